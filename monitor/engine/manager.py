@@ -58,11 +58,9 @@ class Manager:
         return self.state.today
 
     def is_trading_day(self, date: Day) -> bool:
-        """Until its first day, the shipped calendar stands in for the one that the day will bring."""
-        reference = self.state.reference
-        if self.today:
-            return reference.calendar.is_trading_day(date)
-        return Calendar({**shipped_calendar().closures, **reference.own_closures}).is_trading_day(date)
+        """By the calendar that its next `day` will bring, which after an upgrade may know another year."""
+        closures = {**shipped_calendar().closures, **self.state.reference.own_closures}
+        return Calendar(closures).is_trading_day(date)
 
     def apply(
         self,

@@ -43,9 +43,9 @@ def test_a_new_fund_is_told_what_it_lacks(world):
 
 
 def test_the_calendar_runs_out_with_its_last_known_year(world):
-    assert status.manager_summary(world.manager).calendar_days_left == 303
-    world.do("calendar", year=2027, holidays=[])
     assert status.manager_summary(world.manager).calendar_days_left == 303 + 365
+    world.do("calendar", year=2028, holidays=[])
+    assert status.manager_summary(world.manager).calendar_days_left == 303 + 365 + 366
 
 
 def test_an_unknown_fund_is_an_error_with_a_suggestion(world):

@@ -6,7 +6,7 @@ from tests.model.basics import add_months
 from tests.model.rulebooks import NAMES
 
 # A quiet week, a month's end, the days before a long closure, and the edge of the known calendar.
-FIRST_DAYS = (date(2026, 3, 3), date(2026, 3, 26), date(2026, 9, 22), date(2026, 12, 17))
+FIRST_DAYS = (date(2026, 3, 3), date(2026, 3, 26), date(2026, 9, 22), date(2027, 12, 16))
 NAV = 1_000_000_000
 PLENTY = 10**9
 BANKS = ("JIA", "乙证券", "中国银行", "PRIVATE", "丙信托")

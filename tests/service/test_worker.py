@@ -9,6 +9,8 @@ import orjson
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from monitor.model import journal
+from monitor.rules.shipped import CALENDAR
 from monitor.service.clock import Clock
 from monitor.service.host import SnapshotPolicy
 from monitor.service.logs import configure_logs
@@ -77,6 +79,15 @@ async def test_the_clock_opens_and_closes_each_managers_day_once_by_shanghais_ti
 async def test_the_clock_is_silent_on_weekends_holidays_and_a_managers_own_closures(memory):
     await memory.send({"type": "calendar", "year": 2027, "holidays": ["2027-01-04"]})
     assert await ticks(memory, "2026-03-07T02:00Z", "2026-10-01T02:00Z", "2027-01-04T02:00Z") == []
+
+
+async def test_the_clock_knows_a_newly_shipped_year_before_a_day_has_brought_it(memory):
+    last_day = journal.decode(entry({"type": "day", "date": "2026-12-31"}, 0))
+    older_release = {CALENDAR: "2026-10-01"}
+    await memory.host.apply([(0, journal.encode(last_day._replace(attachments=older_release)))])
+    memory.events.append("the last day of 2026")
+    assert await ticks(memory, "2027-01-01T02:00Z") == []
+    assert await ticks(memory, "2027-01-04T02:00Z") == [("default", "2027-01-04")]
 
 
 async def test_the_clock_never_confirms_a_long_jump_and_does_not_repeat_it_every_tick(memory):

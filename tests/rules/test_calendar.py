@@ -1,0 +1,44 @@
+"""The shipped calendar, and how a manager that an older release started comes by a new year."""
+
+import holidays
+import orjson
+import pytest
+
+from monitor.model.wire import decode
+from monitor.rules.shipped import CALENDAR, shipped_calendar, shipped_text
+from tests.support.world import MILLION, World, alerts_of
+
+
+@pytest.mark.parametrize("year", [2024, 2025, 2026, 2027])
+def test_a_shipped_year_agrees_with_the_holidays_package(year):
+    closed = holidays.financial_holidays("XSHG", years=year)
+    assert shipped_calendar().closures[year] == {day.isoformat() for day in closed if day.weekday() < 5}
+
+
+def test_no_shipped_year_is_left_out_of_that_comparison():
+    assert sorted(shipped_calendar().closures) == [2024, 2025, 2026, 2027]
+
+
+def in_breach_with_no_2027():
+    world = World("2026-12-23")
+    older = shipped_text(CALENDAR).partition("2027-")[0]
+    day = decode(orjson.dumps({"type": "day", "date": "2026-12-24"}))
+    world.manager.apply(day, attachments={CALENDAR: older})
+    world.instrument("X1")
+    world.fund()
+    outputs = world.value({"GOV": 790 * MILLION, "X1": 110 * MILLION}, cash=100 * MILLION, date="2026-12-23")
+    (opened,) = alerts_of(outputs, "breach_opened")
+    assert (opened["deadline"], opened["provisional"]) == ("2027-01-07", True)
+    return world
+
+
+def test_a_running_manager_gets_a_new_year_with_its_next_day():
+    (changed,) = alerts_of(in_breach_with_no_2027().do("day", date="2026-12-25"), "deadline_changed")
+    assert (changed["deadline"], changed["provisional"]) == ("2027-01-08", False)
+
+
+def test_a_year_that_the_manager_sent_itself_stays():
+    world = in_breach_with_no_2027()
+    (changed,) = alerts_of(world.do("calendar", year=2027, holidays=[]), "deadline_changed")
+    assert (changed["deadline"], changed["provisional"]) == ("2027-01-07", False)
+    assert not alerts_of(world.do("day", date="2026-12-25"), "deadline_changed")
