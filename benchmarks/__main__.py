@@ -3,7 +3,7 @@
 import argparse
 from importlib import import_module
 
-from monitor.engine.collector import tune_collector
+from monitor.engine.replay import tune_collector
 
 BENCHMARKS = {
     "order": "engine.one_order",

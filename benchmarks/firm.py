@@ -16,8 +16,8 @@ import orjson
 
 from benchmarks.measure import Row, duration, seconds_each
 from benchmarks.workload import TODAY, TOMORROW, Workload, encoded, started
-from monitor.engine.collector import tune_collector
 from monitor.engine.partition import Partition
+from monitor.engine.replay import tune_collector
 from monitor.service.snapshots import restore_snapshot, take_snapshot
 
 DAY_AFTER = "2026-03-05"

@@ -14,9 +14,9 @@ from tempfile import TemporaryDirectory
 from benchmarks.measure import Row, duration, in_turns
 from benchmarks.traffic import Traffic
 from benchmarks.workload import Workload
+from monitor.broker.connection import Connection
+from monitor.broker.declarations import declared_topics
 from monitor.model.journal import partition_of
-from monitor.service.kafka.connection import Connection
-from monitor.service.kafka.declarations import declared_topics
 from tests.service.rig import Rig
 from tests.support.fixtures import create_topics
 from tests.support.kafka import Cluster

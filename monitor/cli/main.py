@@ -8,7 +8,7 @@ from importlib import import_module
 
 from monitor.model.errors import UserError
 
-# Each is a module of this package, with `add_arguments(parser)` and `run(args) -> int`.
+# Each is a module of `commands`, with `add_arguments(parser)` and `run(args) -> int`.
 COMMANDS = {
     "demo": "play a sample trading day and show what was stopped",
     "replay": "apply files of events and print the outputs",
@@ -41,7 +41,7 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
         if name == chosen:
-            module = import_module(f"monitor.cli.{'imports' if name == 'import' else name}")
+            module = import_module(f"monitor.cli.commands.{'imports' if name == 'import' else name}")
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser

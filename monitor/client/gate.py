@@ -21,7 +21,7 @@ from monitor.model.wire import DEFAULT_MANAGER, TOPICS_OF_TYPE
 if TYPE_CHECKING:
     from ssl import SSLContext
 
-    from monitor.service.kafka.connection import Connection
+    from monitor.broker.connection import Connection
 
 log = logging.getLogger(__name__)
 

@@ -8,12 +8,12 @@ from contextlib import suppress
 import orjson
 from aiokafka import AIOKafkaConsumer, TopicPartition, errors
 
+from monitor.broker.connection import Connection
+from monitor.broker.publisher import new_producer
+from monitor.broker.topics import partition_counts
 from monitor.client.answers import GateError, Json, Outage
 from monitor.model.errors import UserError
 from monitor.model.journal import partition_of
-from monitor.service.kafka.connection import Connection
-from monitor.service.kafka.publisher import new_producer
-from monitor.service.kafka.topics import partition_counts
 
 log = logging.getLogger(__name__)
 

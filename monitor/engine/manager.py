@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from typing import Any
 
-from monitor.engine.accounting import Accounting
-from monitor.engine.compliance import Compliance
-from monitor.engine.days import Days
-from monitor.engine.decisions import block_as_invalid
-from monitor.engine.desk import Desk
-from monitor.engine.instructions import Instructions
-from monitor.engine.mandates import WHOLE_MANAGER
-from monitor.engine.market import Market
+from monitor.engine.gate.decisions import block_as_invalid
+from monitor.engine.handlers.accounting import Accounting
+from monitor.engine.handlers.compliance import Compliance
+from monitor.engine.handlers.days import Days
+from monitor.engine.handlers.instructions import Instructions
+from monitor.engine.handlers.market import Market
+from monitor.engine.handlers.orders import Desk
+from monitor.engine.handlers.trades import Trades
 from monitor.engine.state import State
-from monitor.engine.trades import Trades
-from monitor.engine.watch import NO_TRIGGER, Trigger, Watch
+from monitor.engine.stored.mandates import WHOLE_MANAGER
+from monitor.engine.watch.scan import NO_TRIGGER, Trigger, Watch
 from monitor.model import events
 from monitor.model.calendar import Calendar
 from monitor.model.dates import Day

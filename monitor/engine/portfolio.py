@@ -3,14 +3,22 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from monitor.engine.book import CONTRACT, Balances, Book, Movement, Slot, principal_in_cash
-from monitor.engine.exposure import Exposure
-from monitor.engine.locks import Locks
-from monitor.engine.meters import CASH_CHECK, Limit, Meter
-from monitor.engine.orders import HELD, OrderKey, OrderRecord, contract_name
-from monitor.engine.reference import Reference
-from monitor.engine.reservations import CONTRACTS, Basis, Effect, Reservations, effects_of, instrument_of
-from monitor.engine.shapes import Classifier, Plan
+from monitor.engine.derived.classifier import Classifier, Plan
+from monitor.engine.derived.exposure import Exposure
+from monitor.engine.derived.meters import CASH_CHECK, Meter
+from monitor.engine.derived.pledges import Locks
+from monitor.engine.derived.reservations import (
+    CONTRACTS,
+    Basis,
+    Effect,
+    Reservations,
+    effects_of,
+    instrument_of,
+)
+from monitor.engine.stored.blotter import HELD, OrderKey, OrderRecord, contract_name
+from monitor.engine.stored.book import CONTRACT, Balances, Book, Movement, Slot, principal_in_cash
+from monitor.engine.stored.limit_states import Limit
+from monitor.engine.stored.reference import Reference
 from monitor.model.dates import FIRST_DAY, Day
 from monitor.model.events import Contract, FundTerms, Order, Waiver
 from monitor.model.names import Name

@@ -5,16 +5,15 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
-from monitor.engine.book import Balances, Movement, Position, Statement
-from monitor.engine.cases import Case
-from monitor.engine.ledger import FillRecord
 from monitor.engine.manager import Manager
-from monitor.engine.mandates import Schedule
-from monitor.engine.meters import Limit
-from monitor.engine.orders import HELD, Answer, OrderRecord
-from monitor.engine.reference import Mark
 from monitor.engine.state import State
-from monitor.engine.watch import NO_TRIGGER
+from monitor.engine.stored.blotter import HELD, Answer, OrderRecord
+from monitor.engine.stored.book import Balances, Movement, Position, Statement
+from monitor.engine.stored.limit_states import Case, Limit
+from monitor.engine.stored.mandates import Schedule
+from monitor.engine.stored.posted import FillRecord
+from monitor.engine.stored.reference import Mark
+from monitor.engine.watch.scan import NO_TRIGGER
 from monitor.model.codec import codec_for
 from monitor.model.dates import FIRST_DAY
 from monitor.model.errors import UserError

@@ -3,14 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from monitor.engine.cases import Cases
-from monitor.engine.collector import Discards
-from monitor.engine.ledger import Ledger
-from monitor.engine.mandates import Mandates
-from monitor.engine.meters import Figures, Limit, Meter
-from monitor.engine.orders import Blotter, OrderRecord
+from monitor.engine.derived.meters import Figures, Meter
 from monitor.engine.portfolio import Holders, Layout, Portfolio
-from monitor.engine.reference import Mark, Reference
+from monitor.engine.stored.blotter import Blotter, OrderRecord
+from monitor.engine.stored.discards import Discards
+from monitor.engine.stored.limit_states import Cases, Limit
+from monitor.engine.stored.mandates import Mandates
+from monitor.engine.stored.posted import Ledger
+from monitor.engine.stored.reference import Mark, Reference
 from monitor.model.dates import FIRST_DAY, Day
 from monitor.model.errors import InvalidEvent, quote
 from monitor.model.events import FundTerms

@@ -9,6 +9,8 @@ from monitor.model.errors import InvalidEvent
 from monitor.model.wire import Decoded
 
 MAX_ECHO_BYTES = 64 * 1024
+# An alert lists at most this many holdings, and counts the rest.
+MAX_LISTED = 20
 
 Json = dict[str, Any]
 

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from monitor.model.calendar import Calendar, Period
 from monitor.model.dates import Day
 from monitor.model.events import FundTerms
+from monitor.model.numbers import AMOUNT, RATE, fixed, money, rate, ratio
+from monitor.model.outputs import Json
 from monitor.rules.accounts import AccountsCheck
 from monitor.rules.checks import Check
 from monitor.rules.distributions import PlanCheck
@@ -48,6 +50,22 @@ class Level(NamedTuple):
 
     limit: int
     warning: int  # The limit itself, if the rule does not warn.
+
+
+class Reading(NamedTuple):
+    value: int
+    base: int
+    limit: int
+    excess: int  # Scaled by AMOUNT * RATE.
+
+    def fields(self) -> Json:
+        return {
+            "value": money(self.value),
+            "base": money(self.base),
+            "ratio": ratio(self.value, self.base),
+            "limit": rate(self.limit),
+            "excess": fixed(self.excess, AMOUNT * RATE, 2),
+        }
 
 
 class Population(NamedTuple):

@@ -7,8 +7,8 @@ from itertools import accumulate
 
 from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
 
-from monitor.engine import status
 from monitor.engine.manager import ENGINE_VERSION, Manager
+from monitor.engine.views import status
 from monitor.service.metrics import LATENCY_BUCKETS_SECONDS, Metrics
 from monitor.service.timing import Pacer
 from monitor.service.worker import Worker

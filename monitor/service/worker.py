@@ -11,8 +11,8 @@ from monitor.engine.partition import Applied
 from monitor.model.errors import UserError
 from monitor.model.journal import partition_of
 from monitor.service.health import Health
-from monitor.service.host import Host, SnapshotPolicy, Storage, Subscriber
 from monitor.service.metrics import Metrics
+from monitor.service.replica import Host, SnapshotPolicy, Storage, Subscriber
 
 log = logging.getLogger(__name__)
 

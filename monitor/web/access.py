@@ -10,7 +10,7 @@ from monitor.engine.manager import Manager
 from monitor.model.errors import quote, suggest
 from monitor.model.journal import partition_of
 from monitor.model.wire import DEFAULT_MANAGER
-from monitor.service.gateway import Gateway
+from monitor.service.backend import Gateway
 from monitor.service.worker import Worker
 from monitor.web.errors import Refusal, json_response
 from monitor.web.tokens import Caller, Tokens

@@ -7,7 +7,7 @@ from pathlib import Path
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
-from monitor.service.gateway import Gateway
+from monitor.service.backend import Gateway
 from monitor.service.worker import Worker
 from monitor.web.access import Directory, Route, authenticate
 from monitor.web.errors import Refusal, report_errors

@@ -8,7 +8,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from monitor.model.errors import UserError
-from monitor.service.gateway import DiskFull, Unavailable
+from monitor.service.backend import DiskFull, Unavailable
 
 log = logging.getLogger(__name__)
 

@@ -10,7 +10,7 @@ from aiohttp.http import HttpProcessingError
 from monitor.model import wire
 from monitor.model.errors import UserError, quote
 from monitor.model.wire import MAX_EVENT_BYTES, TOPICS_OF_TYPE, Decoded
-from monitor.service.gateway import Gateway, Inbound
+from monitor.service.backend import Gateway, Inbound
 from monitor.service.timing import Pacer
 from monitor.service.worker import Worker
 from monitor.web.access import Directory

@@ -8,13 +8,13 @@ from pathlib import Path
 import orjson
 from aiohttp import web
 
+from monitor.history import explainer
+from monitor.history.explainer import frame
 from monitor.model.outputs import Json
-from monitor.service.gateway import Gateway
+from monitor.service.backend import Gateway
 from monitor.service.snapshots import Snapshot
-from monitor.web import explainer
 from monitor.web.access import Directory, view, whole_number
 from monitor.web.errors import Refusal
-from monitor.web.explainer import frame
 from monitor.web.tokens import Caller
 
 EXPLAIN_SECONDS = 120

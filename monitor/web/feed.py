@@ -13,7 +13,7 @@ from aiohttp import web
 from monitor.engine.partition import Applied
 from monitor.model.errors import UserError, quote, suggest
 from monitor.model.journal import partition_of
-from monitor.service.gateway import LAST_PLACE, Cursor, Gateway, Published, Selection, position_of
+from monitor.service.backend import LAST_PLACE, Cursor, Gateway, Published, Selection, position_of
 from monitor.service.worker import Worker
 from monitor.web.access import Directory, limit_of, manager_name, view
 from monitor.web.errors import Refusal

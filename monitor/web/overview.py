@@ -3,9 +3,9 @@
 import asyncio
 from collections import Counter
 
-from monitor.engine import status
 from monitor.engine.manager import Manager
-from monitor.engine.usage import STATES
+from monitor.engine.views import status
+from monitor.engine.views.limit_use import STATES
 from monitor.model.names import fold
 from monitor.model.outputs import Json
 from monitor.service.timing import Pacer

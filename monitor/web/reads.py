@@ -5,21 +5,21 @@ from typing import Any, TypeVar
 
 from aiohttp import web
 
-from monitor.engine import status
-from monitor.engine.usage import describe_ratio
+from monitor.engine.views import status
+from monitor.engine.views.limit_use import describe_ratio
+from monitor.engine.views.requests import MOST_IDS, describe_requests
 from monitor.model.dates import FIRST_DAY, read_day
 from monitor.model.errors import InvalidEvent, UserError, quote, suggest
 from monitor.model.names import fold
 from monitor.model.numbers import plain
 from monitor.model.outputs import Json
 from monitor.rules.rule import RatioRule, Rule
-from monitor.service.gateway import Gateway
+from monitor.service.backend import Gateway
 from monitor.service.timing import Pacer
 from monitor.service.worker import Worker
 from monitor.web.access import Directory, filter_of, limit_of, view
 from monitor.web.errors import Refusal, json_response
 from monitor.web.overview import Overview
-from monitor.web.requests import MOST_IDS, describe_requests
 from monitor.web.tokens import Caller
 
 _ORDER_STATUSES = ("open", "held", "cancelled")

@@ -6,9 +6,9 @@ from pathlib import Path
 import orjson
 import pytest
 
+from monitor.history.archive import Archive, write_archive
 from monitor.model import journal
 from monitor.model.wire import MAX_EVENT_BYTES
-from monitor.service.archive import Archive, write_archive
 from tests.service.events import entry, opening, order
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -136,7 +136,7 @@ def test_the_first_format_is_still_read_and_gives_its_outputs(monitor):
 
 def test_a_later_format_is_refused_by_name(monitor, tmp_path, monkeypatch):
     with monkeypatch.context() as later:
-        later.setattr("monitor.service.archive.ARCHIVE_FORMAT", 2)
+        later.setattr("monitor.history.archive.ARCHIVE_FORMAT", 2)
         seal(tmp_path / "a.jsonl", [])
     assert "has format 2, and this release reads 1" in monitor("audit", "a.jsonl").err
 

@@ -5,11 +5,11 @@ import sys
 
 import pytest
 
-from monitor.engine.desk import Desk
-from monitor.engine.explain import Witness
+from monitor.engine.handlers.orders import Desk
 from monitor.engine.partition import EngineFault
-from monitor.service.history import History
-from monitor.service.sources import file_source
+from monitor.engine.views.explanation import Witness
+from monitor.history.replay import History
+from monitor.history.sources import file_source
 from tests.support.world import MILLION, TODAY
 
 TOMORROW = "2026-03-04"

@@ -6,8 +6,8 @@ import orjson
 import pytest
 
 from monitor.demo import trading_day
-from monitor.engine.explain import Witness
 from monitor.engine.manager import Manager
+from monitor.engine.views.explanation import Witness
 from monitor.model.wire import decode
 from monitor.rules.rule import DutyRule
 from monitor.rules.shipped import attachments_for

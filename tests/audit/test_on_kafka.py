@@ -6,9 +6,9 @@ import pytest
 from confluent_kafka import TopicPartition
 from confluent_kafka.admin import AlterConfigOpType, ConfigEntry, ConfigResource
 
+from monitor.broker.connection import Connection
+from monitor.broker.reader import read_journal
 from monitor.model import journal
-from monitor.service.kafka.connection import Connection
-from monitor.service.kafka.journal_reader import read_journal
 from tests.audit.test_archive import findings, seal
 from tests.service.events import entry, fill, opening, order, replayed
 from tests.service.rig import Rig
@@ -119,7 +119,7 @@ def test_an_answer_that_is_on_its_way_is_waited_for(monitor, rig, connection, mo
     async def answer_meanwhile(_seconds):
         rig.put("decisions", [answer.body])
 
-    monkeypatch.setattr("monitor.service.kafka.published.sleep", answer_meanwhile)
+    monkeypatch.setattr("monitor.history.output_topics.sleep", answer_meanwhile)
     assert findings(monitor("audit", "--wait", 60, *flags(connection))) == []
 
 

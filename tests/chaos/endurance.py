@@ -4,7 +4,7 @@ import time
 from itertools import islice
 from statistics import median
 
-from monitor.service.kafka.connection import Connection
+from monitor.broker.connection import Connection
 from tests.chaos.traffic import mornings, setup, trading
 from tests.service.events import probe, topic_of
 from tests.service.rig import Rig

@@ -5,8 +5,8 @@ import time
 
 from aiokafka import TopicPartition
 
+from monitor.broker.reader import open_reader
 from monitor.model.journal import partition_of
-from monitor.service.kafka.journal_reader import open_reader
 from monitor.service.kafka.storage import Shelf
 from tests.support.processes import wait_until
 

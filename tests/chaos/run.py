@@ -6,8 +6,8 @@ from collections import defaultdict
 from contextlib import suppress
 from typing import NamedTuple
 
-from monitor.service.kafka.connection import Connection
-from monitor.service.kafka.journal_reader import read_journal
+from monitor.broker.connection import Connection
+from monitor.broker.reader import read_journal
 from tests.chaos.faults import FAULTS, Fleet
 from tests.chaos.reckoning import discrepancies
 from tests.chaos.traffic import Client, setup, trading_days

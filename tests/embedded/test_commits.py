@@ -8,12 +8,12 @@ from datetime import datetime, time
 import pytest
 
 from monitor.model import wire
+from monitor.service.backend import DiskFull, Inbound
 from monitor.service.clock import SHANGHAI, Clock
 from monitor.service.embedded.reader import FolderReader
 from monitor.service.embedded.runtime import EmbeddedRuntime
 from monitor.service.embedded.writer import KEPT_DAYS, Writer
-from monitor.service.gateway import DiskFull, Inbound
-from monitor.service.host import SnapshotPolicy
+from monitor.service.replica import SnapshotPolicy
 from monitor.service.snapshots import Snapshot
 from monitor.service.worker import Worker
 from tests.service.events import as_bytes, opening, order, topic_of

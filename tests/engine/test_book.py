@@ -2,7 +2,7 @@
 
 import pytest
 
-from monitor.engine.status import fund_status
+from monitor.engine.views.status import fund_status
 from tests.support.world import MILLION, alerts_of, hits
 
 BOOK = {"fund": "F", "date": "2026-03-02", "cash": 150 * MILLION}

@@ -2,7 +2,7 @@
 
 import pytest
 
-from monitor.engine.meters import Meter
+from monitor.engine.derived.meters import Meter
 from tests.support.world import MILLION, World, alerts_of
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from monitor.engine.status import fund_status
+from monitor.engine.views.status import fund_status
 from tests.support.world import MILLION, hits, of_type
 
 TERMS = {"maturity": "2026-03-10", "market": "sse"}

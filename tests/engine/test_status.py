@@ -1,6 +1,6 @@
 import pytest
 
-from monitor.engine import status
+from monitor.engine.views import status
 from monitor.model.errors import UserError
 from tests.support.world import MILLION
 

@@ -6,11 +6,11 @@ After changing an event, run `python -m tests.platform.event_schemas` to write t
 import json
 from typing import Annotated, get_args, get_origin, get_type_hints
 
+from monitor.broker.declarations import topics_folder
 from monitor.model import events, fields, vocabulary
 from monitor.model.numbers import MAX_NUMBER_LENGTH, MAX_WHOLE_DIGITS
 from monitor.model.schema import without_none
 from monitor.model.wire import MAX_ID_LENGTH, TOPICS_OF_TYPE
-from monitor.service.kafka.declarations import topics_folder
 
 FOLDER = topics_folder() / "schemas" / "events"
 DRAFT = "http://json-schema.org/draft-07/schema#"

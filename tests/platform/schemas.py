@@ -7,7 +7,7 @@ from pathlib import Path
 from jsonschema import Draft7Validator
 from referencing import Registry, Resource
 
-from monitor.service.kafka.declarations import topics_folder
+from monitor.broker.declarations import topics_folder
 
 SCHEMAS = topics_folder() / "schemas"
 

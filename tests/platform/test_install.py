@@ -8,7 +8,7 @@ import venv
 
 import pytest
 
-from monitor.service.kafka.declarations import declared_topics
+from monitor.broker.declarations import declared_topics
 from tests.platform.clients import environment
 from tests.service.rig import CHECKOUT
 from tests.support.processes import require

@@ -5,10 +5,10 @@ import sys
 
 import pytest
 
-from monitor.cli.options import add_kafka_options, kafka_connection
+from monitor.broker.connection import BrokerUnreachable, Connection
+from monitor.cli.options.flags import add_kafka_options, kafka_connection
 from monitor.model.errors import UserError
 from monitor.service.kafka import connection as connection_module
-from monitor.service.kafka.connection import BrokerUnreachable, Connection
 from tests.platform.clients import monitor
 from tests.support.processes import free_port
 
@@ -71,7 +71,7 @@ def test_a_password_file_is_read_as_editors_save_it_and_is_not_in_the_repr(tmp_p
 
 
 def test_the_options_import_no_kafka_client():
-    code = "import sys, monitor.cli.options; print({'faust', 'aiokafka'} & set(sys.modules))"
+    code = "import sys, monitor.cli.options.flags; print({'faust', 'aiokafka'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 

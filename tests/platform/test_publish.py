@@ -5,11 +5,11 @@ import pytest
 from confluent_kafka import Producer
 from confluent_kafka.admin import AdminClient
 
+from monitor.broker import event_sender
+from monitor.broker.connection import Connection
+from monitor.broker.declarations import names_of_kind
 from monitor.model.errors import UserError
 from monitor.model.wire import MAX_EVENT_BYTES
-from monitor.service.kafka import event_sender
-from monitor.service.kafka.connection import Connection
-from monitor.service.kafka.declarations import names_of_kind
 from tests.platform.clients import flags, monitor, produce, records, running
 from tests.support.fixtures import create_topics
 from tests.support.kafka import Cluster

@@ -6,10 +6,10 @@ import pytest
 import yaml
 from jsonschema import Draft7Validator
 
+from monitor.broker.declarations import declared_topics, names_of_kind, topics_folder
 from monitor.demo import trading_day
 from monitor.model import journal
 from monitor.model.wire import TOPICS_OF_TYPE
-from monitor.service.kafka.declarations import declared_topics, names_of_kind, topics_folder
 from tests.platform import event_schemas
 from tests.platform.sample_day import EVENTS, RESUME
 from tests.platform.schemas import SCHEMAS, faults, read_json

@@ -13,8 +13,8 @@ import pytest
 from aiokafka import AIOKafkaConsumer
 from confluent_kafka import Consumer
 
-from monitor.service.kafka.connection import Connection, Login
-from monitor.service.kafka.declarations import declared_topics
+from monitor.broker.connection import Connection, Login
+from monitor.broker.declarations import declared_topics
 from tests.platform.clients import monitor, produce, records
 from tests.service.events import opening, order
 from tests.service.rig import Rig, Service

@@ -1,5 +1,5 @@
-from monitor.cli.tail import STREAMS
-from monitor.service.kafka.declarations import names_of_kind
+from monitor.broker.declarations import names_of_kind
+from monitor.cli.commands.tail import STREAMS
 from tests.platform.clients import flags, monitor, produce, running
 
 

@@ -1,7 +1,7 @@
 from confluent_kafka.admin import AdminClient, ConfigResource, NewTopic
 
+from monitor.broker.declarations import declared_roles, declared_topics, names_of_kind
 from monitor.model.wire import MAX_EVENT_BYTES, TOPICS_OF_TYPE
-from monitor.service.kafka.declarations import declared_roles, declared_topics, names_of_kind
 from tests.platform.clients import flags, monitor, produce, records
 from tests.support.processes import wait_until
 

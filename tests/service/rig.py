@@ -17,9 +17,9 @@ from confluent_kafka import OFFSET_BEGINNING, Consumer, Producer, TopicPartition
 from confluent_kafka.admin import AdminClient
 from prometheus_client.parser import text_string_to_metric_families
 
+from monitor.broker.declarations import names_of_kind
+from monitor.broker.reader import read_journal
 from monitor.engine.partition import Partition
-from monitor.service.kafka.declarations import names_of_kind
-from monitor.service.kafka.journal_reader import read_journal
 from tests.service.events import as_bytes, topic_of
 from tests.support.processes import free_port, wait_until
 

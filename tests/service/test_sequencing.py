@@ -6,8 +6,8 @@ import pytest
 from confluent_kafka import TopicPartition
 from confluent_kafka.admin import NewPartitions
 
+from monitor.broker.reader import read_journal
 from monitor.model import journal
-from monitor.service.kafka.journal_reader import read_journal
 from monitor.service.kafka.merge import QUEUE_BYTES
 from tests.service.events import entry, fill, opening, order, probe, replayed
 from tests.service.rig import Rig

@@ -12,8 +12,8 @@ from prometheus_client.parser import text_string_to_metric_families
 from monitor.model import journal
 from monitor.rules.shipped import CALENDAR
 from monitor.service.clock import Clock
-from monitor.service.host import SnapshotPolicy
 from monitor.service.logs import configure_logs
+from monitor.service.replica import SnapshotPolicy
 from monitor.service.scrape import scrape
 from monitor.service.snapshots import restore_snapshot, take_snapshot
 from monitor.service.worker import Worker

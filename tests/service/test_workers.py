@@ -5,8 +5,8 @@ import time
 
 import orjson
 
+from monitor.broker.connection import Connection
 from monitor.model.journal import partition_of
-from monitor.service.kafka.connection import Connection
 from tests.service.events import fill, opening, order, probe
 from tests.service.rig import Rig, Service
 from tests.support.fixtures import create_topics

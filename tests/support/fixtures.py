@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from monitor.service.kafka.connection import Connection
-from monitor.service.kafka.topics import apply_topics
+from monitor.broker.connection import Connection
+from monitor.broker.topics import apply_topics
 from tests.support.kafka import Cluster
 
 

@@ -4,7 +4,7 @@ import uuid
 
 import pytest
 
-from monitor.service.kafka.connection import Connection
+from monitor.broker.connection import Connection
 from tests.service.events import opening, order
 from tests.support.fixtures import create_topics
 from tests.web.server import Server

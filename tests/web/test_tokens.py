@@ -4,8 +4,8 @@ from hashlib import sha256
 
 import pytest
 
+from monitor.broker.declarations import declared_topics
 from monitor.model.errors import UserError
-from monitor.service.kafka.declarations import declared_topics
 from monitor.web.tokens import READS, WRITES, Caller, Tokens, read_grants
 from tests.web.server import TOKENS, Server, run_monitor
 

@@ -2,9 +2,10 @@
 
 from decimal import Decimal, InvalidOperation
 
-from monitor.engine import findings, status
+from monitor.engine.derived.meters import CASH_CHECK
+from monitor.engine.gate import findings
 from monitor.engine.manager import Manager
-from monitor.engine.meters import CASH_CHECK
+from monitor.engine.views import status
 from monitor.files.report.day import DayLog
 from monitor.files.report.document import Cell, Column, Entry, Number, Section, Style, Tone
 from monitor.files.report.words import Words

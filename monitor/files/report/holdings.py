@@ -1,6 +1,6 @@
 """The sections about the book: funds, breaches, limits and missing data."""
 
-from monitor.engine import status
+from monitor.engine.views import status
 from monitor.files.report.context import Context, number, reading
 from monitor.files.report.document import Cell, Section, Tone
 from monitor.model.outputs import Json

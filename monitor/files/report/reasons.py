@@ -2,8 +2,8 @@
 
 from decimal import Decimal
 
-from monitor.engine.findings import INVALID, OVERSELL
-from monitor.engine.meters import CASH_CHECK
+from monitor.engine.derived.meters import CASH_CHECK
+from monitor.engine.gate.findings import INVALID, OVERSELL
 from monitor.files.report.context import Context
 from monitor.files.report.phrases import in_chinese
 from monitor.model.outputs import Json

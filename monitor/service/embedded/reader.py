@@ -13,10 +13,10 @@ from zlib import crc32
 
 from monitor.model.errors import UserError
 from monitor.model.journal import JournalError
+from monitor.service.backend import Cursor, Position, Published, Selection
 from monitor.service.embedded.folder import DATABASE, read_only
 from monitor.service.embedded.schema import check_format
-from monitor.service.gateway import Cursor, Position, Published, Selection
-from monitor.service.host import Record
+from monitor.service.replica import Record
 from monitor.service.snapshots import Snapshot
 
 PAGE_ROWS = 500

@@ -13,10 +13,10 @@ from monitor.model import journal, wire
 from monitor.model.journal import Entry, JournalError
 from monitor.model.outputs import Output
 from monitor.rules.shipped import attachments_for
+from monitor.service.backend import Cursor, DiskFull, Inbound, Published, Selection, Unavailable
 from monitor.service.embedded.preflight import prepare_journal
 from monitor.service.embedded.storage import RETRY_SECONDS, SqliteStorage
-from monitor.service.gateway import Cursor, DiskFull, Inbound, Published, Selection, Unavailable
-from monitor.service.host import Record
+from monitor.service.replica import Record
 from monitor.service.snapshots import Snapshot
 from monitor.service.timing import now_text
 from monitor.service.worker import Source, Worker

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from monitor.engine.partition import Applied
+from monitor.service.backend import DiskFull
 from monitor.service.embedded.reader import FolderReader
 from monitor.service.embedded.writer import OutputRow, Writer, output_rows
-from monitor.service.gateway import DiskFull
 from monitor.service.health import Health
-from monitor.service.host import Record
+from monitor.service.replica import Record
 from monitor.service.snapshots import Snapshot
 
 RETRY_SECONDS = 1

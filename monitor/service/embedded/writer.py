@@ -9,10 +9,10 @@ from zlib import crc32
 
 from monitor.engine.partition import Applied
 from monitor.model.errors import UserError
+from monitor.service.backend import DiskFull, position_of
 from monitor.service.embedded.folder import DATABASE
 from monitor.service.embedded.schema import TABLES, check_format, is_blank
-from monitor.service.gateway import DiskFull, position_of
-from monitor.service.host import Record
+from monitor.service.replica import Record
 from monitor.service.snapshots import Snapshot
 
 KEPT_SNAPSHOTS = 3

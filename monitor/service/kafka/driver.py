@@ -15,7 +15,7 @@ from faust.transport.consumer import Consumer
 from faust.types import TP, ConsumerMessage
 from mode import CrashingSupervisor
 
-from monitor.service.kafka.connection import Connection
+from monitor.broker.connection import Connection
 
 
 class Batched(Protocol):

@@ -7,10 +7,10 @@ from time import monotonic, time
 import orjson
 from aiokafka import AIOKafkaConsumer, TopicPartition
 
+from monitor.broker.connection import Connection
 from monitor.model.journal import partition_of
-from monitor.service.kafka.connection import Connection
+from monitor.service.kafka.decider import Engine
 from monitor.service.kafka.driver import read_commits
-from monitor.service.kafka.engine import Engine
 from monitor.service.timing import now_text
 
 BEAT_SECONDS = 1

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from aiokafka import TopicPartition
 
+from monitor.broker.reader import KafkaRecord
 from monitor.model import wire
-from monitor.service.kafka.journal_reader import KafkaRecord
 
 # Within one millisecond, what an order is judged against goes ahead of the order.
 TIE_ORDER = ("reference", "compliance", "trades", "orders")

@@ -10,9 +10,9 @@ from contextlib import AsyncExitStack, aclosing
 
 from aiokafka import TopicPartition
 
-from monitor.service.gateway import Cursor, Position, Published, Selection, position_of
-from monitor.service.kafka.connection import Connection
-from monitor.service.kafka.journal_reader import KafkaRecord, Reader, open_reader
+from monitor.broker.connection import Connection
+from monitor.broker.reader import KafkaRecord, Reader, open_reader
+from monitor.service.backend import Cursor, Position, Published, Selection, position_of
 from monitor.service.timing import Pacer
 
 SEARCHED_RECORDS = 50_000  # In each topic, for the latest outputs.

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 
 from aiokafka import AIOKafkaProducer, TopicPartition
 
+from monitor.broker.connection import Connection
+from monitor.broker.declarations import names_of_kind
+from monitor.broker.reader import Reader, missing_offset, open_reader
 from monitor.engine.manager import ENGINE_VERSION
 from monitor.model import journal
 from monitor.model.errors import UserError
 from monitor.model.journal import JournalError, Mark
 from monitor.service.health import Health
-from monitor.service.kafka.connection import Connection
-from monitor.service.kafka.declarations import names_of_kind
-from monitor.service.kafka.journal_reader import Reader, missing_offset, open_reader
 from monitor.service.kafka.storage import KEPT_SNAPSHOTS, Shelf
 
 

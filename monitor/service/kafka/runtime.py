@@ -5,15 +5,15 @@ from collections.abc import Awaitable, Callable
 
 from aiokafka import AIOKafkaProducer
 
+from monitor.broker.connection import BrokerUnreachable, Connection
+from monitor.broker.declarations import declared_topics
+from monitor.broker.publisher import new_producer
+from monitor.broker.topics import partition_counts
 from monitor.model.journal import partition_of
-from monitor.service.kafka.connection import BrokerUnreachable, Connection
-from monitor.service.kafka.declarations import declared_topics
-from monitor.service.kafka.engine import Engine
+from monitor.service.kafka.decider import Engine
 from monitor.service.kafka.heartbeats import Heartbeats, Owners
 from monitor.service.kafka.preflight import check_counts, prepare_journal
-from monitor.service.kafka.publisher import new_producer
 from monitor.service.kafka.sequencer import Sequencer
-from monitor.service.kafka.topics import partition_counts
 from monitor.service.worker import Source, Worker
 
 

@@ -12,17 +12,17 @@ import orjson
 from aiokafka import OffsetAndMetadata, TopicPartition, errors
 from aiokafka.coordinator.assignors.range import RangePartitionAssignor
 
+from monitor.broker.connection import Connection
+from monitor.broker.reader import KafkaRecord
 from monitor.engine.manager import ENGINE_VERSION
 from monitor.model import journal, wire
 from monitor.model.errors import UserError
 from monitor.model.journal import NO_OFFSET, Entry, Mark
 from monitor.rules.shipped import attachments_for
-from monitor.service.kafka.connection import Connection
 from monitor.service.kafka.driver import read_commits
-from monitor.service.kafka.journal_reader import KafkaRecord
+from monitor.service.kafka.group_member import BATCH_RECORDS, Role
 from monitor.service.kafka.merge import TIE_ORDER, Merge, Queue
 from monitor.service.kafka.preflight import resized_journal
-from monitor.service.kafka.role import BATCH_RECORDS, Role
 from monitor.service.timing import now_text
 from monitor.service.worker import Worker
 

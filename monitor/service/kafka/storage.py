@@ -11,11 +11,11 @@ from typing import NamedTuple
 import orjson
 from aiokafka import TopicPartition
 
+from monitor.broker.connection import Connection
+from monitor.broker.publisher import Publisher
+from monitor.broker.reader import Reader, open_reader
 from monitor.engine.manager import ENGINE_VERSION
-from monitor.service.host import Record
-from monitor.service.kafka.connection import Connection
-from monitor.service.kafka.journal_reader import Reader, open_reader
-from monitor.service.kafka.publisher import Publisher
+from monitor.service.replica import Record
 from monitor.service.snapshots import Snapshot
 
 MANIFEST_FORMAT = 1

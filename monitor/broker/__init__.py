@@ -1,0 +1,1 @@
+"""Kafka plumbing that the service, the client and the commands share."""

@@ -1,0 +1,53 @@
+"""`monitor explain`: an order's whole story, with every rule that judged it."""
+
+import argparse
+
+from monitor.cli.options.source import (
+    add_format_option,
+    add_source_arguments,
+    date,
+    moment,
+    open_history,
+    print_json,
+    wants_table,
+)
+from monitor.history.order_timeline import order_stories
+from monitor.model.errors import UserError, quote
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("order", metavar="ORDER", help="the id of an order, or of its amend or approval")
+    which = parser.add_mutually_exclusive_group()
+    which.add_argument(
+        "--date", type=date, help="the order's date, if the id was reused (default: the latest)"
+    )
+    which.add_argument("--all", action="store_true", help="every order that had this id")
+    parser.add_argument("--at", type=moment, metavar="SEQ|DATE", help="stop after this event or day")
+    add_format_option(parser)
+    add_source_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    history = open_history(args)
+    stories = order_stories(history, args.order, args.at)
+    dates = [story["date"] for story in stories]
+    if args.date:
+        stories = [story for story in stories if story["date"] == args.date]
+        if not stories:
+            used = ", ".join(filter(None, dates[-10:])) or "no trading day"
+            raise UserError(
+                f"there is no order {quote(args.order)} of {args.date}; that id was used on {used}"
+            )
+    elif not args.all:
+        # A stray cancel or fill on a later date is not what is being asked about.
+        stories = ([story for story in stories if story["fund"]] or stories)[-1:]
+    for story in stories:
+        story["other_dates"] = [other for other in dates if other and other != story["date"]]
+    if not wants_table(args):
+        for story in stories:
+            print_json(story)
+        return 0
+    from monitor.cli.render.explain import show_stories  # rich takes a while to import.
+
+    show_stories(stories, history.source.name)
+    return 0

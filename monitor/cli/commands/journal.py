@@ -1,0 +1,98 @@
+"""`monitor journal`: exports the journal for the archive, or loads an export into Kafka."""
+
+import argparse
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from monitor.cli.options.flags import add_kafka_options, kafka_connection
+from monitor.cli.options.source import add_hash_option, add_source_arguments, open_source
+from monitor.files.text import STDIN, display_name
+from monitor.history.archive import Record, write_archive
+from monitor.history.sources import Source, file_source
+from monitor.model.errors import UserError
+from monitor.model.journal import JournalError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", metavar="ACTION", required=True)
+    summary = "write the whole journal as one file with a hash chain"
+    export = actions.add_parser("export", help=summary, description=summary)
+    export.add_argument("-o", "--output", metavar="FILE", help="a new file (default: standard output)")
+    add_source_arguments(export, manager=False)
+    summary = "write an export into an empty journal on Kafka, before the service starts"
+    load = actions.add_parser("load", help=summary, description=summary)
+    load.add_argument("file", metavar="FILE", help="an exported journal; - is standard input")
+    add_hash_option(load)
+    add_kafka_options(load)
+
+
+def run(args: argparse.Namespace) -> int:
+    return _export(args) if args.action == "export" else _load(args)
+
+
+def _export(args: argparse.Namespace) -> int:
+    # Beside --broker or --data, a FILE can only be meant as the archive to write.
+    if (
+        len(args.files) == 1
+        and (args.broker or args.data)
+        and not args.output
+        and not Path(args.files[0]).exists()
+    ):
+        args.output, args.files = args.files[0], []
+    source = open_source(args)
+    if source.archive:
+        raise UserError(f"{source.name} is an export already")
+    if args.output not in (None, STDIN):
+        count, digest = _write_file(source, Path(args.output))
+    elif args.output is None and sys.stdout.isatty():
+        raise UserError("name the archive with --output FILE, or redirect standard output")
+    else:
+        count, digest = write_archive(_unbroken(source), source.kind, sys.stdout.buffer.write)
+    print(f"Exported {count:,} records. Keep the final hash apart from the archive:", file=sys.stderr)
+    print(digest, file=sys.stderr if args.output in (None, STDIN) else sys.stdout)
+    return 0
+
+
+def _unbroken(source: Source) -> Iterator[Record]:
+    """A seal must not vouch for a journal that has lost records."""
+    ends: dict[int, int] = {}
+    for partition, offset, data in source.records(None):
+        if offset != (expected := ends.get(partition, 0)):
+            raise JournalError(f"partition {partition} of {source.name} lacks offset {expected}")
+        ends[partition] = offset + 1
+        yield partition, offset, data
+
+
+def _write_file(source: Source, path: Path) -> tuple[int, str]:
+    """The file has its name only once it is whole."""
+    if path.exists():
+        raise UserError(f"{display_name(str(path))} exists, and an archive is never overwritten")
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        with partial.open("xb") as file:
+            try:
+                result = write_archive(_unbroken(source), source.kind, file.write)
+                file.flush()
+                os.fsync(file.fileno())
+                partial.rename(path)
+            finally:
+                partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise UserError(f"cannot write {display_name(str(path))}: {error.strerror}") from None
+    return result
+
+
+def _load(args: argparse.Namespace) -> int:
+    from monitor.history.load import load_journal  # aiokafka is slow to import.
+
+    source, connection = file_source([args.file]), kafka_connection(args)
+    if source.archive is None:
+        raise UserError(f"{source.name} is not an exported journal; `monitor publish` sends files of events")
+    events, earlier = load_journal(connection, source.archive, args.hash)
+    before = f", {earlier:,} of them from an earlier load" if earlier else ""
+    print(
+        f"{connection.topic('journal')} holds the archive's {events:,} events{before}. Start `monitor serve`."
+    )
+    return 0

@@ -1,0 +1,42 @@
+"""`monitor publish`: sends files of events to the service, in order."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from monitor.cli.options.flags import kafka_connection
+from monitor.cli.options.service import add_service_options, read_token, service_flag
+from monitor.cli.render.output_table import printable
+from monitor.files.events import read_events
+from monitor.history.archive import archive_among
+from monitor.model.errors import UserError
+from monitor.service.embedded.folder import running_service
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE", help="JSON Lines; - is standard input")
+    add_service_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if archive := archive_among(args.files):
+        raise UserError(f"{archive} is an exported journal, not events; `monitor journal load` takes those")
+    # aiokafka and aiohttp are slow to import.
+    if (flag := service_flag(args)) == "--broker":
+        from monitor.broker.event_sender import send_events
+
+        count = send_events(kafka_connection(args), read_events(args.files), _warn)
+    else:
+        from monitor.client.event_sender import post_events
+        from monitor.client.http import Api
+
+        url = args.url if flag == "--url" else running_service(Path(args.data))
+        if url is None:
+            raise UserError(f"no service is running on {args.data}; start one with `monitor serve --data`")
+        count = post_events(Api(url, read_token(args)), read_events(args.files), _warn)
+    print(f"Published {count:,} event{'' if count == 1 else 's'}.", file=sys.stderr)
+    return 0
+
+
+def _warn(message: str) -> None:
+    print(f"monitor: warning: {printable(message)}", file=sys.stderr)

@@ -1,0 +1,67 @@
+"""`monitor replay`: the engine over files."""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from monitor.engine.replay import Replay, tune_collector
+from monitor.files.events import read_events
+from monitor.history.archive import archive_among
+from monitor.model.outputs import Output
+
+PROGRESS_FROM_BYTES = 2 * 1024 * 1024
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    what = "events as JSON Lines, or an exported journal; - is standard input"
+    parser.add_argument("files", nargs="+", metavar="FILE", help=what)
+    parser.add_argument(
+        "--format", choices=("json", "table"), help="default: a table on a terminal, JSON Lines when piped"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    tune_collector()
+    as_table = args.format == "table" or (args.format is None and sys.stdout.isatty())
+    with _progress(args.files) as advance:
+        batches = _outputs_by_event(args.files, advance)
+        if as_table:
+            from monitor.cli.render.output_table import OutputTable  # rich takes a while to import.
+
+            table = OutputTable()
+            for outputs in batches:
+                table.show(outputs)
+            table.finish()
+            return 0
+        stream, live = sys.stdout.buffer, "-" in args.files
+        for outputs in batches:
+            for output in outputs:
+                stream.write(output.body + b"\n")
+            if live and outputs:
+                stream.flush()  # The writer may be waiting for this answer.
+    return 0
+
+
+def _outputs_by_event(files: Sequence[str], advance: Callable[[int], None] | None) -> Iterator[list[Output]]:
+    if archive_among(files) is None:
+        return map(Replay().apply, read_events(files, advance))
+    from monitor.history.replay import History  # A file of events does not wait for these.
+    from monitor.history.sources import file_source
+
+    return (step.outputs for step in History(file_source(files)).steps())
+
+
+@contextmanager
+def _progress(files: Sequence[str]) -> Iterator[Callable[[int], None] | None]:
+    size = sum(Path(file).stat().st_size for file in files if Path(file).is_file())
+    if size < PROGRESS_FROM_BYTES or not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
+        task = bar.add_task("Replaying", total=size)
+        yield lambda count: bar.advance(task, count)

@@ -1,0 +1,157 @@
+"""`monitor rules`: lists, shows, checks and tries out rulebooks."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from monitor.cli.options.source import (
+    add_format_option,
+    add_source_arguments,
+    date,
+    open_history,
+    print_json,
+    wants_table,
+)
+from monitor.files.text import STDIN, display_name, read_text
+from monitor.history.backtest import Placement, try_rulebook
+from monitor.model.errors import InvalidEvent, UserError, quote, suggest
+from monitor.model.names import read_id
+from monitor.rules.lint import doubts
+from monitor.rules.rulebook import MAX_RULEBOOK_BYTES, Rulebook, compile_rulebook
+from monitor.rules.shipped import COMMON, shipped_names, shipped_rulebook, shipped_text
+from monitor.rules.summary import describe_rulebook
+from monitor.rules.table import RulebookError
+
+# In UTF-32 a file is four times the size of its text, which the compiler limits in turn.
+_MAX_FILE_BYTES = 4 * MAX_RULEBOOK_BYTES
+_RULEBOOK_HELP = "a TOML file, or the name of a shipped rulebook"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", metavar="ACTION", required=True)
+
+    def action(name: str, summary: str) -> argparse.ArgumentParser:
+        return actions.add_parser(name, help=summary, description=summary)
+
+    add_format_option(action("list", "list the shipped rulebooks"))
+    show = action("show", "show a rulebook's rules, its source, or the event that publishes it")
+    show.add_argument("rulebook", metavar="RULEBOOK", help=f"{_RULEBOOK_HELP}; `common` has the templates")
+    show.add_argument(
+        "--format",
+        choices=("table", "json", "toml", "event"),
+        help="default: a table on a terminal, JSON when piped; `event` is for `monitor publish`",
+    )
+    show.add_argument("--name", help="the rulebook's name (default: the file's, without .toml)")
+    show.add_argument("--manager", metavar="NAME", help="the manager that the event names")
+    check = action("check", "check rulebooks, and exit 1 if one has a mistake")
+    check.add_argument(
+        "rulebooks", nargs="*", metavar="RULEBOOK", help=f"{_RULEBOOK_HELP} (default: all of those)"
+    )
+    test = action(
+        "test", "show which past decisions a rulebook would have changed, and which breaches it opens"
+    )
+    test.add_argument("rulebook", metavar="RULEBOOK", help=_RULEBOOK_HELP)
+    test.add_argument(
+        "--replace", metavar="NAME", help="the rulebook that it replaces (default: its namesake)"
+    )
+    test.add_argument(
+        "--fund", action="append", default=[], metavar="F", help="try it on this fund only; may be repeated"
+    )
+    test.add_argument("--since", type=date, metavar="DATE", help="report from this date on")
+    add_format_option(test)
+    add_source_arguments(test)
+
+
+def run(args: argparse.Namespace) -> int:
+    return {"list": _list, "show": _show, "check": _check, "test": _test}[args.action](args)
+
+
+def _read(where: str, name: str | None = None) -> Rulebook:
+    if where in shipped_names() and not Path(where).is_file():
+        book = shipped_rulebook(where)
+        return compile_rulebook(name or where, book.text, book.common)
+    if where != STDIN and not Path(where).exists() and not set(where) & set("./\\"):
+        raise UserError(
+            f"{quote(where)} is neither a file nor a shipped rulebook: {suggest(where, shipped_names())}"
+        )
+    text = read_text(where, _MAX_FILE_BYTES)
+    try:
+        return compile_rulebook(name or display_name(Path(where).stem), text, shipped_text(COMMON))
+    except RulebookError as error:
+        raise RulebookError(f"{display_name(where)}: {error}") from None
+
+
+def _list(args: argparse.Namespace) -> int:
+    books = [describe_rulebook(shipped_rulebook(name)) for name in shipped_names()]
+    if wants_table(args):
+        from monitor.cli.render.rules import show_list  # rich takes a while to import.
+
+        show_list(books)
+    else:
+        for book in books:
+            print_json({**book, "rules": [rule["rule"] for rule in book["rules"] if rule["enabled"]]})
+    return 0
+
+
+def _show(args: argparse.Namespace) -> int:
+    if args.rulebook == "common" and args.format in (None, "table", "toml"):
+        sys.stdout.buffer.write(shipped_text(COMMON).encode())
+        return 0
+    book = _read(args.rulebook, args.name)
+    if args.format == "toml":
+        sys.stdout.buffer.write(book.text.encode())
+    elif args.format == "event":
+        if args.rulebook == STDIN and not args.name:
+            raise UserError("name the rulebook with --name")
+        try:
+            read_id(book.name)
+        except InvalidEvent as error:
+            raise UserError(f"the rulebook's name {error}") from None
+        manager = {"manager": args.manager} if args.manager else {}
+        print_json({"type": "rulebook", **manager, "name": book.name, "text": book.text})
+    elif wants_table(args):
+        from monitor.cli.render.rules import show_rulebook
+
+        show_rulebook(describe_rulebook(book))
+    else:
+        print_json(describe_rulebook(book))
+    return 0
+
+
+def _check(args: argparse.Namespace) -> int:
+    status = 0
+    for where in args.rulebooks or shipped_names():
+        try:
+            book = _read(where)
+        except UserError as error:
+            print(f"monitor: {error}", file=sys.stderr)
+            status = max(status, 1 if isinstance(error, RulebookError) else 2)
+        else:
+            count = sum(rule is not None for rule in book.rules.values())
+            print(
+                f"{display_name(where)}: ok, {count} rule{'' if count == 1 else 's'}, version {book.version}"
+            )
+            for doubt in doubts(book):
+                print(f"{display_name(where)}: warning: {doubt}", file=sys.stderr)
+    return status
+
+
+def _test(args: argparse.Namespace) -> int:
+    book, history = _read(args.rulebook), open_history(args)
+    placement = Placement(args.replace or book.name, args.fund)
+    report = try_rulebook(history, book, placement, args.since)
+    if args.replace and not any(fund["replaces"] for fund in report["funds"]):
+        known = history.manager().state.mandates.rulebooks
+        whose = "none of these funds" if args.fund else "no fund"
+        raise UserError(f"{whose} has had the rulebook {quote(args.replace)}: {suggest(args.replace, known)}")
+    if not report["funds"]:
+        report = try_rulebook(history, book, placement._replace(everywhere=True), args.since)
+    if not report["funds"]:
+        raise UserError(f"{history.source.name} has no fund to try the rulebook on")
+    if wants_table(args):
+        from monitor.cli.render.rules import show_trial
+
+        show_trial(report, history.source.name)
+    else:
+        print_json(report)
+    return 0

@@ -1,0 +1,180 @@
+"""monitor serve: run the service."""
+
+import argparse
+import logging
+import socket
+from collections.abc import Callable
+from contextlib import ExitStack
+from datetime import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
+
+from monitor.cli.options.flags import add_kafka_options, add_option, kafka_connection, positive_integer
+from monitor.cli.options.service import chosen_flag
+from monitor.cli.options.tokens import add_token_options, announce, load_tokens
+from monitor.model.errors import UserError, quote
+from monitor.service.embedded.folder import DEFAULT_FOLDER, claim
+
+if TYPE_CHECKING:
+    from monitor.service.backend import Gateway
+    from monitor.service.worker import Worker
+    from monitor.web.tokens import Tokens
+
+log = logging.getLogger(__name__)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_option(
+        parser, "--listen", type=_address, default="127.0.0.1:8080", metavar="HOST:PORT", help="for HTTP"
+    )
+    add_option(
+        parser, "--data", metavar="DIR", help=f"with no --broker, the folder to use; else ./{DEFAULT_FOLDER}"
+    )
+    parser.add_argument("--demo", action="store_true", help="play sample traffic, on a scratch folder")
+    add_token_options(parser)
+    add_option(
+        parser,
+        "--log-level",
+        choices=("debug", "info", "warning", "error"),
+        default="info",
+        help="the least level logged",
+    )
+    add_option(parser, "--log-format", choices=("json", "text"), default="json", help="of the log")
+    clock = parser.add_argument_group("the clock, in Asia/Shanghai")
+    add_option(clock, "--clock", choices=("on", "off"), default="on", help="publish `day` and `close`")
+    add_option(
+        clock, "--day-at", type=_time, default="06:00", metavar="HH:MM", help="when a trading day starts"
+    )
+    add_option(clock, "--close-at", type=_time, default="17:30", metavar="HH:MM", help="when it closes")
+    recovery = parser.add_argument_group("recovery")
+    for flag, default, meaning in (
+        ("--snapshot-events", 20_000, "take a snapshot after so many events"),
+        ("--snapshot-seconds", 60, "or after so long"),
+        ("--stall-timeout", 120, "exit after so many seconds of an outage"),
+    ):
+        add_option(recovery, flag, type=positive_integer, default=default, metavar="N", help=meaning)
+    add_kafka_options(parser)
+    _add_worker_options(parser)
+
+
+def _add_worker_options(parser: argparse.ArgumentParser) -> None:
+    workers = parser.add_argument_group("workers on Kafka")
+    add_option(workers, "--role", choices=("both", "sequencer", "engine"), default="both", help="what to run")
+    add_option(
+        workers, "--advertise", metavar="URL", help="where others reach this worker, if not at --listen"
+    )
+    add_option(
+        workers,
+        "--epoch",
+        type=_epoch,
+        default=0,
+        metavar="N",
+        help="raise it when the service says so, to read the inbound topics again",
+    )
+
+
+def _address(text: str) -> tuple[str, int]:
+    host, _, port = text.rpartition(":")
+    if not (port.isascii() and port.isdigit() and len(port) <= 5 and int(port) < 65536):
+        raise argparse.ArgumentTypeError(f"must be HOST:PORT, not {quote(text)}")
+    return host.strip("[]") or "127.0.0.1", int(port)
+
+
+def _time(text: str) -> time:
+    try:
+        hour, minute = map(int, text.split(":"))
+        return time(hour, minute)
+    except (ValueError, OverflowError):
+        raise argparse.ArgumentTypeError(f"must be a time such as 17:30, not {quote(text)}") from None
+
+
+def _epoch(text: str) -> int:
+    return 0 if text == "0" else positive_integer(text)
+
+
+def run(args: argparse.Namespace) -> int:
+    # Imported here so that --help does not wait for Faust.
+    from monitor.service.logs import configure_logs
+    from monitor.service.process import run_process
+    from monitor.service.replica import SnapshotPolicy
+    from monitor.service.worker import Worker
+
+    if args.close_at <= args.day_at:
+        raise UserError("--close-at must be later than --day-at")
+    if args.demo:
+        args.clock, args.log_format, args.log_level = "off", "text", "warning"
+    configure_logs(args.log_level, args.log_format)
+    tokens, made_token = load_tokens(args)
+    worker = Worker(SnapshotPolicy(args.snapshot_events, args.snapshot_seconds), args.stall_timeout)
+    with ExitStack() as stack:
+        listener = stack.enter_context(_listen(*args.listen))
+        make_gateway = _choose_runtime(args, worker, args.advertise or _url(listener), stack)
+        return run_process(_serve(args, worker, make_gateway, tokens, made_token, listener), worker.stop)
+
+
+def _choose_runtime(
+    args: argparse.Namespace, worker: "Worker", address: str, stack: ExitStack
+) -> Callable[[], "Gateway"]:
+    """The runtime itself is made later, on the event loop."""
+    flag = chosen_flag(args, "--demo", "--broker", "--data")
+    if flag == "--broker":
+        from monitor.service.kafka.backend import KafkaGateway
+
+        connection = kafka_connection(args)
+        return lambda: KafkaGateway(worker, connection, address, args.role, args.epoch)
+    from monitor.service.embedded.runtime import EmbeddedRuntime
+
+    if args.role != "both" or args.epoch:
+        raise UserError("--role and --epoch are for workers on Kafka, and need --broker")
+    scratch = flag == "--demo" and stack.enter_context(TemporaryDirectory(prefix="monitor-demo-"))
+    folder = Path(scratch or args.data or DEFAULT_FOLDER)
+    stack.enter_context(claim(folder, address))
+    log.info("no broker is named, so the journal is in %s", folder.absolute())
+    return lambda: EmbeddedRuntime(worker, folder, address)
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, TypeError) as error:
+        raise UserError(f"cannot listen on {quote(host)}, port {port}: {error}; change --listen") from None
+
+
+def _url(listener: socket.socket) -> str:
+    host, port, *_ = listener.getsockname()
+    if host in ("0.0.0.0", "::"):
+        host = socket.gethostname()
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+async def _serve(
+    args: argparse.Namespace,
+    worker: "Worker",
+    make_gateway: Callable[[], "Gateway"],
+    tokens: "Tokens",
+    made_token: str | None,
+    listener: socket.socket,
+) -> None:
+    from aiohttp import web
+
+    from monitor.service.clock import Clock
+    from monitor.web.app import make_runner
+
+    gateway, url = make_gateway(), _url(listener)
+    runner = make_runner(worker, gateway, tokens)
+    await runner.setup()
+    await web.SockSite(runner, listener).start()
+    log.info("listening on %s", url)
+    if args.demo:
+        from monitor.cli.commands.serve_demo import play_demo
+
+        worker.spawn(play_demo(gateway, lambda: announce(args, url, made_token)))
+    elif made_token:
+        announce(args, url, made_token)
+    if args.clock == "on":
+        worker.spawn(Clock(worker, gateway, args.day_at, args.close_at).run())
+    try:
+        await worker.run(gateway)
+    finally:
+        await runner.cleanup()

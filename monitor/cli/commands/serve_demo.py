@@ -1,0 +1,22 @@
+"""`monitor serve --demo`: the sample firm's morning at once, and then its traffic as it happens."""
+
+import asyncio
+from collections.abc import Callable
+
+import orjson
+
+from monitor.demo import live_traffic
+from monitor.demo.story import DEMO_DATE
+from monitor.model import wire
+from monitor.service.backend import Gateway
+
+
+async def play_demo(gateway: Gateway, on_ready: Callable[[], None]) -> None:
+    ready = False
+    for seconds, event in live_traffic(DEMO_DATE):
+        if seconds and not ready:
+            ready = True
+            on_ready()
+        await asyncio.sleep(seconds)
+        raw = orjson.dumps(event)
+        await gateway.submit(wire.TOPICS_OF_TYPE[event["type"]][0], wire.DEFAULT_MANAGER, raw)

@@ -1,0 +1,147 @@
+"""Rulebooks, and what a new one would have done, for people."""
+
+from rich.text import Text
+
+from monitor.cli.render.page import Page, counted, faint, grouped, marked, titles
+from monitor.model.outputs import Json
+from monitor.rules.summary import spelt
+
+_LISTED = 50
+
+
+def show_list(books: list[Json]) -> None:
+    rows = (
+        [
+            book["name"],
+            sum(rule["enabled"] for rule in book["rules"]),
+            book["version"],
+            [book["title"], book["title_zh"]],
+        ]
+        for book in books
+    )
+    Page().table(("=name", ">rules", "=version", "title"), rows)
+
+
+def show_rulebook(book: Json) -> None:
+    page = Page()
+    page.title(f"Rulebook {book['name']}, version {book['version']}")
+    page.facts(
+        [
+            ("Title", titles(book)),
+            ("Source", book["source"]),
+            ("Note", book["note"] and " ".join(str(book["note"]).split())),
+            ("Fallback", book["fallback"] and "a fund's other rulebooks win over it"),
+            ("Default lists", [f"{name}: {spelt(value)}" for name, value in book["lists"].items()]),
+            ("Switched off", ", ".join(rule["rule"] for rule in book["rules"] if not rule["enabled"])),
+        ]
+    )
+    page.heading("Rules")
+    rows = (_rule_row(rule) for rule in book["rules"] if rule["enabled"])
+    page.table(("=rule", "what it says", "=action"), rows, ruled=True)
+    if book["sets"]:
+        page.heading("The sets of assets that these rules name")
+        page.table(
+            ("=set", "definition"), ([name, _alternatives(value)] for name, value in book["sets"].items())
+        )
+
+
+def _alternatives(definition: object) -> list[str]:
+    options = definition if isinstance(definition, list) else [definition]
+    return [("or " if index else "") + spelt(option).strip("()") for index, option in enumerate(options)]
+
+
+def _rule_row(rule: Json) -> list[object]:
+    clause = rule["clause"]
+    lines = [
+        titles(rule),
+        rule["says"],
+        faint(rule["in_force"] != "always" and f"in force: {rule['in_force']}"),
+        faint(rule["cure"] and f"cure: {rule['cure']}"),
+        faint(" ".join(str(rule["fields"].get("note", "")).split())),
+    ]
+    # A long citation goes with the sentences, where it can wrap.
+    if len(clause) > 20:
+        return [rule["rule"], [*lines, faint(f"clause: {clause}")], marked(rule["action"])]
+    return [[rule["rule"], faint(clause)], lines, marked(rule["action"])]
+
+
+def show_trial(report: Json, source: str) -> None:
+    page = Page()
+    page.title(f"Trial of {report['rulebook']}, version {report['version']}")
+    places: dict[str | None, list[str]] = {}
+    for fund in report["funds"]:
+        places.setdefault(fund["replaces"], []).append(fund["fund"])
+    since = f"from {report['since']} " if report["since"] else ""
+    page.facts(
+        [
+            ("History", f"{source}, {since}up to event {report['seq']} of {report['date']}"),
+            *(
+                (f"In place of {name}" if name else "Added to", ", ".join(funds))
+                for name, funds in places.items()
+            ),
+            ("Decisions", f"{report['decisions']:,} judged again"),
+            ("Other verdict", f"{len(report['changed_verdicts']):,}"),
+            ("Same verdict, other grounds", f"{len(report['changed_grounds']):,}"),
+            (
+                "New breaches",
+                f"{len(report['breaches_opened']):,} in the past, {len(report['breaches_now']):,} now",
+            ),
+        ]
+    )
+    changes = (">seq", "=date", "fund", "request", "=change", "why")
+    breaches = (">seq", "=date", "fund", "rule", "what")
+    _section(
+        page,
+        "Verdicts that it would have changed",
+        changes,
+        list(map(_change_row, report["changed_verdicts"])),
+    )
+    _section(
+        page,
+        "Same verdict, other hits or largest quantity",
+        changes,
+        list(map(_change_row, report["changed_grounds"])),
+    )
+    _section(
+        page,
+        "Breaches that it would have opened",
+        breaches,
+        list(map(_breach_row, report["breaches_opened"])),
+    )
+    _section(
+        page,
+        "Breaches that would not have opened",
+        breaches,
+        list(map(_breach_row, report["breaches_spared"])),
+    )
+    standing = [_breach_row(breach)[2:] for breach in report["breaches_now"]]
+    _section(page, "Breaches that it would open if it went live now", breaches[2:], standing)
+
+
+def _section(page: Page, heading: str, columns: tuple[str, ...], rows: list[list[object]]) -> None:
+    if rows:
+        page.heading(heading)
+        page.table(columns, rows[:_LISTED])
+    if len(rows) > _LISTED:
+        page.say(f"And {counted(len(rows) - _LISTED, 'other')}: --format json lists them all.")
+
+
+def _change_row(change: Json) -> list[object]:
+    was, now = change["was"], change["would_be"]
+    before, after = ({(hit["rule"], hit["group"]): hit for hit in side["hits"]} for side in (was, now))
+    lines = [
+        hit["message"] for key, hit in after.items() if before.get(key, {}).get("action") != hit["action"]
+    ]
+    lines += [f"No longer: {hit['message']}" for key, hit in before.items() if key not in after]
+    if now["max_quantity"] not in (None, was["max_quantity"]):
+        earlier = f", not {grouped(was['max_quantity'])}" if was["max_quantity"] else ""
+        lines.append(f"The largest quantity allowed is {grouped(now['max_quantity'])}{earlier}.")
+    verdicts = marked(was["verdict"]) + Text(" → ") + marked(now["verdict"])
+    request = [change["request"], faint(change["dry_run"] and "dry run")]
+    return [change["seq"], change["date"], change["fund"], request, verdicts, [*lines, now.get("reason")]]
+
+
+def _breach_row(breach: Json) -> list[object]:
+    # The deadline that ends the message counts from a day on which this rulebook was not live.
+    message = breach["message"].partition(" The deadline is")[0]
+    return [breach.get("seq"), breach.get("date"), breach["fund"] or "several", breach["rule"], message]

@@ -1,0 +1,129 @@
+"""Running sums for ratio rules: one meter per rule, one gauge per group."""
+
+from monitor.engine.stored.limit_states import Limit
+from monitor.model.dates import Day
+from monitor.model.numbers import AMOUNT, ONE, RATE
+from monitor.rules.facts import WHOLE_FUND, Asset
+from monitor.rules.rule import Level, RatioRule, Sum
+
+# Market value, quantity and turnover, of one unit or of a holding.
+Measures = tuple[int, int, int]
+_MEASURE_INDEX = {"market_value": 0, "quantity": 1, "bought_today": 2}
+
+# Cash may not go below the futures margin. It is judged like any floor, with a base of zero.
+CASH_CHECK = RatioRule(
+    id="cash",
+    title="Enough cash",
+    title_zh="可用资金",
+    sign=-1,
+    value=Sum(figures=((1, "cash"), (-1, "futures_margin"))),
+    base=Sum(),
+    while_open=Level(0, 0),
+    while_closed=Level(0, 0),
+)
+
+
+class Figures:
+    """A fund's totals, as amounts."""
+
+    __slots__ = ("cash", "futures_margin", "nav", "non_cash_assets", "prior_nav", "total_assets")
+
+    def __init__(self) -> None:
+        self.cash = self.futures_margin = self.nav = self.non_cash_assets = self.total_assets = 0
+        self.prior_nav: int | None = None
+
+
+class Gauge:
+    __slots__ = ("base", "group", "reserved_base", "reserved_value", "unsure", "value")
+
+    def __init__(self, group: str | None) -> None:
+        self.group = group
+        self.value = self.base = 0  # Of holdings. The fund's figures are added on reading.
+        self.reserved_value = self.reserved_base = 0  # Of open adverse orders.
+        self.unsure = 0  # The quantity held that lacks a fact which the rule needs.
+
+    def is_empty(self) -> bool:
+        return not (self.value or self.base or self.reserved_value or self.reserved_base or self.unsure)
+
+
+class Gauges(dict[str | None, Gauge]):
+    def __missing__(self, group: str | None) -> Gauge:
+        gauge = self[group] = Gauge(group)
+        return gauge
+
+
+class Meter:
+    def __init__(
+        self,
+        key: Limit,
+        rule: RatioRule,
+        level: Level | None,
+        figures: Figures,
+        sizes: dict[str, dict[str | None, int]],
+    ) -> None:
+        self.key = key
+        self.rule = rule
+        self.level = level  # None while the rule is not in force: it is measured all the same.
+        self.limit, self.warning = level or (0, 0)
+        self.sign = rule.sign
+        self.rise_per_value = rule.sign * RATE
+        self.per = rule.per
+        self.measure_index = _MEASURE_INDEX[rule.measure]
+        self.weighted_by = rule.weighted_by
+        self.sizes = sizes[rule.size] if rule.size else None
+        self.gauges = Gauges()
+        self.changed: dict[str | None, None] = {WHOLE_FUND: None} if rule.per == "fund" else {}
+        self.attention: int | None = None
+        self.look_ahead(None)
+        self.quiet_peak = 0  # No group that the watch is not following has a higher value.
+        self._figures = figures
+        self.take_figures()
+
+    def look_ahead(self, ahead: tuple[Day, int] | None) -> None:
+        """Notes a stricter limit that comes soon, and so the level from which a group needs watching."""
+        self.ahead = ahead
+        levels = ([self.warning] if self.level else []) + ([ahead[1]] if ahead else [])
+        attention = (min if self.sign > 0 else max)(levels, default=None)
+        if attention != self.attention:
+            self.attention = attention
+            self.changed.update(dict.fromkeys(self.gauges))
+
+    def order(self) -> tuple[str, str, Level]:
+        """Sorts definitions the same way whatever the order in which funds brought them."""
+        return self.rule.id, self.rule.rulebook or "", Level(self.limit, self.warning)
+
+    def measure(self, asset: Asset, measures: Measures) -> int:
+        if self.weighted_by is None:
+            return measures[self.measure_index]
+        return measures[0] // ONE * asset.numbers.get(self.weighted_by, 0)  # A value has ONE as a factor.
+
+    def take_figures(self) -> None:
+        """Notes what the fund's own figures add to every group's value and base. Call it when they move."""
+        rule, figures = self.rule, self._figures
+        value, base = 0, AMOUNT if rule.unit == "yuan" else 0
+        for sign, name in rule.value.figures:
+            value += sign * getattr(figures, name)
+        self.fund_value = value
+        self.fund_base: int | None = None
+        for sign, name in rule.base.figures:
+            figure = getattr(figures, name)
+            if figure is None:
+                return
+            base += sign * figure
+        self.fund_base = base
+
+    def read(self, gauge: Gauge) -> tuple[int, int | None]:
+        """The value and the base of the filled book. The base is None if it is not known."""
+        base = self.fund_base if self.sizes is None else self.sizes.get(gauge.group)
+        return gauge.value + self.fund_value, None if base is None else base + gauge.base
+
+    def excess(self, value: int, base: int, limit: int | None = None) -> int:
+        """Scaled by AMOUNT * RATE. Positive is beyond the limit."""
+        return self.sign * (value * RATE - (self.limit if limit is None else limit) * base)
+
+    def drop_empty_gauges(self) -> None:
+        if self.per != "fund":
+            for group in [
+                group for group, gauge in self.gauges.items() if not gauge.value and gauge.is_empty()
+            ]:
+                del self.gauges[group]

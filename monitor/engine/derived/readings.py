@@ -1,0 +1,56 @@
+"""Where one group of the filled book stands against its limit."""
+
+from typing import NamedTuple
+
+from monitor.engine.derived.meters import Gauge, Meter
+from monitor.rules.facts import WHOLE_FUND
+from monitor.rules.rule import Reading
+
+
+class GroupReading(NamedTuple):
+    meter: Meter
+    group: str | None
+    value: int
+    base: int | None
+    lacks_data: bool
+    is_empty: bool
+
+    def beyond(self, level: int) -> bool:
+        if self.base is None or self.lacks_data or self.is_empty:
+            return False
+        return self.meter.excess(self.value, self.base, level) > 0
+
+    @property
+    def exceeded(self) -> bool:
+        return self.meter.level is not None and self.beyond(self.meter.limit)
+
+    @property
+    def near(self) -> bool:
+        """Past the warning level, or the limit too."""
+        return self.meter.level is not None and self.beyond(self.meter.warning)
+
+    def against(self, limit: int) -> Reading | None:
+        if self.base is None:
+            return None
+        return Reading(self.value, self.base, limit, self.meter.excess(self.value, self.base, limit))
+
+
+def read_group(meter: Meter, group: str | None) -> GroupReading:
+    gauge = meter.gauges.get(group) or Gauge(group)
+    value, base = meter.read(gauge)
+    if meter.per == "fund" and group != WHOLE_FUND:  # Left from an earlier definition of the rule.
+        return GroupReading(meter, group, 0, base, False, True)
+    lacks_data = bool(gauge.unsure or (value and (base is None or group is None)))
+    return GroupReading(meter, group, value, base, lacks_data, meter.per != "fund" and value <= 0)
+
+
+def worst_reading(readings: list[GroupReading]) -> GroupReading | None:
+    """Of several definitions of one limit, the one with the greatest excess."""
+    if len(readings) == 1:
+        return readings[0]
+
+    def gravity(reading: GroupReading) -> tuple[bool, bool, int]:
+        figures = reading.against(reading.meter.limit)
+        return reading.exceeded, reading.lacks_data, figures.excess if figures else 0
+
+    return max(readings, key=gravity, default=None)

@@ -1,0 +1,116 @@
+"""Open orders, counted at their worst case in every gauge that they are adverse to."""
+
+from typing import NamedTuple
+
+from monitor.engine.derived.classifier import Leg
+from monitor.engine.derived.meters import Gauge, Meter
+from monitor.engine.derived.pledges import Locks
+from monitor.engine.stored.blotter import OrderKey, OrderRecord, contract_name
+from monitor.model.events import Order
+from monitor.model.numbers import ONE, PER_UNIT
+from monitor.model.vocabulary import CONTRACT_SIDES, FUTURE
+from monitor.rules.facts import Asset
+
+# What filling one unit adds to a gauge: (meter, gauge, value, base, rise in the excess, a fact is missing).
+# A plain tuple, because several are made for every order.
+Effect = tuple[Meter, Gauge, int, int, int, bool]
+
+# In place of an instrument: repos and deposits.
+CONTRACTS = ""
+
+
+def effects_of(order: Order, legs: tuple[Leg, ...], asset: Asset, mark: int | None) -> list[Effect]:
+    """The adverse ones. Holdings count at their marks, and cash and turnover at the order's price."""
+    if asset.is_contract:
+        measures, flow = (PER_UNIT, PER_UNIT, 0), PER_UNIT
+    else:
+        size = asset.multiplier * ONE
+        traded = order.price * size
+        worth = traded if mark is None else mark * size
+        measures = (worth, PER_UNIT, traded)
+        flow = worth // ONE * asset.margin_rate if asset.kind == FUTURE else traded + order.accrued * size
+    effects = []
+    groups = asset.groups
+    for meter, value_weight, base_weight, value_flow, base_flow, unsure in legs:
+        value = value_flow and value_flow * flow
+        if value_weight and meter.weighted_by is None:
+            value += value_weight * measures[meter.measure_index]
+        elif value_weight:
+            value += value_weight * meter.measure(asset, measures)
+        if base_weight or base_flow:
+            base = base_weight * measures[0] + base_flow * flow
+            rise = meter.excess(value, base)
+        else:
+            base, rise = 0, meter.rise_per_value * value
+        if meter.weighted_by and value_weight and meter.weighted_by not in asset.numbers:
+            unsure, rise = True, max(rise, 1)  # It could be adverse.
+        if rise > 0:
+            effects.append((meter, meter.gauges[groups[meter.per]], value, base, rise, unsure))
+    return effects
+
+
+# What an order's effects follow from: its legs, its asset and the mark.
+Basis = tuple[tuple[Leg, ...], Asset, int | None]
+
+
+class Reservation(NamedTuple):
+    record: OrderRecord
+    basis: Basis
+
+    @property
+    def effects(self) -> list[Effect]:
+        """Worked out again when they are wanted: kept, they would double the size of an open order."""
+        return effects_of(self.record.order, *self.basis)
+
+
+def instrument_of(order: Order) -> str:
+    return CONTRACTS if order.side in CONTRACT_SIDES else order.instrument or CONTRACTS
+
+
+class Reservations:
+    def __init__(self, locks: Locks) -> None:
+        self.by_instrument: dict[str, dict[OrderKey, Reservation]] = {}
+        self.working: dict[tuple[str, str], int] = {}  # Reserved quantity, by instrument and side.
+        self.counterparties: dict[str, None] = {}  # At least those of the open orders.
+        self.count = 0
+        self._locks = locks
+
+    def all(self) -> list[Reservation]:
+        return [held for orders in self.by_instrument.values() for held in orders.values()]
+
+    def find(self, record: OrderRecord) -> Reservation | None:
+        orders = self.by_instrument.get(instrument_of(record.order))
+        return orders.get((record.date, record.order.id)) if orders else None
+
+    def add(self, instrument: str, record: OrderRecord, basis: Basis, effects: list[Effect]) -> None:
+        orders = self.by_instrument.get(instrument)
+        if orders is None:
+            orders = self.by_instrument[instrument] = {}
+        orders[record.date, record.order.id] = tuple.__new__(Reservation, (record, basis))
+        self._count(instrument, record, effects, 1)
+        if record.order.counterparty:
+            self.counterparties[record.order.counterparty] = None
+
+    def remove(self, reservation: Reservation) -> None:
+        record = reservation.record
+        instrument = instrument_of(record.order)
+        orders = self.by_instrument[instrument]
+        del orders[record.date, record.order.id]
+        if not orders:
+            del self.by_instrument[instrument]
+        self._count(instrument, record, reservation.effects, -1)
+
+    def _count(self, instrument: str, record: OrderRecord, effects: list[Effect], sign: int) -> None:
+        order, quantity = record.order, sign * record.reserved
+        self.count += sign
+        for _, gauge, value, base, _, _ in effects:
+            gauge.reserved_value += value * quantity
+            if base:
+                gauge.reserved_base += base * quantity
+        key = (instrument, order.side)
+        if total := self.working.get(key, 0) + quantity:
+            self.working[key] = total
+        else:
+            del self.working[key]
+        if order.collateral and order.side == "repo":
+            self._locks.change(contract_name(record.date, order.id), order.collateral, sign)

@@ -1,0 +1,1 @@
+"""Judges a request, and words the decision. Nothing here changes the state."""

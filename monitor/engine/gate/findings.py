@@ -1,0 +1,72 @@
+"""What a rule has against an order, and how that is put to a trader."""
+
+from typing import NamedTuple
+
+from monitor.model.numbers import ONE
+from monitor.model.outputs import Json
+from monitor.rules.rule import Reading, Rule
+
+SEVERITY = {"pass": 0, "warn": 1, "hold": 2, "block": 3}
+
+# The checks that every fund has, but for `cash`, which is a ratio rule.
+INVALID = Rule(id="invalid", title="Invalid request", title_zh="指令无效")
+STALE = Rule(id="stale", title="Stale request", title_zh="指令过期")
+REFERENCE = Rule(id="reference", title="Unknown fund or instrument", title_zh="基础数据缺失")
+BOOK = Rule(id="book", title="Book not reliable", title_zh="账务数据不可靠", action="hold")
+OVERSELL = Rule(id="oversell", title="Enough to deliver", title_zh="可用持仓")
+REFUSED = Rule(id="approval", title="Refused by compliance", title_zh="合规审批未通过")
+
+
+class Finding(NamedTuple):
+    rule: Rule
+    action: str
+    message: str
+    allowed: int = 0  # The largest total quantity that would not draw it.
+    missing_data: bool = False
+    group: str | None = None
+    reading: Reading | None = None
+
+    def hit(self) -> Json:
+        rule = self.rule
+        return {
+            "rule": rule.id,
+            "group": self.group,
+            "action": self.action,
+            "reason": "missing_data" if self.missing_data else "limit",
+            **(self.reading.fields() if self.reading else {}),
+            "rulebook": rule.rulebook,
+            "clause": rule.clause,
+            "message": self.message,
+        }
+
+
+def action_of(rule: Rule, missing_data: bool) -> str:
+    """What cannot be checked is blocked, unless the rule could only ever have warned."""
+    return "block" if missing_data and rule.action != "warn" else rule.action
+
+
+def verdict_of(findings: list[Finding]) -> str:
+    return max((finding.action for finding in findings), key=SEVERITY.__getitem__, default="pass")
+
+
+def max_quantity(findings: list[Finding], filled: int) -> str:
+    whole = min(finding.allowed for finding in findings if finding.action == "block") // ONE
+    return str(whole) if whole > 0 and whole * ONE >= filled else "0"
+
+
+def one_per_rule_and_group(findings: list[Finding]) -> list[Finding]:
+    """Where rulebooks define a manager-wide rule differently, the greatest excess speaks for all."""
+
+    def gravity(finding: Finding) -> tuple[int, bool, int]:
+        return (
+            SEVERITY[finding.action],
+            finding.missing_data,
+            finding.reading.excess if finding.reading else 0,
+        )
+
+    worst: dict[tuple[str, str | None], Finding] = {}
+    for finding in findings:
+        key = (finding.rule.id, finding.group)
+        if key not in worst or gravity(finding) > gravity(worst[key]):
+            worst[key] = finding
+    return sorted(worst.values(), key=lambda finding: -SEVERITY[finding.action])

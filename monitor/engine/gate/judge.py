@@ -1,0 +1,242 @@
+"""Judges one request against a fund's book and open orders. It only reads."""
+
+from monitor.engine.derived.meters import CASH_CHECK, Gauge
+from monitor.engine.derived.reservations import Effect, Reservation, effects_of
+from monitor.engine.gate.findings import BOOK, OVERSELL, Finding, action_of
+from monitor.engine.portfolio import Portfolio
+from monitor.engine.stored.blotter import contract_name
+from monitor.engine.stored.book import LONG, SHORT, by_instrument
+from monitor.engine.stored.reference import Reference
+from monitor.model.dates import Day
+from monitor.model.events import Order
+from monitor.model.names import Name
+from monitor.model.numbers import ONE, PER_UNIT, RATE, money, plain
+from monitor.model.vocabulary import REDUCING_SIDES
+from monitor.rules.facts import Asset
+from monitor.rules.limit_words import comparison, missing_fact, standing, subject
+from monitor.rules.rule import OrderRule, Reading
+
+BOOK_GOOD_FOR_TRADING_DAYS = 5
+
+NEEDS_A_GOOD_BOOK = ("buy", "buy_open", "sell_open")
+_NOTHING = (0, 0, 0)
+
+
+class Request:
+    """An order, an amend, or an order that is judged again."""
+
+    __slots__ = (
+        *(
+            "amending",
+            "asset",
+            "basis",
+            "date",
+            "effects",
+            "filled",
+            "order",
+            "overrides",
+            "plan",
+            "portfolio",
+        ),
+        *("remainder", "replaced", "replacing", "without_holds"),
+    )
+
+    def __init__(self, portfolio: Portfolio, order: Order, date: Day, asset: Asset, filled: int = 0) -> None:
+        self.portfolio = portfolio
+        self.order = order
+        self.date = date
+        self.asset = asset
+        self.filled = filled
+        self.remainder = order.quantity - filled if filled < order.quantity else 0
+        self.plan, self.basis = portfolio.weigh(order, asset)
+        self.effects = effects_of(order, *self.basis)
+        self.replacing: Reservation | None = None
+        self.replaced: dict[Gauge, tuple[int, int, int]] | None = None
+        self.amending = self.without_holds = False
+        self.overrides: tuple[str, ...] = ()
+
+    def in_place_of(self, reservation: Reservation) -> None:
+        """Takes the order's old remainder out of the worst case."""
+        self.replacing, old = reservation, reservation.record.reserved
+        self.replaced = {
+            gauge: (value * old, base * old, rise * old)
+            for _, gauge, value, base, rise, _ in reservation.effects
+        }
+
+
+def judge(request: Request, reference: Reference) -> list[Finding]:
+    findings: list[Finding] = []
+    order = request.order
+    if request.remainder:
+        _judge_ratios(request, reference, findings)
+        if order.side in REDUCING_SIDES or (order.collateral and order.side == "repo"):
+            findings += _judge_delivery(request, reference)
+    unjudged = unjudged_quantity(request) if request.amending else 0
+    if order.quantity > unjudged:
+        objections = judge_order_rules(request.plan.order_rules, order, request.asset, request.portfolio)
+        if order.side in NEEDS_A_GOOD_BOOK and (doubt := doubt_about_book(request.portfolio)):
+            objections.append(Finding(BOOK, "hold", doubt))
+        if objections:
+            findings += [found._replace(allowed=max(found.allowed, unjudged)) for found in objections]
+    return _that_count(request, findings) if findings else findings
+
+
+def _that_count(request: Request, findings: list[Finding]) -> list[Finding]:
+    portfolio = request.portfolio
+    return [
+        finding._replace(action="block") if request.amending and finding.action == "hold" else finding
+        for finding in findings
+        if finding.rule.id not in request.overrides
+        and not (
+            finding.rule.id in portfolio.waivers and portfolio.rules.get(finding.rule.id) is finding.rule
+        )
+        and not (request.without_holds and finding.action == "hold")
+    ]
+
+
+def unjudged_quantity(request: Request) -> int:
+    """Order rules leave an amend alone unless its quantity, or its quantity * price, rises."""
+    assert request.replacing is not None
+    old = request.replacing.record.order
+    if request.asset.is_contract:
+        return old.quantity
+    return min(old.quantity, old.quantity * old.price // request.order.price)
+
+
+def worst_case(request: Request, effect: Effect) -> tuple[int, int | None]:
+    """The value and the base if this request and every open adverse order filled."""
+    meter, gauge, unit_value, unit_base, _, _ = effect
+    value, base = meter.read(gauge)
+    value += gauge.reserved_value + unit_value * request.remainder
+    if base is not None and (unit_base or gauge.reserved_base):
+        base += gauge.reserved_base + unit_base * request.remainder
+    if request.replaced and gauge in request.replaced:
+        old_value, old_base, _ = request.replaced[gauge]
+        return value - old_value, None if base is None else base - old_base
+    return value, base
+
+
+def tolerated_rise(request: Request, gauge: Gauge) -> int:
+    """A ratio rule leaves an amend alone unless it is more adverse than the old remainder."""
+    return request.replaced.get(gauge, _NOTHING)[2] if request.amending and request.replaced else 0
+
+
+def _judge_ratios(request: Request, reference: Reference, findings: list[Finding]) -> None:
+    remainder = request.remainder
+    for effect in request.effects:
+        meter, gauge, unit_value, unit_base, rise, unsure = effect
+        base = meter.fund_base if meter.sizes is None else meter.sizes.get(gauge.group)
+        reading = None
+        if base is not None and not (unsure or gauge.group is None or (gauge.unsure and meter.weighted_by)):
+            # Most orders stop here, so the usual form of `worst_case` is written out.
+            value = meter.fund_value + gauge.value + gauge.reserved_value + unit_value * remainder
+            if gauge.base or gauge.reserved_base or unit_base:
+                base += gauge.base + gauge.reserved_base + unit_base * remainder
+            if request.replaced:
+                value, base = worst_case(request, effect)
+                assert base is not None
+            if meter.sign * (value * RATE - meter.warning * base) <= 0:
+                continue
+            reading = Reading(value, base, meter.limit, meter.excess(value, base))
+        if rise * remainder > tolerated_rise(request, gauge):
+            findings.append(_ratio_finding(request, effect, reading, reference))
+
+
+def _ratio_finding(
+    request: Request, effect: Effect, reading: Reading | None, reference: Reference
+) -> Finding:
+    meter, gauge, _, _, rise, _ = effect
+    rule, room = meter.rule, tolerated_rise(request, gauge)
+    group = reference.group_name(meter.per, request.asset.groups[meter.per])
+    if reading is None:
+        fact = missing_fact(meter.rule, gauge.group, meter.read(gauge)[1])
+        message = f"{subject(rule, group)} cannot be checked for {request.asset.name}: no {fact} is known."
+        return Finding(rule, action_of(rule, True), message, request.filled + room // rise, True, group)
+    room = max(room, rise * request.remainder - reading.excess)
+    orders = "this and the open orders" if gauge.reserved_value or gauge.reserved_base else "this order"
+    if rule is CASH_CHECK:
+        message = f"With {orders} filled, the fund would be {money(-reading.value, ',')} yuan short of cash."
+    else:
+        outcome = f"{standing(rule, reading)}, {comparison(meter.rule, meter.warning, reading)}"
+        message = f"{subject(rule, group)}: with {orders} filled it would be {outcome}."
+    action = rule.action if reading.excess > 0 else "warn"
+    return Finding(rule, action, message, request.filled + room // rise, False, group, reading)
+
+
+def applies(rule: OrderRule, order: Order, asset: Asset) -> bool:
+    return not rule.interbank_only or (not order.primary and "interbank" in (asset.market, order.market))
+
+
+def judge_order_rules(
+    rules: tuple[OrderRule, ...], order: Order, asset: Asset, portfolio: Portfolio
+) -> list[Finding]:
+    findings = []
+    for rule in rules:
+        if rule.interbank_only and not applies(rule, order, asset):
+            continue
+        objection = rule.check.judge(order, asset, portfolio)
+        if objection is not None:
+            message, missing_data, allowed = objection
+            action = action_of(rule, missing_data)
+            findings.append(Finding(rule, action, f"{rule.title}: {message}", allowed, missing_data))
+    return findings
+
+
+def doubt_about_book(portfolio: Portfolio) -> str | None:
+    if portfolio.exposure.undefined:
+        first = portfolio.exposure.postings[min(portfolio.exposure.undefined)].asset.name
+        return f"The fund holds {first}, which is not a defined instrument, so its limits cannot be measured."
+    valued_on = portfolio.book.statements[-1].date
+    if portfolio.today > portfolio.calendar.add_trading_days(valued_on, BOOK_GOOD_FOR_TRADING_DAYS):
+        return f"The valuation of {valued_on} is over {BOOK_GOOD_FOR_TRADING_DAYS} trading days old."
+    return None
+
+
+def deliveries(request: Request) -> list[tuple[Name, int, int, int]]:
+    """For each holding that the request draws on: its name, and what is wanted, otherwise taken, and held."""
+    order, portfolio = request.order, request.portfolio
+    if order.side == "repo":
+        wanted, direction = dict(by_instrument(order.collateral)), LONG
+    elif order.side in REDUCING_SIDES and order.instrument:
+        wanted, direction = {order.instrument: request.remainder}, SHORT if request.asset.short else LONG
+    else:
+        return []
+    # Only an order that the gate already knows can be what has locked its own collateral.
+    own_contract = contract_name(request.date, order.id) if request.replacing or request.filled else ""
+    working, rows = portfolio.reservations.working, []
+    for name, quantity in wanted.items():
+        position = portfolio.book.positions.get((name, direction))
+        taken = position.pledged if position else 0
+        if direction == SHORT:
+            taken += working.get((name, "buy_close"), 0)
+        else:
+            taken += working.get((name, "sell"), 0) + working.get((name, "sell_close"), 0)
+            taken += portfolio.locks.locked(name, own_contract)
+        if request.replacing and order.side != "repo":
+            taken -= request.replacing.record.reserved
+        rows.append((name, quantity, taken, position.quantity if position else 0))
+    return rows
+
+
+def delivery_reading(wanted: int, taken: int, held: int) -> Reading:
+    value, base = (wanted + taken) * PER_UNIT, held * PER_UNIT
+    return Reading(value, base, RATE, (value - base) * RATE)
+
+
+def _judge_delivery(request: Request, reference: Reference) -> list[Finding]:
+    pledging = request.order.side == "repo"
+    tolerated = request.replacing.record.reserved if request.amending and request.replacing else 0
+    if request.amending and (pledging or request.remainder <= tolerated):
+        return []
+    findings = []
+    for name, wanted, taken, held in deliveries(request):
+        if wanted + taken > held:
+            group, free = reference.asset(name).name, max(0, held - taken)
+            message = (
+                f"The order needs {plain(wanted, ONE, ',')} of {group}, and {plain(free, ONE, ',')} is free: "
+                f"{plain(held, ONE, ',')} held, {plain(taken, ONE, ',')} pledged or in open orders."
+            )
+            allowed = 0 if pledging else request.filled + max(free, tolerated)
+            reading = delivery_reading(wanted, taken, held)
+            findings.append(Finding(OVERSELL, "block", message, allowed, False, group, reading))
+    return findings

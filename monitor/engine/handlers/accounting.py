@@ -1,0 +1,238 @@
+"""Takes the accountant's valuations, and changes that are not trades."""
+
+from collections import Counter
+
+from monitor.engine.handlers.posting import alert_undefined, is_repeat, posting_date
+from monitor.engine.handlers.statement_checks import discrepancies
+from monitor.engine.portfolio import Portfolio
+from monitor.engine.state import State
+from monitor.engine.stored.book import (
+    LONG,
+    SHORT,
+    Balances,
+    Book,
+    Movement,
+    Position,
+    Slot,
+    Statement,
+    principal_in_cash,
+)
+from monitor.model.dates import Day, add_months
+from monitor.model.errors import InvalidEvent, quote
+from monitor.model.events import Adjustment, Contract, PositionChange, StatedPosition, Valuation
+from monitor.model.numbers import AMOUNT, ONE, PER_UNIT, money, plain
+from monitor.model.outputs import MAX_LISTED, Outbox
+from monitor.model.vocabulary import FUTURE, SHORT_SIDES
+
+STALE_AFTER_TRADING_DAYS = 2
+
+# A statement that misses its own NAV by one part in this many, 0.25%, is refused.
+_NAV_TOLERANCE = 400
+
+
+class Accounting:
+    def __init__(self, state: State, out: Outbox) -> None:
+        self._state = state
+        self._out = out
+
+    def valuation(self, valuation: Valuation) -> None:
+        state = self._state
+        today = state.require_today()
+        portfolio = state.require_fund(valuation.fund)
+        book = portfolio.book
+        _check_valuation(valuation, book, today)
+        positions = [
+            self._position(line, line.price, index) for index, line in enumerate(valuation.positions)
+        ]
+        balances = _balances(valuation)
+        gap = self._check_sum(valuation, positions, balances)
+        differences = self._differences(portfolio, positions, valuation.date) if book.statements else []
+
+        _replace_book(book, valuation, positions, balances)
+        for contract in valuation.contracts:
+            state.reference.note_party(contract.counterparty)
+        portfolio.figures.prior_nav = book.prior_nav(today)
+        portfolio.post_all()
+        state.set_marks([(line.instrument, line.price) for line in valuation.positions], valuation.date)
+        portfolio.unwind_due_contracts(today)
+
+        fields = {"fund": portfolio.name, "valuation_date": valuation.date}
+        if abs(gap) >= AMOUNT:
+            message = f"The statement's lines come to {money(gap, ',')} yuan more than its NAV."
+            self._out.alert("reconciliation", {**fields, "nav_difference": money(gap), "message": message})
+        if differences:
+            message = f"{len(differences)} position(s) differ from the monitor's own. The statement stands."
+            listing = {"positions": differences[:MAX_LISTED], "count": len(differences)}
+            self._out.alert("reconciliation", {**fields, **listing, "message": message})
+        for kind, details in discrepancies(portfolio, state.reference, valuation, positions, balances):
+            self._out.alert(kind, {**fields, **details})
+        alert_undefined(self._out, portfolio, positions)
+        self.alert_if_stale(portfolio)
+
+    def alert_if_stale(self, portfolio: Portfolio) -> None:
+        date = portfolio.book.valued_on
+        if date and portfolio.today > portfolio.calendar.add_trading_days(date, STALE_AFTER_TRADING_DAYS):
+            age = portfolio.calendar.trading_days_between(date, portfolio.today)
+            message = f"The latest valuation, of {date}, is {age} trading days old."
+            self._out.alert(
+                "stale_valuation", {"fund": portfolio.name, "valuation_date": date, "message": message}
+            )
+
+    def adjustment(self, adjustment: Adjustment) -> None:
+        state = self._state
+        date = posting_date(adjustment.date, state)
+        if is_repeat(adjustment, state.ledger.adjustments.get(date, {}).get(adjustment.id), date):
+            return
+        portfolio = state.require_fund(adjustment.fund)
+        if not portfolio.book.has_in_valuation(date, portfolio.today):
+            movement = self._movement(adjustment, portfolio, date)
+            portfolio.book.movements["adjustment", date, adjustment.id] = movement
+            portfolio.move(movement)
+            alert_undefined(self._out, portfolio, movement.positions)
+            self._alert_unpriced(portfolio, movement)
+        state.ledger.adjustments.setdefault(date, {})[adjustment.id] = adjustment
+
+    def _movement(self, adjustment: Adjustment, portfolio: Portfolio, date: Day) -> Movement:
+        book = portfolio.book
+        positions = []
+        for index, change in enumerate(adjustment.positions):
+            if change.direction is None and self._kind(change) == FUTURE:
+                held = [way for way in (LONG, SHORT) if book.quantity((change.instrument, way))]
+                change = change._replace(direction=held[0] if len(held) == 1 else None)
+            positions.append(self._position(change, portfolio.mark(change.instrument) or 0, index))
+        for slot, quantity in _quantities(positions).items():
+            if quantity < 0 and book.quantity(slot) + quantity < 0:
+                name, held_now = (
+                    next(p.instrument for p in positions if p[:2] == slot),
+                    plain(book.quantity(slot)),
+                )
+                raise InvalidEvent(
+                    "positions", f"{quote(name.spelling)} would be negative: {held_now} is held"
+                )
+        balances = Balances(
+            cash=adjustment.cash * PER_UNIT,
+            subscription_receivable=adjustment.subscription_receivable * PER_UNIT,
+            other_assets=adjustment.other_assets * PER_UNIT,
+        )
+        return Movement(date, balances, tuple(positions), _contract_changes(adjustment, book))
+
+    def _kind(self, line: StatedPosition | PositionChange) -> str | None:
+        instrument = self._state.reference.instruments.get(line.instrument)
+        return instrument.kind if instrument else None
+
+    def _position(self, line: StatedPosition | PositionChange, price: int, index: int) -> Position:
+        kind = self._kind(line)
+        if kind == FUTURE and line.direction is None:
+            raise InvalidEvent(
+                f"positions[{index}].direction", "is missing, and a future needs long or short"
+            )
+        if kind not in (None, FUTURE) and line.direction == SHORT:
+            raise InvalidEvent(f"positions[{index}].direction", f"only a future can be short, not a {kind}")
+        is_future = kind == FUTURE or (kind is None and line.direction is not None)
+        pledged = line.pledged if isinstance(line, StatedPosition) else 0
+        direction = SHORT if line.direction == SHORT else LONG
+        return Position(line.instrument, direction, line.quantity, line.quantity * price, pledged, is_future)
+
+    def _check_sum(self, valuation: Valuation, positions: list[Position], balances: Balances) -> int:
+        """Returns by how much the lines, at their own prices, exceed the NAV."""
+        holdings = sum(position.cost for position in positions if not position.stated_as_future) * ONE * ONE
+        contracts = -sum(map(principal_in_cash, valuation.contracts)) * PER_UNIT
+        total = holdings + contracts + sum(balances) - 2 * balances.other_liabilities
+        nav = valuation.nav * PER_UNIT
+        if abs(total - nav) * _NAV_TOLERANCE >= nav:
+            cause = f"the lines come to {money(total, ',')}, which misses {money(nav, ',')} by 0.25% or more"
+            raise InvalidEvent("nav", cause)
+        return total - nav
+
+    def _differences(self, portfolio: Portfolio, stated: list[Position], date: Day) -> list[dict[str, str]]:
+        book = portfolio.book
+        theirs, ours = _quantities(stated), _quantities(list(book.positions.values()))
+        later = [
+            p for movement in book.movements.values() if movement.date > date for p in movement.positions
+        ]
+        ours.subtract(_quantities(later))
+        names = {p[:2]: p.instrument for p in (*later, *book.positions.values(), *stated)}
+        return [
+            {
+                "instrument": portfolio.asset(names[slot]).name,
+                "direction": slot[1],
+                "stated": plain(theirs[slot]),
+                "expected": plain(ours[slot]),
+            }
+            for slot in sorted(names)
+            if theirs[slot] != ours[slot]
+        ]
+
+    def _alert_unpriced(self, portfolio: Portfolio, movement: Movement) -> None:
+        for position in movement.positions:
+            if position.quantity > 0 and portfolio.mark(position.instrument) is None:
+                name = portfolio.asset(position.instrument).name
+                fields = {"fund": portfolio.name, "rule": "book", "group": name, "missing": "price"}
+                message = f"{name} has no mark, and counts for nothing until it has one."
+                self._out.alert("missing_data", {**fields, "message": message})
+
+
+def _quantities(positions: list[Position]) -> Counter[Slot]:
+    totals: Counter[Slot] = Counter()
+    for position in positions:
+        totals[position.instrument, position.direction] += position.quantity
+    return totals
+
+
+def _check_valuation(valuation: Valuation, book: Book, today: Day) -> None:
+    if valuation.date > today:
+        raise InvalidEvent("date", f"{valuation.date} is after today, {today}")
+    if valuation.date < (book.valued_on or ""):
+        raise InvalidEvent(
+            "date", f"{valuation.date} is before the fund's latest valuation, of {book.valued_on}"
+        )
+    for field, lines in (("contracts", valuation.contracts), ("classes", valuation.classes)):
+        for id_, count in Counter(line.id for line in lines).items():
+            if count > 1:
+                raise InvalidEvent(field, f"the id {quote(id_)} is used {count} times")
+
+
+def _balances(valuation: Valuation) -> Balances:
+    stated = valuation._replace(cash=valuation.cash + valuation.unsettled)
+    return Balances(*(getattr(stated, name) * PER_UNIT for name in Balances._fields))
+
+
+def _replace_book(book: Book, valuation: Valuation, positions: list[Position], balances: Balances) -> None:
+    known = book.contracts
+    book.balances, book.positions = balances, {}
+    book.contracts = {
+        contract.id: contract._replace(collateral=known[contract.id].collateral)
+        if not contract.collateral and contract.id in known
+        else contract
+        for contract in valuation.contracts
+        if contract.quantity
+    }
+    for position in positions:
+        book.add_position(position)
+    book.movements = {key: later for key, later in book.movements.items() if later.date > valuation.date}
+    for movement in book.movements.values():
+        book.apply(movement)
+    for instrument, side in book.traded_today:  # Today's turnover stays, and is counted with its holding.
+        book.add_position(Position(instrument, SHORT if side in SHORT_SIDES else LONG, 0))
+    earlier = [statement for statement in book.statements if statement.date < valuation.date]
+    latest = Statement(
+        valuation.date, valuation.nav * PER_UNIT, valuation.unsettled * PER_UNIT, valuation.classes
+    )
+    book.statements = (*earlier[-1:], latest)
+    book.repos_due = 0
+    book.payments = {key: due for key, due in book.payments.items() if due.value_date > valuation.date}
+    since = add_months(valuation.date, -24)
+    book.distributions = {key: plan for key, plan in book.distributions.items() if plan.base_date > since}
+
+
+def _contract_changes(adjustment: Adjustment, book: Book) -> tuple[Contract, ...]:
+    totals: Counter[str] = Counter()
+    for change in adjustment.contracts:
+        totals[change.id] += change.quantity
+    for id_, quantity in totals.items():
+        if id_ not in book.contracts:
+            raise InvalidEvent("contracts", f"{quote(id_)} is not an outstanding contract of this fund")
+        if book.contracts[id_].quantity + quantity < 0:
+            outstanding = plain(book.contracts[id_].quantity)
+            raise InvalidEvent("contracts", f"{quote(id_)} would be negative: {outstanding} is outstanding")
+    return tuple(book.contracts[id_]._replace(quantity=quantity) for id_, quantity in totals.items())

@@ -1,0 +1,140 @@
+"""Funds, rulebooks, lists and waivers."""
+
+from difflib import get_close_matches
+
+from monitor.engine.handlers.orders import Desk
+from monitor.engine.portfolio import Portfolio
+from monitor.engine.state import State
+from monitor.engine.stored.mandates import WHOLE_MANAGER, Schedule
+from monitor.model.dates import FIRST_DAY
+from monitor.model.errors import InvalidEvent, quote, suggest
+from monitor.model.events import FundTerms, NamedList, Resume, RulebookText, Waiver
+from monitor.model.outputs import Outbox
+from monitor.model.wire import Attachments
+from monitor.rules.facts import roster_of
+from monitor.rules.rule import FIXED_CHECKS, RatioRule
+from monitor.rules.rulebook import Rulebook, compile_rulebook
+from monitor.rules.shipped import COMMON, rulebook_file
+from monitor.rules.table import RulebookError
+
+MAX_OPEN_PERIODS = 500
+
+_USUAL_LISTS = (
+    *("counterparties", "core_counterparties", "deposit_banks", "core_deposit_banks"),
+    *("related_parties", "restricted", "no_buy", "pool", "index", "senders", "traders"),
+)
+
+
+class Compliance:
+    def __init__(self, state: State, out: Outbox, desk: Desk) -> None:
+        self._state = state
+        self._out = out
+        self._desk = desk
+
+    def fund(self, terms: FundTerms, shipped: Attachments) -> None:
+        state, mandates = self._state, self._state.mandates
+        _check_open_periods(terms)
+        # A shipped rulebook is fixed when it is first named, so that an upgrade changes no fund's rules.
+        adopted = {
+            name: self._shipped(name, shipped) for name in terms.rulebooks if name not in mandates.rulebooks
+        }
+        mandates.rulebooks.update(adopted)
+        state.reference.note_party(terms.custodian)
+        today = state.today or FIRST_DAY
+        portfolio = state.portfolios.get(terms.id)
+        effective = max(terms.effective or today, today) if portfolio else today
+        mandates.terms.setdefault(terms.id, Schedule()).add(effective, terms, today)
+        self._review([portfolio or state.add_fund(terms)])
+
+    def rulebook(self, event: RulebookText, shipped: Attachments) -> None:
+        rulebooks = self._state.mandates.rulebooks
+        rulebook = _compile(event.name, event.text, shipped, "text")
+        if event.name in rulebooks and rulebooks[event.name].version == rulebook.version:
+            return
+        rulebooks[event.name] = rulebook
+        self._review([fund for fund in self._state.portfolios.values() if event.name in fund.terms.rulebooks])
+
+    def named_list(self, event: NamedList) -> None:
+        state = self._state
+        portfolios = [state.require_fund(event.fund)] if event.fund else list(state.portfolios.values())
+        today, roster = state.today or FIRST_DAY, roster_of(event.entries)
+        schedule = state.mandates.lists.setdefault(event.fund or WHOLE_MANAGER, {}).setdefault(
+            event.name, Schedule()
+        )
+        before = schedule.on(today)
+        schedule.add(event.effective or today, roster, today)
+        if schedule.on(today) != before:
+            self._review(portfolios)
+        fields = {"list": event.name, "fund": portfolios[0].name if event.fund else None}
+        if not any(version is roster for _, version in schedule.versions):
+            message = (
+                f"The list {event.name} from {event.effective} is not in force: one with a later date is."
+            )
+            self._out.alert("list_ignored", {**fields, "message": message})
+        elif event.name not in _USUAL_LISTS and (
+            meant := get_close_matches(event.name.lower(), _USUAL_LISTS, 1, 0.8)
+        ):
+            message = f"No shipped rule reads a list named {event.name}. Was {meant[0]} meant?"
+            self._out.alert("list_unknown", {**fields, "message": message})
+
+    def waiver(self, waiver: Waiver) -> None:
+        state, mandates = self._state, self._state.mandates
+        portfolio = state.require_fund(waiver.fund)
+        if waiver.until < waiver.from_:
+            raise InvalidEvent("until", f"{waiver.until} is before `from`, {waiver.from_}")
+        if waiver.rule in FIXED_CHECKS:
+            raise InvalidEvent("rule", f"{waiver.rule} is a check that cannot be waived")
+        # Terms that are yet to take effect count too, so that a waiver can be sent ahead.
+        rules = [
+            rule
+            for _, terms in mandates.terms[portfolio.key].versions
+            for rule in mandates.rules_of(terms).values()
+        ]
+        own = {rule.id for rule in rules if not (isinstance(rule, RatioRule) and rule.population)}
+        if waiver.rule not in own:
+            if any(
+                rule.id == waiver.rule for rule in (*rules, *(meter.rule for meter in state.shared.values()))
+            ):
+                raise InvalidEvent("rule", f"{waiver.rule} is a manager-wide rule, which cannot be waived")
+            raise InvalidEvent(
+                "rule", f"the fund has no rule {quote(waiver.rule)}: {suggest(waiver.rule, own)}"
+            )
+        replaced = mandates.waivers.get(waiver.id, waiver)
+        mandates.waivers[waiver.id] = waiver
+        self._review(list(dict.fromkeys([state.portfolios[replaced.fund], portfolio])))
+
+    def resume(self, resume: Resume) -> None:
+        halts = self._state.mandates.halts
+        if resume.fund is None:
+            halts.clear()
+            return
+        portfolio = self._state.require_fund(resume.fund)
+        if why := halts.pop(WHOLE_MANAGER, None):
+            halts.update({key: halts.get(key, why) for key in self._state.portfolios})
+        halts.pop(portfolio.key, None)
+
+    def _review(self, portfolios: list[Portfolio]) -> None:
+        self._desk.recheck_funds(self._state.review(portfolios))
+
+    def _shipped(self, name: str, shipped: Attachments) -> Rulebook:
+        if rulebook_file(name) not in shipped:
+            advice = "`monitor rules list` shows the shipped ones; send any other in a `rulebook` event first"
+            raise InvalidEvent("rulebooks", f"there is no rulebook {quote(name)}: {advice}")
+        return _compile(name, shipped[rulebook_file(name)], shipped, "rulebooks")
+
+
+def _compile(name: str, text: str, shipped: Attachments, field: str) -> Rulebook:
+    try:
+        return compile_rulebook(name, text, shipped.get(COMMON, ""))
+    except RulebookError as error:
+        raise InvalidEvent(field, str(error)) from None
+
+
+def _check_open_periods(terms: FundTerms) -> None:
+    if len(terms.open_periods or ()) > MAX_OPEN_PERIODS:
+        raise InvalidEvent("open_periods", f"has more than the limit of {MAX_OPEN_PERIODS} periods")
+    for index, period in enumerate(terms.open_periods or ()):
+        if period.until < period.from_:
+            raise InvalidEvent(
+                f"open_periods[{index}].until", f"{period.until} is before `from`, {period.from_}"
+            )

@@ -1,0 +1,147 @@
+"""The passing of time: `close`, `day` and `calendar`."""
+
+from monitor.engine.derived.meters import Meter
+from monitor.engine.handlers.accounting import Accounting
+from monitor.engine.handlers.orders import Desk
+from monitor.engine.portfolio import Portfolio
+from monitor.engine.state import State
+from monitor.engine.stored.blotter import EXPIRED, HELD, OPEN, last_forgotten_day
+from monitor.engine.stored.limit_states import Limit
+from monitor.engine.watch.scan import NO_TRIGGER, Trigger, Watch
+from monitor.model.dates import Day, days_between, year_of
+from monitor.model.errors import InvalidEvent
+from monitor.model.events import Closures, NewDay
+from monitor.model.outputs import Outbox
+from monitor.rules.rule import HoldingRule, RatioRule
+from monitor.rules.shipped import read_closures
+
+MAX_JUMP_DAYS = 14
+
+# The definitions in force for each limit, each with its level, and whether the limit is waived.
+Stances = dict[Limit, tuple[list[tuple[RatioRule | HoldingRule, int]], bool]]
+
+
+class Days:
+    def __init__(self, state: State, out: Outbox, desk: Desk, accounting: Accounting, watch: Watch) -> None:
+        self._state = state
+        self._out = out
+        self._desk = desk
+        self._accounting = accounting
+        self._watch = watch
+
+    def close(self) -> None:
+        self._state.to_watch.update(dict.fromkeys(self._state.portfolios.values()))
+        self._watch.run(Trigger(closing=True))
+
+    def day(self, day: NewDay, shipped_calendar: str | None) -> None:
+        state = self._state
+        if day.date == state.today:
+            return
+        _check_date(day, state.today)
+        self.close()
+        before = _stances(state)
+        state.today = self._out.date = day.date
+        if shipped_calendar is not None:
+            state.reference.shipped_closures = read_closures(shipped_calendar)
+        new_calendar = state.reference.update_calendar()
+        portfolios = sorted(state.portfolios.values(), key=lambda portfolio: portfolio.key)
+        for portfolio in portfolios:
+            self._turn_over(portfolio, day.date)
+        self._forget(day.date)
+        state.review(portfolios)
+        if new_calendar:
+            self._watch.breaches.recount_deadlines()
+        self._watch.run(_what_tightened(state, before))
+        self._watch.breaches.start_day()
+        self._desk.recheck_funds(portfolios)
+        for portfolio in portfolios:
+            self._accounting.alert_if_stale(portfolio)
+
+    def calendar(self, closures: Closures) -> None:
+        state = self._state
+        for holiday in closures.holidays:
+            if year_of(holiday) != closures.year:
+                raise InvalidEvent("holidays", f"{holiday} is not in {closures.year}")
+        state.reference.own_closures[closures.year] = closures.holidays
+        if state.reference.update_calendar():
+            portfolios = state.review(state.portfolios.values())
+            self._watch.breaches.recount_deadlines()
+            self._watch.run(NO_TRIGGER)
+            self._desk.recheck_funds(portfolios)
+
+    def _turn_over(self, portfolio: Portfolio, today: Day) -> None:
+        live = [reservation.record for reservation in portfolio.reservations.all()]
+        for record in (*live, *portfolio.held.values()):
+            if record.valid_until < today:
+                status = EXPIRED if record.status in (OPEN, HELD) else record.status
+                self._state.update_order(record._replace(status=status, reserved=0, ended=today))
+        portfolio.exposure.reset_turnover()
+        portfolio.unwind_due_contracts(today)
+        for meter in portfolio.meters:
+            meter.drop_empty_gauges()
+
+    def _forget(self, today: Day) -> None:
+        state, calendar = self._state, self._state.reference.calendar
+        state.mandates.advance(today)
+        state.discards += state.blotter.start_day(today, calendar)
+        state.discards += state.ledger.forget_through(last_forgotten_day(today, calendar))
+        state.cases.start_day(today)
+        for meter in state.shared.values():
+            meter.drop_empty_gauges()
+
+
+def _check_date(day: NewDay, today: Day | None) -> None:
+    if today is None:
+        return
+    if day.date < today:
+        raise InvalidEvent("date", f"{day.date} is before today, {today}")
+    if days_between(today, day.date) > MAX_JUMP_DAYS and not day.confirm:
+        cause = (
+            f"{day.date} is more than {MAX_JUMP_DAYS} days after {today}: if that is right, add confirm: true"
+        )
+        raise InvalidEvent("date", cause)
+
+
+def _meters_in_force(state: State) -> list[Meter]:
+    own = [meter for portfolio in state.portfolios.values() for meter in portfolio.meters if meter.level]
+    return [*own, *state.shared.values()]
+
+
+def _stances(state: State) -> Stances:
+    stances: Stances = {}
+    for meter in _meters_in_force(state):
+        waived = meter.key.scope == "fund" and meter.rule.id in state.portfolios[meter.key.owner].waivers
+        stances.setdefault(meter.key, ([], waived))[0].append((meter.rule, meter.limit))
+    for portfolio in state.portfolios.values():
+        for rule in portfolio.holding_rules():
+            stances[Limit("fund", portfolio.key, rule.id)] = ([(rule, 0)], rule.id in portfolio.waivers)
+    return stances
+
+
+def _what_tightened(state: State, before: Stances) -> Trigger:
+    begun: set[Meter | Limit] = set()
+    tightened: set[Meter] = set()
+    for meter in _meters_in_force(state):
+        definitions, was_waived = before.get(meter.key, ([], False))
+        ratios = [(old, limit) for old, limit in definitions if isinstance(old, RatioRule)]
+        covering = [old for old, limit in ratios if _is_no_stricter(meter, old, limit)]
+        if definitions and not covering:
+            tightened.add(meter)
+        # Summing over other funds is a new limit, but not a tighter one.
+        if was_waived or all(old.population != meter.rule.population for old in covering):
+            begun.add(meter)
+    for portfolio in state.portfolios.values():
+        for rule in portfolio.holding_rules():
+            limit = Limit("fund", portfolio.key, rule.id)
+            definitions, was_waived = before.get(limit, ([], False))
+            if was_waived or not any(_admits_the_same(rule, old) for old, _ in definitions):
+                begun.add(limit)
+    return Trigger(begun=begun, tightened=tightened)
+
+
+def _is_no_stricter(meter: Meter, old: RatioRule, old_limit: int) -> bool:
+    return (old is meter.rule or old.measures_as(meter.rule)) and meter.sign * (meter.limit - old_limit) >= 0
+
+
+def _admits_the_same(rule: HoldingRule, old: RatioRule | HoldingRule) -> bool:
+    return isinstance(old, HoldingRule) and (old.select, old.require) == (rule.select, rule.require)

@@ -1,0 +1,218 @@
+"""Books fills and undoes them. A fill is a fact: it is booked whatever it breaks."""
+
+from monitor.engine.derived.reservations import effects_of
+from monitor.engine.gate.admission import check_fields_for_side, check_side_fits
+from monitor.engine.gate.judge import judge_order_rules
+from monitor.engine.handlers.posting import alert_undefined, is_repeat, posting_date
+from monitor.engine.portfolio import Portfolio, contract_of
+from monitor.engine.state import State
+from monitor.engine.stored.blotter import CANCELLED, OrderRecord, contract_name
+from monitor.engine.stored.book import LONG, SHORT, Balances, Movement, Position, principal_in_cash
+from monitor.engine.stored.posted import FillRecord
+from monitor.engine.watch.scan import Trigger
+from monitor.model.dates import Day
+from monitor.model.errors import InvalidEvent, quote
+from monitor.model.events import Bust, Fill, Order
+from monitor.model.numbers import ONE, PER_UNIT, money, plain
+from monitor.model.outputs import Outbox
+from monitor.model.vocabulary import CONTRACT_SIDES, FUTURES_SIDES, REDUCING_SIDES, SHORT_SIDES
+from monitor.rules.facts import Asset
+from monitor.rules.rule import HoldingRule
+
+# Where each field of an order is in a fill, if a fill has it.
+_FILL_INDEXES = [Fill._fields.index(name) if name in Fill._fields else None for name in Order._fields]
+_UNSET = [Order._field_defaults.get(name) for name in Order._fields]
+
+
+class Trades:
+    def __init__(self, state: State, out: Outbox) -> None:
+        self._state = state
+        self._out = out
+
+    def fill(self, fill: Fill) -> Trigger | None:
+        state = self._state
+        date = posting_date(fill.date, state)
+        earlier = state.ledger.fills.get(date, {}).get(fill.id)
+        if is_repeat(fill, earlier and earlier.event, date):
+            return None
+        record = self._order_of(fill, date)
+        trade = _complete(fill, record)
+        check_side_fits(trade, state)
+        portfolio = state.require_fund(trade.fund)
+        remembered = FillRecord(fill, trade, record.date if record else None)
+        state.ledger.fills.setdefault(date, {})[fill.id] = remembered
+        if fill.id in state.ledger.busted.get(date, ()):
+            return None
+        asset = portfolio.asset_of(trade, date)
+        violations = self._violations_of_orders(portfolio, trade, asset, record, date)
+        if record is not None:
+            state.update_order(record.with_fill(fill.quantity, portfolio.today))
+        trigger = None
+        if not portfolio.book.has_in_valuation(date, portfolio.today):
+            movement = _movement(trade, date, self._contract_id(portfolio, remembered, date))
+            trigger = self._trigger(portfolio, trade, asset, movement)
+            self._book(portfolio, trade, movement)
+            violations += _violations_of_book(portfolio, movement)
+        for rule, message in violations:
+            fields = {"fund": portfolio.name, "rule": rule, "fill": fill.id, "order": fill.order}
+            self._out.alert("trade_violation", {**fields, "fill_date": date, "message": message})
+        return trigger
+
+    def bust(self, bust: Bust) -> None:
+        state, ledger = self._state, self._state.ledger
+        date = posting_date(bust.date, state)
+        if is_repeat(bust, ledger.busts.get(date, {}).get(bust.id), date):
+            return
+        if bust.fill in ledger.busted.get(date, ()):
+            raise InvalidEvent("fill", f"{quote(bust.fill)} of {date} is already busted")
+        if filled := ledger.fills.get(date, {}).get(bust.fill):
+            self._undo(filled, date)
+        ledger.busts.setdefault(date, {})[bust.id] = bust
+        ledger.busted.setdefault(date, {})[bust.fill] = None
+
+    def _undo(self, filled: FillRecord, date: Day) -> None:
+        state, trade = self._state, filled.trade
+        portfolio = state.portfolios[trade.fund]
+        book, key = portfolio.book, ("fill", date, trade.id)
+        if key not in book.movements or book.has_in_valuation(date, portfolio.today):
+            raise InvalidEvent("fill", f"{quote(trade.id)} is inside the valuation of {book.valued_on}")
+        quantity, contract_id = trade.quantity, ""
+        for contract in book.movements.pop(key).contracts:
+            # What has matured, or been withdrawn, has already come back.
+            outstanding, contract_id = book.contracts.get(contract.id), contract.id
+            quantity = min(quantity, outstanding.quantity if outstanding else 0)
+        _count_turnover(portfolio, trade, date, -1)
+        portfolio.move(_movement(trade._replace(quantity=-quantity), date, contract_id))
+        if filled.order_date and (record := state.blotter.get(filled.order_date, filled.event.order or "")):
+            state.update_order(record.with_fill(-trade.quantity, portfolio.today))
+
+    def _contract_id(self, portfolio: Portfolio, filled: FillRecord, date: Day) -> str:
+        fill, trade, order_date = filled
+        if trade.side not in CONTRACT_SIDES:
+            return ""
+        # Fills and orders have ids of their own, so the two kinds of name must not meet.
+        name = contract_name(order_date, fill.order or "") if order_date else f"{date} fill {fill.id}"
+        return portfolio.book.contract_id_for(contract_of(trade, name), self._state.reference.party_key)
+
+    def _order_of(self, fill: Fill, date: Day) -> OrderRecord | None:
+        record = self._state.blotter.latest(fill.order, date) if fill.order else None
+        if record is None:
+            return None
+        order = record.order
+        same = fill.fund in (None, order.fund) and fill.side in (None, order.side)
+        if same and (order.side in CONTRACT_SIDES or fill.instrument in (None, order.instrument)):
+            return record
+        return None
+
+    def _violations_of_orders(
+        self, portfolio: Portfolio, trade: Order, asset: Asset, record: OrderRecord | None, date: Day
+    ) -> list[tuple[str, str]]:
+        unapproved = _why_unapproved(trade, record, date)
+        if not unapproved and record and self._on_approved_terms(trade, record.order):
+            return []
+        rules = tuple(
+            rule
+            for rule in portfolio.weigh(trade, asset)[0].order_rules
+            if not isinstance(rule, HoldingRule) and rule.id not in portfolio.waivers
+        )
+        findings = judge_order_rules(rules, trade, asset, portfolio)
+        broken = [(finding.rule.id, finding.message) for finding in findings if finding.action != "warn"]
+        return [("unapproved", unapproved), *broken] if unapproved else broken
+
+    def _on_approved_terms(self, trade: Order, order: Order) -> bool:
+        if trade.settlement != order.settlement:
+            return False
+        if trade.counterparty is None or order.counterparty is None:
+            return trade.counterparty is order.counterparty
+        key = self._state.reference.party_key
+        return key(trade.counterparty) == key(order.counterparty)
+
+    def _trigger(self, portfolio: Portfolio, trade: Order, asset: Asset, movement: Movement) -> Trigger:
+        trade = trade._replace(side="buy") if trade.side == "ipo" else trade  # An allotment is a purchase.
+        effects = effects_of(trade, *portfolio.weigh(trade, asset)[1])
+        key = movement.contracts[0].id if movement.contracts else asset.key
+        acquired = None if trade.side in REDUCING_SIDES else (portfolio.key, key)
+        return Trigger(adverse=[effect[1] for effect in effects], acquired=acquired)
+
+    def _book(self, portfolio: Portfolio, trade: Order, movement: Movement) -> None:
+        reference = self._state.reference
+        if movement.contracts:
+            reference.note_party(trade.counterparty)
+        for position in movement.positions:
+            if position.instrument not in reference.marks:
+                self._state.set_marks([(position.instrument, trade.price)], movement.date)
+        portfolio.book.movements["fill", movement.date, trade.id] = movement
+        _count_turnover(portfolio, trade, movement.date, 1)
+        portfolio.move(movement)
+        if movement.contracts:
+            portfolio.unwind_due_contracts(portfolio.today)
+        alert_undefined(self._out, portfolio, movement.positions)
+
+
+def _complete(fill: Fill, record: OrderRecord | None) -> Order:
+    """The fill in the form of an order, with what it leaves out taken from its own."""
+    fallback = record.order if record else _UNSET
+    given = [None if index is None else fill[index] for index in _FILL_INDEXES]
+    trade = Order._make([theirs if own is None else own for own, theirs in zip(given, fallback, strict=True)])
+    for field in ("fund", "side"):
+        if getattr(trade, field) is None:
+            order = (
+                f"the order {quote(fill.order)} is unknown, or is another trade"
+                if fill.order
+                else "it has no order"
+            )
+            raise InvalidEvent(field, f"is missing, and the fill must carry it because {order}")
+    if not fill.price and trade.side not in CONTRACT_SIDES:
+        raise InvalidEvent("price", "is missing or zero: a fill carries the price at which it traded")
+    check_fields_for_side(trade)
+    return trade
+
+
+def _movement(trade: Order, date: Day, contract_id: str) -> Movement:
+    if trade.side in CONTRACT_SIDES:
+        contract = contract_of(trade, contract_id)
+        return Movement(date, Balances(cash=principal_in_cash(contract) * PER_UNIT), contracts=(contract,))
+    assert trade.instrument is not None
+    quantity = -trade.quantity if trade.side in REDUCING_SIDES else trade.quantity
+    direction, is_future = SHORT if trade.side in SHORT_SIDES else LONG, trade.side in FUTURES_SIDES
+    position = Position(trade.instrument, direction, quantity, quantity * trade.price, 0, is_future)
+    if is_future:
+        return Movement(date, Balances(), (position,))
+    accrued = quantity * trade.accrued * ONE * ONE
+    return Movement(
+        date, Balances(cash=-position.cost * ONE * ONE - accrued, other_assets=accrued), (position,)
+    )
+
+
+def _count_turnover(portfolio: Portfolio, trade: Order, date: Day, sign: int) -> None:
+    if date == portfolio.today and trade.instrument and trade.side not in CONTRACT_SIDES:
+        traded, key = portfolio.book.traded_today, (trade.instrument, trade.side)
+        traded[key] = traded.get(key, 0) + sign * trade.quantity * trade.price
+        if not traded[key]:
+            del traded[key]
+
+
+def _why_unapproved(trade: Order, record: OrderRecord | None, date: Day) -> str | None:
+    if record is None:
+        return "The fill has no order that the gate has seen."
+    if not record.was_approved:
+        return f"Its order was never approved: it is {record.status}."
+    if date > record.valid_until:
+        return f"Its order was valid until {record.valid_until}."
+    if record.filled + trade.quantity > record.approved:
+        most = "had traded when it was cancelled" if record.status == CANCELLED else "was approved"
+        total = plain(record.filled + trade.quantity)
+        return f"Its order's fills come to {total}, and {plain(record.approved)} {most}."
+    return None
+
+
+def _violations_of_book(portfolio: Portfolio, movement: Movement) -> list[tuple[str, str]]:
+    violations = []
+    for change in movement.positions:
+        left = portfolio.book.quantity((change.instrument, change.direction))
+        if change.quantity < 0 and left < 0:
+            name = portfolio.asset(change.instrument).name
+            violations.append(("oversell", f"The fill leaves the holding of {name} at {plain(left)}."))
+    if movement.balances.cash < 0 and portfolio.figures.cash < 0:
+        violations.append(("cash", f"The fill leaves cash at {money(portfolio.figures.cash, ',')} yuan."))
+    return violations

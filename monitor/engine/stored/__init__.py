@@ -1,0 +1,1 @@
+"""What a snapshot holds: facts, with no sum derived from them."""

@@ -1,0 +1,145 @@
+"""A fund's book, kept as if everything agreed had settled. It holds facts; exposure derives the sums."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from monitor.model.dates import Day
+from monitor.model.events import Contract, Distribution, Payment, Pledge, ShareClass
+from monitor.model.names import Name
+
+# Where something is held: an instrument with LONG or SHORT, or a contract's id with CONTRACT.
+Slot = tuple[str, str]
+LONG, SHORT, CONTRACT = "long", "short", "contract"
+
+# Added to the name of an order's contract for a fill on other terms.
+OTHER_TERMS = "+"
+
+
+class Position(NamedTuple):
+    """Also a change to one."""
+
+    instrument: Name
+    direction: str
+    quantity: int
+    cost: int = 0  # The sum of quantity * price, from which a future's gain is measured.
+    pledged: int = 0
+    stated_as_future: bool = False  # All that is known while the instrument is undefined.
+
+
+class Balances(NamedTuple):
+    """Amounts. Also a change to them."""
+
+    cash: int = 0
+    settlement_reserve: int = 0
+    margin: int = 0
+    subscription_receivable: int = 0
+    other_assets: int = 0
+    other_liabilities: int = 0
+
+
+class Movement(NamedTuple):
+    """What a fill or an adjustment does to the book."""
+
+    date: Day
+    balances: Balances
+    positions: tuple[Position, ...] = ()
+    contracts: tuple[Contract, ...] = ()
+
+
+class Statement(NamedTuple):
+    date: Day
+    nav: int
+    unsettled: int = 0
+    classes: tuple[ShareClass, ...] = ()
+
+
+def by_instrument(collateral: Iterable[Pledge]) -> Counter[Name]:
+    totals: Counter[Name] = Counter()
+    for instrument, quantity in collateral:
+        totals[instrument] += quantity
+    return totals
+
+
+def principal_in_cash(contract: Contract) -> int:
+    """The cash that a contract has brought in (a repo) or taken out, scaled as its quantity is."""
+    return contract.quantity if contract.side == "repo" else -contract.quantity
+
+
+class Book:
+    def __init__(self) -> None:
+        self.balances = Balances()
+        self.positions: dict[Slot, Position] = {}
+        self.contracts: dict[str, Contract] = {}
+        self.statements: tuple[Statement, ...] = ()  # The last two dates.
+        # What no valuation has yet, by (event type, date, id), to be applied again on top of the next.
+        self.movements: dict[tuple[str, Day, str], Movement] = {}
+        self.traded_today: dict[tuple[Name, str], int] = {}  # Quantity * price, by instrument and side.
+        self.repos_due = 0  # The principal that has fallen due since the latest valuation: an amount.
+        # Approved instructions, by date and id: payments until a valuation has them, and plans for two years.
+        self.payments: dict[tuple[Day, str], Payment] = {}
+        self.distributions: dict[tuple[Day, str], Distribution] = {}
+
+    @property
+    def valued_on(self) -> Day | None:
+        return self.statements[-1].date if self.statements else None
+
+    def prior_nav(self, today: Day) -> int | None:
+        return next((s.nav for s in reversed(self.statements) if s.date < today), None)
+
+    def has_in_valuation(self, date: Day, today: Day) -> bool:
+        return date < today and date <= (self.valued_on or "")
+
+    def quantity(self, slot: Slot) -> int:
+        position = self.positions.get(slot)
+        return position.quantity if position else 0
+
+    def apply(self, movement: Movement) -> list[Slot]:
+        """Returns the slots that changed."""
+        self.balances = Balances(*map(int.__add__, self.balances, movement.balances))
+        slots = [self.add_position(change) for change in movement.positions]
+        return slots + [self._add_contract(change) for change in movement.contracts]
+
+    def add_position(self, change: Position) -> Slot:
+        slot = (change.instrument, change.direction)
+        held = self.positions.get(slot)
+        if held is not None:
+            change = Position(
+                held.instrument,
+                held.direction,
+                held.quantity + change.quantity,
+                held.cost + change.cost,
+                held.pledged + change.pledged,
+                held.stated_as_future or change.stated_as_future,
+            )
+        self.positions[slot] = change
+        return slot
+
+    def contract_id_for(self, terms: Contract, party_key: Callable[[str], str]) -> str:
+        """A fill on other terms than its order's earlier fills makes a contract of its own."""
+        id_ = terms.id
+        while id_ in self.contracts and not _same_terms(self.contracts[id_], terms, party_key):
+            id_ += OTHER_TERMS
+        return id_
+
+    def due(self, today: Day) -> list[Contract]:
+        return [contract for contract in self.contracts.values() if contract.maturity <= today]
+
+    def _add_contract(self, change: Contract) -> Slot:
+        """By its id alone: a later statement may spell its terms differently."""
+        held = self.contracts.get(change.id, change._replace(quantity=0))
+        collateral = held.collateral
+        if change.quantity > 0 and change.collateral != collateral:
+            pledged = by_instrument(collateral) | by_instrument(change.collateral)
+            collateral = tuple(map(Pledge._make, pledged.items()))
+        if (quantity := held.quantity + change.quantity) > 0:
+            self.contracts[change.id] = held._replace(quantity=quantity, collateral=collateral)
+        else:
+            self.contracts.pop(change.id, None)
+        return change.id, CONTRACT
+
+
+def _same_terms(held: Contract, other: Contract, party_key: Callable[[str], str]) -> bool:
+    parties = {party_key(name) for name in (held.counterparty, other.counterparty) if name}
+    same_market = held.market == other.market or held.side == "deposit"
+    return (held.side, held.maturity) == (other.side, other.maturity) and same_market and len(parties) < 2

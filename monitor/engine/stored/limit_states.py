@@ -1,0 +1,91 @@
+"""What the watch remembers about each limit and group, so that it tells of each change once."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from monitor.model.dates import Day
+from monitor.rules.rule import Reading
+
+ACTIVE, PASSIVE = "active", "passive"
+
+Group = str | None
+
+
+class Limit(NamedTuple):
+    """Names what can be breached. It outlives meters, which are rebuilt."""
+
+    scope: str  # "fund"; or, for a manager-wide rule, "manager", "custodian" or "alone"
+    owner: str  # The fund or the custodian.
+    rule: str
+
+
+class Breach(NamedTuple):
+    cause: str
+    opened: Day
+    deadline: Day | None
+    provisional: bool
+    per: str
+    reading: Reading | None  # When it opened. None for a rule that is no ratio.
+    counted_from: Day | None = None  # With `trading_days`, for a deadline that a calendar can move.
+    trading_days: int = 0
+    reminded: bool = False
+    overdue: bool = False
+
+
+class Case(NamedTuple):
+    breach: Breach | None = None
+    closed_today: Breach | None = None
+    near: bool = False
+    told_near_today: bool = False
+    lacks_data: bool = False
+    told_ahead: Day | None = None
+
+
+NO_CASE = Case()
+
+
+class Cases:
+    def __init__(self) -> None:
+        self.by_owner: dict[tuple[str, str], dict[str, dict[Group, Case]]] = {}
+
+    def of(self, limit: Limit) -> dict[Group, Case]:
+        return self.by_owner.get(limit[:2], {}).get(limit.rule, {})
+
+    def put(self, limit: Limit, group: Group, case: Case) -> None:
+        rules = self.by_owner.setdefault(limit[:2], {})
+        groups = rules.setdefault(limit.rule, {})
+        groups[group] = case
+        if case == NO_CASE:
+            del groups[group]
+            if not groups:
+                del rules[limit.rule]
+
+    def __iter__(self) -> Iterator[tuple[Limit, Group, Case]]:
+        """Over a sorted copy."""
+        every = [
+            (Limit(*owner, rule), group, case)
+            for owner, rules in self.by_owner.items()
+            for rule, groups in rules.items()
+            for group, case in groups.items()
+        ]
+        return iter(sorted(every, key=lambda row: (row[0], row[1] or "")))
+
+    def start_day(self, today: Day) -> None:
+        for limit, group, case in self:
+            ahead = case.told_ahead if (case.told_ahead or "") > today else None
+            self.put(limit, group, case._replace(closed_today=None, told_near_today=False, told_ahead=ahead))
+
+    def follow_parties(self, party_key: Callable[[str], str], groupings: tuple[str, ...]) -> None:
+        """When a party turns out to have another id, its breach closes and opens again under that id.
+
+        That is a flicker like any other, so the cause and the deadline carry over.
+        """
+        for limit, group, case in self:
+            breach = case.breach or case.closed_today
+            if breach is None:
+                continue
+            new_limit = limit._replace(owner=party_key(limit.owner)) if limit.scope == "custodian" else limit
+            new_group = party_key(group) if group and breach.per in groupings else group
+            heir = self.of(new_limit).get(new_group, NO_CASE)
+            if not (heir.breach or heir.closed_today):
+                self.put(new_limit, new_group, heir._replace(closed_today=breach))

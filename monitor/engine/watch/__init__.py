@@ -1,0 +1,1 @@
+"""Judges the filled book after each event, and keeps the life of each breach."""

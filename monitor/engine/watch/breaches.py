@@ -1,0 +1,148 @@
+"""The life of a breach: opened, escalated, overdue, closed; and the warnings that come before."""
+
+from typing import NamedTuple
+
+from monitor.engine.derived.readings import GroupReading
+from monitor.engine.state import State
+from monitor.engine.stored.limit_states import ACTIVE, NO_CASE, PASSIVE, Breach, Case, Group, Limit
+from monitor.engine.watch.alerts import describe_breach, describe_gap, describe_level
+from monitor.model.dates import Day, add_days
+from monitor.model.outputs import Outbox
+from monitor.rules.facts import Asset
+from monitor.rules.rule import HoldingRule, RatioRule
+
+REMIND_TRADING_DAYS_BEFORE = 2
+
+
+class Observation(NamedTuple):
+    rule: RatioRule | HoldingRule | None  # None if the rule is gone.
+    reading: GroupReading | None = None
+    asset: Asset | None = None
+    exceeded: bool = False
+    lacks_data: bool = False
+    active: bool = False  # A breach that opens now is the manager's doing.
+    escalates: bool = False
+    may_open: bool = True
+
+
+class Breaches:
+    def __init__(self, state: State, out: Outbox) -> None:
+        self._state = state
+        self._out = out
+
+    def observe(self, limit: Limit, group: Group, seen: Observation) -> None:
+        before = self._state.cases.of(limit).get(group, NO_CASE)
+        if seen.lacks_data:
+            # It cannot be judged, so a breach neither opens nor closes.
+            if not before.lacks_data and seen.rule:
+                self._out.alert(
+                    "missing_data", describe_gap(self._state, limit, group, seen.rule, seen.reading)
+                )
+            case = before._replace(lacks_data=True)
+        else:
+            case = before._replace(lacks_data=False) if before.lacks_data else before
+            case = self._judge(limit, group, case, seen)
+            if seen.reading is not None:
+                case = self._forewarn(limit, case, seen.reading)
+            elif case.near:
+                case = case._replace(near=False)
+        if case != before:
+            self._state.cases.put(limit, group, case)
+
+    def start_day(self) -> None:
+        """Once the new day's changes are made."""
+        today = self._state.require_today()
+        soon = self._state.reference.calendar.add_trading_days(today, REMIND_TRADING_DAYS_BEFORE)
+        for limit, group, case in self._state.cases:
+            breach = case.breach
+            if breach is None or breach.deadline is None or breach.overdue:
+                continue
+            deadline: Day = breach.deadline
+            if deadline < today:
+                kind, breach = "breach_overdue", breach._replace(overdue=True)
+            elif (
+                deadline <= soon and breach.cause == PASSIVE and breach.opened < today and not breach.reminded
+            ):
+                kind, breach = "deadline_near", breach._replace(reminded=True)
+            else:
+                continue
+            self._state.cases.put(limit, group, case._replace(breach=self._tell(kind, limit, group, breach)))
+
+    def recount_deadlines(self) -> None:
+        for limit, group, case in self._state.cases:
+            breach, closed = case.breach, case.closed_today
+            recounted = breach and self._counted(breach)
+            if breach and recounted and recounted != breach:
+                self._tell("deadline_changed", limit, group, recounted)
+            self._state.cases.put(
+                limit, group, case._replace(breach=recounted, closed_today=closed and self._counted(closed))
+            )
+
+    def _judge(self, limit: Limit, group: Group, case: Case, seen: Observation) -> Case:
+        breach = case.breach
+        if breach is not None and not seen.exceeded:
+            return case._replace(breach=None, closed_today=self._tell("breach_closed", limit, group, breach))
+        if breach is not None and breach.cause == PASSIVE and seen.escalates:
+            today = self._state.require_today()
+            if breach.deadline is None or breach.deadline >= today:
+                breach = breach._replace(deadline=today, provisional=False, trading_days=0, overdue=False)
+            return case._replace(
+                breach=self._tell("breach_escalated", limit, group, breach._replace(cause=ACTIVE))
+            )
+        if breach is None and seen.exceeded and seen.may_open and not self._is_waived(limit):
+            # A flicker does not restart the clock.
+            breach = case.closed_today if case.closed_today and not seen.active else self._new_breach(seen)
+            return case._replace(breach=self._tell("breach_opened", limit, group, breach), closed_today=None)
+        return case
+
+    def _forewarn(self, limit: Limit, case: Case, reading: GroupReading) -> Case:
+        near, ahead = reading.near, reading.meter.ahead
+        if near != case.near:
+            tell = near and not (case.breach or case.told_near_today or self._is_waived(limit))
+            if tell:
+                self._out.alert("limit_near", describe_level(self._state, reading, None))
+            case = case._replace(near=near, told_near_today=case.told_near_today or tell)
+        if ahead and case.told_ahead != ahead[0] and reading.beyond(ahead[1]):
+            self._out.alert("limit_ahead", describe_level(self._state, reading, ahead))
+            case = case._replace(told_ahead=ahead[0])
+        return case
+
+    def _is_waived(self, limit: Limit) -> bool:
+        return limit.scope == "fund" and limit.rule in self._state.portfolios[limit.owner].waivers
+
+    def _new_breach(self, seen: Observation) -> Breach:
+        today, rule = self._state.require_today(), seen.rule
+        assert rule is not None
+        reading = seen.reading and seen.reading.against(seen.reading.meter.limit)
+        breach = Breach(
+            ACTIVE, today, today, False, rule.per if isinstance(rule, RatioRule) else "instrument", reading
+        )
+        if seen.active:
+            return breach
+        breach, start = breach._replace(cause=PASSIVE), _cure_start(rule, seen.asset, today)
+        if rule.cure and rule.cure.unit == "trading day" and rule.cure.length:
+            return self._counted(breach._replace(counted_from=start, trading_days=rule.cure.length))
+        return breach._replace(deadline=rule.cure and rule.cure.after(start, self._state.reference.calendar))
+
+    def _counted(self, breach: Breach) -> Breach:
+        if not breach.trading_days or breach.counted_from is None:
+            return breach
+        calendar = self._state.reference.calendar
+        deadline = calendar.add_trading_days(breach.counted_from, breach.trading_days)
+        return breach._replace(
+            deadline=deadline, provisional=not calendar.knows(add_days(breach.counted_from, 1), deadline)
+        )
+
+    def _tell(self, kind: str, limit: Limit, group: Group, breach: Breach) -> Breach:
+        self._out.alert(
+            kind, describe_breach(self._state, limit, group, breach, closed=kind == "breach_closed")
+        )
+        return breach
+
+
+def _cure_start(rule: RatioRule | HoldingRule, asset: Asset | None, today: Day) -> Day:
+    if asset is None or not isinstance(rule, HoldingRule) or rule.cure_from == "today":
+        return today
+    if rule.cure_from == "rating_date":
+        return asset.rating_date or today
+    return max(today, asset.tradable_from or today)

@@ -1,0 +1,125 @@
+"""The holdings behind a figure, and what it would take to bring the figure within its limit."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from monitor.engine.derived.classifier import Weight, leg_of
+from monitor.engine.derived.exposure import Posting
+from monitor.engine.derived.meters import Meter
+from monitor.engine.portfolio import Portfolio
+from monitor.engine.state import State
+from monitor.engine.stored.book import CONTRACT, LONG, SHORT
+from monitor.model.numbers import AMOUNT, FEN, ONE, PER_UNIT, RATE, money, plain
+from monitor.model.outputs import Json
+from monitor.model.vocabulary import FUTURE
+from monitor.rules.limit_words import amount_words
+from monitor.rules.rule import Reading
+
+
+class Contribution(NamedTuple):
+    portfolio: Portfolio
+    posting: Posting
+    weight: Weight | None
+    amount: int
+
+    def fields(self) -> Json:
+        asset, (value, quantity, _) = self.posting.asset, self.posting.measures
+        return {
+            "fund": self.portfolio.name,
+            "instrument": asset.name,
+            "kind": asset.kind,
+            **({"direction": SHORT if asset.short else LONG} if asset.kind == FUTURE else {}),
+            "quantity": plain(quantity, AMOUNT),
+            "value": money(value),
+        }
+
+
+def contributions(state: State, meter: Meter, group: str | None) -> list[Contribution]:
+    """Largest first. For total assets they are the repos, since borrowing is what raises them."""
+    borrowing = meter.rule.value.sign_of("total_assets") > 0
+    found = []
+    for portfolio, posting in _candidates(state, meter, group):
+        if borrowing and posting.borrowed:
+            found.append(Contribution(portfolio, posting, None, posting.borrowed))
+        elif posting.asset.groups[meter.per] == group:
+            weight = next((w for w in posting.shape.weights if w.meter is meter), None)
+            if (
+                weight
+                and (weight.value or weight.unsure)
+                and (posting.measures[1] or posting.measures[meter.measure_index])
+            ):
+                amount = weight.value * meter.measure(posting.asset, posting.measures)
+                found.append(Contribution(portfolio, posting, weight, amount))
+    return sorted(
+        found, key=lambda c: (-c.amount, c.portfolio.key, c.posting.asset.key, c.posting.asset.short)
+    )
+
+
+def held_as(portfolio: Portfolio, key: str) -> list[Contribution]:
+    postings = [portfolio.exposure.postings.get((key, way)) for way in (LONG, SHORT, CONTRACT)]
+    return [Contribution(portfolio, p, None, p.measures[0]) for p in postings if p and p.measures[1] > 0]
+
+
+def _candidates(state: State, meter: Meter, group: str | None) -> Iterator[tuple[Portfolio, Posting]]:
+    own = [state.portfolios[meter.key.owner]] if meter.key.scope == "fund" else []
+    if instruments := state.reference.instruments_in(meter.per, group):
+        for name in instruments:
+            for portfolio in own or list(state.holders.get(name, ())):
+                yield from ((portfolio, held.posting) for held in held_as(portfolio, name))
+        return
+    members = own or [
+        portfolio for portfolio in state.portfolios.values() if meter in portfolio.layout.shared
+    ]
+    for portfolio in members:
+        yield from ((portfolio, posting) for posting in portfolio.exposure.postings.values())
+
+
+def cure_quantity(meter: Meter, excess: int, held: Contribution) -> int | None:
+    """Whole units of this holding alone to sell (for a cap) or buy, at its mark, if that can cure."""
+    asset, (value, quantity, _) = held.posting.asset, held.posting.measures
+    if held.weight is None or quantity <= 0 or asset.is_contract:
+        return None
+    worth = value // (quantity // PER_UNIT)
+    if asset.kind == FUTURE:
+        side, flow = "sell_close" if meter.sign > 0 else "buy_open", worth // ONE * asset.margin_rate
+    else:
+        side, flow = "sell" if meter.sign > 0 else "buy", worth
+    leg = leg_of(held.weight, side)
+    relief = -meter.excess(
+        leg.value * meter.measure(asset, (worth, PER_UNIT, worth)) + leg.value_flow * flow,
+        leg.base * worth + leg.base_flow * flow,
+    )
+    if relief <= 0:
+        return None
+    units = -(-excess // (relief * ONE)) * ONE
+    if meter.sign < 0:
+        return units
+    return min(units, quantity // PER_UNIT) if relief * (quantity // PER_UNIT) >= excess else None
+
+
+def cure(meter: Meter, reading: Reading, behind: list[Contribution]) -> Json:
+    rule = meter.rule
+    if rule.measure == "bought_today":
+        return _cure("wait", None, "Nothing undoes today's purchases: the count starts again tomorrow.")
+    if rule.weighted_by:
+        change = f"{'lower' if rule.sign > 0 else 'higher'} {rule.weighted_by}"
+        return _cure("switch", None, f"Switch into holdings of a {change}.")
+    relief = RATE
+    if behind and behind[0].weight and not rule.value.figures:
+        # Trading a holding that is in the base too moves both sides.
+        leg = leg_of(behind[0].weight, "buy")
+        relief = leg.value * RATE - reading.limit * (leg.base + leg.base_flow)
+    amount = -(-reading.excess // ((relief if relief > 0 else RATE) * FEN)) * FEN
+    size = amount_words(rule, amount)
+    if rule.value.sign_of("total_assets") > 0 or (behind and behind[0].posting.borrowed):
+        debts = "repos" if sum(held.posting.borrowed for held in behind) >= amount else "liabilities"
+        return _cure("repay", amount, f"Repay {size} of {debts}.")
+    if rule.value.sign_of("cash") > 0 and rule.sign < 0:
+        return _cure("raise_cash", amount, f"Raise {size} of cash, by selling other holdings or borrowing.")
+    if rule.sign > 0:
+        return _cure("sell", amount, f"Sell or close {size} of these holdings.")
+    return _cure("buy", amount, f"Buy {size} more of what the rule counts.")
+
+
+def _cure(action: str, amount: int | None, message: str) -> Json:
+    return {"action": action, "amount": None if amount is None else money(amount), "message": message}

@@ -1,0 +1,174 @@
+"""After each event, looks at the limits that it can have moved, and at no others."""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import NamedTuple
+
+from monitor.engine.derived.meters import Gauge, Meter
+from monitor.engine.derived.readings import GroupReading, read_group, worst_reading
+from monitor.engine.portfolio import Portfolio
+from monitor.engine.state import State
+from monitor.engine.stored.book import CONTRACT, LONG, SHORT
+from monitor.engine.stored.limit_states import Case, Group, Limit
+from monitor.engine.watch.breaches import Breaches, Observation
+from monitor.model.numbers import RATE
+from monitor.model.outputs import Outbox
+from monitor.rules.facts import WHOLE_FUND
+
+_NO_CASES: Mapping[Group, Case] = {}
+
+
+class Trigger(NamedTuple):
+    """What the event was, as far as a breach's cause depends on it."""
+
+    adverse: Collection[Gauge] = ()  # To which a fill was adverse.
+    acquired: tuple[str, str] | None = None  # The fund and the holding that a fill added to.
+    closing: bool = False
+    begun: Collection[Meter | Limit] = ()  # What came into force with a `day`.
+    tightened: Collection[Meter] = ()
+
+
+NO_TRIGGER = Trigger()
+
+
+class Watch:
+    def __init__(self, state: State, out: Outbox) -> None:
+        self._state = state
+        self.breaches = Breaches(state, out)
+
+    def run(self, trigger: Trigger) -> None:
+        state = self._state
+        portfolios = sorted(state.to_watch, key=lambda portfolio: portfolio.key)
+        for portfolio in portfolios:
+            if portfolio.book.statements:
+                self._watch_fund(portfolio, trigger, trigger.closing or portfolio in state.reviewed)
+        thorough = trigger.closing or bool(state.reviewed)
+        limits = {meter.key for portfolio in portfolios for meter in portfolio.layout.shared if meter.changed}
+        if thorough:
+            limits.update(state.definitions)
+            followed = state.cases.by_owner.items()
+            limits.update(
+                Limit(*owner, rule) for owner, rules in followed if owner[0] != "fund" for rule in rules
+            )
+        for limit in sorted(limits):
+            self._watch_ratio(limit, state.meters_of(limit), state.cases.of(limit), trigger, thorough)
+        state.to_watch.clear()
+        state.reviewed.clear()
+
+    def _watch_fund(self, portfolio: Portfolio, trigger: Trigger, thorough: bool) -> None:
+        followed = self._state.cases.by_owner.get(("fund", portfolio.key), {})
+        for meter in portfolio.meters:
+            cases = followed.get(meter.rule.id, _NO_CASES)
+            if cases or not _is_quiet(meter):
+                self._watch_ratio(meter.key, [meter], cases, trigger, thorough)
+        if portfolio.exposure.to_watch or thorough:
+            self._watch_holdings(portfolio, followed, trigger, thorough)
+        if thorough:
+            rules = {
+                rule.id for rule in (*portfolio.holding_rules(), *(meter.rule for meter in portfolio.meters))
+            }
+            for gone in sorted(followed.keys() - rules):
+                self._watch_ratio(Limit("fund", portfolio.key, gone), [], followed[gone], trigger, True)
+
+    def _watch_ratio(
+        self, limit: Limit, meters: list[Meter], cases: Mapping[Group, Case], trigger: Trigger, thorough: bool
+    ) -> None:
+        groups: set[Group] = set()
+        # Only a base that belongs to the fund moves without its groups being touched.
+        if thorough or meters[0].rule.base.figures or meters[0].per == "fund":
+            groups.update(cases)
+        for meter in meters:
+            if meter.attention is not None:
+                groups.update(_groups_to_examine(meter, cases))
+        for group in sorted(groups, key=lambda group: (group is None, group or "")):
+            readings = [read_group(meter, group) for meter in meters]
+            for reading in readings:
+                if not reading.near:
+                    reading.meter.quiet_peak = max(reading.meter.quiet_peak, reading.value)
+            self.breaches.observe(limit, group, _ratio_observation(readings, trigger))
+
+    def _watch_holdings(
+        self,
+        portfolio: Portfolio,
+        followed: Mapping[str, Mapping[Group, Case]],
+        trigger: Trigger,
+        thorough: bool,
+    ) -> None:
+        exposure = portfolio.exposure
+        slots, postings = exposure.postings if thorough else exposure.to_watch, exposure.postings
+        doubtful = [slot[0] for slot in slots if slot in postings and postings[slot].shape.ineligible]
+        if doubtful or followed:
+            for rule in portfolio.holding_rules():
+                limit, cases = Limit("fund", portfolio.key, rule.id), followed.get(rule.id, _NO_CASES)
+                touched = cases if thorough else [slot[0] for slot in exposure.to_watch if slot[0] in cases]
+                for group in sorted({*doubtful, *touched}, key=lambda group: group or ""):
+                    acquired = trigger.acquired == (portfolio.key, group)
+                    seen = Observation(rule, active=acquired or limit in trigger.begun, escalates=acquired)
+                    for way in (LONG, SHORT, CONTRACT):
+                        held = exposure.postings.get((group or "", way))
+                        if held and held.measures[1] > 0 and rule.id in held.shape.ineligible:
+                            unsure = held.shape.ineligible[rule.id] is None
+                            seen = seen._replace(asset=held.asset, exceeded=not unsure, lacks_data=unsure)
+                    self.breaches.observe(limit, group, seen)
+        exposure.to_watch.clear()
+
+
+def _is_quiet(meter: Meter) -> bool:
+    """The quick way out for most meters after most events."""
+    if meter.attention is None:
+        return True
+    if meter.per == "fund":
+        return not _needs_attention(meter, meter.gauges[WHOLE_FUND])
+    return not meter.changed and not _peak_needs_attention(meter)
+
+
+def _needs_attention(meter: Meter, gauge: Gauge) -> bool:
+    value, base = meter.read(gauge)
+    if base is None or gauge.group is None or gauge.unsure:
+        return bool(value or gauge.unsure)
+    return meter.excess(value, base, meter.attention) > 0
+
+
+def _peak_needs_attention(meter: Meter) -> bool:
+    if not meter.rule.base.figures or meter.attention is None:
+        return False
+    return meter.fund_base is None or meter.quiet_peak * RATE > meter.attention * meter.fund_base
+
+
+def _groups_to_examine(meter: Meter, cases: Mapping[Group, Case]) -> list[Group]:
+    """Those that changed, or all if the fund's base has fallen towards the largest of the quiet ones."""
+    candidates: Iterable[Group] = meter.changed
+    if meter.per == "fund":
+        candidates = [WHOLE_FUND]
+    elif _peak_needs_attention(meter):
+        candidates, meter.quiet_peak = [*meter.gauges, *meter.changed], 0
+    # Where every group has the same base, a value up to this one is quiet.
+    alike = meter.per != "fund" and meter.sizes is None and meter.fund_base is not None
+    quiet_up_to = (meter.attention or 0) * (meter.fund_base or 0) // RATE if alike else None
+    groups = []
+    for group in candidates:
+        gauge = meter.gauges[group]
+        quiet = quiet_up_to is not None and gauge.value <= quiet_up_to and group and not gauge.unsure
+        if group in cases or (not quiet and _needs_attention(meter, gauge)):
+            groups.append(group)
+        elif gauge.value > meter.quiet_peak:
+            meter.quiet_peak = gauge.value
+    meter.changed.clear()
+    return groups
+
+
+def _ratio_observation(readings: list[GroupReading], trigger: Trigger) -> Observation:
+    worst = worst_reading(readings)
+    if worst is None:
+        return Observation(None)
+    exceeded = [reading for reading in readings if reading.exceeded]
+    filled = any(reading.meter.gauges.get(reading.group) in trigger.adverse for reading in exceeded)
+    tightened = any(reading.meter in trigger.tightened for reading in exceeded)
+    return Observation(
+        worst.meter.rule,
+        reading=worst,
+        exceeded=worst.exceeded,
+        lacks_data=worst.lacks_data and worst.meter.level is not None,
+        active=filled or tightened or any(reading.meter in trigger.begun for reading in exceeded),
+        escalates=filled or tightened,
+        may_open=filled or trigger.closing or any(not reading.meter.rule.day_end for reading in exceeded),
+    )

@@ -1,0 +1,1 @@
+"""The past: replaying, explaining, auditing, archiving and loading a journal."""

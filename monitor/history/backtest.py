@@ -1,0 +1,164 @@
+"""Plays history twice, side by side: as it was, and with a rulebook that is not yet live."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import orjson
+
+from monitor.engine.manager import Manager
+from monitor.engine.views import status
+from monitor.history.replay import History, Step
+from monitor.model.dates import Day
+from monitor.model.errors import UserError, quote, suggest
+from monitor.model.names import fold
+from monitor.model.outputs import Json, Output
+from monitor.model.wire import Decoded, decode
+from monitor.rules.rulebook import Rulebook
+from monitor.rules.shipped import COMMON
+
+_BREACH_KEY = ("fund", "custodian", "rule", "group")
+
+
+class Placement(NamedTuple):
+    """It takes the place of the rulebook `replaces`. A fund that is named, and lacks that one, gains it."""
+
+    replaces: str
+    funds: Sequence[str] = ()
+    everywhere: bool = False  # As if every fund were named.
+
+
+def try_rulebook(history: History, rulebook: Rulebook, placement: Placement, since: Day | None) -> Json:
+    trials: dict[str, _Trial] = {}
+    for step in history.steps():
+        name = step.manager.name
+        if name not in trials:
+            trials[name] = _Trial(name, rulebook, placement, since or "")
+        trials[name].follow(step)
+    actual = history.manager()
+    for fund in placement.funds:
+        if fold(fund) not in actual.state.portfolios:
+            raise UserError(f"there is no fund {quote(fund)}: {suggest(fund, status.fund_names(actual))}")
+    return trials[actual.name].report(actual)
+
+
+class _Trial:
+    def __init__(self, manager: str, rulebook: Rulebook, placement: Placement, since: Day) -> None:
+        self._rulebook = rulebook
+        self._placement = placement
+        self._named = {fold(fund) for fund in placement.funds}
+        self._since = since
+        # Under a name of its own, it is safe from the history's own `rulebook` events.
+        self._alias = f"{rulebook.name[:200]} (trial)"
+        self._manager = Manager(manager)
+        event = orjson.dumps({"type": "rulebook", "name": self._alias, "text": rulebook.text})
+        self._manager.apply(decode(event), attachments={COMMON: rulebook.common})
+        self._manager.out.seq = 0  # So that the two histories number their events alike.
+        self._funds: dict[str, Json] = {}
+        self._decisions = 0
+        self._found: dict[str, list[Json]] = {
+            name: [] for name in ("changed_verdicts", "changed_grounds", "breaches_opened", "breaches_spared")
+        }
+        self._open_in_fact: set[tuple[object, ...]] = set()
+        self._open_in_trial: set[tuple[object, ...]] = set()
+
+    def follow(self, step: Step) -> None:
+        event, entry = step.event, step.entry
+        if step.refused:
+            self._manager.refuse(event, "it failed in the past")
+            return
+        if event.fields.get("type") == "fund" and not any(out.label == "reject" for out in step.outputs):
+            event = self._with_rulebook(event)
+        outputs = self._manager.apply(event, entry.topic, entry.received, entry.attachments)
+        if outputs or step.outputs:
+            self._compare_breaches(step.outputs, outputs)
+            if (step.manager.today or "") >= self._since:
+                self._compare_decisions(step, outputs)
+
+    def _with_rulebook(self, event: Decoded) -> Decoded:
+        fund, names, replaces = fold(event.fields["id"]), event.fields["rulebooks"], self._placement.replaces
+        named = self._placement.everywhere or fund in self._named
+        if not named and (self._named or replaces not in names):
+            return event
+        self._funds[fund] = {"fund": fund.spelling, "replaces": replaces if replaces in names else None}
+        names = [self._alias if name == replaces else name for name in names]
+        rulebooks = names if self._alias in names else [*names, self._alias]
+        return event._replace(fields={**event.fields, "rulebooks": rulebooks})
+
+    def _compare_decisions(self, step: Step, outputs: list[Output]) -> None:
+        was, now = _answer(step.outputs), _answer(outputs)
+        if not any(answer and answer.topic == "decisions" and not answer.repeat for answer in (was, now)):
+            return
+        if was is None or now is None or was.repeat:
+            return
+        self._decisions += 1
+        if was.body == now.body:
+            return
+        before, after, fields = _outcome(was), _outcome(now), step.event.fields
+        if _grounds(before) == _grounds(after):
+            return
+        decision = orjson.loads((was if was.topic == "decisions" else now).body)
+        change = {name: decision[name] for name in ("seq", "date", "request", "order", "fund")}
+        change |= {"type": fields["type"], "dry_run": decision.get("dry_run", False)}
+        kind = "changed_grounds" if before["verdict"] == after["verdict"] else "changed_verdicts"
+        self._found[kind].append({**change, "was": before, "would_be": after})
+
+    def _compare_breaches(self, actual: list[Output], tried: list[Output]) -> None:
+        in_fact, in_trial = _follow(actual, self._open_in_fact), _follow(tried, self._open_in_trial)
+        for name, alerts, other_side, opened_there in (
+            ("breaches_opened", in_trial, self._open_in_fact, in_fact),
+            ("breaches_spared", in_fact, self._open_in_trial, in_trial),
+        ):
+            self._found[name] += [
+                alert
+                for key, alert in alerts.items()
+                if key not in other_side and key not in opened_there and alert["date"] >= self._since
+            ]
+
+    def report(self, actual: Manager) -> Json:
+        standing = status.open_breaches(self._manager)
+        return {
+            "rulebook": self._rulebook.name,
+            "version": self._rulebook.version,
+            "manager": actual.name,
+            "date": actual.today,
+            "seq": actual.seq,
+            "since": self._since or None,
+            "funds": list(self._funds.values()),
+            "decisions": self._decisions,
+            **self._found,
+            "breaches_now": [breach for breach in standing if _key(breach) not in self._open_in_fact],
+        }
+
+
+def _answer(outputs: list[Output]) -> Output | None:
+    """An approval can get a reject in place of a decision."""
+    return next((output for output in outputs if output.topic in ("decisions", "rejects")), None)
+
+
+def _outcome(answer: Output) -> Json:
+    fields = orjson.loads(answer.body)
+    if answer.topic == "rejects":
+        return {"verdict": "reject", "max_quantity": None, "hits": [], "reason": fields["reason"]}
+    return {name: fields.get(name) for name in ("verdict", "max_quantity", "hits")}
+
+
+def _grounds(outcome: Json) -> tuple[object, ...]:
+    hits = {(hit["rule"], hit["group"], hit["action"]) for hit in outcome["hits"]}
+    return outcome["verdict"], outcome["max_quantity"], hits
+
+
+def _key(breach: Json) -> tuple[object, ...]:
+    return *(breach.get(name) for name in _BREACH_KEY), *breach.get("funds", ())
+
+
+def _follow(outputs: list[Output], still_open: set[tuple[object, ...]]) -> dict[tuple[object, ...], Json]:
+    """Keeps the set of open breaches up to date, and returns those just opened."""
+    opened = {}
+    for output in outputs:
+        if output.label == "breach_closed":
+            still_open.discard(_key(orjson.loads(output.body)))
+        elif output.label == "breach_opened":
+            alert = orjson.loads(output.body)
+            opened[_key(alert)] = alert
+            still_open.add(_key(alert))
+    return opened

@@ -1,0 +1,41 @@
+"""What is valid in a rulebook but has no effect, and so is probably a slip."""
+
+import tomllib
+from collections.abc import Collection, Iterator
+from difflib import get_close_matches
+
+from monitor.model.errors import quote
+from monitor.rules.rulebook import Rulebook
+from monitor.rules.shipped import shipped_names, shipped_rulebook
+from monitor.rules.summary import describe_rulebook
+
+_NAMING_LISTS = ("list", "on_list", "not_on_list", "issuer_on_list", "issuer_not_on_list")
+_BUILT_IN = ("payment-sender", "payment-words", "payment-cash")
+
+
+def doubts(book: Rulebook) -> Iterator[str]:
+    described = describe_rulebook(book)
+    for name in tomllib.loads(book.text).get("sets", {}):
+        if name not in described["sets"]:
+            yield f"no rule here uses the set {quote(name)}{_hint(name, described['sets'])}"
+    tables = [rule["fields"] for rule in described["rules"]]
+    for definition in described["sets"].values():
+        tables += definition if isinstance(definition, list) else [definition]
+    lists = {table[field] for table in tables for field in _NAMING_LISTS if field in table}
+    for name in book.lists:
+        if name not in lists and (hint := _hint(name, lists)):  # Another rulebook may be the one to use it.
+            yield f"no rule here uses the list {quote(name)}{hint}"
+    yield from _idle_switches(book)
+
+
+def _idle_switches(book: Rulebook) -> Iterator[str]:
+    for id_ in (id_ for id_, rule in book.rules.items() if rule is None):
+        shipped = {rule for name in shipped_names() for rule in shipped_rulebook(name).rules}
+        if id_ in _BUILT_IN:
+            yield f"{quote(id_)} is built in, and `enabled = false` does not switch it off: send a waiver"
+        elif id_ not in shipped and (hint := _hint(id_, shipped)):
+            yield f"{quote(id_)} is switched off, but no shipped rulebook has it{hint}"
+
+
+def _hint(name: str, known: Collection[str]) -> str:
+    return "".join(f": did you mean {quote(near)}?" for near in get_close_matches(name, known, 1, 0.8))

@@ -1,0 +1,125 @@
+"""A rulebook with its templates written out, and each rule put into a sentence."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+
+from monitor.model.dates import FIRST_DAY, LAST_DAY
+from monitor.model.outputs import Json
+from monitor.rules.limit_words import base_words, level_words
+from monitor.rules.rule import HoldingRule, RatioRule, Rule
+from monitor.rules.rulebook import Rulebook, over_template
+from monitor.rules.wording import check_words
+
+_MEASURES = {
+    "market_value": "{}",
+    "quantity": "the quantity of {}",
+    "bought_today": "{} bought or opened today",
+}
+_CURE_STARTS = {
+    "today": "",
+    "tradable_from": ", from the day it can be traded if that is later",
+    "rating_date": ", from the rating's date",
+}
+_NAMING_SETS = ("value", "of", "select", "require", "issuer_required_for")
+
+
+def describe_rulebook(book: Rulebook) -> Json:
+    own, common = tomllib.loads(book.text), tomllib.loads(book.common)
+    templates = {**common.get("templates", {}), **own.get("templates", {})}
+    rules = []
+    for id_, rule in book.rules.items():
+        written = own["rules"][id_]
+        fields = over_template(templates.get(written.get("use"), {}), written)
+        heading = {"rule": id_, "enabled": rule is not None, "clause": fields.get("clause")}
+        rules.append({**heading, **(_describe_rule(rule, fields, book) if rule else {}), "fields": fields})
+    return {
+        **{
+            name: getattr(book, name)
+            for name in ("name", "version", "title", "title_zh", "source", "fallback")
+        },
+        "note": own.get("note"),
+        "sets": _sets_named(rules, {**common.get("sets", {}), **own.get("sets", {})}),
+        "lists": own.get("lists", {}),
+        "rules": rules,
+    }
+
+
+def _sets_named(rules: list[Json], known: Json) -> Json:
+    """By the rules, or by those sets in turn."""
+    named: Json = {}
+    texts = [rule["fields"].get(field) for rule in rules if rule["enabled"] for field in _NAMING_SETS]
+    for text in texts:  # It grows on the way.
+        for word in re.findall(r"\w+", spelt(text)):
+            if word in known and word not in named:
+                named[word] = known[word]
+                options = known[word] if isinstance(known[word], list) else [known[word]]
+                texts += [
+                    each.get(key) if isinstance(each, dict) else each
+                    for each in options
+                    for key in ("in", "not_in")
+                ]
+    return named
+
+
+def _describe_rule(rule: Rule, fields: Json, book: Rulebook) -> Json:
+    return {
+        **{name: getattr(rule, name) for name in ("title", "title_zh", "action")},
+        "says": _ratio_words(rule, fields) if isinstance(rule, RatioRule) else check_words(rule, book.lists),
+        "in_force": "; ".join(_in_force_words(rule)) or "always",
+        "cure": _cure_words(rule) if isinstance(rule, RatioRule | HoldingRule) else None,
+    }
+
+
+def _cure_words(rule: RatioRule | HoldingRule) -> str:
+    if rule.cure is None:
+        return "no deadline"
+    start = _CURE_STARTS[rule.cure_from] if isinstance(rule, HoldingRule) else ""
+    return ("same day" if str(rule.cure) == "0 days" else str(rule.cure)) + start
+
+
+def _ratio_words(rule: RatioRule, fields: Json) -> str:
+    def levels(part: str) -> str:
+        open_, closed = (
+            level_words(rule, getattr(level, part)) for level in (rule.while_open, rule.while_closed)
+        )
+        return open_ if open_ == closed else f"{open_} while open, {closed} while closed,"
+
+    value = _MEASURES[rule.measure].format(fields["value"])
+    if rule.weighted_by:
+        value = f"the mean {rule.weighted_by} of {value}"
+    parts = [
+        value + ("" if rule.per == "fund" else f", per {rule.per}"),
+        rule.population and f"summed over {fields['summed_over']}",
+        "without index replicas" if fields.get("without_index_replicas") else None,
+    ]
+    base = f" {'over' if rule.weighted_by else 'of'} {base_words(rule)}" if rule.base_text else ""
+    words = (
+        f"{', '.join(filter(None, parts))}: at {'most' if rule.sign > 0 else 'least'} {levels('limit')}{base}"
+    )
+    if levels("warning") != levels("limit"):
+        words += f"; warns {'above' if rule.sign > 0 else 'below'} {levels('warning')}"
+    return words.rstrip(",") + ("; a breach is judged at the close" if rule.day_end else "")
+
+
+def spelt(value: object) -> str:
+    """A TOML value without its quotation marks."""
+    if isinstance(value, dict):
+        return "(" + "; ".join(f"{name} = {spelt(each)}" for name, each in value.items()) + ")"
+    if isinstance(value, list):
+        return ", ".join(map(spelt, value))
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _in_force_words(rule: Rule) -> Iterator[str]:
+    when = rule.in_force
+    if when.only_while:
+        yield f"only while {when.only_while}"
+    if when.build_up:
+        yield f"not in the first {when.build_up}"
+    if when.window:
+        yield f"not within {when.window} of an open period"
+    if when.first != FIRST_DAY:
+        yield f"from {when.first}"
+    if when.last != LAST_DAY:
+        yield f"until {when.last}"
