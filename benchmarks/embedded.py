@@ -11,7 +11,7 @@ import aiohttp
 
 from benchmarks.measure import Row, in_turns
 from benchmarks.workload import Workload, encoded
-from tests.web.server import Server
+from tests.support.server import Server
 
 ORDERS_IN_ROUND = 2000
 

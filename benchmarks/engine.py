@@ -3,7 +3,7 @@
 from benchmarks.issuer_cap import checker
 from benchmarks.measure import Row, duration, in_turns, seconds_each
 from benchmarks.workload import Workload, encoded, expect_pass, started
-from tests.model import Model
+from tests.oracle import Model
 
 ROUNDS = 25
 ORDERS_IN_ROUND = 1000

@@ -17,11 +17,11 @@ from benchmarks.workload import Workload
 from monitor.broker.connection import Connection
 from monitor.broker.declarations import declared_topics
 from monitor.model.journal import partition_of
-from tests.service.rig import Rig
 from tests.support.fixtures import create_topics
 from tests.support.kafka import Cluster
 from tests.support.processes import wait_until
-from tests.web.server import Server
+from tests.support.rig import Rig
+from tests.support.server import Server
 
 PER_SECOND, SLOW_PER_SECOND = 1000, 50
 ROUNDS, SECONDS_IN_ROUND = 6, 4

@@ -6,11 +6,11 @@ from statistics import median
 
 from monitor.broker.connection import Connection
 from tests.chaos.traffic import mornings, setup, trading
-from tests.service.events import probe, topic_of
-from tests.service.rig import Rig
+from tests.support.events import probe, topic_of
 from tests.support.fixtures import create_topics
 from tests.support.kafka import Cluster
 from tests.support.processes import wait_until
+from tests.support.rig import Rig
 
 MANAGERS = ["m0", "m1"]
 EVENTS_A_DAY = 10_000

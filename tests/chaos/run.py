@@ -11,11 +11,11 @@ from monitor.broker.reader import read_journal
 from tests.chaos.faults import FAULTS, Fleet
 from tests.chaos.reckoning import discrepancies
 from tests.chaos.traffic import Client, setup, trading_days
-from tests.service.events import probe
-from tests.service.rig import OUTPUT_TOPICS, Rig
+from tests.support.events import probe
 from tests.support.fixtures import create_topics
 from tests.support.kafka import Cluster
 from tests.support.processes import wait_until
+from tests.support.rig import OUTPUT_TOPICS, Rig
 
 MANAGERS = [f"m{n}" for n in range(6)]
 

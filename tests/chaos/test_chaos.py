@@ -6,7 +6,7 @@ from tests.chaos.faults import FAULTS
 from tests.chaos.reckoning import discrepancies
 from tests.chaos.run import run_chaos
 from tests.chaos.traffic import Sent
-from tests.service.events import entry, fill, opening, order, topic_of
+from tests.support.events import entry, fill, opening, order, topic_of
 
 
 @pytest.mark.timeout(900)

@@ -11,7 +11,7 @@ import orjson
 from confluent_kafka import OFFSET_BEGINNING, TopicPartition
 
 from monitor.rules.shipped import shipped_calendar
-from tests.service.events import TODAY, opening, topic_of
+from tests.support.events import TODAY, opening, topic_of
 
 BONDS = [f"B{n}" for n in range(40)]
 

@@ -7,7 +7,7 @@ import pytest
 
 from tests.files.test_docs import blocks
 from tests.support.processes import require
-from tests.web.server import environment
+from tests.support.server import environment
 
 
 @pytest.fixture

@@ -10,11 +10,11 @@ import orjson
 import pytest
 
 from monitor.client import Gate, GateError
-from tests.service.events import TODAY, fill, order
-from tests.service.rig import Rig
+from tests.support.events import TODAY, fill, order
 from tests.support.processes import wait_until
+from tests.support.rig import Rig
+from tests.support.server import Server
 from tests.web.fixtures import Firm, approval, in_both_modes, needing_approval
-from tests.web.server import Server
 
 PATIENT = 90
 PAYEE = {"payee": "the registrar", "payee_account": "1", "purpose": "redemption", "sender": "ops"}

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from monitor.cli.main import main
 from monitor.files.events import read_events
-from tests.files import fix_logs
-from tests.files.statements import Line, statement
+from tests.files.fix import fix_logs
+from tests.files.statement.statements import Line, statement
 from tests.files.workbooks import xls, xlsx
 
 ROWS = 2_000

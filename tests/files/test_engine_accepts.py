@@ -5,8 +5,8 @@ import json
 import pytest
 
 from monitor.engine.replay import Replay
-from tests.files import fix_logs
-from tests.files.statements import statement
+from tests.files.fix import fix_logs
+from tests.files.statement.statements import statement
 
 MASTER = """代码,类型,发行人,发行总额(亿元),到期日期,最新债项评级,最新主体评级,久期,标签
 019901.SH,国债,,1000,2026-09-15,,,0.5,

@@ -1,6 +1,6 @@
 """Events aimed at rules and turns that chance alone meets too seldom."""
 
-from tests.model.rulebooks import NAMES
+from tests.oracle.rulebooks import NAMES
 from tests.proof import desk, universe
 from tests.proof.feeds import any_fund
 

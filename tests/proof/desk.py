@@ -2,10 +2,10 @@
 
 from fractions import Fraction
 
-from tests.model.basics import fold
-from tests.model.book import book_of
-from tests.model.events import CONTRACT_SIDES
-from tests.model.rulebooks import CHECKS
+from tests.oracle.basics import fold
+from tests.oracle.book import book_of
+from tests.oracle.events import CONTRACT_SIDES
+from tests.oracle.rulebooks import CHECKS
 from tests.proof import universe
 from tests.proof.feeds import any_fund, spelled
 

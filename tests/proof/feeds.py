@@ -6,9 +6,9 @@ Each function takes the rig and a `random.Random`, and sends what it makes. It m
 from datetime import timedelta
 from fractions import Fraction
 
-from tests.model.basics import decimal_text, fold, rounded
-from tests.model.book import book_of
-from tests.model.rulebooks import NAMES
+from tests.oracle.basics import decimal_text, fold, rounded
+from tests.oracle.book import book_of
+from tests.oracle.rulebooks import NAMES
 from tests.proof import universe
 from tests.proof.rig import RULEBOOK_TEXTS
 

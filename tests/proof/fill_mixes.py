@@ -2,8 +2,8 @@
 
 import json
 
-from tests.model.basics import fold
-from tests.model.book import sheet_of
+from tests.oracle.basics import fold
+from tests.oracle.book import sheet_of
 from tests.proof.desk import headroom, order_terms
 from tests.proof.feeds import any_fund
 from tests.proof.rig import copy_of, encode, run

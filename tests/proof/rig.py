@@ -9,10 +9,10 @@ from fractions import Fraction
 from monitor.engine import snapshot
 from monitor.engine.replay import Replay
 from monitor.rules.shipped import rulebook_file, shipped_text
-from tests.model import Model
-from tests.model.basics import decimal_text
-from tests.model.gate import would_be_blocked
-from tests.model.rulebooks import NAMES
+from tests.oracle import Model
+from tests.oracle.basics import decimal_text
+from tests.oracle.gate import would_be_blocked
+from tests.oracle.rulebooks import NAMES
 
 RULEBOOK_TEXTS = {shipped_text(rulebook_file(name)): name for name in NAMES.values()}
 NO_EVENT = {"type": "nothing"}

@@ -8,15 +8,15 @@ from pathlib import Path
 
 import pytest
 
-from tests.model import Model
+from tests.oracle import Model
 from tests.support.scenarios import SCENARIOS, read_scenario, unmet
 
 
 def test_the_model_runs_without_importing_the_product():
-    script = "import sys, tests.model; print(*sys.modules)"
+    script = "import sys, tests.oracle; print(*sys.modules)"
     root = Path(__file__).parents[2]
     loaded = subprocess.check_output([sys.executable, "-c", script], cwd=root, text=True).split()
-    assert "tests.model.gate" in loaded
+    assert "tests.oracle.gate" in loaded
     assert "monitor" not in loaded
 
 

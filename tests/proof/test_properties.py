@@ -9,9 +9,9 @@ from collections import Counter
 import pytest
 
 from monitor.engine.replay import Replay
-from tests.model.events import READERS
-from tests.model.ratios import Ratio
-from tests.model.rulebooks import CHECKS, RULES
+from tests.oracle.events import READERS
+from tests.oracle.ratios import Ratio
+from tests.oracle.rulebooks import CHECKS, RULES
 from tests.proof.machine import run_batch, sample_events
 from tests.proof.rig import COMPARED, copy_of, encode, run
 

@@ -2,8 +2,8 @@
 
 from datetime import date, timedelta
 
-from tests.model.basics import add_months
-from tests.model.rulebooks import NAMES
+from tests.oracle.basics import add_months
+from tests.oracle.rulebooks import NAMES
 
 # A quiet week, a month's end, the days before a long closure, and the edge of the known calendar.
 FIRST_DAYS = (date(2026, 3, 3), date(2026, 3, 26), date(2026, 9, 22), date(2027, 12, 16))

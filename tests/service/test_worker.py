@@ -17,7 +17,7 @@ from monitor.service.replica import SnapshotPolicy
 from monitor.service.scrape import scrape
 from monitor.service.snapshots import restore_snapshot, take_snapshot
 from monitor.service.worker import Worker
-from tests.service.events import entry, fill, opening, order
+from tests.support.events import entry, fill, opening, order
 
 
 class Memory:

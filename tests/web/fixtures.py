@@ -5,9 +5,9 @@ import uuid
 import pytest
 
 from monitor.broker.connection import Connection
-from tests.service.events import opening, order
+from tests.support.events import opening, order
 from tests.support.fixtures import create_topics
-from tests.web.server import Server
+from tests.support.server import Server
 
 
 class Firm:

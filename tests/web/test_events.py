@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from monitor.web.events import MAX_BODY_BYTES, MAX_LINES
-from tests.service.events import fill, opening, order, replayed
+from tests.support.events import fill, opening, order, replayed
+from tests.support.server import as_lines
 from tests.web.fixtures import approval, in_both_modes, needing_approval
-from tests.web.server import as_lines
 
 
 def send(server, body, role="admin", **headers):

@@ -9,9 +9,9 @@ from jsonschema import Draft202012Validator
 from monitor.web.app import OPENAPI, make_app
 from monitor.web.errors import STATUS_OF_CODE
 from monitor.web.tokens import ROLES, Tokens
-from tests.service.events import fill, order
+from tests.support.events import fill, order
+from tests.support.server import as_lines
 from tests.web.fixtures import Firm, needing_approval
-from tests.web.server import as_lines
 
 DOCUMENT = json.loads(OPENAPI.read_text())
 OPERATIONS = {

@@ -2,10 +2,10 @@ from urllib.parse import quote
 
 import pytest
 
-from tests.service.events import TODAY, fill, opening, order
+from tests.support.events import TODAY, fill, opening, order
 from tests.support.processes import wait_until
+from tests.support.server import Server
 from tests.web.fixtures import approval, in_both_modes, needing_approval
-from tests.web.server import Server
 
 
 def another_fund(name):

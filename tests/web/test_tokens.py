@@ -7,7 +7,7 @@ import pytest
 from monitor.broker.declarations import declared_topics
 from monitor.model.errors import UserError
 from monitor.web.tokens import READS, WRITES, Caller, Tokens, read_grants
-from tests.web.server import TOKENS, Server, run_monitor
+from tests.support.server import TOKENS, Server, run_monitor
 
 SECRET = "s3cret-0123456789abcdef"
 

@@ -2,10 +2,10 @@
 
 from monitor.client import Gate
 from monitor.model.journal import partition_of
-from tests.service.events import opening, order
-from tests.service.rig import Rig
+from tests.support.events import opening, order
 from tests.support.processes import wait_until
-from tests.web.server import Server, as_lines, run_monitor
+from tests.support.rig import Rig
+from tests.support.server import Server, as_lines, run_monitor
 
 MANAGERS = list({partition_of(name, 4): name for name in map(str, range(30))}.values())
 

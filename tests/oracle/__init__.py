@@ -1,0 +1,81 @@
+"""A slow, plain reading of the contract, to check the engine against. It imports nothing from `monitor`."""
+
+from functools import partial
+
+from tests.oracle import reference, requests, trades
+from tests.oracle.basics import Record, Reject
+from tests.oracle.events import read_event
+from tests.oracle.gate import would_be_blocked
+from tests.oracle.rulebooks import SHIPPED
+from tests.oracle.watch import watch
+from tests.oracle.world import World
+
+
+def then_watch(handler):
+    def handle(world, event):
+        handler(world, event)
+        watch(world)
+
+    return handle
+
+
+def then_recheck_orders(handler):
+    def handle(world, event):
+        allowed = [order for order in world.orders if order.is_open and not would_be_blocked(world, order)]
+        handler(world, event)
+        for order in allowed:
+            if order.is_open and would_be_blocked(world, order):
+                world.emit(
+                    "alert", kind="order_invalidated", order=order.terms.id, order_date=str(order.terms.date)
+                )
+
+    return handle
+
+
+class Model:
+    """`rulebook_texts` maps each text that a `rulebook` event may carry to the shipped rulebook it copies."""
+
+    def __init__(self, rulebook_texts=None):
+        self.worlds = {}
+        on_rulebook = partial(reference.on_rulebook, shipped_name_of_text=rulebook_texts or {})
+        self.handlers = {
+            "day": then_recheck_orders(reference.on_day),
+            "close": reference.on_close,
+            "calendar": then_watch(reference.on_calendar),
+            "instrument": then_recheck_orders(then_watch(reference.on_instrument)),
+            "party": then_watch(reference.on_party),
+            "price": then_watch(reference.on_price),
+            "valuation": then_watch(reference.on_valuation),
+            "fund": then_watch(reference.on_fund),
+            "rulebook": then_recheck_orders(then_watch(on_rulebook)),
+            "list": then_recheck_orders(then_watch(reference.on_list)),
+            "waiver": then_watch(reference.on_waiver),
+            "order": requests.on_order,
+            "amend": requests.on_amend,
+            "approval": requests.on_approval,
+            "cancel": requests.on_cancel,
+            "fill": trades.on_fill,
+            "bust": trades.on_bust,
+            "adjustment": trades.on_adjustment,
+        }
+
+    def world(self, manager="default"):
+        if manager not in self.worlds:
+            self.worlds[manager] = World(manager, SHIPPED)
+        return self.worlds[manager]
+
+    def apply(self, raw):
+        """Takes an event as parsed JSON. Returns its decisions, rejects and alerts."""
+        world = self.world(raw.get("manager") or "default")
+        world.seq += 1
+        world.outputs = []
+        try:
+            event = read_event(raw)
+            self.handlers[event.type](world, event)
+        except Reject as reject:
+            if raw.get("type") in ("order", "amend") and type(raw.get("id")) is str and raw["id"].strip():
+                requests.answer(world, Record(raw), requests.refusal("invalid"))
+            world.emit("reject", reason=str(reject))
+        for order in world.orders:
+            order.ended_on = None if order.is_live else order.ended_on or world.today
+        return world.outputs

@@ -1,0 +1,170 @@
+"""A fund's book (section 3): its last statement, with everything since booked on top."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from fractions import Fraction
+
+from tests.oracle.basics import Record, fold
+from tests.oracle.events import CONTRACT_SIDES
+
+# The holding that a side changes, and which way.
+MOVES = {
+    "buy": ("held", 1),
+    "ipo": ("held", 1),
+    "sell": ("held", -1),
+    "buy_open": ("long", 1),
+    "sell_close": ("long", -1),
+    "sell_open": ("short", 1),
+    "buy_close": ("short", -1),
+}
+
+
+class Book:
+    def __init__(self):
+        self.cash = self.reserve_and_margin = self.other_assets = self.other_liabilities = Fraction(0)
+        self.positions = defaultdict(Fraction)  # By (instrument, "held" or "long" or "short").
+        self.pledged = defaultdict(Fraction)
+        self.futures_trades = []  # (instrument, signed lots, price)
+        self.contracts = {}
+
+    def load(self, statement):
+        def amount(*names):
+            return sum(statement.get(name, 0) for name in names)
+
+        self.cash = amount("cash", "unsettled")
+        self.reserve_and_margin = amount("settlement_reserve", "margin")
+        self.other_assets = amount("subscription_receivable", "other_assets")
+        self.other_liabilities = amount("other_liabilities")
+        for line in statement.positions or []:
+            self.move(line.instrument, line.direction or "held", line.quantity, line.price)
+            self.pledged[fold(line.instrument)] += line.pledged or 0
+        for contract in statement.contracts or []:
+            self.contracts[contract.id] = contract.but(market=contract.market or "interbank")
+
+    def move(self, instrument, lane, quantity, price):
+        self.positions[fold(instrument), lane] += quantity
+        if lane != "held":
+            self.futures_trades.append((instrument, quantity if lane == "long" else -quantity, price))
+
+    def trade(self, trade):
+        if trade.side in CONTRACT_SIDES:
+            self.cash += trade.quantity if trade.side == "repo" else -trade.quantity
+            self.contracts.setdefault(trade.contract_id, trade.but(quantity=0))
+            self.resize(trade.contract_id, trade.quantity)
+            return
+        lane, sign = MOVES[trade.side]
+        self.move(trade.instrument, lane, sign * trade.quantity, trade.price)
+        if lane == "held":
+            self.cash -= sign * trade.quantity * (trade.price + (trade.accrued or 0))
+            self.other_assets += sign * trade.quantity * (trade.accrued or 0)
+
+    def adjust(self, adjustment):
+        self.cash += adjustment.cash or 0
+        self.other_assets += (adjustment.subscription_receivable or 0) + (adjustment.other_assets or 0)
+        for line in adjustment.positions or []:
+            self.move(line.instrument, "held", line.quantity, None)
+        for line in adjustment.contracts or []:
+            if line.id in self.contracts:
+                self.resize(line.id, line.quantity)
+
+    def resize(self, contract_id, change):
+        contract = self.contracts[contract_id]
+        self.contracts[contract_id] = contract.but(quantity=contract.quantity + change)
+
+    def unwind(self, today):
+        for name, contract in list(self.contracts.items()):
+            if contract.maturity <= today:
+                self.cash += -contract.quantity if contract.side == "repo" else contract.quantity
+                del self.contracts[name]
+
+    def principal(self, *sides):
+        return sum(contract.quantity for contract in self.contracts.values() if contract.side in sides)
+
+    def assets_but_holdings(self):
+        lent = self.principal("reverse_repo", "deposit")
+        return lent + self.cash + self.reserve_and_margin + self.other_assets
+
+    def liabilities(self):
+        return self.principal("repo") + self.other_liabilities
+
+
+def book_of(world, fund, through=None):
+    """The book now, or as it was at the close of `through`."""
+    day = through or world.today
+    book = Book()
+    if fund.statement:
+        book.load(fund.statement)
+    for entry in fund.entries:
+        if not entry.inside and not entry.busted and entry.event.date <= day:
+            (book.trade if entry.event.type == "fill" else book.adjust)(entry.event)
+    book.unwind(day)
+    return book
+
+
+@dataclass
+class Sheet:
+    """What the rules measure: a whole book, or the change that one order would make to it."""
+
+    lines: list  # Records of instrument, lane, quantity and value.
+    contracts: list
+    traded_today: list
+    cash: Fraction
+    total_assets: Fraction
+    nav: Fraction
+    non_cash_assets: Fraction
+    is_effect: bool = False
+
+    @property
+    def futures_margin(self):
+        futures = [line for line in self.lines if line.lane != "held"]
+        return sum(line.value * (line.instrument.margin_rate or 0) for line in futures)
+
+
+def lines_of(world, book, price_if_unmarked=0):
+    lines = []
+    for (name, lane), quantity in book.positions.items():
+        instrument = world.instrument(name)
+        multiplier = 1 if lane == "held" else instrument.multiplier or 0
+        value = quantity * world.mark(name, price_if_unmarked) * multiplier
+        if quantity:
+            lines.append(Record(instrument=instrument, lane=lane, quantity=quantity, value=value))
+    return lines
+
+
+def sheet_of(world, fund):
+    book = book_of(world, fund)
+    lines = lines_of(world, book)
+    futures_gain = sum(
+        lots * (world.instrument(name).multiplier or 0) * (world.mark(name) - price)
+        for name, lots, price in book.futures_trades
+    )
+    holdings = sum(line.value for line in lines if line.lane == "held")
+    total = holdings + futures_gain + book.assets_but_holdings()
+    events = [entry.event for entry in fund.entries if not entry.busted]
+    return Sheet(
+        lines=lines,
+        contracts=[contract for contract in book.contracts.values() if contract.quantity],
+        traded_today=[event for event in events if event.type == "fill" and event.date == world.today],
+        cash=book.cash,
+        total_assets=total,
+        nav=total - book.liabilities(),
+        non_cash_assets=total - book.cash - book.reserve_and_margin,
+    )
+
+
+def effect_of(world, trade, quantity):
+    """Section 4.2: NAV is held still, and total assets move only by a repo's principal."""
+    trade = trade.but(quantity=quantity)
+    change = Book()
+    change.trade(trade)
+    borrowed = change.principal("repo")
+    return Sheet(
+        lines=lines_of(world, change, trade.price),
+        contracts=list(change.contracts.values()),
+        traded_today=[trade],
+        cash=change.cash,
+        total_assets=borrowed,
+        nav=0,
+        non_cash_assets=borrowed - change.cash,
+        is_effect=True,
+    )

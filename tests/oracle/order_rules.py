@@ -1,0 +1,171 @@
+"""The rules that look at an order alone.
+
+A test is a function `(world, fund, order)` that returns None or `(action, reason)`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from tests.oracle.basics import add_months
+from tests.oracle.book import sheet_of
+from tests.oracle.events import BONDS, COMPANY, DISPOSING_SIDES
+from tests.oracle.ratios import is_locked
+from tests.oracle.world import lists_instrument
+
+BLOCK, WARN, MISSING = ("block", "limit"), ("warn", "limit"), ("block", "missing_data")
+BUYING = ("buy", "ipo")
+RATINGS = "AAA AA+ AA AA- A+ A A- BBB+ BBB BBB- BB+ BB BB- B+ B B- CCC CC C D".split()  # noqa: SIM905
+
+
+@dataclass(frozen=True)
+class OrderRule:
+    id: str
+    test: Callable
+    kinds: frozenset | None = None  # For `scope`: what the fund may hold.
+
+
+def is_interbank(world, order):
+    return "interbank" in (order.market, world.instrument(order.instrument).market) and not order.primary
+
+
+def is_out_of_scope(world, fund, instrument):
+    return instrument.kind is not None and instrument.kind not in world.rules(fund)["scope"].kinds
+
+
+def is_below_bbb(instrument):
+    """None if it has no rating on the long-term scale."""
+    rating = (instrument.rating or "").removesuffix("sf")
+    return RATINGS.index(rating) > RATINGS.index("BBB") if rating in RATINGS else None
+
+
+def scope(world, fund, order):
+    if order.side not in DISPOSING_SIDES and is_out_of_scope(world, fund, world.instrument(order.instrument)):
+        return BLOCK
+    return None
+
+
+def abs_rating(world, fund, order):
+    instrument = world.instrument(order.instrument)
+    if order.side != "buy" or instrument.kind != "abs":
+        return None
+    return {True: BLOCK, False: None, None: MISSING}[is_below_bbb(instrument)]
+
+
+def counterparty(world, fund, order, without_list=MISSING):
+    listed = world.list_for(fund, "counterparties")
+    if not is_interbank(world, order):
+        return None
+    if listed is None:
+        return without_list
+    if order.counterparty is None:
+        return MISSING
+    return None if world.entry_for_party(listed, order.counterparty) else BLOCK
+
+
+def settlement(world, fund, order, action="block"):
+    entry = world.entry_for_party(world.list_for(fund, "counterparties"), order.counterparty)
+    if is_interbank(world, order) and entry and entry.settlement and order.settlement not in entry.settlement:
+        return action, "limit"
+    return None
+
+
+def core_counterparty(world, fund, order):
+    is_core = world.entry_for_party(world.list_for(fund, "core_counterparties"), order.counterparty)
+    return WARN if is_interbank(world, order) and order.counterparty and not is_core else None
+
+
+def deposit_bank(world, fund, order, name="deposit_banks", hit=BLOCK):
+    listed = world.list_for(fund, name)
+    if order.side != "deposit" or world.entry_for_party(listed, order.counterparty):
+        return None
+    return MISSING if listed is None else hit
+
+
+def related_party(world, fund, order, action="hold"):
+    instrument = world.instrument(order.instrument)
+    related = world.list_for(fund, "related_parties")
+    if order.side not in ("buy", "sell", "ipo") or instrument.kind not in COMPANY | {"abs"}:
+        return None
+    if order.side in BUYING and (related is None or (instrument.kind in COMPANY and not instrument.issuer)):
+        return MISSING
+    parties = [instrument.issuer, instrument.originator]
+    if world.today <= (instrument.underwriting_until or world.today):
+        parties += instrument.underwriters or []
+    if lists_instrument(related, instrument) or any(world.entry_for_party(related, p) for p in parties):
+        return action, "limit"
+    return None
+
+
+def related_counterparty(world, fund, order):
+    related = world.list_for(fund, "related_parties")
+    return WARN if world.entry_for_party(related, order.counterparty) else None
+
+
+def pool(world, fund, order, without_list=None):
+    listed = world.list_for(fund, "pool")
+    if order.side not in BUYING or lists_instrument(listed, world.instrument(order.instrument)):
+        return None
+    return without_list if listed is None else BLOCK
+
+
+def restricted(world, fund, order, name="restricted"):
+    if order.instrument is None:
+        return None
+    listed, instrument = world.list_for(fund, name), world.instrument(order.instrument)
+    is_listed = lists_instrument(listed, instrument) or world.entry_for_party(listed, instrument.issuer)
+    return BLOCK if is_listed else None
+
+
+def no_buy(world, fund, order):
+    return restricted(world, fund, order, "no_buy") if order.side in BUYING else None
+
+
+def lock_up(world, fund, order, action):
+    if order.side in BUYING and is_locked(world, world.instrument(order.instrument)):
+        return action, "limit"
+    return None
+
+
+def price_deviation(world, fund, order):
+    kinds = (BONDS | {"abs", "ncd"}) - {"convertible", "exchangeable"}
+    if order.side not in ("buy", "sell") or world.instrument(order.instrument).kind not in kinds:
+        return None
+    mark = world.mark(order.instrument, default=order.price)
+    return WARN if abs(order.price - mark) * 100 > mark else None
+
+
+def is_interbank_repo(world, order):
+    return order.side in ("repo", "reverse_repo") and is_interbank(world, order)
+
+
+def repo_term(world, fund, order):
+    return BLOCK if is_interbank_repo(world, order) and order.maturity > add_months(world.today, 12) else None
+
+
+def repo_rollover(world, fund, order):
+    return BLOCK if is_interbank_repo(world, order) and order.extends else None
+
+
+def collateral(world, fund, order):
+    if order.side != "reverse_repo" or not world.party(order.counterparty).private_product:
+        return None
+    offered = [world.instrument(line.instrument) for line in order.collateral or []]
+    if not offered or any(instrument.kind is None for instrument in offered):
+        return MISSING
+    return BLOCK if any(is_out_of_scope(world, fund, instrument) for instrument in offered) else None
+
+
+def ipo_amount(world, fund, order):
+    if order.side == "ipo" and order.quantity * order.price > sheet_of(world, fund).total_assets:
+        return BLOCK
+    return None
+
+
+def ipo_quantity(world, fund, order):
+    if order.side != "ipo":
+        return None
+    instrument = world.instrument(order.instrument)
+    size = world.size(instrument.security or instrument.id, "issue_size")
+    if size is None:
+        return MISSING
+    return BLOCK if order.quantity > size else None

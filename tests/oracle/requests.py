@@ -1,0 +1,137 @@
+"""Orders, amends, approvals and cancels: their ids, repeats and life cycle."""
+
+from tests.oracle.basics import Record, fold, require
+from tests.oracle.events import CONTRACT_SIDES, require_fields_of_side
+from tests.oracle.gate import Trial, hit
+from tests.oracle.rulebooks import manager_wide_rules
+from tests.oracle.world import Order
+
+ALERTS = {"block": "order_blocked", "hold": "order_held", "warn": "order_warned"}
+STATUS = {"block": "blocked", "hold": "held", "warn": "approved", "pass": "approved"}
+
+
+def content(event):
+    """What a repeat must match. The date is part of the id."""
+    known = {key: value for key, value in event.items() if key not in ("received", "date")}
+    return {key: fold(value) if key in ("fund", "instrument") else value for key, value in known.items()}
+
+
+def refusal(rule):
+    return {"verdict": "block", "hits": [hit(rule)], "max_quantity": "0"}
+
+
+def answer(world, event, result):
+    order_id = event.id if event.type == "order" else event.order
+    decision = world.emit("decision", request=event.id, order=order_id, **result)
+    if result["verdict"] in ALERTS and event.dry_run is not True:
+        world.emit("alert", kind=ALERTS[result["verdict"]])
+    return decision
+
+
+def answer_and_remember(world, event, result, order):
+    day = event.date or world.today
+    decision = answer(world, event, result)
+    world.requests[day, event.id] = Record(event=event, decision=decision, order=order)
+
+
+def is_repeat(world, event):
+    """Gives the first decision again if so. Rejects an id that is taken."""
+    day = event.date or world.today
+    first = world.requests.get((day, event.id))
+    if first is None:
+        earlier = [o for o in world.orders if o.terms.id == event.id and o.terms.date < day and o.is_live]
+        require(not earlier, "the id is taken by an order that is still open")
+        return False
+    require(content(first.event) == content(event), "the id is taken")
+    was_cancelled = first.order.status == "approved" and first.order.cancelled_at is not None
+    require(not (was_cancelled and event.type == "order"), "the order has been cancelled")
+    world.outputs.append(first.decision)
+    return True
+
+
+def is_stale(world, event):
+    has_expired = event.expires and event.received and event.expires < event.received
+    return has_expired or (event.date or world.today) != world.today
+
+
+def lacks_reference(world, order):
+    fund = world.funds.get(fold(order.fund))
+    names = [] if order.side in CONTRACT_SIDES else [order.instrument]
+    if order.side == "repo":
+        names += [line.instrument for line in order.collateral or []]
+    return fund is None or fund.statement is None or any(fold(n) not in world.instruments for n in names)
+
+
+def on_order(world, event):
+    require_fields_of_side(event)
+    require(world.side_fits(event), "the side does not fit the instrument")
+    if world.today is None:
+        answer(world, event, refusal("reference"))
+        return
+    if not event.dry_run:
+        if is_repeat(world, event):
+            return
+        require((event.date or world.today, event.id) not in world.early_cancels, "it is already cancelled")
+    terms = event.but(date=world.today, valid_until=event.valid_until or world.today)
+    require(terms.valid_until >= world.today, "valid_until is past")
+    require(terms.side not in CONTRACT_SIDES or terms.maturity > world.today, "maturity is not after today")
+    if is_stale(world, event):
+        answer(world, event, refusal("stale"))
+    elif lacks_reference(world, event):
+        answer(world, event, refusal("reference"))
+    elif event.dry_run:
+        answer(world, event, Trial(world, world.fund(event.fund), terms).decide())
+    else:
+        order = Order(terms, world.fund(event.fund))
+        result = Trial(world, order.fund, terms).decide()
+        order.status, order.decided_on = STATUS[result["verdict"]], world.today
+        world.orders.append(order)
+        answer_and_remember(world, event, result, order)
+
+
+def on_amend(world, event):
+    require(world.today, "there is no order yet")
+    if is_repeat(world, event):
+        return
+    order = world.find_order(event.order, event.date or world.today)
+    require(order and order.is_open, "nothing is open")
+    terms = order.terms.but(**{key: event[key] for key in ("quantity", "price") if key in event})
+    require(terms.quantity >= order.filled, "more than that is filled")
+    if is_stale(world, event):
+        answer(world, event, refusal("stale"))
+        return
+    result = Trial(world, order.fund, terms, order.filled, replaces=order, is_amend=True).decide()
+    if result["verdict"] != "block":
+        order.terms = terms
+    answer_and_remember(world, event, result, order)
+
+
+def on_approval(world, event):
+    require(world.today, "there is no order yet")
+    if is_repeat(world, event):
+        return
+    order, override = world.find_order(event.order, event.date or world.today), event.override or []
+    require(order, "the order is unknown")
+    require(event.by != order.terms.trader, "a trader cannot approve their own order")
+    shared = [rule.id for rule, _, funds in manager_wide_rules(world) if order.fund in funds]
+    require(set(override) <= {*world.rules(order.fund), *shared}, "only the fund's rules can be overridden")
+    was_blocked_today = order.status == "blocked" and order.decided_on == world.today
+    require(order.is_held or (was_blocked_today and override), "there is nothing to approve")
+    if event.approve:
+        result = Trial(world, order.fund, order.terms, order.filled, override=override).decide()
+    else:
+        result = refusal("approval")
+    order.status, order.decided_on, order.override = STATUS[result["verdict"]], world.today, override
+    answer_and_remember(world, event, result, order)
+
+
+def on_cancel(world, event):
+    require(world.today, "there is no order yet")
+    day = event.date or world.today
+    order = world.find_order(event.order, day)
+    if order is None or (order.terms.date < day and not order.is_live):
+        world.early_cancels.add((day, event.order))
+    elif order.is_live and order.cancelled_at is None:
+        traded = order.filled if event.filled is None else event.filled
+        order.awaited = min(traded - order.filled, order.remainder)
+        order.cancelled_at = traded

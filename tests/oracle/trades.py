@@ -1,0 +1,128 @@
+"""Fills, busts and adjustments, and the violations that a fill can be."""
+
+from tests.oracle.basics import Record, fold, require
+from tests.oracle.book import MOVES, Book, book_of
+from tests.oracle.events import CONTRACT_SIDES, require_fields_of_side
+from tests.oracle.requests import content
+from tests.oracle.rulebooks import order_rules
+from tests.oracle.watch import watch
+from tests.oracle.world import Entry
+
+
+def once(handler):
+    """Dates the event, and lets a repeat do nothing."""
+
+    def handle(world, event):
+        require(world.today, "no day has begun")
+        event = event.but(date=event.date or world.today)
+        require(event.date <= world.today, "the date is after today")
+        require(not world.is_past_next_trading_day(event.date), "the date is too long ago")
+        seen, key = world.seen[event.type], (event.date, event.id)
+        if key in seen:
+            require(seen[key] == content(event), "the id is taken")
+        else:
+            handler(world, event)
+            seen[key] = content(event)
+
+    return handle
+
+
+def is_inside_valuation(world, fund, day):
+    return day < world.today and fund.statement is not None and day <= fund.statement.date
+
+
+def order_of(world, fill):
+    order = fill.order and world.find_order(fill.order, fill.date)
+    named = [key for key in ("fund", "side", "instrument") if key in fill]
+    return order if order and all(fold(fill[key]) == fold(order.terms.get(key)) for key in named) else None
+
+
+def is_approved(order, fill):
+    if order is None or order.status != "approved" or fill.date > order.terms.valid_until:
+        return False
+    total = order.filled + fill.quantity
+    return total <= order.terms.quantity and (order.cancelled_at is None or total <= order.cancelled_at)
+
+
+def departs_from(world, order, fill):
+    is_same_party = world.party_key(fill.counterparty) == world.party_key(order.terms.counterparty)
+    return not is_same_party or fill.settlement != order.terms.settlement
+
+
+def rules_broken(world, fund, order, fill):
+    broken = [] if is_approved(order, fill) else ["unapproved"]
+    if broken or departs_from(world, order, fill):
+        for rule in order_rules(world, fund):
+            action, _ = rule.test(world, fund, fill) or (None, None)
+            if action in ("block", "hold") and rule.id not in ("scope", "abs-rating"):
+                broken.append(rule.id)
+    return broken
+
+
+def overdrawn(world, fund, fill):
+    change, book = Book(), book_of(world, fund)
+    change.trade(fill)
+    oversold = any(moved < 0 and book.positions[key] < 0 for key, moved in change.positions.items())
+    return ["oversell"] * oversold + ["cash"] * (change.cash < 0 and book.cash < 0)
+
+
+@once
+def on_fill(world, event):
+    order = order_of(world, event)
+    fill = Record({**order.terms, **event}) if order else event
+    require_fields_of_side(fill)
+    require(event.price or fill.side in CONTRACT_SIDES, "price is missing")
+    require(world.side_fits(fill), "the side does not fit the instrument")
+    fund = world.fund(fill.fund)
+    if (fill.date, fill.id) in world.busted:
+        return
+    if fill.side in CONTRACT_SIDES:
+        fill = fill.but(contract_id=order.contract_id if order else f"{fill.date}/no order/{fill.id}")
+    broken = rules_broken(world, fund, order, fill)
+    entry = Entry(fill, order, inside=is_inside_valuation(world, fund, fill.date))
+    fund.entries.append(entry)
+    world.fills[fill.date, fill.id] = entry
+    if order:
+        order.filled += fill.quantity
+        order.awaited -= fill.quantity
+    if not entry.inside:
+        if fill.side in MOVES:
+            world.marks.setdefault(fold(fill.instrument), (fill.price, fill.date))
+        broken += overdrawn(world, fund, fill)
+    for rule in broken:
+        world.emit("alert", kind="trade_violation", fund=fund.id, rule=rule, fill=fill.id)
+    watch(world, fill=None if entry.inside else fill)
+
+
+@once
+def on_bust(world, event):
+    key = (event.date, event.fill)
+    entry = world.fills.get(key)
+    require(key not in world.busted, "the fill is already busted")
+    if entry:
+        is_inside = entry.inside or is_inside_valuation(world, world.fund(entry.event.fund), event.date)
+        require(not is_inside, "the fill is inside a valuation")
+    world.busted.add(key)
+    if entry:
+        entry.busted = True
+        if entry.order:
+            entry.order.filled -= entry.event.quantity
+    watch(world)
+
+
+@once
+def on_adjustment(world, event):
+    fund = world.fund(event.fund)
+    inside = is_inside_valuation(world, fund, event.date)
+    if not inside:
+        book = book_of(world, fund)
+        outstanding = [name for name, contract in book.contracts.items() if contract.quantity > 0]
+        book.adjust(event)
+        for line in event.positions or []:
+            left = book.positions[fold(line.instrument), "held"]
+            require(line.quantity >= 0 or left >= 0, "a position would be negative")
+        for line in event.contracts or []:
+            require(line.id in outstanding, "the contract is not outstanding")
+            require(book.contracts[line.id].quantity >= 0, "a contract would be negative")
+    fund.entries.append(Entry(event, inside=inside))
+    watch(world)

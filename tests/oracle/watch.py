@@ -1,0 +1,200 @@
+"""Breaches (section 5): judge every limit afresh, then compare with the breaches that are open."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+from tests.oracle.basics import add_months, decimal_text, fold
+from tests.oracle.book import effect_of, sheet_of
+from tests.oracle.events import DISPOSING_SIDES
+from tests.oracle.order_rules import is_below_bbb, is_out_of_scope
+from tests.oracle.ratios import NO_GROUP, Ratio
+from tests.oracle.rulebooks import manager_wide_rules, own_ratio_rules, same_custodian
+
+NOT_JUDGED = object()
+
+
+@dataclass
+class Finding:
+    """A limit that the filled book exceeds. The cure period is `trading_days` after `start`."""
+
+    names: dict
+    funds: list
+    start: date
+    trading_days: int | None
+    rule: Ratio | None = None
+    instrument: dict | None = None
+    excess: object = 0
+    figures: dict = field(default_factory=dict)
+
+
+@dataclass
+class Breach:
+    names: dict
+    cause: str
+    start: date
+    trading_days: int | None
+    overdue: bool = False
+
+    def deadline(self, world):
+        return None if self.trading_days is None else world.calendar.after(self.start, self.trading_days)
+
+
+def ratio_findings(world, rule, funds, sheets, names):
+    totals = {}
+    for fund in funds:
+        for key, (group, amount) in rule.values(world, fund, sheets[fund]).items():
+            totals[key] = (group, totals.get(key, (None, 0))[1] + amount)
+    for key, (group, value) in totals.items():
+        if group == NO_GROUP or (rule.grouped and value == 0):
+            continue
+        base = rule.base(world, funds[0], sheets[funds[0]], group)
+        if base is None:
+            yield key, NOT_JUDGED
+        elif (excess := rule.excess(value, base)) > 0:
+            figures = {**rule.figures(value, base), "excess": decimal_text(excess, 2)}
+            named = {**names, "rule": rule.id, "group": group}
+            yield key, Finding(named, funds, world.today, rule.cure_trading_days, rule, None, excess, figures)
+
+
+def holding_findings(world, fund, sheet):
+    rules, today = world.rules(fund), world.today
+    for instrument in (line.instrument for line in sheet.lines if line.quantity > 0):
+        cures = {}
+        if "scope" in rules and is_out_of_scope(world, fund, instrument):
+            cures["scope"] = (max(today, instrument.tradable_from or today), 10)
+        if "abs-rating" in rules and instrument.kind == "abs":
+            if is_below_bbb(instrument) is None:
+                yield (fund.id, "abs-rating", fold(instrument.id)), NOT_JUDGED
+            elif is_below_bbb(instrument):
+                cures["abs-rating"] = (add_months(instrument.rating_date or today, 3), 0)
+        for rule_id, cure in cures.items():
+            names = {"fund": fund.id, "rule": rule_id, "group": instrument.id}
+            yield (fund.id, rule_id, fold(instrument.id)), Finding(names, [fund], *cure, None, instrument)
+
+
+def pool_of(world, rule, owner):
+    """What tells one sum of a manager-wide rule from another."""
+    if rule.sums_over is not same_custodian:
+        return ("manager",)
+    return ("custodian", world.party_key(world.terms(owner).custodian) or owner)
+
+
+def all_findings(world):
+    """Yields ((whose, rule, group), finding), once for each definition of the rule."""
+    sheets = {fund: sheet_of(world, fund) for fund in world.funds.values()}
+    for fund in (fund for fund in sheets if fund.statement):
+        yield from holding_findings(world, fund, sheets[fund])
+        for rule in own_ratio_rules(world, fund):
+            for group, finding in ratio_findings(world, rule, [fund], sheets, {"fund": fund.id}):
+                yield (fund.id, rule.id, group), finding
+    for rule, owner, funds in manager_wide_rules(world):
+        for group, finding in ratio_findings(world, rule, funds, sheets, {"fund": None}):
+            yield (pool_of(world, rule, owner), rule.id, group), finding
+
+
+def limits_in_force(world):
+    """By (whose, rule): its definitions, and whether it is waived."""
+    limits = {}
+    for rule, owner, _ in manager_wide_rules(world):
+        limits.setdefault((pool_of(world, rule, owner), rule.id), ([], False))[0].append(rule)
+    for fund in world.funds.values():
+        on_holdings = [rule for rule in world.rules(fund).values() if rule.id in ("scope", "abs-rating")]
+        for rule in own_ratio_rules(world, fund) + on_holdings:
+            limits[fund.id, rule.id] = ([rule], world.is_waived(fund, rule.id))
+    return limits
+
+
+def is_waived(world, finding):
+    return finding.names["fund"] is not None and world.is_waived(finding.funds[0], finding.names["rule"])
+
+
+def has_tightened(finding, definitions):
+    def is_looser(old):
+        if finding.rule is None:
+            return old.id == "scope" and finding.instrument.kind in old.kinds
+        return old.base is not finding.rule.base or finding.rule.excess(old.limit, 1) > 0
+
+    return all(map(is_looser, definitions))
+
+
+def has_begun(finding, definitions, was_waived):
+    sums_over_others = finding.rule and all(
+        old.sums_over is not finding.rule.sums_over for old in definitions
+    )
+    return was_waived or sums_over_others or has_tightened(finding, definitions)
+
+
+def is_adverse(world, fill, finding):
+    fund = world.fund(fill.fund)
+    if fund not in finding.funds:
+        return False
+    if finding.rule is None:
+        return fill.side not in DISPOSING_SIDES and fold(fill.instrument) == fold(finding.instrument.id)
+    effect = effect_of(world, fill, fill.quantity)
+    return finding.rule.pressure(world, fund, effect, finding.names["group"]) > 0
+
+
+def tell(world, kind, breach, figures=()):
+    deadline = breach.deadline(world)
+    world.emit(
+        "alert",
+        kind=kind,
+        cause=breach.cause,
+        deadline=deadline and deadline.isoformat(),
+        provisional=bool(deadline) and world.calendar.is_guess(breach.start, deadline),
+        **breach.names,
+        **dict(figures),
+    )
+
+
+def watch(world, fill=None, at_close=False, yesterdays_limits=None):
+    if world.today is None:
+        return
+    exceeded, not_judged = {}, set()
+    for key, finding in all_findings(world):
+        if finding is NOT_JUDGED:
+            not_judged.add(key)
+        else:
+            exceeded.setdefault(key, []).append(finding)
+    for key in [key for key in world.breaches if key not in exceeded and key not in not_judged]:
+        world.closed_today[key] = world.breaches.pop(key)
+        tell(world, "breach_closed", world.closed_today[key])
+    for key, findings in exceeded.items():
+        worst = max(findings, key=lambda finding: finding.excess)
+        by_fill = fill is not None and any(is_adverse(world, fill, finding) for finding in findings)
+        is_new_day = yesterdays_limits is not None
+        before, was_waived = (yesterdays_limits or {}).get(key[:2], ([], False))
+        waits_for_close = worst.rule and worst.rule.day_end and not (at_close or by_fill)
+        if key in world.breaches:
+            # One that was open through a waiver "runs its course": the waiver's end does not escalate it.
+            if by_fill or (is_new_day and has_tightened(worst, before)):
+                escalate(world, world.breaches[key], worst)
+        elif not waits_for_close and not is_waived(world, worst):
+            by_day = is_new_day and any(has_begun(finding, before, was_waived) for finding in findings)
+            open_breach(world, key, worst, is_active=by_fill or by_day)
+
+
+def open_breach(world, key, finding, is_active):
+    if is_active:
+        breach = Breach(finding.names, "active", world.today, 0)
+    elif key in world.closed_today:
+        breach = world.closed_today[key]
+    else:
+        breach = Breach(finding.names, "passive", finding.start, finding.trading_days)
+    world.breaches[key] = breach
+    tell(world, "breach_opened", breach, finding.figures)
+
+
+def escalate(world, breach, finding):
+    if breach.cause == "passive":
+        breach.cause = "active"
+        if (breach.deadline(world) or date.max) >= world.today:
+            breach.start, breach.trading_days, breach.overdue = world.today, 0, False
+        tell(world, "breach_escalated", breach, finding.figures)
+
+
+def tell_overdue(world):
+    for breach in world.breaches.values():
+        if not breach.overdue and (breach.deadline(world) or date.max) < world.today:
+            breach.overdue = True
+            tell(world, "breach_overdue", breach)

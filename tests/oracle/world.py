@@ -1,0 +1,204 @@
+"""All that one manager has been told. It holds facts only: every sum is worked out when it is needed."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from fractions import Fraction
+
+from tests.oracle.basics import Calendar, Record, add_months, fold, require
+from tests.oracle.events import FUTURES_SIDES
+
+LISTS_THAT_ADD_UP = ("restricted", "no_buy", "related_parties")
+CORE_BANKS = ("中国工商银行", "中国银行", "中国建设银行", "中国农业银行", "交通银行")
+
+
+@dataclass(eq=False)
+class Fund:
+    id: str
+    versions: list = field(default_factory=list)  # Its `fund` events.
+    statement: Record | None = None
+    navs: dict = field(default_factory=dict)  # By the valuation's date.
+    entries: list = field(default_factory=list)  # Its fills and adjustments.
+
+
+@dataclass(eq=False)
+class Order:
+    terms: Record  # As last amended.
+    fund: Fund
+    status: str = "new"  # Then approved, held or blocked.
+    decided_on: date | None = None
+    filled: Fraction = Fraction(0)
+    cancelled_at: Fraction | None = None  # The total that traded, once it is cancelled.
+    awaited: Fraction = Fraction(0)  # After a cancel: what traded and has not been reported yet.
+    override: tuple = ()
+    expired: bool = False
+    ended_on: date | None = None
+
+    @property
+    def remainder(self):
+        if self.status != "approved" or self.expired:
+            return 0
+        return max(self.terms.quantity - self.filled if self.cancelled_at is None else self.awaited, 0)
+
+    @property
+    def is_open(self):
+        return self.remainder > 0 and self.cancelled_at is None
+
+    @property
+    def is_held(self):
+        return self.status == "held" and not self.expired and self.cancelled_at is None
+
+    @property
+    def is_live(self):
+        return self.remainder > 0 or self.is_held
+
+    @property
+    def contract_id(self):
+        return f"{self.terms.date}/{self.terms.id}"
+
+
+@dataclass(eq=False)
+class Entry:
+    """A fill or an adjustment."""
+
+    event: Record
+    order: Order | None = None
+    inside: bool = False  # The fund's valuation already has it.
+    busted: bool = False
+
+
+class World:
+    def __init__(self, manager, rulebooks):
+        self.manager = manager
+        self.rulebooks = dict(rulebooks)
+        self.seq = 0
+        self.outputs = []
+        self.today = None
+        self.calendar = Calendar()
+        self.instruments = {}
+        self.listings = None  # The instruments by security, or a look at every holding would be quadratic.
+        self.parties = {}
+        self.marks = {}  # Instrument: (price, date).
+        self.funds = {}
+        self.lists = []
+        self.waivers = {}
+        self.orders = []
+        # These are keyed by (date, id).
+        self.requests = {}
+        self.seen = {"fill": {}, "bust": {}, "adjustment": {}}
+        self.fills = {}
+        self.early_cancels = set()
+        self.busted = set()
+        # These are keyed by what is breached.
+        self.breaches = {}
+        self.closed_today = {}
+
+    def emit(self, output_type, **fields):
+        today = self.today and self.today.isoformat()
+        output = {"type": output_type, "manager": self.manager, "date": today, "seq": self.seq, **fields}
+        self.outputs.append(output)
+        return output
+
+    def fund(self, name):
+        require(fold(name) in self.funds, "the fund is unknown")
+        return self.funds[fold(name)]
+
+    def instrument(self, name):
+        """One that is not defined has a name and no other fact."""
+        return self.instruments.get(fold(name)) or Record(id=name)
+
+    def side_fits(self, trade):
+        kind = self.instrument(trade.instrument).kind
+        if kind is None:
+            return True
+        if trade.side == "ipo":
+            return kind == "stock"
+        return (kind == "treasury_future") == (trade.side in FUTURES_SIDES)
+
+    def mark(self, name, default=0):
+        return self.marks.get(fold(name), (default,))[0]
+
+    def size(self, security, fact):
+        """The smallest `issue_size` or `float_shares` among the listings of a security."""
+        if self.listings is None:
+            self.listings = {}
+            for each in self.instruments.values():
+                self.listings.setdefault(fold(each.security or each.id), []).append(each)
+        listings = self.listings.get(fold(security), [])
+        return min((listing[fact] for listing in listings if fact in listing), default=None)
+
+    def party(self, name):
+        for party in self.parties.values():
+            if name and fold(name) in map(fold, [party.id, party.name, *(party.aliases or [])]):
+                return party
+        return Record(id=name)
+
+    def party_key(self, name):
+        return fold(self.party(name).id)
+
+    def in_force(self, versions):
+        """The latest date not after today wins, then the later event."""
+        due = [version for version in versions if version.effective <= (self.today or date.min)]
+        return max(reversed(due), key=lambda version: version.effective, default=None)
+
+    def list_for(self, fund, name):
+        """The entries, or None if there is no such list."""
+        own, shared = (
+            self.in_force([x for x in self.lists if x.name == name and fold(x.fund) == owner])
+            for owner in (fold(fund.id), None)
+        )
+        if own and shared and name in LISTS_THAT_ADD_UP:
+            return own.entries + shared.entries
+        if own or shared:
+            return (own or shared).entries
+        return [Record(id=bank) for bank in CORE_BANKS] if name.startswith("core_") else None
+
+    def entry_for_party(self, entries, name):
+        return next((e for e in entries or [] if self.party_key(e.id) == self.party_key(name)), None)
+
+    def terms(self, fund):
+        return self.in_force(fund.versions)
+
+    def rules(self, fund):
+        return {rule.id: rule for name in self.terms(fund).rulebooks for rule in self.rulebooks[name]}
+
+    def is_waived(self, fund, rule_id):
+        return any(
+            fold(w.fund) == fold(fund.id) and w.rule == rule_id and w["from"] <= self.today <= w.until
+            for w in self.waivers.values()
+        )
+
+    def is_open(self, fund):
+        periods = self.terms(fund).open_periods
+        return periods is None or any(p["from"] <= self.today <= p.until for p in periods)
+
+    def in_window(self, fund):
+        periods = self.terms(fund).open_periods or []
+        return any(add_months(p["from"], -1) <= self.today <= add_months(p.until, 1) for p in periods)
+
+    def in_build_up(self, fund):
+        return self.today < add_months(self.terms(fund).inception, 6)
+
+    def prior_nav(self, fund):
+        earlier = [day for day in fund.navs if day < self.today]
+        return fund.navs[max(earlier)] if earlier else None
+
+    def is_past_next_trading_day(self, day):
+        return self.today > self.calendar.after(day, 1)
+
+    def forget_what_is_over(self):
+        """An order, with its amends and approvals, is remembered through the trading day after it ends."""
+        self.orders = [o for o in self.orders if not self.is_past_next_trading_day(o.ended_on or self.today)]
+        self.requests = {key: first for key, first in self.requests.items() if first.order in self.orders}
+        self.early_cancels = {key for key in self.early_cancels if key[0] >= self.today}
+
+    def find_order(self, order_id, day):
+        """The latest of that id dated on or before `day`."""
+        known = [o for o in self.orders if o.terms.id == order_id and o.terms.date <= day]
+        return max(known, key=lambda order: order.terms.date, default=None)
+
+    def open_orders(self, fund):
+        return [o for o in self.orders if o.fund is fund and o.remainder and o.terms.side != "ipo"]
+
+
+def lists_instrument(entries, instrument):
+    return any(fold(entry.id) in (fold(instrument.id), fold(instrument.security)) for entry in entries or [])

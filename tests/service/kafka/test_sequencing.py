@@ -1,0 +1,167 @@
+"""The sequencer on a real broker: repeats, holes, routing and the order across topics."""
+
+from dataclasses import replace
+
+import pytest
+from confluent_kafka import TopicPartition
+from confluent_kafka.admin import NewPartitions
+
+from monitor.broker.reader import read_journal
+from monitor.model import journal
+from monitor.service.kafka.merge import QUEUE_BYTES
+from tests.support.events import entry, fill, opening, order, probe, replayed
+from tests.support.fixtures import create_topics
+from tests.support.processes import wait_until
+from tests.support.rig import Rig
+
+DEFAULTS_PARTITION = journal.partition_of("default", 4)
+
+
+def forget_commits(rig):
+    group = rig.connection.group("sequencer")
+    rig.admin.delete_consumer_groups([group])[group].result(60)
+
+
+def make_again(rig, topic):
+    name = rig.connection.topic(topic)
+    rig.admin.delete_topics([name])[name].result(60)
+    wait_until(lambda: name not in rig.admin.list_topics(timeout=60).topics, "the topic to go")
+    create_topics(rig.connection)
+    rig.producer = rig.new_producer()
+
+
+def grow(rig, topic, count):
+    name = rig.connection.topic(topic)
+    rig.admin.create_partitions([NewPartitions(name, count)])[name].result(60)
+    wait_until(lambda: len(rig.admin.list_topics(timeout=60).topics[name].partitions) == count, "partitions")
+
+
+def test_a_sequencer_that_repeats_everything_changes_no_output(rig):
+    events = [*opening(), fill("f1", 1000), {"type": "price", "prices": {"BOND": 101}}, probe("before")]
+    service = rig.serve().ready()
+    rig.send(events)
+    rig.wait_for("decisions", request="before")
+    service.terminate()
+    forget_commits(rig)
+
+    rig.serve().ready()
+
+    assert rig.ask(probe("after"))["seq"] == len(events) + 1
+    assert len(list(read_journal(rig.connection))) > 2 * len(events)
+    rig.assert_published(replayed([*events, probe("after")]))
+
+
+def test_a_hole_halts_decisions_until_a_raised_epoch_fills_it(rig):
+    service = rig.serve().ready()
+    rig.send(opening())
+    rig.ask(probe("before"))
+    service.terminate()
+    # As if the journal had lost the first fill, after the sequencer had committed both.
+    fills = [fill("lost", 1000), fill("kept", 100)]
+    rig.send(fills)
+    rig.put("journal", [entry(fills[1], 1, previous=0)], partition=DEFAULTS_PARTITION)
+    group = rig.new_consumer(rig.connection.group("sequencer"))
+    group.commit(offsets=[TopicPartition(rig.connection.topic("trades"), 0, 2)], asynchronous=False)
+    group.close()
+    rig.send([probe("during")])
+
+    halted = rig.serve(stall_timeout=8)
+
+    halted.not_ready_because("has a hole")
+    assert halted.exit_status() == 2 and halted.logged("--epoch 1")
+    assert not rig.outputs("decisions", request="during")
+    rig.serve(epoch=1).ready()
+    assert rig.wait_for("decisions", request="during")["max_quantity"] == "398900"
+    rig.assert_outputs_follow_from_journal()
+
+
+def test_an_inbound_topic_made_again_stops_the_service_until_the_epoch_is_raised(rig):
+    service = rig.serve().ready()
+    rig.send([*opening(), fill("old-1", 1000), fill("old-2", 1000)])
+    rig.ask(probe("before"))
+    service.terminate()
+    make_again(rig, "trades")
+    rig.send([fill("new", 100)])
+
+    refused = rig.serve()
+    assert refused.exit_status() == 2 and refused.logged("made again") and refused.logged("--epoch 1")
+
+    # With no commits to tell by, it is the engine that sees an old offset with a new time.
+    forget_commits(rig)
+    halted = rig.serve()
+    halted.not_ready_because("made again")
+    halted.terminate()
+
+    raised = rig.serve(epoch=1).ready()
+    assert rig.ask(probe("after"))["max_quantity"] == "397900"
+    raised.terminate()
+    rig.serve().ready()
+    assert rig.ask(probe("without the flag"))["max_quantity"] == "397900"
+
+
+def test_a_topic_made_again_under_a_running_service_stops_it(rig):
+    service = rig.serve().ready()
+    rig.send([*opening(), fill("old-1"), fill("old-2")])
+    rig.ask(probe("before"))
+
+    make_again(rig, "trades")
+
+    assert service.exit_status() == 2 and service.logged("--epoch 1")
+
+
+def test_events_go_by_their_manager_whatever_the_key_and_the_inbound_partition(connection, tmp_path):
+    connection = replace(connection, prefix=connection.prefix + "wide")
+    create_topics(connection, inbound_partitions=3)
+    managers = ["alpha", "beta", "德邦基金"]
+    with Rig(connection, tmp_path) as rig:
+        rig.serve().ready()
+        for number, manager in enumerate(managers):
+            rig.send(opening(manager), key="another", partition=number)
+            rig.send([fill("f", 1000 * (number + 1), manager=manager)], partition=0)
+
+        room = [rig.ask(probe("p", manager=manager), key="alpha")["max_quantity"] for manager in managers]
+
+        assert room == ["399000", "398000", "397000"]
+        for manager in managers:
+            records = [stored.data for stored in read_journal(connection, manager)]
+            assert sum(f'"manager":"{manager}"'.encode() in data for data in records) >= len(opening()) + 1
+
+
+@pytest.mark.parametrize(("topic", "words"), [("journal", "began with 4"), ("trades", "same number")])
+def test_a_changed_number_of_partitions_is_refused_at_the_start(rig, topic, words):
+    if topic == "journal":
+        rig.serve().ready().terminate()
+    grow(rig, topic, 5)
+
+    service = rig.serve()
+
+    assert service.exit_status() == 2 and service.logged(words)
+
+
+def test_a_backlog_larger_than_the_buffers_keeps_its_order_across_topics(rig):
+    events = opening()
+    for round_ in range(3):
+        # Each order is behind more fills than a queue holds, and behind a list that would block it.
+        events += [fill(f"f{round_}-{n}", 1, note="x" * (QUEUE_BYTES // 100)) for n in range(150)]
+        events += [{"type": "list", "name": "restricted", "entries": ["BOND"] * (round_ % 2)}]
+        events += [order(f"o{round_}"), probe(f"p{round_}")]
+    rig.send(events)
+
+    rig.serve()
+
+    rig.assert_published(replayed(events))
+
+
+def test_a_client_that_sends_each_order_as_soon_as_its_fill_is_stored_is_never_overtaken(rig):
+    rig.serve().ready()
+    rig.send(opening())
+    producer = rig.new_producer(**{"linger.ms": 0})
+
+    for n in range(1, 301):
+        rig.put("trades", [fill(f"f{n}", 1)], producer)
+        rig.put("orders", [probe(f"p{n}")], producer)
+
+    rig.wait_for("decisions", request="p300")
+    # The next fill may share an order's millisecond, and then goes first. An earlier one never comes late.
+    seen = [400_000 - int(decision["max_quantity"]) for decision in rig.outputs("decisions")]
+    assert len(seen) == 300 and all(fills >= n for n, fills in enumerate(seen, 1))

@@ -1,0 +1,45 @@
+"""`python -m tests.support.variant NAME serve ...` runs the command with an altered engine or clock."""
+
+import sys
+from datetime import datetime
+
+from monitor.engine import manager
+from monitor.model.outputs import Output
+
+
+def upgraded():
+    manager.ENGINE_VERSION += 1
+
+
+def next_evening():
+    from monitor.service import clock
+
+    tick, evening = clock.Clock.tick, datetime(2026, 3, 4, 18, tzinfo=clock.SHANGHAI)
+    clock.Clock.tick = lambda self, _: tick(self, evening)
+
+
+def faulty():
+    """Fails as an event's `fault` field says, and only after it has changed the state."""
+    apply, failed = manager.Manager.apply, set()
+
+    def apply_and_fail(self, event, *context):
+        outputs = apply(self, event, *context)
+        fault = event.fields.get("fault")
+        if fault == "always" or (fault == "once" and event.raw not in failed):
+            failed.add(event.raw)
+            raise ZeroDivisionError
+        if fault == "memory":
+            raise MemoryError
+        if fault == "verbose":
+            body = outputs[0].body[:-1] + b',"padding":"' + b"x" * 40_000_000 + b'"}'
+            return [Output("decisions", self.name, body, outputs[0].label)]
+        return outputs
+
+    manager.Manager.apply = apply_and_fail
+
+
+if __name__ == "__main__":
+    {"upgraded": upgraded, "next_evening": next_evening, "faulty": faulty}[sys.argv[1]]()
+    from monitor.cli.main import main
+
+    sys.exit(main(sys.argv[2:]))
