@@ -24,7 +24,7 @@ class Stored(NamedTuple):
     data: bytes
 
 
-class Reader:
+class TopicReader:
     def __init__(self, consumer: AIOKafkaConsumer) -> None:
         self._consumer = consumer
 
@@ -63,7 +63,7 @@ def missing_offset(where: TopicPartition, offset: int) -> JournalError:
 
 
 @asynccontextmanager
-async def open_reader(connection: Connection) -> AsyncIterator[Reader]:
+async def open_reader(connection: Connection) -> AsyncIterator[TopicReader]:
     consumer = AIOKafkaConsumer(
         **connection.client_options(),
         auto_offset_reset="none",
@@ -72,7 +72,7 @@ async def open_reader(connection: Connection) -> AsyncIterator[Reader]:
     )
     try:
         await consumer.start()
-        yield Reader(consumer)
+        yield TopicReader(consumer)
     finally:
         # aiokafka's `stop` raises CancelledError for a task of its own that had not begun, or was asleep.
         await asyncio.wait([asyncio.create_task(consumer.stop())])

@@ -8,8 +8,8 @@ from monitor.engine.handlers.accounting import Accounting
 from monitor.engine.handlers.compliance import Compliance
 from monitor.engine.handlers.days import Days
 from monitor.engine.handlers.instructions import Instructions
-from monitor.engine.handlers.market import Market
-from monitor.engine.handlers.orders import Desk
+from monitor.engine.handlers.market import MarketData
+from monitor.engine.handlers.orders import Orders
 from monitor.engine.handlers.trades import Trades
 from monitor.engine.state import State
 from monitor.engine.stored.mandates import WHOLE_MANAGER
@@ -44,7 +44,7 @@ class Manager:
         self.name = name
         self.state = state = State()
         self.out = out = Outbox(name)
-        self.desk = Desk(state, out)
+        self.desk = Orders(state, out)
         self.instructions = Instructions(state, out)
         self.watch = Watch(state, out)
         self._handlers = self._make_handlers()
@@ -123,7 +123,7 @@ class Manager:
     def _make_handlers(self) -> dict[str, Handler]:
         state, out, desk = self.state, self.out, self.desk
         accounting, trades = Accounting(state, out), Trades(state, out)
-        market, compliance = Market(state, desk), Compliance(state, out, desk)
+        market, compliance = MarketData(state, desk), Compliance(state, out, desk)
         days = Days(state, out, desk, accounting, self.watch)
         answer = self.instructions.answer
         read_order, read_amend = reader_of(events.Order), reader_of(events.Amend)

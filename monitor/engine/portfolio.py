@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from monitor.engine.derived.classifier import Classifier, Plan
+from monitor.engine.derived.classifier import Classifier, SidePlan
 from monitor.engine.derived.exposure import Exposure
 from monitor.engine.derived.meters import CASH_CHECK, Meter
 from monitor.engine.derived.pledges import Locks
@@ -17,7 +17,7 @@ from monitor.engine.derived.reservations import (
 )
 from monitor.engine.stored.blotter import HELD, OrderKey, OrderRecord, contract_name
 from monitor.engine.stored.book import CONTRACT, Balances, Book, Movement, Slot, principal_in_cash
-from monitor.engine.stored.limit_states import Limit
+from monitor.engine.stored.limit_states import LimitKey
 from monitor.engine.stored.reference import Reference
 from monitor.model.dates import FIRST_DAY, Day
 from monitor.model.events import Contract, FundTerms, Order, Waiver
@@ -113,7 +113,7 @@ class Portfolio:
         assert order.instrument is not None
         return self._reference.asset(order.instrument, order.side in SHORT_SIDES)
 
-    def weigh(self, order: Order, asset: Asset) -> tuple[Plan, Basis]:
+    def weigh(self, order: Order, asset: Asset) -> tuple[SidePlan, Basis]:
         """The rules that can judge the order, and what its effects follow from."""
         classifier = self.exposure.classifier
         shape = classifier.known.get(asset)
@@ -249,7 +249,7 @@ class Portfolio:
             self.reserve(reservation.record)
 
     def _meter(self, rule: RatioRule, level: Level | None) -> Meter:
-        return Meter(Limit("fund", self.key, rule.id), rule, level, self.figures, self._reference.sizes)
+        return Meter(LimitKey("fund", self.key, rule.id), rule, level, self.figures, self._reference.sizes)
 
     def _join_holders(self, instrument: str) -> None:
         holders = self._holders.get(instrument)

@@ -9,10 +9,10 @@ from monitor.engine.manager import Manager
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import HELD, Answer, OrderRecord
 from monitor.engine.stored.book import Balances, Movement, Position, Statement
-from monitor.engine.stored.limit_states import Case, Limit
+from monitor.engine.stored.limit_states import LimitKey, LimitState
 from monitor.engine.stored.mandates import Schedule
 from monitor.engine.stored.posted import FillRecord
-from monitor.engine.stored.reference import Mark
+from monitor.engine.stored.reference import MarkPrice
 from monitor.engine.watch.scan import NO_TRIGGER
 from monitor.model.codec import codec_for
 from monitor.model.dates import FIRST_DAY
@@ -205,7 +205,7 @@ SECTIONS: dict[str, Section] = {
     "instruments": _definitions(
         Instrument, lambda s: s.reference.instruments, lambda s, new: s.reference.define_instrument(new)
     ),
-    "marks": _table(tuple[str, Mark], lambda s: s.reference.marks),
+    "marks": _table(tuple[str, MarkPrice], lambda s: s.reference.marks),
     "rulebooks": Section(
         tuple[str, str, str],
         lambda s: [(book.name, book.text, book.common) for book in s.mandates.rulebooks.values()],
@@ -239,9 +239,11 @@ SECTIONS: dict[str, Section] = {
     "payments": _in_books(tuple[str, tuple[str, str], Payment], "payments"),
     "distributions": _in_books(tuple[str, tuple[str, str], Distribution], "distributions"),
     "early_cancels": _table(tuple[tuple[str, str], bool], lambda s: s.blotter.early_cancels),
-    "fills": _nested(tuple[str, str, FillRecord], lambda s: s.ledger.fills),
-    "busts": _nested(tuple[str, str, Bust], lambda s: s.ledger.busts),
-    "busted": _nested(tuple[str, str, bool], lambda s: s.ledger.busted),
-    "adjustments": _nested(tuple[str, str, Adjustment], lambda s: s.ledger.adjustments),
-    "cases": Section(tuple[Limit, str, Case], lambda s: s.cases, lambda s, *row: s.cases.put(*row)),
+    "fills": _nested(tuple[str, str, FillRecord], lambda s: s.posted.fills),
+    "busts": _nested(tuple[str, str, Bust], lambda s: s.posted.busts),
+    "busted": _nested(tuple[str, str, bool], lambda s: s.posted.busted),
+    "adjustments": _nested(tuple[str, str, Adjustment], lambda s: s.posted.adjustments),
+    "cases": Section(
+        tuple[LimitKey, str, LimitState], lambda s: s.limit_states, lambda s, *row: s.limit_states.put(*row)
+    ),
 }

@@ -7,10 +7,10 @@ from monitor.engine.derived.meters import Figures, Meter
 from monitor.engine.portfolio import Holders, Layout, Portfolio
 from monitor.engine.stored.blotter import Blotter, OrderRecord
 from monitor.engine.stored.discards import Discards
-from monitor.engine.stored.limit_states import Cases, Limit
+from monitor.engine.stored.limit_states import LimitKey, LimitStates
 from monitor.engine.stored.mandates import Mandates
-from monitor.engine.stored.posted import Ledger
-from monitor.engine.stored.reference import Mark, Reference
+from monitor.engine.stored.posted import Posted
+from monitor.engine.stored.reference import MarkPrice, Reference
 from monitor.model.dates import FIRST_DAY, Day
 from monitor.model.errors import InvalidEvent, quote
 from monitor.model.events import FundTerms
@@ -19,7 +19,7 @@ from monitor.rules.rule import Level, OrderRule, RatioRule
 
 LOOK_AHEAD_TRADING_DAYS = 10
 
-SharedKey = tuple[Limit, RatioRule, Level]
+SharedKey = tuple[LimitKey, RatioRule, Level]
 
 
 class State:
@@ -29,13 +29,15 @@ class State:
         self.mandates = Mandates()
         self.portfolios: dict[str, Portfolio] = {}
         self.blotter = Blotter()
-        self.ledger = Ledger()
-        self.cases = Cases()
+        self.posted = Posted()
+        self.limit_states = LimitStates()
         self.discards = Discards()
 
         self.holders: Holders = {}
         self.shared: dict[SharedKey, Meter] = {}  # Of manager-wide rules.
-        self.definitions: dict[Limit, list[Meter]] = {}  # The same meters: rulebooks may differ on a limit.
+        self.definitions: dict[
+            LimitKey, list[Meter]
+        ] = {}  # The same meters: rulebooks may differ on a limit.
         self.to_watch: dict[Portfolio, None] = {}  # Funds whose sums the current event has moved.
         self.reviewed: dict[Portfolio, None] = {}  # Funds whose rules it may have changed.
         self._shared_keys: dict[Portfolio, list[SharedKey]] = {}
@@ -54,7 +56,7 @@ class State:
         portfolio = self.portfolios[terms.id] = Portfolio(terms, self.reference, self.holders, self.to_watch)
         return portfolio
 
-    def meters_of(self, limit: Limit) -> list[Meter]:
+    def meters_of(self, limit: LimitKey) -> list[Meter]:
         if limit.scope != "fund":
             return self.definitions.get(limit, [])
         return [meter for meter in self.portfolios[limit.owner].meters if meter.key == limit]
@@ -69,7 +71,7 @@ class State:
         for name, price in prices:
             old = marks.get(name)
             if old is None or old.date <= date:
-                marks[name] = Mark(price, date)
+                marks[name] = MarkPrice(price, date)
                 if old is None or old.price != price:
                     moved.append((name, price))
         self._revalue(moved)
@@ -129,7 +131,7 @@ class State:
                     self._custodian_scope(portfolio) if rule.population.same_custodian else ("manager", "")
                 )
                 if level := rule.level(today, terms, calendar):
-                    keys.append((Limit(*scope, rule.id), rule, level))
+                    keys.append((LimitKey(*scope, rule.id), rule, level))
         portfolio.waivers = waivers
 
     def _custodian_scope(self, portfolio: Portfolio) -> tuple[str, str]:

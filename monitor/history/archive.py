@@ -27,7 +27,7 @@ _HASH = re.compile(rb',"hash":"([0-9a-f]{64})"}')
 _HASH_BYTES = 75
 _NUMBER = re.compile(rb'{"line":(\d{1,15}),')
 
-Record = tuple[int, int, bytes]  # A partition of the journal, an offset in it, and the bytes there.
+PartitionRecord = tuple[int, int, bytes]  # A partition of the journal, an offset in it, and the bytes there.
 
 # Told the kind of a flaw, and a sentence about it.
 Complaint = Callable[[str, str], None]
@@ -45,7 +45,7 @@ def archive_among(paths: Iterable[str]) -> str | None:
 
 
 def write_archive(
-    records: Iterable[Record], origin: str, write: Callable[[bytes], object]
+    records: Iterable[PartitionRecord], origin: str, write: Callable[[bytes], object]
 ) -> tuple[int, str]:
     """Returns the number of records, and the final hash."""
     count, digest = 0, ""
@@ -88,7 +88,7 @@ class Archive:
         self.origin: str | None = None
         self.final_hash: str | None = None
 
-    def records(self) -> Iterator[Record]:
+    def records(self) -> Iterator[PartitionRecord]:
         """Raises at the first flaw."""
 
         def refuse(_kind: str, flaw: str) -> None:

@@ -15,7 +15,7 @@ from monitor.model.outputs import Json, Output
 _SHOWN_BYTES = 2000
 
 # Told the kind of a finding, a sentence about it, and its other fields.
-Report = Callable[[str, str, Json], None]
+ReportFinding = Callable[[str, str, Json], None]
 
 
 class _Copies:
@@ -43,7 +43,9 @@ class _Lack(NamedTuple):
 class Comparison:
     """Made before the journal is read, so that every output it knows has its cause in the journal."""
 
-    def __init__(self, published: Published, topics: Collection[str], manager: str | None, report: Report):
+    def __init__(
+        self, published: Published, topics: Collection[str], manager: str | None, report: ReportFinding
+    ):
         self.counts = Counter(dict.fromkeys(("matched", "expired", "pending"), 0))
         self._published = published
         self._topics = topics

@@ -73,7 +73,7 @@ class _StoryReader:
         if kind == "order" or kind in INSTRUCTION_TYPES:
             return _date_of(fields, manager) if fields.get("id") == self._order else None
         if kind == "bust":
-            fill = manager.state.ledger.fills.get(_date_of(fields, manager), {}).get(str(fields.get("fill")))
+            fill = manager.state.posted.fills.get(_date_of(fields, manager), {}).get(str(fields.get("fill")))
             return fill.order_date if fill and fill.event.order == self._order else None
         if kind not in _NAMING_AN_ORDER:
             return None

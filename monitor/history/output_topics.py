@@ -13,7 +13,7 @@ from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 
 from monitor.broker.connection import Connection
 from monitor.broker.declarations import declared_topics
-from monitor.broker.reader import Reader, open_reader
+from monitor.broker.reader import TopicReader, open_reader
 from monitor.broker.topics import partition_counts
 from monitor.history.published import Published, Take
 from monitor.service.kafka.decider import publishable
@@ -85,7 +85,7 @@ class OutputTopics(Published):
                 await sleep(_POLL_SECONDS)
                 await self._read_on(reader, take)
 
-    async def _read_on(self, reader: Reader, take: Take) -> dict[str, float]:
+    async def _read_on(self, reader: TopicReader, take: Take) -> dict[str, float]:
         """Returns, for each topic that has lost its start, the time of the first record read."""
         oldest: dict[str, float] = {}
         for where, topic in self._topic_of.items():

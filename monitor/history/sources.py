@@ -9,7 +9,7 @@ from typing import IO, TYPE_CHECKING, NamedTuple
 from monitor.engine.manager import ENGINE_VERSION
 from monitor.files.events import read_events
 from monitor.files.text import STDIN, display_name, open_binary
-from monitor.history.archive import Archive, Record, is_archive
+from monitor.history.archive import Archive, PartitionRecord, is_archive
 from monitor.model import journal, wire
 from monitor.model.errors import UserError
 from monitor.rules.shipped import attachments_for
@@ -25,7 +25,7 @@ class Source(NamedTuple):
     kind: str  # "events", "archive", "broker" or "data"
     name: str  # For people.
     # Each partition in order from its start. Given a manager, it may leave out the partitions of others.
-    records: Callable[[str | None], Iterator[Record]]
+    records: Callable[[str | None], Iterator[PartitionRecord]]
     archive: Archive | None = None
     folder: str | None = None
 
@@ -52,7 +52,7 @@ def file_source(paths: Sequence[str]) -> Source:
     return Source("archive", name, lambda _: archive.records(), archive)
 
 
-def _journal_of(paths: Sequence[str]) -> Iterator[Record]:
+def _journal_of(paths: Sequence[str]) -> Iterator[PartitionRecord]:
     """With no topic and no time of arrival, an entry is decided as `monitor replay` decides its event."""
     yield 0, 0, journal.encode(journal.Mark(ENGINE_VERSION, 1))
     for offset, raw in enumerate(read_events(paths), 1):
@@ -70,7 +70,7 @@ def broker_source(connection: "Connection") -> Source:
 def folder_source(folder: str) -> Source:
     from monitor.service.embedded.reader import FolderReader  # It brings much of the service with it.
 
-    def records(_manager: str | None) -> Iterator[Record]:
+    def records(_manager: str | None) -> Iterator[PartitionRecord]:
         with FolderReader(Path(folder)) as reader:
             for offset, data in reader.records():
                 yield 0, offset, data

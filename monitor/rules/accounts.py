@@ -10,7 +10,7 @@ from monitor.model.events import Fees, ShareClass, Valuation
 from monitor.model.names import fold
 from monitor.model.numbers import ONE, RATE, divide_half_up, fixed, plain
 from monitor.model.outputs import Json
-from monitor.rules.table import Table
+from monitor.rules.table import TomlTable
 
 
 class Previous(NamedTuple):
@@ -30,7 +30,7 @@ class AccountsCheck:
     FIELDS: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
-    def read(cls, table: Table) -> Self:
+    def read(cls, table: TomlTable) -> Self:
         raise NotImplementedError
 
     def compare(self, valuation: Valuation, previous: Previous | None) -> Iterator[Discrepancy]:
@@ -45,7 +45,7 @@ class Fee(AccountsCheck):
     share_class: str | None
 
     @classmethod
-    def read(cls, table: Table) -> Self:
+    def read(cls, table: TomlTable) -> Self:
         share_class = table.text("class") if "class" in table else None
         return cls(table.choice("fee", Fees._fields), table.level("rate", example="0.30%"), share_class)
 
@@ -97,7 +97,7 @@ class NavPerUnit(AccountsCheck):
     announce_at: int
 
     @classmethod
-    def read(cls, table: Table) -> Self:
+    def read(cls, table: TomlTable) -> Self:
         report_at, announce_at = table.level("report_at"), table.level("announce_at")
         if report_at > announce_at:
             table.fail("report_at", 'must not be above `announce_at`: they are usually "0.25%" and "0.5%"')

@@ -11,7 +11,7 @@ from monitor.model.vocabulary import BUYING_SIDES, REDUCING_SIDES, SELLING_SIDES
 from monitor.rules.facts import Asset, Facts, Party, Roster
 from monitor.rules.selectors import Selector, facts_needed
 from monitor.rules.sets import Sets
-from monitor.rules.table import Table
+from monitor.rules.table import TomlTable
 
 
 class Objection(NamedTuple):
@@ -24,7 +24,7 @@ class Check(Protocol):
     FIELDS: ClassVar[tuple[str, ...]]
 
     @classmethod
-    def read(cls, table: Table, sets: Sets) -> Self: ...
+    def read(cls, table: TomlTable, sets: Sets) -> Self: ...
 
     def judge(self, order: Order, asset: Asset, facts: Facts) -> Objection | None: ...
 
@@ -39,7 +39,7 @@ class Eligible:
     require: Selector
 
     @classmethod
-    def read(cls, table: Table, sets: Sets) -> Self:
+    def read(cls, table: TomlTable, sets: Sets) -> Self:
         return cls(sets.field(table, "require"))
 
     def judge(self, order: Order, asset: Asset, facts: Facts) -> Objection | None:
@@ -60,7 +60,7 @@ class Forbidden:
     selection: Selector
 
     @classmethod
-    def read(cls, table: Table, sets: Sets) -> Self:
+    def read(cls, table: TomlTable, sets: Sets) -> Self:
         return cls(sets.field(table, "select"))
 
     def judge(self, order: Order, asset: Asset, facts: Facts) -> Objection:
@@ -86,7 +86,7 @@ class OnList:
     subject_required: bool
 
     @classmethod
-    def read(cls, table: Table, sets: Sets) -> Self:
+    def read(cls, table: TomlTable, sets: Sets) -> Self:
         subject = table.choice("subject", ("counterparty", "instrument", "issuer", "originator"))
         return cls(
             subject,
@@ -120,7 +120,7 @@ class NotOnList:
     issuer_required_for: Selector | None
 
     @classmethod
-    def read(cls, table: Table, sets: Sets) -> Self:
+    def read(cls, table: TomlTable, sets: Sets) -> Self:
         subjects = ("counterparty", "instrument", "issuer", "originator", "underwriter")
         return cls(
             table.some_words("subjects", subjects),
@@ -162,12 +162,12 @@ class NotOnList:
 
 
 @dataclass(frozen=True, slots=True)
-class Settlement:
+class SettlementMethod:
     FIELDS: ClassVar[tuple[str, ...]] = ("list",)
     list: str
 
     @classmethod
-    def read(cls, table: Table, sets: Sets) -> Self:
+    def read(cls, table: TomlTable, sets: Sets) -> Self:
         return cls(table.text("list"))
 
     def judge(self, order: Order, asset: Asset, facts: Facts) -> Objection | None:
@@ -190,7 +190,7 @@ class PriceDeviation:
     limit: int
 
     @classmethod
-    def read(cls, table: Table, sets: Sets) -> Self:
+    def read(cls, table: TomlTable, sets: Sets) -> Self:
         return cls(table.level("max"))
 
     def judge(self, order: Order, asset: Asset, facts: Facts) -> Objection | None:
@@ -210,7 +210,7 @@ class Term:
     longest: Period
 
     @classmethod
-    def read(cls, table: Table, sets: Sets) -> Self:
+    def read(cls, table: TomlTable, sets: Sets) -> Self:
         return cls(table.period("max"))
 
     def judge(self, order: Order, asset: Asset, facts: Facts) -> Objection | None:
@@ -227,7 +227,7 @@ class Rollover:
     FIELDS: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
-    def read(cls, table: Table, sets: Sets) -> Self:
+    def read(cls, table: TomlTable, sets: Sets) -> Self:
         return cls()
 
     def judge(self, order: Order, asset: Asset, facts: Facts) -> Objection | None:
@@ -242,7 +242,7 @@ class Collateral:
     within: str
 
     @classmethod
-    def read(cls, table: Table, sets: Sets) -> Self:
+    def read(cls, table: TomlTable, sets: Sets) -> Self:
         return cls(table.text("within"))
 
     def judge(self, order: Order, asset: Asset, facts: Facts) -> Objection | None:
@@ -291,7 +291,7 @@ class Trader:
     list: str
 
     @classmethod
-    def read(cls, table: Table, sets: Sets) -> Self:
+    def read(cls, table: TomlTable, sets: Sets) -> Self:
         return cls(table.text("list", "traders"))
 
     def judge(self, order: Order, asset: Asset, facts: Facts) -> Objection | None:
@@ -313,7 +313,7 @@ class OrderSize:
     base: str
 
     @classmethod
-    def read(cls, table: Table, sets: Sets) -> Self:
+    def read(cls, table: TomlTable, sets: Sets) -> Self:
         bases = ("total_assets", "nav", "prior_nav", "issue_size", "float_shares")
         return cls(table.level("max"), table.choice("of", bases))
 
@@ -338,7 +338,7 @@ class OppositeTrade:
     other_funds: bool
 
     @classmethod
-    def read(cls, table: Table, sets: Sets) -> Self:
+    def read(cls, table: TomlTable, sets: Sets) -> Self:
         return cls(table.choice("across", ("fund", "manager")) == "manager")
 
     def judge(self, order: Order, asset: Asset, facts: Facts) -> Objection | None:
@@ -356,7 +356,7 @@ CHECKS: dict[str, type[Check]] = {
     "forbidden": Forbidden,
     "on_list": OnList,
     "not_on_list": NotOnList,
-    "settlement": Settlement,
+    "settlement": SettlementMethod,
     "price_deviation": PriceDeviation,
     "term": Term,
     "rollover": Rollover,

@@ -9,7 +9,7 @@ from monitor.model.dates import year_of
 from monitor.model.events import Distribution
 from monitor.model.numbers import ONE, RATE, plain
 from monitor.rules.checks import Objection
-from monitor.rules.table import Table
+from monitor.rules.table import TomlTable
 
 
 class PlanFacts(NamedTuple):
@@ -33,7 +33,7 @@ class PlanCheck:
     FIELDS: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
-    def read(cls, table: Table) -> Self:
+    def read(cls, table: TomlTable) -> Self:
         raise NotImplementedError
 
     def judge(self, plan: Distribution, facts: PlanFacts) -> Objection | None:
@@ -46,7 +46,7 @@ class AbovePar(PlanCheck):
     par: int
 
     @classmethod
-    def read(cls, table: Table) -> Self:
+    def read(cls, table: TomlTable) -> Self:
         return cls(table.level("par", "yuan", "1.00 yuan") * ONE // RATE)
 
     def judge(self, plan: Distribution, facts: PlanFacts) -> Objection | None:
@@ -65,7 +65,7 @@ class PaidInTime(PlanCheck):
     longest: Period
 
     @classmethod
-    def read(cls, table: Table) -> Self:
+    def read(cls, table: TomlTable) -> Self:
         return cls(table.period("max"))
 
     def judge(self, plan: Distribution, facts: PlanFacts) -> Objection | None:
@@ -83,7 +83,7 @@ class TimesAYear(PlanCheck):
     most: int
 
     @classmethod
-    def read(cls, table: Table) -> Self:
+    def read(cls, table: TomlTable) -> Self:
         return cls(table.count("max"))
 
     def judge(self, plan: Distribution, facts: PlanFacts) -> Objection | None:
@@ -106,7 +106,7 @@ class ShareOfProfit(PlanCheck):
     least: int
 
     @classmethod
-    def read(cls, table: Table) -> Self:
+    def read(cls, table: TomlTable) -> Self:
         if table.level("min") > RATE:
             table.fail("min", 'is more than the whole profit, so no plan could pass: write it like "20%"')
         return cls(table.level("min"))

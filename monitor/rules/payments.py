@@ -13,7 +13,7 @@ from monitor.model.events import Payment
 from monitor.model.numbers import FEN, ONE, PER_UNIT, money, plain
 from monitor.rules.checks import Objection, check_authority
 from monitor.rules.facts import Roster
-from monitor.rules.table import Table
+from monitor.rules.table import TomlTable
 
 _NOTICE = re.compile(r"(\d{1,2}) (working )?hours?", re.ASCII)
 _WORKING_HOURS = ("09:00-11:30", "13:00-17:00")
@@ -31,7 +31,7 @@ class PaymentCheck:
     FIELDS: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
-    def read(cls, table: Table) -> Self:
+    def read(cls, table: TomlTable) -> Self:
         return cls()
 
     def judge(self, payment: Payment, facts: PaymentFacts) -> Objection | None:
@@ -44,7 +44,7 @@ class Sender(PaymentCheck):
     list: str = "senders"
 
     @classmethod
-    def read(cls, table: Table) -> Self:
+    def read(cls, table: TomlTable) -> Self:
         return cls(table.text("list", "senders"))
 
     def judge(self, payment: Payment, facts: PaymentFacts) -> Objection | None:
@@ -74,7 +74,7 @@ class CutOff(PaymentCheck):
     time: str
 
     @classmethod
-    def read(cls, table: Table) -> Self:
+    def read(cls, table: TomlTable) -> Self:
         return cls(_clock(table, "time", table.text("time")))
 
     def judge(self, payment: Payment, facts: PaymentFacts) -> Objection | None:
@@ -95,7 +95,7 @@ class Notice(PaymentCheck):
     same_day_only: bool
 
     @classmethod
-    def read(cls, table: Table) -> Self:
+    def read(cls, table: TomlTable) -> Self:
         match = _NOTICE.fullmatch(table.text("min"))
         if not match:
             table.fail("min", f'{quote(table.get("min"))} is not a notice: write it like "2 working hours"')
@@ -136,7 +136,7 @@ class Notice(PaymentCheck):
         return total
 
 
-def _clock(table: Table, field: str, text: str) -> str:
+def _clock(table: TomlTable, field: str, text: str) -> str:
     try:
         return read_clock(text.strip())
     except InvalidEvent as error:

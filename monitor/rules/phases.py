@@ -5,7 +5,7 @@ from typing import NamedTuple
 from monitor.model.calendar import Calendar, Period
 from monitor.model.dates import FIRST_DAY, LAST_DAY, Day, add_days
 from monitor.model.events import FundTerms
-from monitor.rules.table import Table
+from monitor.rules.table import TomlTable
 
 IN_FORCE_FIELDS = ("only_while", "except_in", "build_up", "window", "from", "until")
 
@@ -57,7 +57,7 @@ class InForce(NamedTuple):
         ]
 
 
-def read_in_force(table: Table) -> InForce:
+def read_in_force(table: TomlTable) -> InForce:
     exceptions = table.words("except_in", ("build-up", "window")) if "except_in" in table else ()
     for name, exception in (("build_up", "build-up"), ("window", "window")):
         if name in table and exception not in exceptions:

@@ -8,7 +8,7 @@ from monitor.model.errors import quote, suggest
 from monitor.model.vocabulary import CONTRACT_SIDES
 from monitor.rules.rule import FUND_FIGURES, GROUP_SIZES, Level, Population, RatioRule, Sum
 from monitor.rules.sets import Sets
-from monitor.rules.table import Table
+from monitor.rules.table import TomlTable
 
 MAX_TERMS = 16
 
@@ -27,13 +27,13 @@ _POPULATIONS = {
 }
 
 
-def read_cure(table: Table) -> Period | None:
+def read_cure(table: TomlTable) -> Period | None:
     words = {"same day": Period(0, "day"), "no deadline": None}
     cure: Period | None = table.period("cure", "10 trading days", words)
     return cure
 
 
-def read_ratio_rule(table: Table, sets: Sets, heading: dict[str, Any]) -> RatioRule:
+def read_ratio_rule(table: TomlTable, sets: Sets, heading: dict[str, Any]) -> RatioRule:
     if ("max" in table) == ("min" in table):
         table.fail("max", "a ratio rule has either `max` or `min`; any other rule has a `check`")
     bound = "max" if "max" in table else "min"
@@ -68,7 +68,7 @@ def is_in_yuan(limit: object) -> bool:
     return any(isinstance(level, str) and "yuan" in level for level in levels)
 
 
-def _unit(table: Table, bound: str) -> str:
+def _unit(table: TomlTable, bound: str) -> str:
     if is_in_yuan(table.get(bound)):
         if "of" in table or "weighted_by" in table:
             table.fail(bound, "a limit in yuan has no `of` and no `weighted_by`")
@@ -76,7 +76,7 @@ def _unit(table: Table, bound: str) -> str:
     return "" if "weighted_by" in table else "%"
 
 
-def _read_sum(table: Table, field: str, sets: Sets) -> Sum:
+def _read_sum(table: TomlTable, field: str, sets: Sets) -> Sum:
     words = ["+", *(word.strip() for word in re.split(r"([+-])", table.text(field).replace("−", "-")))]
     if len(words) > 2 * MAX_TERMS:
         table.fail(field, f"has more than the limit of {MAX_TERMS} terms")
@@ -95,7 +95,7 @@ def _read_sum(table: Table, field: str, sets: Sets) -> Sum:
     return Sum(tuple(selectors), tuple(figures))
 
 
-def _read_level(table: Table, bound: str, unit: str, phase: str) -> Level:
+def _read_level(table: TomlTable, bound: str, unit: str, phase: str) -> Level:
     def read(field: str) -> int:
         if not isinstance(table.get(field), dict):
             return table.level(field, unit)
@@ -113,7 +113,7 @@ def _read_level(table: Table, bound: str, unit: str, phase: str) -> Level:
     return Level(limit, warning)
 
 
-def _read_population(table: Table) -> Population | None:
+def _read_population(table: TomlTable) -> Population | None:
     if "summed_over" in table:
         traits = _POPULATIONS[table.choice("summed_over", _POPULATIONS)]
         return Population(*traits, table.flag("without_index_replicas"))
@@ -122,7 +122,7 @@ def _read_population(table: Table) -> Population | None:
     return None
 
 
-def _check_units(rule: RatioRule, table: Table) -> None:
+def _check_units(rule: RatioRule, table: TomlTable) -> None:
     if rule.size and rule.measure != "quantity":
         table.fail("measure", f'{rule.size} is a quantity: write measure = "quantity"')
     if rule.measure == "quantity" and not rule.size:
@@ -141,7 +141,7 @@ def _check_units(rule: RatioRule, table: Table) -> None:
         table.fail("value", "prior_nav can only be a base, in `of`")
 
 
-def _check_groups(rule: RatioRule, table: Table) -> None:
+def _check_groups(rule: RatioRule, table: TomlTable) -> None:
     if rule.size and rule.per != GROUP_SIZES[rule.size]:
         table.fail("per", f'{rule.size} needs per = "{GROUP_SIZES[rule.size]}"')
     if rule.population and not (rule.size or rule.unit == "yuan"):

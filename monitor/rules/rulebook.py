@@ -32,7 +32,7 @@ from monitor.rules.rule import (
     Rule,
 )
 from monitor.rules.sets import KINDS, SET_NAME, Sets
-from monitor.rules.table import RulebookError, Table
+from monitor.rules.table import RulebookError, TomlTable
 
 FORMAT = 1
 MAX_RULEBOOK_BYTES = 256 * 1024
@@ -77,7 +77,7 @@ class Rulebook:
 def compile_rulebook(name: str, text: str, common: str) -> Rulebook:
     text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     version = sha256(f"{common}\0{text}".encode()).hexdigest()[:12]
-    book, library = Table("rulebook", _parse(text)), Table("common rules", _parse(common))
+    book, library = TomlTable("rulebook", _parse(text)), TomlTable("common rules", _parse(common))
     if quote(book.get("format", FORMAT)) != quote(FORMAT):
         book.fail("format", f"this release reads format {FORMAT}, not {quote(book.get('format'))}")
     book.allow_only(_TOP_FIELDS)
@@ -110,7 +110,7 @@ def compile_rulebook(name: str, text: str, common: str) -> Rulebook:
     )
 
 
-def _check_references(rules: dict[str, Rule | None], lists: Table) -> None:
+def _check_references(rules: dict[str, Rule | None], lists: TomlTable) -> None:
     """Either mistake would let orders pass unchecked."""
     eligibility = {"scope", *(id_ for id_, rule in rules.items() if isinstance(rule, HoldingRule))}
     for id_, rule in rules.items():
@@ -124,7 +124,7 @@ def _check_references(rules: dict[str, Rule | None], lists: Table) -> None:
         check = rule.check if isinstance(rule, OrderRule) else None
         if isinstance(check, Collateral) and check.within not in eligibility:
             problem = f"{quote(check.within)} is no `eligible` rule: {suggest(check.within, eligibility)}"
-            Table(f"rule {quote(id_)}", {}).fail("within", problem)
+            TomlTable(f"rule {quote(id_)}", {}).fail("within", problem)
 
 
 def _parse(text: str) -> dict[str, Any]:
@@ -151,7 +151,7 @@ def _parse(text: str) -> dict[str, Any]:
         raise RulebookError(f"the rulebook is not valid TOML: {str(error)[:200]}{hint}") from None
 
 
-def _read_sets(book: Table, library: Table) -> Sets:
+def _read_sets(book: TomlTable, library: TomlTable) -> Sets:
     own = book.table("sets")
     sets = Sets({**library.table("sets").fields, **own.fields})
     for name in own.fields:
@@ -163,9 +163,9 @@ def _read_sets(book: Table, library: Table) -> Sets:
     return sets
 
 
-def _expand(id_: str, fields: object, templates: dict[str, Any]) -> Table:
+def _expand(id_: str, fields: object, templates: dict[str, Any]) -> TomlTable:
     """The rule's own fields, over those of the template that it uses."""
-    table = Table(f"rule {quote(id_)}", fields)
+    table = TomlTable(f"rule {quote(id_)}", fields)
     if id_ in FIXED_CHECKS:
         raise RulebookError(
             f"{table.place}: this check is built in and cannot be redefined: choose another id"
@@ -177,11 +177,11 @@ def _expand(id_: str, fields: object, templates: dict[str, Any]) -> Table:
     name = table.text("use")
     if name not in templates:
         table.fail("use", f"there is no template {quote(name)}: {suggest(name, templates)}")
-    template = Table(f"template {quote(name)}", templates[name])
+    template = TomlTable(f"template {quote(name)}", templates[name])
     if "use" in template:
         template.fail("use", "a template cannot use another: write its fields out")
     fields = over_template(template.fields, table.fields)
-    return Table(table.place, fields, fields.keys() - table.fields.keys())
+    return TomlTable(table.place, fields, fields.keys() - table.fields.keys())
 
 
 def over_template(template: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
@@ -192,7 +192,7 @@ def over_template(template: dict[str, Any], own: dict[str, Any]) -> dict[str, An
     return {**{name: value for name, value in template.items() if name not in unsuited}, **own}
 
 
-def _read_rule(id_: str, table: Table, sets: Sets, origin: dict[str, str]) -> Rule | None:
+def _read_rule(id_: str, table: TomlTable, sets: Sets, origin: dict[str, str]) -> Rule | None:
     enabled = table.flag("enabled", True)
     if not enabled and table.fields.keys() <= {"enabled", "note", "clause"}:
         return None
@@ -224,7 +224,7 @@ def _read_rule(id_: str, table: Table, sets: Sets, origin: dict[str, str]) -> Ru
     return rule if enabled else None
 
 
-def _read_order_rule(table: Table, sets: Sets, heading: dict[str, Any]) -> OrderRule:
+def _read_order_rule(table: TomlTable, sets: Sets, heading: dict[str, Any]) -> OrderRule:
     check = CHECKS[table.text("check")].read(table, sets)
     default = "acquiring" if isinstance(check, Eligible) else "any"
     words = table.some_words("sides", (*SIDES, *_SIDE_GROUPS)) if "sides" in table else (default,)

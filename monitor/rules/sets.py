@@ -9,7 +9,7 @@ from monitor.model.names import fold
 from monitor.model.vocabulary import CONTRACT_SIDES, INSTRUMENT_KINDS, MARKETS, RATINGS
 from monitor.rules import selectors
 from monitor.rules.selectors import Condition, Selector
-from monitor.rules.table import RulebookError, Table
+from monitor.rules.table import RulebookError, TomlTable
 
 MAX_CONDITIONS = 200
 MAX_SET_DEPTH = 12
@@ -38,10 +38,10 @@ class Sets:
     def names(self) -> list[str]:
         return [*KINDS, *self._definitions]
 
-    def field(self, table: Table, field: str) -> Selector:
+    def field(self, table: TomlTable, field: str) -> Selector:
         return self.named(table.text(field), table, field)
 
-    def named(self, name: str, table: Table, field: str) -> Selector:
+    def named(self, name: str, table: TomlTable, field: str) -> Selector:
         """`table` and `field` say who asks, for the message."""
         if name not in self._compiled:
             if name not in self._definitions:
@@ -61,7 +61,9 @@ class Sets:
         alternatives = definition if isinstance(definition, list) else [definition]
         if not alternatives or not all(isinstance(fields, dict) and fields for fields in alternatives):
             raise RulebookError(f'{place}: write it like {{ kind = ["cp", "scp"] }}, or as a list of such')
-        selector = Selector(tuple(self._conditions(Table(place, fields)) for fields in alternatives), name)
+        selector = Selector(
+            tuple(self._conditions(TomlTable(place, fields)) for fields in alternatives), name
+        )
         if any(islice(selector.conditions(), MAX_CONDITIONS, None)):
             raise RulebookError(f"{place}: has more than the limit of {MAX_CONDITIONS} conditions in all")
         if _depth(selector) > MAX_SET_DEPTH:
@@ -74,7 +76,7 @@ class Sets:
             )
         return selector
 
-    def _conditions(self, table: Table) -> tuple[Condition, ...]:
+    def _conditions(self, table: TomlTable) -> tuple[Condition, ...]:
         table.allow_only(_FIELDS)
         conditions = [*_plain_conditions(table), *_rating_conditions(table), *_list_conditions(table)]
         if "in" in table:
@@ -100,7 +102,7 @@ def _is_impossible(conditions: tuple[Condition, ...]) -> bool:
     return all(Selector((conditions,)).settled_by(kind) is False for kind in KINDS)
 
 
-def _plain_conditions(table: Table) -> list[Condition]:
+def _plain_conditions(table: TomlTable) -> list[Condition]:
     conditions = []
     if "kind" in table:
         conditions.append(Condition(selectors.has_kind, frozenset(table.some_words("kind", KINDS))))
@@ -123,7 +125,7 @@ def _plain_conditions(table: Table) -> list[Condition]:
     return conditions
 
 
-def _rating_conditions(table: Table) -> list[Condition]:
+def _rating_conditions(table: TomlTable) -> list[Condition]:
     ranges = []
     if "rating" in table:
         ranges.append(frozenset(map(RATINGS.index, table.some_words("rating", RATINGS))))
@@ -139,7 +141,7 @@ def _rating_conditions(table: Table) -> list[Condition]:
     return [Condition(selectors.is_rated, (whose, ranks)) for ranks in ranges]
 
 
-def _list_conditions(table: Table) -> list[Condition]:
+def _list_conditions(table: TomlTable) -> list[Condition]:
     tests = {
         "on_list": (selectors.is_listed, True),
         "not_on_list": (selectors.is_listed, False),

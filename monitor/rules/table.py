@@ -21,7 +21,7 @@ class RulebookError(UserError):
     pass
 
 
-class Table:
+class TomlTable:
     def __init__(self, place: str, fields: object, inherited: Collection[str] = ()) -> None:
         self.place = place
         self._inherited = inherited  # The fields that a template gave.
@@ -47,8 +47,8 @@ class Table:
             self.fail(name, "is missing")
         return value
 
-    def table(self, name: str) -> "Table":
-        return Table(f"{self.place}, field {name!r}", self.get(name, {}))
+    def table(self, name: str) -> "TomlTable":
+        return TomlTable(f"{self.place}, field {name!r}", self.get(name, {}))
 
     def text(self, name: str, default: str | None = None) -> str:
         value = self.get(name, default)

@@ -69,7 +69,7 @@ _DEMANDS: dict[type, Callable[[Any], str]] = {
     checks.Forbidden: lambda check: "none passes",
     checks.OnList: _on_list,
     checks.NotOnList: _not_on_list,
-    checks.Settlement: lambda check: (
+    checks.SettlementMethod: lambda check: (
         f"the method must be among those, if any, of the counterparty's entry on the list {check.list}"
     ),
     checks.PriceDeviation: lambda check: f"the price must be within {_percent(check.limit)} of the mark",

@@ -7,11 +7,11 @@ from typing import NamedTuple, Protocol
 from monitor.model.errors import UserError
 from monitor.model.outputs import Output
 from monitor.model.wire import Decoded
-from monitor.service.replica import Record
+from monitor.service.replica import JournalRecord
 from monitor.service.snapshots import Snapshot
 from monitor.service.worker import Runtime
 
-Position = tuple[int, int]  # An output's `seq`, and its place among the outputs of that event.
+OutputPosition = tuple[int, int]  # An output's `seq`, and its place among the outputs of that event.
 LAST_PLACE = 2**31
 
 # A quotation mark in a manager's name is escaped, so the first match is the end of the output's id.
@@ -32,11 +32,11 @@ class Inbound(NamedTuple):
 
 
 class Cursor(NamedTuple):
-    position: Position
+    position: OutputPosition
     at_ms: int = 0  # About when the output there was made, or 0. Kafka is searched from that time.
 
 
-class Published(NamedTuple):
+class PublishedOutput(NamedTuple):
     cursor: Cursor
     body: bytes
 
@@ -46,29 +46,29 @@ class Selection(NamedTuple):
 
     manager: str
     topics: Sequence[str]
-    until: Position
+    until: OutputPosition
 
 
-def position_of(body: bytes) -> Position | None:
+def position_of(body: bytes) -> OutputPosition | None:
     """None for a record that is no output."""
     found = _END_OF_ID.search(body)
     return (int(found[1]), int(found[2])) if found else None
 
 
-class Gateway(Runtime, Protocol):
+class Backend(Runtime, Protocol):
     """Every manager named must be one that this worker serves."""
 
     async def decide(self, events: Sequence[Inbound]) -> list[Output]:
         """Stores the events in order, and returns what they caused."""
 
-    async def latest(self, selection: Selection, count: int) -> list[Published]:
+    async def latest(self, selection: Selection, count: int) -> list[PublishedOutput]:
         """Oldest first."""
 
-    def since(self, selection: Selection, after: Cursor) -> AsyncGenerator[list[Published]]:
+    def since(self, selection: Selection, after: Cursor) -> AsyncGenerator[list[PublishedOutput]]:
         """In order, with none left out."""
 
     def snapshots_before(self, manager: str, seq: int) -> AsyncGenerator[Snapshot]:
         """From the highest offset down. The first few may yet turn out to be later than that event."""
 
-    def records_from(self, manager: str, start: int) -> AsyncGenerator[list[Record]]:
+    def records_from(self, manager: str, start: int) -> AsyncGenerator[list[JournalRecord]]:
         """The manager's partition of the journal, as far as it has been applied."""

@@ -26,7 +26,7 @@ _SLICE_SECONDS = 0.005
 # One restore at a time: every running thread lengthens the event loop's wait for the interpreter.
 _RESTORER = ThreadPoolExecutor(1, "restore")
 
-Record = tuple[int, bytes]  # A journal offset, and the bytes there.
+JournalRecord = tuple[int, bytes]  # A journal offset, and the bytes there.
 
 # Called with events in order, and whether they were applied before, by an earlier run or another worker.
 Subscriber = Callable[[list[Applied], bool], None]
@@ -35,7 +35,7 @@ Subscriber = Callable[[list[Applied], bool], None]
 class Storage(Protocol):
     """Where one partition's journal and snapshots are kept."""
 
-    def read(self, start: int, stop: int) -> AsyncGenerator[list[Record]]:
+    def read(self, start: int, stop: int) -> AsyncGenerator[list[JournalRecord]]:
         """The journal's records from `start` up to, and without, `stop`."""
 
     def snapshots(self) -> AsyncGenerator[Snapshot]:
@@ -53,7 +53,7 @@ class SnapshotPolicy:
     seconds: int
 
 
-class Host:
+class Replica:
     def __init__(
         self, number: int, storage: Storage, policy: SnapshotPolicy, metrics: Metrics, deliver: Subscriber
     ) -> None:
@@ -118,7 +118,7 @@ class Host:
                     log.error("passing over a damaged snapshot", extra=fields)
         return Partition(self._poisoned)
 
-    async def apply(self, records: Iterable[Record]) -> None:
+    async def apply(self, records: Iterable[JournalRecord]) -> None:
         """Applies those not yet applied, and delivers the outputs. One call at a time."""
         if self.superseded:
             return

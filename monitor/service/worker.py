@@ -12,7 +12,7 @@ from monitor.model.errors import UserError
 from monitor.model.journal import partition_of
 from monitor.service.health import Health
 from monitor.service.metrics import Metrics
-from monitor.service.replica import Host, SnapshotPolicy, Storage, Subscriber
+from monitor.service.replica import Replica, SnapshotPolicy, Storage, Subscriber
 
 log = logging.getLogger(__name__)
 
@@ -21,7 +21,7 @@ CLOSE_SECONDS = 4
 _WATCH_SECONDS = 0.2
 
 
-class Source(NamedTuple):
+class InboundPlace(NamedTuple):
     """Where an event was stored. Its journal entry has the same three fields."""
 
     topic: str
@@ -34,7 +34,7 @@ class Runtime(Protocol):
 
     async def start(self) -> None: ...
 
-    async def submit(self, topic: str, manager: str, raw: bytes) -> Source:
+    async def submit(self, topic: str, manager: str, raw: bytes) -> InboundPlace:
         """Stores an event durably, as if a client had sent it to that inbound topic."""
 
     def owners(self) -> dict[str, str]:
@@ -51,7 +51,7 @@ class Worker:
     def __init__(self, policy: SnapshotPolicy, stall_seconds: float) -> None:
         self.health = Health()
         self.metrics = Metrics()
-        self.hosts: dict[int, Host] = {}
+        self.hosts: dict[int, Replica] = {}
         self.partitions = 1  # Of the whole journal. A runtime with more says so when it starts.
         self._policy = policy
         self._stall_seconds = stall_seconds
@@ -64,9 +64,9 @@ class Worker:
         self._failure: BaseException | None = None
         self.health.waiting("life", "starting")
 
-    def add_host(self, number: int, storage: Storage) -> Host:
+    def add_host(self, number: int, storage: Storage) -> Replica:
         """The caller restores it and feeds it. Its snapshots are taken from here."""
-        host = self.hosts[number] = Host(number, storage, self._policy, self.metrics, self._deliver)
+        host = self.hosts[number] = Replica(number, storage, self._policy, self.metrics, self._deliver)
         self._snapshotting[number] = self.spawn(host.keep_snapshots())
         return host
 

@@ -10,7 +10,7 @@ from monitor.engine.manager import Manager
 from monitor.model.errors import quote, suggest
 from monitor.model.journal import partition_of
 from monitor.model.wire import DEFAULT_MANAGER
-from monitor.service.backend import Gateway
+from monitor.service.backend import Backend
 from monitor.service.worker import Worker
 from monitor.web.errors import Refusal, json_response
 from monitor.web.tokens import Caller, Tokens
@@ -54,9 +54,9 @@ def view(manager: Manager, /, **fields: object) -> web.Response:
 class Directory:
     """Finds a manager here, or says who has it."""
 
-    def __init__(self, worker: Worker, gateway: Gateway) -> None:
+    def __init__(self, worker: Worker, backend: Backend) -> None:
         self._worker = worker
-        self._gateway = gateway
+        self._backend = backend
 
     async def require_served(self, name: str) -> None:
         worker, deadline = self._worker, monotonic() + PATIENCE_SECONDS
@@ -76,7 +76,7 @@ class Directory:
     def _owner(self, name: str) -> str | None:
         """A manager with no event yet will go to whoever has its partition."""
         count = self._worker.partitions
-        owners, number = self._gateway.owners(), partition_of(name, count)
+        owners, number = self._backend.owners(), partition_of(name, count)
         neighbours = (url for other, url in owners.items() if partition_of(other, count) == number)
         return owners.get(name) or next(neighbours, None)
 

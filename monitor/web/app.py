@@ -7,7 +7,7 @@ from pathlib import Path
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
-from monitor.service.backend import Gateway
+from monitor.service.backend import Backend
 from monitor.service.worker import Worker
 from monitor.web.access import Directory, Route, authenticate
 from monitor.web.errors import Refusal, report_errors
@@ -47,9 +47,9 @@ _CONTENT_TYPES = {
 }
 
 
-def make_runner(worker: Worker, gateway: Gateway, tokens: Tokens) -> web.AppRunner:
+def make_runner(worker: Worker, backend: Backend, tokens: Tokens) -> web.AppRunner:
     logging.getLogger("aiohttp.server").addFilter(_without_details)
-    return web.AppRunner(make_app(worker, gateway, tokens), access_log=None, shutdown_timeout=1)
+    return web.AppRunner(make_app(worker, backend, tokens), access_log=None, shutdown_timeout=1)
 
 
 def _without_details(record: logging.LogRecord) -> bool:
@@ -59,12 +59,12 @@ def _without_details(record: logging.LogRecord) -> bool:
     return True
 
 
-def make_app(worker: Worker, gateway: Gateway, tokens: Tokens) -> web.Application:
+def make_app(worker: Worker, backend: Backend, tokens: Tokens) -> web.Application:
     app = web.Application(middlewares=[report_errors, _hide_routes(tokens)], client_max_size=MAX_BODY_BYTES)
-    directory = Directory(worker, gateway)
-    reads, feed = Reads(worker, gateway, directory), Feed(worker, gateway, directory)
+    directory = Directory(worker, backend)
+    reads, feed = Reads(worker, backend, directory), Feed(worker, backend, directory)
     routes: list[tuple[str, str, Route, tuple[str, ...]]] = [
-        ("POST", "/v1/events", Intake(worker, gateway, directory).post, ROLES),
+        ("POST", "/v1/events", Intake(worker, backend, directory).post, ROLES),
         ("GET", "/v1/me", reads.me, ROLES),
         ("GET", "/v1/managers", reads.managers, ROLES),
         ("GET", "/v1/funds", reads.funds, _SUPERVISORS),
@@ -78,7 +78,7 @@ def make_app(worker: Worker, gateway: Gateway, tokens: Tokens) -> web.Applicatio
         ("GET", "/v1/instruments", reads.instruments, ROLES),
         ("GET", "/v1/outputs", feed.outputs, ROLES),
         ("GET", "/v1/stream", feed.stream, ROLES),
-        ("GET", "/v1/explanations/{seq}", Explanations(gateway, directory).get, _SUPERVISORS),
+        ("GET", "/v1/explanations/{seq}", Explanations(backend, directory).get, _SUPERVISORS),
         ("GET", "/openapi.json", _openapi, ROLES),
     ]
     app.add_routes(

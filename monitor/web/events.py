@@ -10,7 +10,7 @@ from aiohttp.http import HttpProcessingError
 from monitor.model import wire
 from monitor.model.errors import UserError, quote
 from monitor.model.wire import MAX_EVENT_BYTES, TOPICS_OF_TYPE, Decoded
-from monitor.service.backend import Gateway, Inbound
+from monitor.service.backend import Backend, Inbound
 from monitor.service.timing import Pacer
 from monitor.service.worker import Worker
 from monitor.web.access import Directory
@@ -29,9 +29,9 @@ _TOO_LARGE = f"a body may have {MAX_BODY_BYTES >> 20} MiB and {MAX_LINES:,} line
 
 
 class Intake:
-    def __init__(self, worker: Worker, gateway: Gateway, directory: Directory) -> None:
+    def __init__(self, worker: Worker, backend: Backend, directory: Directory) -> None:
         self._worker = worker
-        self._gateway = gateway
+        self._backend = backend
         self._directory = directory
 
     async def post(self, request: web.Request, caller: Caller) -> web.Response:
@@ -48,7 +48,7 @@ class Intake:
         for start in range(0, len(events), _SLICE_EVENTS):
             try:
                 async with asyncio.timeout(ANSWER_SECONDS):
-                    caused = await self._gateway.decide(events[start : start + _SLICE_EVENTS])
+                    caused = await self._backend.decide(events[start : start + _SLICE_EVENTS])
             except (UserError, TimeoutError) as error:
                 refusal = as_refusal(error) if isinstance(error, UserError) else _no_answer()
                 refusal.fields.update(accepted=start, outputs=outputs)

@@ -11,7 +11,7 @@ from aiohttp import web
 from monitor.history import explainer
 from monitor.history.explainer import frame
 from monitor.model.outputs import Json
-from monitor.service.backend import Gateway
+from monitor.service.backend import Backend
 from monitor.service.snapshots import Snapshot
 from monitor.web.access import Directory, view, whole_number
 from monitor.web.errors import Refusal
@@ -25,8 +25,8 @@ _REMEMBERED = 64
 class Explanations:
     """One replay at a time: each holds a whole copy of the state."""
 
-    def __init__(self, gateway: Gateway, directory: Directory) -> None:
-        self._gateway = gateway
+    def __init__(self, backend: Backend, directory: Directory) -> None:
+        self._backend = backend
         self._directory = directory
         self._turn = asyncio.Lock()
         self._waiting = 0
@@ -61,7 +61,7 @@ class Explanations:
             self._waiting -= 1
 
     async def _explain(self, manager: str, seq: int) -> Json | None:
-        async with aclosing(self._gateway.snapshots_before(manager, seq)) as snapshots:
+        async with aclosing(self._backend.snapshots_before(manager, seq)) as snapshots:
             snapshot = await anext(snapshots, None)
             poisoned: list[int] = []
             while True:
@@ -102,7 +102,7 @@ class Explanations:
         try:
             pipe.write(frame(orjson.dumps({**question, "snapshot": snapshot and snapshot[:2]})))
             pipe.write(frame(b"".join(chunks)))
-            async with aclosing(self._gateway.records_from(question["manager"], start)) as pages:
+            async with aclosing(self._backend.records_from(question["manager"], start)) as pages:
                 async for records in pages:
                     if pipe.is_closing():
                         break

@@ -13,7 +13,7 @@ from aiohttp import web
 from monitor.engine.partition import Applied
 from monitor.model.errors import UserError, quote, suggest
 from monitor.model.journal import partition_of
-from monitor.service.backend import LAST_PLACE, Cursor, Gateway, Published, Selection, position_of
+from monitor.service.backend import LAST_PLACE, Backend, Cursor, PublishedOutput, Selection, position_of
 from monitor.service.worker import Worker
 from monitor.web.access import Directory, limit_of, manager_name, view
 from monitor.web.errors import Refusal
@@ -62,9 +62,9 @@ def _topics(request: web.Request, caller: Caller) -> list[str]:
 
 
 class Feed:
-    def __init__(self, worker: Worker, gateway: Gateway, directory: Directory) -> None:
+    def __init__(self, worker: Worker, backend: Backend, directory: Directory) -> None:
         self._worker = worker
-        self._gateway = gateway
+        self._backend = backend
         self._directory = directory
         self._streams: set[_Stream] = set()
 
@@ -76,7 +76,7 @@ class Feed:
         if before := request.query.get("before"):
             seq, place = _read_cursor(before, manager.seq).position
             until = (seq, place - 1)
-        found = await self._gateway.latest(Selection(manager.name, topics, until), limit)
+        found = await self._backend.latest(Selection(manager.name, topics, until), limit)
         bodies = [orjson.Fragment(each.body) for each in found]
         return view(manager, outputs=bodies, cursor=_cursor_text(manager.name, now))
 
@@ -86,7 +86,7 @@ class Feed:
         await self._directory.require_served(name)
         if len(self._streams) >= MAX_STREAMS:
             raise Refusal("unavailable", f"{MAX_STREAMS} streams are open, which is the limit")
-        stream = _Stream(self._worker, self._gateway, name, topics)
+        stream = _Stream(self._worker, self._backend, name, topics)
         if after := request.headers.get("Last-Event-ID") or request.query.get("after"):
             stream.cursor = _read_cursor(after, stream.cursor.position[0])
         self._streams.add(stream)
@@ -108,9 +108,9 @@ class Feed:
 class _Stream:
     """Catches up from storage, then passes on what is made, and goes back to storage if it falls behind."""
 
-    def __init__(self, worker: Worker, gateway: Gateway, manager: str, topics: Sequence[str]) -> None:
+    def __init__(self, worker: Worker, backend: Backend, manager: str, topics: Sequence[str]) -> None:
         self._worker = worker
-        self._gateway = gateway
+        self._backend = backend
         self._manager = manager
         self._topics = topics
         self._host = worker.hosts[partition_of(manager, worker.partitions)]
@@ -155,7 +155,7 @@ class _Stream:
         elif backlog:
             at_ms = _now_ms()
             await self._send(
-                [Published(Cursor(position_of(body) or (0, 0), at_ms), body) for body in backlog]
+                [PublishedOutput(Cursor(position_of(body) or (0, 0), at_ms), body) for body in backlog]
             )
         else:
             try:
@@ -166,11 +166,11 @@ class _Stream:
     async def _catch_up(self) -> None:
         selection = Selection(self._manager, self._topics, (self._seq(), LAST_PLACE))
         if self.cursor.position < selection.until:
-            async with aclosing(self._gateway.since(selection, self.cursor)) as pages:
+            async with aclosing(self._backend.since(selection, self.cursor)) as pages:
                 async for page in pages:
                     await self._send(page)
 
-    async def _send(self, outputs: list[Published]) -> None:
+    async def _send(self, outputs: list[PublishedOutput]) -> None:
         messages = []
         for cursor, body in outputs:
             if cursor.position > self.cursor.position and (kind := _TYPE.match(body)):

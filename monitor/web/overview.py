@@ -36,7 +36,7 @@ class Overview:
 
 def _row(manager: Manager, fund: str) -> Json:
     whole = status.fund_status(manager, fund)
-    rules = manager.state.cases.by_owner.get(("fund", fold(fund)), {})
+    rules = manager.state.limit_states.by_owner.get(("fund", fold(fund)), {})
     breaches = [case.breach for cases in rules.values() for case in cases.values() if case.breach]
     return {
         **{name: value for name, value in whole.items() if name not in _LEFT_OUT},

@@ -14,7 +14,7 @@ from monitor.model.names import fold
 from monitor.model.numbers import plain
 from monitor.model.outputs import Json
 from monitor.rules.rule import RatioRule, Rule
-from monitor.service.backend import Gateway
+from monitor.service.backend import Backend
 from monitor.service.timing import Pacer
 from monitor.service.worker import Worker
 from monitor.web.access import Directory, filter_of, limit_of, view
@@ -28,9 +28,9 @@ Found = TypeVar("Found")
 
 
 class Reads:
-    def __init__(self, worker: Worker, gateway: Gateway, directory: Directory) -> None:
+    def __init__(self, worker: Worker, backend: Backend, directory: Directory) -> None:
         self._worker = worker
-        self._gateway = gateway
+        self._backend = backend
         self._directory = directory
         self._overview = Overview()
 
@@ -39,7 +39,7 @@ class Reads:
 
     async def managers(self, _: web.Request, __: Caller) -> web.Response:
         here, rows = self._worker.managers(), []
-        for name, owner in sorted(self._gateway.owners().items()):
+        for name, owner in sorted(self._backend.owners().items()):
             manager = here.get(name)
             known = (manager.today, manager.seq, len(manager.state.portfolios)) if manager else (None,) * 3
             figures = dict(zip(("date", "seq", "funds"), known, strict=True))

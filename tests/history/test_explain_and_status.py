@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from monitor.engine.handlers.orders import Desk
+from monitor.engine.handlers.orders import Orders
 from monitor.engine.partition import EngineFault
 from monitor.engine.views.explanation import Witness
 from monitor.history.replay import History
@@ -206,13 +206,13 @@ def test_standard_input_is_read_without_importing_kafka(save, world):
 def test_a_poison_event_is_refused_as_the_service_refuses_it(monitor, save, world, monkeypatch):
     world.order("buy", "A", 100_000, id="poison")
     world.order("buy", "A", 100_000, id="next")
-    sound = Desk.order
+    sound = Orders.order
 
     def faulty(desk, order, received):
         sound(desk, order, received)
         assert order.id != "poison"
 
-    monkeypatch.setattr(Desk, "order", faulty)
+    monkeypatch.setattr(Orders, "order", faulty)
     day = save(world.events)
     assert monitor("explain", "poison", day).json["steps"][0]["explanation"]["verdict"] == "block"
     assert limit(monitor("status", day).json)["reserved"] == "10000000.00"

@@ -9,7 +9,7 @@ from pathlib import Path
 from monitor.cli.options.flags import add_kafka_options, kafka_connection
 from monitor.cli.options.source import add_hash_option, add_source_arguments, open_source
 from monitor.files.text import STDIN, display_name
-from monitor.history.archive import Record, write_archive
+from monitor.history.archive import PartitionRecord, write_archive
 from monitor.history.sources import Source, file_source
 from monitor.model.errors import UserError
 from monitor.model.journal import JournalError
@@ -55,7 +55,7 @@ def _export(args: argparse.Namespace) -> int:
     return 0
 
 
-def _unbroken(source: Source) -> Iterator[Record]:
+def _unbroken(source: Source) -> Iterator[PartitionRecord]:
     """A seal must not vouch for a journal that has lost records."""
     ends: dict[int, int] = {}
     for partition, offset, data in source.records(None):

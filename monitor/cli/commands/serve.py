@@ -17,7 +17,7 @@ from monitor.model.errors import UserError, quote
 from monitor.service.embedded.folder import DEFAULT_FOLDER, claim
 
 if TYPE_CHECKING:
-    from monitor.service.backend import Gateway
+    from monitor.service.backend import Backend
     from monitor.service.worker import Worker
     from monitor.web.tokens import Tokens
 
@@ -109,20 +109,20 @@ def run(args: argparse.Namespace) -> int:
     worker = Worker(SnapshotPolicy(args.snapshot_events, args.snapshot_seconds), args.stall_timeout)
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(*args.listen))
-        make_gateway = _choose_runtime(args, worker, args.advertise or _url(listener), stack)
-        return run_process(_serve(args, worker, make_gateway, tokens, made_token, listener), worker.stop)
+        make_backend = _choose_runtime(args, worker, args.advertise or _url(listener), stack)
+        return run_process(_serve(args, worker, make_backend, tokens, made_token, listener), worker.stop)
 
 
 def _choose_runtime(
     args: argparse.Namespace, worker: "Worker", address: str, stack: ExitStack
-) -> Callable[[], "Gateway"]:
+) -> Callable[[], "Backend"]:
     """The runtime itself is made later, on the event loop."""
     flag = chosen_flag(args, "--demo", "--broker", "--data")
     if flag == "--broker":
-        from monitor.service.kafka.backend import KafkaGateway
+        from monitor.service.kafka.backend import KafkaBackend
 
         connection = kafka_connection(args)
-        return lambda: KafkaGateway(worker, connection, address, args.role, args.epoch)
+        return lambda: KafkaBackend(worker, connection, address, args.role, args.epoch)
     from monitor.service.embedded.runtime import EmbeddedRuntime
 
     if args.role != "both" or args.epoch:
@@ -151,7 +151,7 @@ def _url(listener: socket.socket) -> str:
 async def _serve(
     args: argparse.Namespace,
     worker: "Worker",
-    make_gateway: Callable[[], "Gateway"],
+    make_backend: Callable[[], "Backend"],
     tokens: "Tokens",
     made_token: str | None,
     listener: socket.socket,
@@ -161,20 +161,20 @@ async def _serve(
     from monitor.service.clock import Clock
     from monitor.web.app import make_runner
 
-    gateway, url = make_gateway(), _url(listener)
-    runner = make_runner(worker, gateway, tokens)
+    backend, url = make_backend(), _url(listener)
+    runner = make_runner(worker, backend, tokens)
     await runner.setup()
     await web.SockSite(runner, listener).start()
     log.info("listening on %s", url)
     if args.demo:
         from monitor.cli.commands.serve_demo import play_demo
 
-        worker.spawn(play_demo(gateway, lambda: announce(args, url, made_token)))
+        worker.spawn(play_demo(backend, lambda: announce(args, url, made_token)))
     elif made_token:
         announce(args, url, made_token)
     if args.clock == "on":
-        worker.spawn(Clock(worker, gateway, args.day_at, args.close_at).run())
+        worker.spawn(Clock(worker, backend, args.day_at, args.close_at).run())
     try:
-        await worker.run(gateway)
+        await worker.run(backend)
     finally:
         await runner.cleanup()

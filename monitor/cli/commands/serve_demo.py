@@ -8,10 +8,10 @@ import orjson
 from monitor.demo import live_traffic
 from monitor.demo.story import DEMO_DATE
 from monitor.model import wire
-from monitor.service.backend import Gateway
+from monitor.service.backend import Backend
 
 
-async def play_demo(gateway: Gateway, on_ready: Callable[[], None]) -> None:
+async def play_demo(backend: Backend, on_ready: Callable[[], None]) -> None:
     ready = False
     for seconds, event in live_traffic(DEMO_DATE):
         if seconds and not ready:
@@ -19,4 +19,4 @@ async def play_demo(gateway: Gateway, on_ready: Callable[[], None]) -> None:
             on_ready()
         await asyncio.sleep(seconds)
         raw = orjson.dumps(event)
-        await gateway.submit(wire.TOPICS_OF_TYPE[event["type"]][0], wire.DEFAULT_MANAGER, raw)
+        await backend.submit(wire.TOPICS_OF_TYPE[event["type"]][0], wire.DEFAULT_MANAGER, raw)

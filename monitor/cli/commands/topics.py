@@ -5,7 +5,7 @@ import asyncio
 import shlex
 import sys
 
-from monitor.broker.acls import Grant, grants
+from monitor.broker.acls import Acl, grants
 from monitor.broker.connection import check_prefix
 from monitor.broker.declarations import declared_roles
 from monitor.broker.topics import Outcome, apply_topics
@@ -103,7 +103,7 @@ def _principals(pairs: list[str]) -> dict[str, list[str]]:
     return principals
 
 
-def _command(principals: list[str], grant: Grant) -> str:
+def _command(principals: list[str], grant: Acl) -> str:
     def each(flag: str, values: list[str] | tuple[str, ...]) -> str:
         return " ".join(f"{flag} {shlex.quote(value)}" for value in values)
 

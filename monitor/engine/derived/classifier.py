@@ -44,12 +44,12 @@ class Leg(NamedTuple):
     unsure: bool
 
 
-class Plan(NamedTuple):
+class SidePlan(NamedTuple):
     legs: tuple[Leg, ...]  # Those that are adverse at some price.
     order_rules: tuple[OrderRule, ...]
 
 
-class Shape(dict[str, Plan]):
+class Shape(dict[str, SidePlan]):
     """All assets that a fund's rules cannot tell apart. It gives the plan for each side."""
 
     def __init__(self, meters: list[Meter], order_rules: list[OrderRule], answers: Answers, kind: str | None):
@@ -73,12 +73,12 @@ class Shape(dict[str, Plan]):
         }
         self._order_rules = [r for r in selected if r.id in self.ineligible or not isinstance(r, HoldingRule)]
 
-    def __missing__(self, side: str) -> Plan:
+    def __missing__(self, side: str) -> SidePlan:
         meters = [] if side == "ipo" else self._meters  # Only order rules judge an application.
         direction = -1 if side in REDUCING_SIDES else 1
         legs = [leg_of(_weigh(meter, self._answers, direction), side) for meter in meters if meter.level]
         rules = [rule for rule in self._order_rules if side in rule.sides]
-        plan = self[side] = Plan(tuple(filter(_can_be_adverse, legs)), tuple(rules))
+        plan = self[side] = SidePlan(tuple(filter(_can_be_adverse, legs)), tuple(rules))
         return plan
 
 

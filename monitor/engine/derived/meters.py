@@ -1,6 +1,6 @@
 """Running sums for ratio rules: one meter per rule, one gauge per group."""
 
-from monitor.engine.stored.limit_states import Limit
+from monitor.engine.stored.limit_states import LimitKey
 from monitor.model.dates import Day
 from monitor.model.numbers import AMOUNT, ONE, RATE
 from monitor.rules.facts import WHOLE_FUND, Asset
@@ -55,7 +55,7 @@ class Gauges(dict[str | None, Gauge]):
 class Meter:
     def __init__(
         self,
-        key: Limit,
+        key: LimitKey,
         rule: RatioRule,
         level: Level | None,
         figures: Figures,

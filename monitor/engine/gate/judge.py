@@ -22,7 +22,7 @@ NEEDS_A_GOOD_BOOK = ("buy", "buy_open", "sell_open")
 _NOTHING = (0, 0, 0)
 
 
-class Request:
+class Candidate:
     """An order, an amend, or an order that is judged again."""
 
     __slots__ = (
@@ -64,7 +64,7 @@ class Request:
         }
 
 
-def judge(request: Request, reference: Reference) -> list[Finding]:
+def judge(request: Candidate, reference: Reference) -> list[Finding]:
     findings: list[Finding] = []
     order = request.order
     if request.remainder:
@@ -81,7 +81,7 @@ def judge(request: Request, reference: Reference) -> list[Finding]:
     return _that_count(request, findings) if findings else findings
 
 
-def _that_count(request: Request, findings: list[Finding]) -> list[Finding]:
+def _that_count(request: Candidate, findings: list[Finding]) -> list[Finding]:
     portfolio = request.portfolio
     return [
         finding._replace(action="block") if request.amending and finding.action == "hold" else finding
@@ -94,7 +94,7 @@ def _that_count(request: Request, findings: list[Finding]) -> list[Finding]:
     ]
 
 
-def unjudged_quantity(request: Request) -> int:
+def unjudged_quantity(request: Candidate) -> int:
     """Order rules leave an amend alone unless its quantity, or its quantity * price, rises."""
     assert request.replacing is not None
     old = request.replacing.record.order
@@ -103,7 +103,7 @@ def unjudged_quantity(request: Request) -> int:
     return min(old.quantity, old.quantity * old.price // request.order.price)
 
 
-def worst_case(request: Request, effect: Effect) -> tuple[int, int | None]:
+def worst_case(request: Candidate, effect: Effect) -> tuple[int, int | None]:
     """The value and the base if this request and every open adverse order filled."""
     meter, gauge, unit_value, unit_base, _, _ = effect
     value, base = meter.read(gauge)
@@ -116,12 +116,12 @@ def worst_case(request: Request, effect: Effect) -> tuple[int, int | None]:
     return value, base
 
 
-def tolerated_rise(request: Request, gauge: Gauge) -> int:
+def tolerated_rise(request: Candidate, gauge: Gauge) -> int:
     """A ratio rule leaves an amend alone unless it is more adverse than the old remainder."""
     return request.replaced.get(gauge, _NOTHING)[2] if request.amending and request.replaced else 0
 
 
-def _judge_ratios(request: Request, reference: Reference, findings: list[Finding]) -> None:
+def _judge_ratios(request: Candidate, reference: Reference, findings: list[Finding]) -> None:
     remainder = request.remainder
     for effect in request.effects:
         meter, gauge, unit_value, unit_base, rise, unsure = effect
@@ -143,7 +143,7 @@ def _judge_ratios(request: Request, reference: Reference, findings: list[Finding
 
 
 def _ratio_finding(
-    request: Request, effect: Effect, reading: Reading | None, reference: Reference
+    request: Candidate, effect: Effect, reading: Reading | None, reference: Reference
 ) -> Finding:
     meter, gauge, _, _, rise, _ = effect
     rule, room = meter.rule, tolerated_rise(request, gauge)
@@ -192,7 +192,7 @@ def doubt_about_book(portfolio: Portfolio) -> str | None:
     return None
 
 
-def deliveries(request: Request) -> list[tuple[Name, int, int, int]]:
+def deliveries(request: Candidate) -> list[tuple[Name, int, int, int]]:
     """For each holding that the request draws on: its name, and what is wanted, otherwise taken, and held."""
     order, portfolio = request.order, request.portfolio
     if order.side == "repo":
@@ -223,7 +223,7 @@ def delivery_reading(wanted: int, taken: int, held: int) -> Reading:
     return Reading(value, base, RATE, (value - base) * RATE)
 
 
-def _judge_delivery(request: Request, reference: Reference) -> list[Finding]:
+def _judge_delivery(request: Candidate, reference: Reference) -> list[Finding]:
     pledging = request.order.side == "repo"
     tolerated = request.replacing.record.reserved if request.amending and request.replacing else 0
     if request.amending and (pledging or request.remainder <= tolerated):

@@ -81,7 +81,7 @@ class Accounting:
     def adjustment(self, adjustment: Adjustment) -> None:
         state = self._state
         date = posting_date(adjustment.date, state)
-        if is_repeat(adjustment, state.ledger.adjustments.get(date, {}).get(adjustment.id), date):
+        if is_repeat(adjustment, state.posted.adjustments.get(date, {}).get(adjustment.id), date):
             return
         portfolio = state.require_fund(adjustment.fund)
         if not portfolio.book.has_in_valuation(date, portfolio.today):
@@ -90,7 +90,7 @@ class Accounting:
             portfolio.move(movement)
             alert_undefined(self._out, portfolio, movement.positions)
             self._alert_unpriced(portfolio, movement)
-        state.ledger.adjustments.setdefault(date, {})[adjustment.id] = adjustment
+        state.posted.adjustments.setdefault(date, {})[adjustment.id] = adjustment
 
     def _movement(self, adjustment: Adjustment, portfolio: Portfolio, date: Day) -> Movement:
         book = portfolio.book

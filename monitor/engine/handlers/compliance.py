@@ -2,7 +2,7 @@
 
 from difflib import get_close_matches
 
-from monitor.engine.handlers.orders import Desk
+from monitor.engine.handlers.orders import Orders
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.mandates import WHOLE_MANAGER, Schedule
@@ -26,10 +26,10 @@ _USUAL_LISTS = (
 
 
 class Compliance:
-    def __init__(self, state: State, out: Outbox, desk: Desk) -> None:
+    def __init__(self, state: State, out: Outbox, desk: Orders) -> None:
         self._state = state
         self._out = out
-        self._desk = desk
+        self._orders = desk
 
     def fund(self, terms: FundTerms, shipped: Attachments) -> None:
         state, mandates = self._state, self._state.mandates
@@ -114,7 +114,7 @@ class Compliance:
         halts.pop(portfolio.key, None)
 
     def _review(self, portfolios: list[Portfolio]) -> None:
-        self._desk.recheck_funds(self._state.review(portfolios))
+        self._orders.recheck_funds(self._state.review(portfolios))
 
     def _shipped(self, name: str, shipped: Attachments) -> Rulebook:
         if rulebook_file(name) not in shipped:

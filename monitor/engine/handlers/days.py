@@ -2,11 +2,11 @@
 
 from monitor.engine.derived.meters import Meter
 from monitor.engine.handlers.accounting import Accounting
-from monitor.engine.handlers.orders import Desk
+from monitor.engine.handlers.orders import Orders
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import EXPIRED, HELD, OPEN, last_forgotten_day
-from monitor.engine.stored.limit_states import Limit
+from monitor.engine.stored.limit_states import LimitKey
 from monitor.engine.watch.scan import NO_TRIGGER, Trigger, Watch
 from monitor.model.dates import Day, days_between, year_of
 from monitor.model.errors import InvalidEvent
@@ -18,14 +18,14 @@ from monitor.rules.shipped import read_closures
 MAX_JUMP_DAYS = 14
 
 # The definitions in force for each limit, each with its level, and whether the limit is waived.
-Stances = dict[Limit, tuple[list[tuple[RatioRule | HoldingRule, int]], bool]]
+Stances = dict[LimitKey, tuple[list[tuple[RatioRule | HoldingRule, int]], bool]]
 
 
 class Days:
-    def __init__(self, state: State, out: Outbox, desk: Desk, accounting: Accounting, watch: Watch) -> None:
+    def __init__(self, state: State, out: Outbox, desk: Orders, accounting: Accounting, watch: Watch) -> None:
         self._state = state
         self._out = out
-        self._desk = desk
+        self._orders = desk
         self._accounting = accounting
         self._watch = watch
 
@@ -53,7 +53,7 @@ class Days:
             self._watch.breaches.recount_deadlines()
         self._watch.run(_what_tightened(state, before))
         self._watch.breaches.start_day()
-        self._desk.recheck_funds(portfolios)
+        self._orders.recheck_funds(portfolios)
         for portfolio in portfolios:
             self._accounting.alert_if_stale(portfolio)
 
@@ -67,7 +67,7 @@ class Days:
             portfolios = state.review(state.portfolios.values())
             self._watch.breaches.recount_deadlines()
             self._watch.run(NO_TRIGGER)
-            self._desk.recheck_funds(portfolios)
+            self._orders.recheck_funds(portfolios)
 
     def _turn_over(self, portfolio: Portfolio, today: Day) -> None:
         live = [reservation.record for reservation in portfolio.reservations.all()]
@@ -84,8 +84,8 @@ class Days:
         state, calendar = self._state, self._state.reference.calendar
         state.mandates.advance(today)
         state.discards += state.blotter.start_day(today, calendar)
-        state.discards += state.ledger.forget_through(last_forgotten_day(today, calendar))
-        state.cases.start_day(today)
+        state.discards += state.posted.forget_through(last_forgotten_day(today, calendar))
+        state.limit_states.start_day(today)
         for meter in state.shared.values():
             meter.drop_empty_gauges()
 
@@ -114,12 +114,12 @@ def _stances(state: State) -> Stances:
         stances.setdefault(meter.key, ([], waived))[0].append((meter.rule, meter.limit))
     for portfolio in state.portfolios.values():
         for rule in portfolio.holding_rules():
-            stances[Limit("fund", portfolio.key, rule.id)] = ([(rule, 0)], rule.id in portfolio.waivers)
+            stances[LimitKey("fund", portfolio.key, rule.id)] = ([(rule, 0)], rule.id in portfolio.waivers)
     return stances
 
 
 def _what_tightened(state: State, before: Stances) -> Trigger:
-    begun: set[Meter | Limit] = set()
+    begun: set[Meter | LimitKey] = set()
     tightened: set[Meter] = set()
     for meter in _meters_in_force(state):
         definitions, was_waived = before.get(meter.key, ([], False))
@@ -132,7 +132,7 @@ def _what_tightened(state: State, before: Stances) -> Trigger:
             begun.add(meter)
     for portfolio in state.portfolios.values():
         for rule in portfolio.holding_rules():
-            limit = Limit("fund", portfolio.key, rule.id)
+            limit = LimitKey("fund", portfolio.key, rule.id)
             definitions, was_waived = before.get(limit, ([], False))
             if was_waived or not any(_admits_the_same(rule, old) for old, _ in definitions):
                 begun.add(limit)

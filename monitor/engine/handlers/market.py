@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from monitor.engine.derived.meters import Meter
 from monitor.engine.derived.reservations import CONTRACTS, Reservation
-from monitor.engine.handlers.orders import Desk
+from monitor.engine.handlers.orders import Orders
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.book import LONG, SHORT
@@ -16,10 +16,10 @@ from monitor.model.vocabulary import FUTURE
 from monitor.model.wire import Fields
 
 
-class Market:
-    def __init__(self, state: State, desk: Desk) -> None:
+class MarketData:
+    def __init__(self, state: State, desk: Orders) -> None:
         self._state = state
-        self._desk = desk
+        self._orders = desk
 
     def price(self, prices: Prices) -> None:
         self._state.set_marks(prices.prices, self._state.require_today())
@@ -49,7 +49,7 @@ class Market:
             name for facts in (old, party) if facts for name in (facts.id, facts.name, *facts.aliases) if name
         ]
         instruments = reference.define_party(party)
-        state.cases.follow_parties(reference.party_key, PARTY_GROUPINGS)
+        state.limit_states.follow_parties(reference.party_key, PARTY_GROUPINGS)
         portfolios = state.portfolios.values()
         keeping = [fund for fund in portfolios if fund.terms.custodian and fund.terms.custodian in names]
         moved = state.review(keeping) if keeping else []
@@ -88,7 +88,7 @@ class Market:
                 suspects += (
                     held for held in (portfolio.reservations.all() if shared else ()) if _shares(held, shared)
                 )
-        self._desk.recheck(suspects)
+        self._orders.recheck(suspects)
 
 
 def _orders_in(portfolio: Portfolio, instrument: str) -> Iterable[Reservation]:

@@ -13,7 +13,7 @@ from monitor.engine.gate.admission import (
 )
 from monitor.engine.gate.decisions import Heading, decide, fund_name
 from monitor.engine.gate.findings import REFERENCE, REFUSED, STALE, Finding, one_per_rule_and_group
-from monitor.engine.gate.judge import Request, judge
+from monitor.engine.gate.judge import Candidate, judge
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import BLOCKED, CANCELLED, HELD, OPEN, Answer, OrderRecord
@@ -26,12 +26,12 @@ from monitor.model.vocabulary import CONTRACT_SIDES
 from monitor.rules.rule import FIXED_CHECKS
 
 
-class Desk:
+class Orders:
     def __init__(self, state: State, out: Outbox) -> None:
         self._state = state
         self._out = out
         # Shown each request and its findings while the state is still as the gate saw it.
-        self.observer: Callable[[Request, list[Finding]], None] | None = None
+        self.observer: Callable[[Candidate, list[Finding]], None] | None = None
 
     def order(self, order: Order, received: object) -> None:
         state = self._state
@@ -51,7 +51,7 @@ class Desk:
             decide(self._out, Heading(order.id, order.id, fund, order.dry_run), [obstacle])
             return
         portfolio = state.portfolios[order.fund]
-        request = Request(portfolio, order, date, portfolio.asset_of(order, date))
+        request = Candidate(portfolio, order, date, portfolio.asset_of(order, date))
         heading = tuple.__new__(Heading, (order.id, order.id, portfolio.name, order.dry_run))
         verdict, decision = decide(self._out, heading, self._judge(request))
         if not order.dry_run:
@@ -162,7 +162,7 @@ class Desk:
                 return True
         return answer is not None and isinstance(answer.request, Payment | Distribution)
 
-    def _judge(self, request: Request) -> list[Finding]:
+    def _judge(self, request: Candidate) -> list[Finding]:
         findings = judge(request, self._state.reference)
         if self.observer is not None:
             self.observer(request, findings)
@@ -174,7 +174,7 @@ class Desk:
         unknown = why_unknown(order, self._state)
         return Finding(REFERENCE, "block", unknown, missing_data=True) if unknown else None
 
-    def _remember(self, request: Request, verdict: str, decision: bytes) -> None:
+    def _remember(self, request: Candidate, verdict: str, decision: bytes) -> None:
         order, date = request.order, request.date
         head = (order, decision, order, date, order.valid_until or date)
         if verdict == "block":
@@ -187,9 +187,9 @@ class Desk:
             self._state.blotter.put(record)
             request.portfolio.reserve(record, request.basis, request.effects)
 
-    def _request_again(self, record: OrderRecord, order: Order) -> Request:
+    def _request_again(self, record: OrderRecord, order: Order) -> Candidate:
         portfolio = self._state.portfolios[order.fund]
-        request = Request(
+        request = Candidate(
             portfolio, order, record.date, portfolio.asset_of(order, record.date), record.filled
         )
         if reservation := portfolio.reservations.find(record):

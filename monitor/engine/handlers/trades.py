@@ -32,7 +32,7 @@ class Trades:
     def fill(self, fill: Fill) -> Trigger | None:
         state = self._state
         date = posting_date(fill.date, state)
-        earlier = state.ledger.fills.get(date, {}).get(fill.id)
+        earlier = state.posted.fills.get(date, {}).get(fill.id)
         if is_repeat(fill, earlier and earlier.event, date):
             return None
         record = self._order_of(fill, date)
@@ -40,8 +40,8 @@ class Trades:
         check_side_fits(trade, state)
         portfolio = state.require_fund(trade.fund)
         remembered = FillRecord(fill, trade, record.date if record else None)
-        state.ledger.fills.setdefault(date, {})[fill.id] = remembered
-        if fill.id in state.ledger.busted.get(date, ()):
+        state.posted.fills.setdefault(date, {})[fill.id] = remembered
+        if fill.id in state.posted.busted.get(date, ()):
             return None
         asset = portfolio.asset_of(trade, date)
         violations = self._violations_of_orders(portfolio, trade, asset, record, date)
@@ -59,16 +59,16 @@ class Trades:
         return trigger
 
     def bust(self, bust: Bust) -> None:
-        state, ledger = self._state, self._state.ledger
+        state, posted = self._state, self._state.posted
         date = posting_date(bust.date, state)
-        if is_repeat(bust, ledger.busts.get(date, {}).get(bust.id), date):
+        if is_repeat(bust, posted.busts.get(date, {}).get(bust.id), date):
             return
-        if bust.fill in ledger.busted.get(date, ()):
+        if bust.fill in posted.busted.get(date, ()):
             raise InvalidEvent("fill", f"{quote(bust.fill)} of {date} is already busted")
-        if filled := ledger.fills.get(date, {}).get(bust.fill):
+        if filled := posted.fills.get(date, {}).get(bust.fill):
             self._undo(filled, date)
-        ledger.busts.setdefault(date, {})[bust.id] = bust
-        ledger.busted.setdefault(date, {})[bust.fill] = None
+        posted.busts.setdefault(date, {})[bust.id] = bust
+        posted.busted.setdefault(date, {})[bust.fill] = None
 
     def _undo(self, filled: FillRecord, date: Day) -> None:
         state, trade = self._state, filled.trade

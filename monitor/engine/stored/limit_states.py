@@ -11,7 +11,7 @@ ACTIVE, PASSIVE = "active", "passive"
 Group = str | None
 
 
-class Limit(NamedTuple):
+class LimitKey(NamedTuple):
     """Names what can be breached. It outlives meters, which are rebuilt."""
 
     scope: str  # "fund"; or, for a manager-wide rule, "manager", "custodian" or "alone"
@@ -32,7 +32,7 @@ class Breach(NamedTuple):
     overdue: bool = False
 
 
-class Case(NamedTuple):
+class LimitState(NamedTuple):
     breach: Breach | None = None
     closed_today: Breach | None = None
     near: bool = False
@@ -41,29 +41,29 @@ class Case(NamedTuple):
     told_ahead: Day | None = None
 
 
-NO_CASE = Case()
+QUIET = LimitState()
 
 
-class Cases:
+class LimitStates:
     def __init__(self) -> None:
-        self.by_owner: dict[tuple[str, str], dict[str, dict[Group, Case]]] = {}
+        self.by_owner: dict[tuple[str, str], dict[str, dict[Group, LimitState]]] = {}
 
-    def of(self, limit: Limit) -> dict[Group, Case]:
+    def of(self, limit: LimitKey) -> dict[Group, LimitState]:
         return self.by_owner.get(limit[:2], {}).get(limit.rule, {})
 
-    def put(self, limit: Limit, group: Group, case: Case) -> None:
+    def put(self, limit: LimitKey, group: Group, case: LimitState) -> None:
         rules = self.by_owner.setdefault(limit[:2], {})
         groups = rules.setdefault(limit.rule, {})
         groups[group] = case
-        if case == NO_CASE:
+        if case == QUIET:
             del groups[group]
             if not groups:
                 del rules[limit.rule]
 
-    def __iter__(self) -> Iterator[tuple[Limit, Group, Case]]:
+    def __iter__(self) -> Iterator[tuple[LimitKey, Group, LimitState]]:
         """Over a sorted copy."""
         every = [
-            (Limit(*owner, rule), group, case)
+            (LimitKey(*owner, rule), group, case)
             for owner, rules in self.by_owner.items()
             for rule, groups in rules.items()
             for group, case in groups.items()
@@ -86,6 +86,6 @@ class Cases:
                 continue
             new_limit = limit._replace(owner=party_key(limit.owner)) if limit.scope == "custodian" else limit
             new_group = party_key(group) if group and breach.per in groupings else group
-            heir = self.of(new_limit).get(new_group, NO_CASE)
+            heir = self.of(new_limit).get(new_group, QUIET)
             if not (heir.breach or heir.closed_today):
                 self.put(new_limit, new_group, heir._replace(closed_today=breach))

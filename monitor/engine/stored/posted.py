@@ -12,7 +12,7 @@ class FillRecord(NamedTuple):
     order_date: Day | None  # None if it has no order.
 
 
-class Ledger:
+class Posted:
     def __init__(self) -> None:
         self.fills: dict[Day, dict[str, FillRecord]] = {}
         self.busts: dict[Day, dict[str, Bust]] = {}

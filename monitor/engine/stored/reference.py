@@ -21,7 +21,7 @@ PARTY_GROUPINGS = ("issuer", "originator", "parent")
 Names = dict[Name, None]
 
 
-class Mark(NamedTuple):
+class MarkPrice(NamedTuple):
     price: int
     date: Day
 
@@ -30,7 +30,7 @@ class Reference:
     def __init__(self) -> None:
         self.instruments: dict[str, Instrument] = {}
         self.parties: dict[str, PartyFacts] = {}
-        self.marks: dict[str, Mark] = {}
+        self.marks: dict[str, MarkPrice] = {}
         self.shipped_closures: dict[int, tuple[Day, ...]] = {}
         self.own_closures: dict[int, tuple[Day, ...]] = {}
         # How each name that no event defines was first written.

@@ -15,7 +15,7 @@ from monitor.engine.gate.findings import (
     Finding,
     action_of,
 )
-from monitor.engine.gate.judge import Request
+from monitor.engine.gate.judge import Candidate
 from monitor.engine.handlers.instructions import Ruling
 from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
@@ -49,7 +49,7 @@ class Witness:
         manager.desk.observer = self._observe
         manager.instructions.observer = self._observe_instruction
 
-    def _observe(self, request: Request, findings: list[Finding]) -> None:
+    def _observe(self, request: Candidate, findings: list[Finding]) -> None:
         state = self._manager.state
         rules, not_judged = judge_every_rule(state, request, findings)
         self._seen = {
@@ -185,7 +185,7 @@ def instruction_terms(request: Payment | Distribution) -> Json:
     return terms
 
 
-def _terms(request: Request) -> Json:
+def _terms(request: Candidate) -> Json:
     """The order as it was judged: for an amend, as it would become."""
     order, asset, portfolio = request.order, request.asset, request.portfolio
     mark = None if asset.is_contract else portfolio.mark(asset.key)

@@ -7,7 +7,7 @@ from monitor.engine.derived.reservations import Effect
 from monitor.engine.gate.findings import BOOK, OVERSELL, SEVERITY, Finding
 from monitor.engine.gate.judge import (
     NEEDS_A_GOOD_BOOK,
-    Request,
+    Candidate,
     applies,
     deliveries,
     doubt_about_book,
@@ -38,7 +38,7 @@ def passed(rule: Rule) -> Json:
 
 
 def judge_every_rule(
-    state: State, request: Request, findings: list[Finding]
+    state: State, request: Candidate, findings: list[Finding]
 ) -> tuple[list[Json], list[Json]]:
     """The rules that judged it, each with its `outcome`, and the others, each with `why` not."""
     inquiry = _Inquiry(state, request, findings)
@@ -63,7 +63,7 @@ def _not_judged(rule: Rule, why: str) -> Json:
 
 
 class _Inquiry:
-    def __init__(self, state: State, request: Request, findings: list[Finding]) -> None:
+    def __init__(self, state: State, request: Candidate, findings: list[Finding]) -> None:
         self._state = state
         self._request = request
         self._portfolio = request.portfolio

@@ -10,7 +10,7 @@ from monitor.engine.derived.readings import GroupReading, read_group
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.book import LONG
-from monitor.engine.stored.limit_states import Case, Group
+from monitor.engine.stored.limit_states import Group, LimitState
 from monitor.model.numbers import AMOUNT, RATE, fixed, money, rate, ratio
 from monitor.model.outputs import Json
 from monitor.rules.facts import WHOLE_FUND, Asset
@@ -92,7 +92,7 @@ def worst_group(state: State, meter: Meter, groups: list[Group]) -> Json:
     if not groups:
         return describe_group(state, meter, None)
     leader = _leader(meter, groups)
-    followed = state.cases.of(meter.key)
+    followed = state.limit_states.of(meter.key)
     candidates = [group for group in groups if group in followed or (leader and group == leader.group)]
     return min((describe_group(state, meter, group) for group in candidates or groups), key=gravity)
 
@@ -106,7 +106,7 @@ def describe_group(state: State, meter: Meter, group: Group) -> Json:
     now, gauge = read_group(meter, group), meter.gauges.get(group) or Gauge(group)
     fields: Json = {
         "group": state.reference.group_name(meter.per, group),
-        "state": _state_of(now, state.cases.of(meter.key).get(group)),
+        "state": _state_of(now, state.limit_states.of(meter.key).get(group)),
         "value": money(now.value),
         "reserved": money(gauge.reserved_value),
         **dict.fromkeys(("base", "ratio", "worst_ratio", "use", "worst_use", "headroom")),
@@ -123,7 +123,7 @@ def describe_group(state: State, meter: Meter, group: Group) -> Json:
     return fields
 
 
-def _state_of(now: GroupReading, case: Case | None) -> str:
+def _state_of(now: GroupReading, case: LimitState | None) -> str:
     if case and case.breach:
         return "breach"
     if now.meter.level is None:
@@ -131,7 +131,7 @@ def _state_of(now: GroupReading, case: Case | None) -> str:
     return "missing_data" if now.lacks_data else "exceeded" if now.exceeded else "near" if now.near else "ok"
 
 
-def state_of_case(case: Case) -> str:
+def state_of_case(case: LimitState) -> str:
     return "breach" if case.breach else "missing_data" if case.lacks_data else "ok"
 
 

@@ -14,7 +14,7 @@ from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import HELD, OrderRecord
-from monitor.engine.stored.limit_states import NO_CASE, Breach, Case, Group
+from monitor.engine.stored.limit_states import QUIET, Breach, Group, LimitState
 from monitor.engine.views.limit_use import (
     STATES,
     describe_group,
@@ -69,7 +69,7 @@ def fund_summaries(manager: Manager) -> Iterator[FundSummary]:
             len(portfolio.held),
             _valuation_age(portfolio),
             uses,
-            *_count_breaches([state.cases.by_owner.get(("fund", portfolio.key), {})]),
+            *_count_breaches([state.limit_states.by_owner.get(("fund", portfolio.key), {})]),
         )
 
 
@@ -79,7 +79,7 @@ def manager_summary(manager: Manager) -> ManagerSummary:
         year = year_of(state.today)
         while year in state.reference.calendar.closures:
             days_left, year = days_between(state.today, f"{year}-12-31"), year + 1
-    shared = [rules for (scope, _), rules in state.cases.by_owner.items() if scope != "fund"]
+    shared = [rules for (scope, _), rules in state.limit_states.by_owner.items() if scope != "fund"]
     return ManagerSummary(*_count_breaches(shared), days_left)
 
 
@@ -96,7 +96,7 @@ def fund_status(manager: Manager, fund: str) -> Json:
         for meter, groups in distinct_limits(meters).items()
     ]
     for rule in portfolio.holding_rules():
-        cases = state.cases.by_owner.get(("fund", portfolio.key), {}).get(rule.id, {})
+        cases = state.limit_states.by_owner.get(("fund", portfolio.key), {}).get(rule.id, {})
         worst = min(map(state_of_case, cases.values()), key=STATES.index, default="ok")
         limits.append({**describe_rule(portfolio, rule), "kind": "eligibility", "state": worst})
     figures, terms = portfolio.figures, portfolio.terms
@@ -144,7 +144,7 @@ def each_open_breach(manager: Manager, fund: str | None = None) -> Iterator[Json
     They are chosen at once and described one by one, so events may be applied in between.
     """
     state = manager.state
-    breaches = [(limit, group, case.breach) for limit, group, case in state.cases if case.breach]
+    breaches = [(limit, group, case.breach) for limit, group, case in state.limit_states if case.breach]
     if fund is not None:
         portfolio = _portfolio(manager, fund)
         shared = {meter.key for meter in portfolio.layout.shared}
@@ -157,7 +157,7 @@ def each_open_breach(manager: Manager, fund: str | None = None) -> Iterator[Json
             "trading_days_left": _days_left(state, breach),
         }
         for limit, group, breach in breaches
-        if state.cases.of(limit).get(group, NO_CASE).breach
+        if state.limit_states.of(limit).get(group, QUIET).breach
     )
 
 
@@ -235,7 +235,7 @@ def _lacks(state: State, portfolio: Portfolio, meters: dict[Meter, list[Group]])
         ("instrument", postings[slot].asset.name, "book") for slot in sorted(portfolio.exposure.undefined)
     ]
     for meter, groups in meters.items():
-        lacking = {group for group, case in state.cases.of(meter.key).items() if case.lacks_data}
+        lacking = {group for group, case in state.limit_states.of(meter.key).items() if case.lacks_data}
         for group in filter(lacking.__contains__, groups):
             gap = describe_gap(state, meter.key, group, meter.rule, read_group(meter, group))
             names = gap["instruments"] if group is None or not meter.rule.size else [gap["group"]]
@@ -256,6 +256,6 @@ def _days_left(state: State, breach: Breach) -> int | None:
     return between(state.today, breach.deadline) - between(breach.deadline, state.today)
 
 
-def _count_breaches(owners: list[dict[str, dict[Group, Case]]]) -> tuple[int, int]:
+def _count_breaches(owners: list[dict[str, dict[Group, LimitState]]]) -> tuple[int, int]:
     breaches = [c.breach for rules in owners for cases in rules.values() for c in cases.values() if c.breach]
     return len(breaches), sum(breach.overdue for breach in breaches)

@@ -3,7 +3,7 @@
 from monitor.engine.derived.meters import Meter
 from monitor.engine.derived.readings import GroupReading, read_group, worst_reading
 from monitor.engine.state import State
-from monitor.engine.stored.limit_states import Breach, Group, Limit
+from monitor.engine.stored.limit_states import Breach, Group, LimitKey
 from monitor.engine.watch.cures import Contribution, contributions, cure, cure_quantity, held_as
 from monitor.model.dates import Day
 from monitor.model.numbers import money, plain, rate
@@ -13,7 +13,9 @@ from monitor.rules.rule import HoldingRule, RatioRule, Reading, Rule
 from monitor.rules.selectors import facts_needed
 
 
-def describe_breach(state: State, limit: Limit, group: Group, breach: Breach, closed: bool = False) -> Json:
+def describe_breach(
+    state: State, limit: LimitKey, group: Group, breach: Breach, closed: bool = False
+) -> Json:
     now = worst_reading([read_group(meter, group) for meter in state.meters_of(limit)])
     rule = now.meter.rule if now else _holding_rule(state, limit)
     fields = {
@@ -74,7 +76,7 @@ def describe_level(state: State, now: GroupReading, ahead: tuple[Day, int] | Non
 
 
 def describe_gap(
-    state: State, limit: Limit, group: Group, rule: RatioRule | HoldingRule, now: GroupReading | None
+    state: State, limit: LimitKey, group: Group, rule: RatioRule | HoldingRule, now: GroupReading | None
 ) -> Json:
     fields = _heading(state, limit, group, now.meter.per if now else "instrument", rule)
     if isinstance(rule, HoldingRule):
@@ -100,12 +102,12 @@ def _lacks_fact(meter: Meter, held: Contribution) -> bool:
     return unweighted or bool(held.weight and held.weight.unsure)
 
 
-def _holding_rule(state: State, limit: Limit) -> HoldingRule | None:
+def _holding_rule(state: State, limit: LimitKey) -> HoldingRule | None:
     rules = state.portfolios[limit.owner].holding_rules() if limit.scope == "fund" else []
     return next((rule for rule in rules if rule.id == limit.rule), None)
 
 
-def _heading(state: State, limit: Limit, group: Group, per: str, rule: Rule | None) -> Json:
+def _heading(state: State, limit: LimitKey, group: Group, per: str, rule: Rule | None) -> Json:
     fields: Json = {"fund": state.portfolios[limit.owner].name if limit.scope == "fund" else None}
     if limit.scope == "custodian":
         fields["custodian"] = state.reference.group_name("issuer", limit.owner)

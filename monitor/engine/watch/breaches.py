@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from monitor.engine.derived.readings import GroupReading
 from monitor.engine.state import State
-from monitor.engine.stored.limit_states import ACTIVE, NO_CASE, PASSIVE, Breach, Case, Group, Limit
+from monitor.engine.stored.limit_states import ACTIVE, PASSIVE, QUIET, Breach, Group, LimitKey, LimitState
 from monitor.engine.watch.alerts import describe_breach, describe_gap, describe_level
 from monitor.model.dates import Day, add_days
 from monitor.model.outputs import Outbox
@@ -30,8 +30,8 @@ class Breaches:
         self._state = state
         self._out = out
 
-    def observe(self, limit: Limit, group: Group, seen: Observation) -> None:
-        before = self._state.cases.of(limit).get(group, NO_CASE)
+    def observe(self, limit: LimitKey, group: Group, seen: Observation) -> None:
+        before = self._state.limit_states.of(limit).get(group, QUIET)
         if seen.lacks_data:
             # It cannot be judged, so a breach neither opens nor closes.
             if not before.lacks_data and seen.rule:
@@ -47,13 +47,13 @@ class Breaches:
             elif case.near:
                 case = case._replace(near=False)
         if case != before:
-            self._state.cases.put(limit, group, case)
+            self._state.limit_states.put(limit, group, case)
 
     def start_day(self) -> None:
         """Once the new day's changes are made."""
         today = self._state.require_today()
         soon = self._state.reference.calendar.add_trading_days(today, REMIND_TRADING_DAYS_BEFORE)
-        for limit, group, case in self._state.cases:
+        for limit, group, case in self._state.limit_states:
             breach = case.breach
             if breach is None or breach.deadline is None or breach.overdue:
                 continue
@@ -66,19 +66,21 @@ class Breaches:
                 kind, breach = "deadline_near", breach._replace(reminded=True)
             else:
                 continue
-            self._state.cases.put(limit, group, case._replace(breach=self._tell(kind, limit, group, breach)))
+            self._state.limit_states.put(
+                limit, group, case._replace(breach=self._tell(kind, limit, group, breach))
+            )
 
     def recount_deadlines(self) -> None:
-        for limit, group, case in self._state.cases:
+        for limit, group, case in self._state.limit_states:
             breach, closed = case.breach, case.closed_today
             recounted = breach and self._counted(breach)
             if breach and recounted and recounted != breach:
                 self._tell("deadline_changed", limit, group, recounted)
-            self._state.cases.put(
+            self._state.limit_states.put(
                 limit, group, case._replace(breach=recounted, closed_today=closed and self._counted(closed))
             )
 
-    def _judge(self, limit: Limit, group: Group, case: Case, seen: Observation) -> Case:
+    def _judge(self, limit: LimitKey, group: Group, case: LimitState, seen: Observation) -> LimitState:
         breach = case.breach
         if breach is not None and not seen.exceeded:
             return case._replace(breach=None, closed_today=self._tell("breach_closed", limit, group, breach))
@@ -95,7 +97,7 @@ class Breaches:
             return case._replace(breach=self._tell("breach_opened", limit, group, breach), closed_today=None)
         return case
 
-    def _forewarn(self, limit: Limit, case: Case, reading: GroupReading) -> Case:
+    def _forewarn(self, limit: LimitKey, case: LimitState, reading: GroupReading) -> LimitState:
         near, ahead = reading.near, reading.meter.ahead
         if near != case.near:
             tell = near and not (case.breach or case.told_near_today or self._is_waived(limit))
@@ -107,7 +109,7 @@ class Breaches:
             case = case._replace(told_ahead=ahead[0])
         return case
 
-    def _is_waived(self, limit: Limit) -> bool:
+    def _is_waived(self, limit: LimitKey) -> bool:
         return limit.scope == "fund" and limit.rule in self._state.portfolios[limit.owner].waivers
 
     def _new_breach(self, seen: Observation) -> Breach:
@@ -133,7 +135,7 @@ class Breaches:
             deadline=deadline, provisional=not calendar.knows(add_days(breach.counted_from, 1), deadline)
         )
 
-    def _tell(self, kind: str, limit: Limit, group: Group, breach: Breach) -> Breach:
+    def _tell(self, kind: str, limit: LimitKey, group: Group, breach: Breach) -> Breach:
         self._out.alert(
             kind, describe_breach(self._state, limit, group, breach, closed=kind == "breach_closed")
         )

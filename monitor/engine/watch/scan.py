@@ -8,13 +8,13 @@ from monitor.engine.derived.readings import GroupReading, read_group, worst_read
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.book import CONTRACT, LONG, SHORT
-from monitor.engine.stored.limit_states import Case, Group, Limit
+from monitor.engine.stored.limit_states import Group, LimitKey, LimitState
 from monitor.engine.watch.breaches import Breaches, Observation
 from monitor.model.numbers import RATE
 from monitor.model.outputs import Outbox
 from monitor.rules.facts import WHOLE_FUND
 
-_NO_CASES: Mapping[Group, Case] = {}
+_NO_CASES: Mapping[Group, LimitState] = {}
 
 
 class Trigger(NamedTuple):
@@ -23,7 +23,7 @@ class Trigger(NamedTuple):
     adverse: Collection[Gauge] = ()  # To which a fill was adverse.
     acquired: tuple[str, str] | None = None  # The fund and the holding that a fill added to.
     closing: bool = False
-    begun: Collection[Meter | Limit] = ()  # What came into force with a `day`.
+    begun: Collection[Meter | LimitKey] = ()  # What came into force with a `day`.
     tightened: Collection[Meter] = ()
 
 
@@ -45,17 +45,17 @@ class Watch:
         limits = {meter.key for portfolio in portfolios for meter in portfolio.layout.shared if meter.changed}
         if thorough:
             limits.update(state.definitions)
-            followed = state.cases.by_owner.items()
+            followed = state.limit_states.by_owner.items()
             limits.update(
-                Limit(*owner, rule) for owner, rules in followed if owner[0] != "fund" for rule in rules
+                LimitKey(*owner, rule) for owner, rules in followed if owner[0] != "fund" for rule in rules
             )
         for limit in sorted(limits):
-            self._watch_ratio(limit, state.meters_of(limit), state.cases.of(limit), trigger, thorough)
+            self._watch_ratio(limit, state.meters_of(limit), state.limit_states.of(limit), trigger, thorough)
         state.to_watch.clear()
         state.reviewed.clear()
 
     def _watch_fund(self, portfolio: Portfolio, trigger: Trigger, thorough: bool) -> None:
-        followed = self._state.cases.by_owner.get(("fund", portfolio.key), {})
+        followed = self._state.limit_states.by_owner.get(("fund", portfolio.key), {})
         for meter in portfolio.meters:
             cases = followed.get(meter.rule.id, _NO_CASES)
             if cases or not _is_quiet(meter):
@@ -67,10 +67,15 @@ class Watch:
                 rule.id for rule in (*portfolio.holding_rules(), *(meter.rule for meter in portfolio.meters))
             }
             for gone in sorted(followed.keys() - rules):
-                self._watch_ratio(Limit("fund", portfolio.key, gone), [], followed[gone], trigger, True)
+                self._watch_ratio(LimitKey("fund", portfolio.key, gone), [], followed[gone], trigger, True)
 
     def _watch_ratio(
-        self, limit: Limit, meters: list[Meter], cases: Mapping[Group, Case], trigger: Trigger, thorough: bool
+        self,
+        limit: LimitKey,
+        meters: list[Meter],
+        cases: Mapping[Group, LimitState],
+        trigger: Trigger,
+        thorough: bool,
     ) -> None:
         groups: set[Group] = set()
         # Only a base that belongs to the fund moves without its groups being touched.
@@ -89,7 +94,7 @@ class Watch:
     def _watch_holdings(
         self,
         portfolio: Portfolio,
-        followed: Mapping[str, Mapping[Group, Case]],
+        followed: Mapping[str, Mapping[Group, LimitState]],
         trigger: Trigger,
         thorough: bool,
     ) -> None:
@@ -98,7 +103,7 @@ class Watch:
         doubtful = [slot[0] for slot in slots if slot in postings and postings[slot].shape.ineligible]
         if doubtful or followed:
             for rule in portfolio.holding_rules():
-                limit, cases = Limit("fund", portfolio.key, rule.id), followed.get(rule.id, _NO_CASES)
+                limit, cases = LimitKey("fund", portfolio.key, rule.id), followed.get(rule.id, _NO_CASES)
                 touched = cases if thorough else [slot[0] for slot in exposure.to_watch if slot[0] in cases]
                 for group in sorted({*doubtful, *touched}, key=lambda group: group or ""):
                     acquired = trigger.acquired == (portfolio.key, group)
@@ -134,7 +139,7 @@ def _peak_needs_attention(meter: Meter) -> bool:
     return meter.fund_base is None or meter.quiet_peak * RATE > meter.attention * meter.fund_base
 
 
-def _groups_to_examine(meter: Meter, cases: Mapping[Group, Case]) -> list[Group]:
+def _groups_to_examine(meter: Meter, cases: Mapping[Group, LimitState]) -> list[Group]:
     """Those that changed, or all if the fund's base has fallen towards the largest of the quiet ones."""
     candidates: Iterable[Group] = meter.changed
     if meter.per == "fund":

@@ -12,7 +12,7 @@ from monitor.files.imports.summary import Summary
 from monitor.files.imports.units import parse_quantity, parse_unit, unit_in_header
 from monitor.files.tables.cells import Sheet, Unreadable, half_width, label_key, number_text
 from monitor.files.tables.sheets import read_sheets
-from monitor.files.tables.table import Layout, Row, Table, find_table, no_header_error
+from monitor.files.tables.table import Row, Table, TableLayout, find_table, no_header_error
 from monitor.files.text import display_name
 from monitor.model.errors import UserError, quote, suggest
 from monitor.model.wire import Fields
@@ -48,11 +48,13 @@ class Job:
         names = [sheet.name for sheet in self.sheets if sheet.name]
         raise UserError(f"{self.file}: there is no sheet {quote(self.sheet)}: {suggest(self.sheet, names)}")
 
-    def tables(self, layout: Layout, sheets: list[Sheet]) -> list[Table]:
+    def tables(self, layout: TableLayout, sheets: list[Sheet]) -> list[Table]:
         found = (find_table(self.file, sheet, layout, self.mapping.tables["columns"]) for sheet in sheets)
         return [table for table in found if table]
 
-    def table(self, layout: Layout, is_whole: Callable[[Table], object] = lambda table: table.body) -> Table:
+    def table(
+        self, layout: TableLayout, is_whole: Callable[[Table], object] = lambda table: table.body
+    ) -> Table:
         """Of several sheets with the right header, the one that `is_whole`."""
         sheets = self.chosen_sheets()
         tables = self.tables(layout, sheets)

@@ -1,6 +1,6 @@
 """The headers of each kind of table. Case, spaces, underscores and brackets do not matter."""
 
-from monitor.files.tables.table import Layout
+from monitor.files.tables.table import TableLayout
 
 _CODE = (
     "wind代码 windcode 证券代码 债券代码 股票代码 合约代码 代码 交易代码 证券编码 "
@@ -17,7 +17,7 @@ _SETTLEMENT = (
 _SIDE = "委托方向 买卖方向 交易方向 回购方向 指令方向 方向 买卖 买/卖 买卖标志 direction buy/sell"
 _PRINCIPAL = "回购金额 本金 交易金额 成交金额 委托金额 存款金额 首期结算金额 首期金额 融资金额 金额 principal"
 
-STATEMENT = Layout(
+STATEMENT = TableLayout(
     "a valuation statement",
     {
         "account": "科目代码 科目编码 科目编号 科目格式代码 会计科目代码 科目号 accountcode",
@@ -33,7 +33,7 @@ STATEMENT = Layout(
     ["account", "name", "value"],
 )
 
-REPO_TRADES = Layout(
+REPO_TRADES = TableLayout(
     "a table of repos",
     {
         "amount": _PRINCIPAL + " 成本 市值",
@@ -47,7 +47,7 @@ REPO_TRADES = Layout(
     ["amount", "maturity"],
 )
 
-INSTRUMENTS = Layout(
+INSTRUMENTS = TableLayout(
     "a security master",
     {
         "code": _CODE + " id",
@@ -80,7 +80,7 @@ INSTRUMENTS = Layout(
     ["code", "kind"],
 )
 
-LIST = Layout(
+LIST = TableLayout(
     "a list",
     {
         "code": _CODE,
@@ -103,7 +103,7 @@ LIST = Layout(
     ["party code name id security_name"],
 )
 
-PRICES = Layout(
+PRICES = TableLayout(
     "a table of prices",
     {
         "code": _CODE + " id",
@@ -117,7 +117,7 @@ PRICES = Layout(
     ["code", "price"],
 )
 
-ORDERS = Layout(
+ORDERS = TableLayout(
     "a blotter",
     {
         "id": "委托编号 指令编号 订单编号 指令序号 委托序号 委托号 订单号 合同编号 成交编号 orderid clordid",

@@ -4,7 +4,7 @@ from datetime import timedelta, timezone
 
 from monitor.files.report.context import Context, number
 from monitor.files.report.day import Answered
-from monitor.files.report.document import Cell, Section
+from monitor.files.report.document import Cell, ReportSection
 from monitor.files.report.holdings import Rows
 from monitor.files.report.reasons import detail, reasons
 from monitor.model.dates import read_time
@@ -18,7 +18,7 @@ _LONGEST_TERM = 256
 _INSTRUCTION_TERMS = {"payment": ("payee", "purpose", "value_date"), "distribution": ("class", "pay_date")}
 
 
-def stopped(context: Context) -> Section:
+def stopped(context: Context) -> ReportSection:
     words = context.words
     answers = {answer.decision["order"]: answer.decision["verdict"] for answer in context.log.approvals}
     rows: Rows = []
@@ -69,7 +69,7 @@ def _terms(context: Context, answered: Answered) -> str:
     return "\n".join(filter(None, [what, counterparty, trader and context.words["trader"].format(trader)]))
 
 
-def approvals(context: Context) -> Section:
+def approvals(context: Context) -> ReportSection:
     rows: Rows = []
     for answered in context.log.approvals:
         request, _, decision = answered
@@ -88,7 +88,7 @@ def approvals(context: Context) -> Section:
     return context.section("approvals", rows, "fund request time order by answer overridden reason verdict")
 
 
-def waivers(context: Context) -> Section:
+def waivers(context: Context) -> ReportSection:
     state, today = context.manager.state, str(context.log.date)
     rows: Rows = []
     for waiver in state.mandates.waivers.values():
@@ -109,7 +109,7 @@ def waivers(context: Context) -> Section:
     return context.section("waivers", rows, "fund id rule from until by reason status")
 
 
-def violations(context: Context) -> Section:
+def violations(context: Context) -> ReportSection:
     rows: Rows = [
         (
             {
@@ -125,7 +125,7 @@ def violations(context: Context) -> Section:
     return context.section("violations", rows, "fund fill order rule detail")
 
 
-def statement_findings(context: Context) -> Section:
+def statement_findings(context: Context) -> ReportSection:
     rows: Rows = [
         (
             {
@@ -143,7 +143,7 @@ def statement_findings(context: Context) -> Section:
     return context.section("findings", rows, "fund valuation_date finding clause expected stated detail")
 
 
-def order_rules(context: Context) -> Section:
+def order_rules(context: Context) -> ReportSection:
     rows: Rows = []
     for fund in (shown["fund"] for shown in context.statuses):
         portfolio = context.manager.state.portfolios[fold(fund)]

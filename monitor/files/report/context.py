@@ -7,7 +7,15 @@ from monitor.engine.gate import findings
 from monitor.engine.manager import Manager
 from monitor.engine.views import status
 from monitor.files.report.day import DayLog
-from monitor.files.report.document import Cell, Column, Entry, Number, Section, Style, Tone
+from monitor.files.report.document import (
+    Cell,
+    NumberCell,
+    ReportColumn,
+    ReportRow,
+    ReportSection,
+    Style,
+    Tone,
+)
 from monitor.files.report.words import Words
 from monitor.model.names import fold
 from monitor.model.outputs import Json
@@ -100,12 +108,12 @@ class Context:
         names: str,
         note: str = "",
         by_fund: bool = False,
-    ) -> Section:
+    ) -> ReportSection:
         """A report of one fund has no column for the fund."""
         shown = [name for name in names.split() if name != "fund" or self.fund is None or title == "funds"]
-        columns = [Column(self.words[name], *_COLUMNS.get(name, (15, "text"))) for name in shown]
-        entries = [Entry([cells.get(name) for name in shown], tone) for cells, tone in rows]
-        return Section(
+        columns = [ReportColumn(self.words[name], *_COLUMNS.get(name, (15, "text"))) for name in shown]
+        entries = [ReportRow([cells.get(name) for name in shown], tone) for cells, tone in rows]
+        return ReportSection(
             self.words[title], columns, entries, note and self.words[note], by_fund and not self.fund
         )
 
@@ -117,7 +125,7 @@ def number(value: object, style: Style) -> Cell:
     try:
         amount = Decimal(str(value))
         if amount.is_finite() and abs(amount.adjusted()) < 30:
-            return Number(amount, style)
+            return NumberCell(amount, style)
     except InvalidOperation:
         pass
     return str(value)[:60]

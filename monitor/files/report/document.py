@@ -7,29 +7,29 @@ Style = Literal["text", "short", "money", "number", "percent"]  # Short text is 
 Tone = Literal["", "bad", "warn", "muted"]
 
 
-class Number(NamedTuple):
+class NumberCell(NamedTuple):
     value: Decimal
     style: Style
 
 
-Cell = str | Number | None
+Cell = str | NumberCell | None
 
 
-class Column(NamedTuple):
+class ReportColumn(NamedTuple):
     heading: str
     width: int  # In Latin characters.
     style: Style
 
 
-class Entry(NamedTuple):
+class ReportRow(NamedTuple):
     cells: list[Cell]
     tone: Tone = ""
 
 
-class Section(NamedTuple):
+class ReportSection(NamedTuple):
     title: str
-    columns: list[Column]
-    entries: list[Entry]
+    columns: list[ReportColumn]
+    entries: list[ReportRow]
     note: str = ""
     is_grouped: bool = False  # Its rows come in runs with the same first cell.
 
@@ -39,6 +39,6 @@ class Report(NamedTuple):
     date: str
     title: str
     facts: list[tuple[str, str]]
-    sections: list[Section]
+    sections: list[ReportSection]
     nothing: str  # Stands in an empty section.
     signatures: list[str]

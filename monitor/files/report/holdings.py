@@ -2,7 +2,7 @@
 
 from monitor.engine.views import status
 from monitor.files.report.context import Context, number, reading
-from monitor.files.report.document import Cell, Section, Tone
+from monitor.files.report.document import Cell, ReportSection, Tone
 from monitor.model.outputs import Json
 
 Rows = list[tuple[dict[str, Cell], Tone]]
@@ -14,7 +14,7 @@ _TONES: dict[str, Tone] = {
 }
 
 
-def funds(context: Context) -> Section:
+def funds(context: Context) -> ReportSection:
     rows: Rows = []
     for fund in context.statuses:
         state = fund["state"] if fund["valuation_date"] else "no_valuation"
@@ -33,7 +33,7 @@ def funds(context: Context) -> Section:
     )
 
 
-def limits(context: Context) -> Section:
+def limits(context: Context) -> ReportSection:
     rows: Rows = []
     for fund in context.statuses:
         for limit in fund["limits"]:
@@ -91,7 +91,7 @@ def _identity(breach: Json) -> tuple[str, ...]:
     return tuple(str(breach.get(name)) for name in ("fund", "funds", "custodian", "rule", "group"))
 
 
-def breaches(context: Context, still_open: list[Json], closed: list[Json]) -> Section:
+def breaches(context: Context, still_open: list[Json], closed: list[Json]) -> ReportSection:
     rows: Rows = [(_breach(context, b, "overdue" if b["overdue"] else "open"), "bad") for b in still_open]
     rows += [(_breach(context, breach, "closed") | {"excess": None}, "muted") for breach in closed]
     names = "fund rule clause group limit ratio excess cause opened deadline days_left status"
@@ -118,7 +118,7 @@ def _breach(context: Context, breach: Json, state: str) -> dict[str, Cell]:
     }
 
 
-def gaps(context: Context) -> Section:
+def gaps(context: Context) -> ReportSection:
     rows: Rows = [
         (
             {

@@ -5,7 +5,7 @@ from decimal import ROUND_HALF_UP, localcontext
 from html import escape
 from itertools import groupby
 
-from monitor.files.report.document import Cell, Column, Entry, Report, Section
+from monitor.files.report.document import Cell, Report, ReportColumn, ReportRow, ReportSection
 
 _STYLE = """
 @page { size: A4 landscape; margin: 12mm;
@@ -55,7 +55,7 @@ def render_page(report: Report) -> bytes:
     return "\n".join(lines).encode()
 
 
-def _section(section: Section, nothing: str) -> str:
+def _section(section: ReportSection, nothing: str) -> str:
     heading = f"<section><h2>{escape(section.title)}</h2>"
     if not section.entries:
         return f"{heading}<p>{escape(nothing)}</p></section>"
@@ -67,7 +67,7 @@ def _section(section: Section, nothing: str) -> str:
     return f"{heading}{note}{tables}</section>"
 
 
-def _table(band: list[Cell], columns: list[Column], entries: Iterable[Entry]) -> str:
+def _table(band: list[Cell], columns: list[ReportColumn], entries: Iterable[ReportRow]) -> str:
     above = "".join(
         f'<tr class="band"><th colspan="{len(columns)}">{escape(_text(c))}</th></tr>' for c in band
     )
@@ -79,11 +79,11 @@ def _table(band: list[Cell], columns: list[Column], entries: Iterable[Entry]) ->
     return f"<table><thead>{above}<tr>{head}</tr></thead><tbody>\n{body}</tbody></table>"
 
 
-def _class_of(column: Column) -> str:
+def _class_of(column: ReportColumn) -> str:
     return column.style if column.style in ("text", "short") else "figure"
 
 
-def _cell(column: Column, cell: Cell) -> str:
+def _cell(column: ReportColumn, cell: Cell) -> str:
     text = _text(cell)
     # One endless word must not push the table off the paper.
     is_long = isinstance(cell, str) and len(text) > _WRAP_ANYWHERE_FROM

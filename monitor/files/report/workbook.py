@@ -8,7 +8,7 @@ from typing import Any
 
 import xlsxwriter
 
-from monitor.files.report.document import Cell, Report, Section, Tone
+from monitor.files.report.document import Cell, Report, ReportSection, Tone
 from monitor.files.text import GBK
 from monitor.model.errors import UserError
 
@@ -35,7 +35,7 @@ def render_workbook(report: Report) -> bytes:
     return file.getvalue()
 
 
-def _height(cells: Sequence[Cell], section: Section) -> int:
+def _height(cells: Sequence[Cell], section: ReportSection) -> int:
     """In points. Not every spreadsheet program makes a row grow to fit its wrapped text."""
 
     def lines(text: str, width: int) -> int:
@@ -55,7 +55,7 @@ class _Writer:
         self._report = report
         self._format = cache(lambda **properties: book.add_format({"valign": "top", **properties}))
 
-    def add_sheet(self, section: Section, is_first: bool) -> None:
+    def add_sheet(self, section: ReportSection, is_first: bool) -> None:
         if len(section.entries) > _MAX_ROWS:
             raise UserError(f"{section.title}: more rows than a sheet holds; report by fund, or as HTML")
         sheet = self._book.add_worksheet(section.title)
@@ -88,7 +88,7 @@ class _Writer:
         sheet.repeat_rows(top)
         sheet.set_footer("&L&A&R&P / &N")
 
-    def _write_heading(self, sheet: Any, section: Section, is_first: bool) -> int:
+    def _write_heading(self, sheet: Any, section: ReportSection, is_first: bool) -> int:
         """Returns the row for the column headings."""
         self._write_text(sheet, 0, 0, self._report.title, bold=True, font_size=14)
         sheet.set_default_row(_LINE_HEIGHT + 4)

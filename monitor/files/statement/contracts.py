@@ -38,7 +38,7 @@ _FEES = Decimal("0.001")
 
 
 @dataclass
-class Contract:
+class ContractRow:
     id: str
     side: str
     principal: Decimal
@@ -48,15 +48,15 @@ class Contract:
     term: int | None = None
 
 
-def contract_of(leaf: Account, side: str, day: str) -> Contract:
+def contract_of(leaf: Account, side: str, day: str) -> ContractRow:
     # An earlier date in a name is the start.
     later = [str(found) for found in dates_in(leaf.name) if str(found) > day and "起" not in leaf.name]
     maturity = max(later, default=None)
     if side == "deposit":
-        return Contract(leaf.code, side, abs(leaf.value), maturity, None, _bank(leaf))
+        return ContractRow(leaf.code, side, abs(leaf.value), maturity, None, _bank(leaf))
     text = f"{leaf.detail} {leaf.names}".upper()
     market = repo_market(text) or ("other" if "交易所" in text else None)
-    return Contract(leaf.code, side, abs(leaf.value), maturity, market, term=_term(text))
+    return ContractRow(leaf.code, side, abs(leaf.value), maturity, market, term=_term(text))
 
 
 def _bank(leaf: Account) -> str | None:
@@ -73,7 +73,7 @@ def _term(text: str) -> int | None:
     return _SHENZHEN_TERMS.get(match[1]) if match else None
 
 
-def complete(job: Job, statement: Table, contracts: list[Contract], day: str) -> list[Fields]:
+def complete(job: Job, statement: Table, contracts: list[ContractRow], day: str) -> list[Fields]:
     """With the terms that other sheets give, and cautious ones for the rest."""
     trades = _trades(job, statement, day) if contracts else []
     _spell_banks_alike(contracts)
@@ -90,9 +90,9 @@ def complete(job: Job, statement: Table, contracts: list[Contract], day: str) ->
     return completed
 
 
-def _spell_banks_alike(contracts: list[Contract]) -> None:
+def _spell_banks_alike(contracts: list[ContractRow]) -> None:
     """One statement may write 工行, 工商银行 and 中国工商银行, and a limit per bank must add them up."""
-    by_bank: dict[str, list[Contract]] = {}
+    by_bank: dict[str, list[ContractRow]] = {}
     for contract in contracts:
         if name := contract.counterparty:
             by_bank.setdefault(_SHORT_NAMES.get(name, name).removeprefix("中国"), []).append(contract)
@@ -102,8 +102,8 @@ def _spell_banks_alike(contracts: list[Contract]) -> None:
             contract.counterparty = fullest
 
 
-def _trades(job: Job, statement: Table, day: str) -> list[Contract]:
-    trades: list[Contract] = []
+def _trades(job: Job, statement: Table, day: str) -> list[ContractRow]:
+    trades: list[ContractRow] = []
     for sheet in job.sheets:
         if sheet is statement.sheet or sheet.hidden:
             continue
@@ -116,13 +116,13 @@ def _trades(job: Job, statement: Table, day: str) -> list[Contract]:
     return trades
 
 
-def _trade(job: Job, row: Row) -> Contract:
+def _trade(job: Job, row: Row) -> ContractRow:
     """Its side is empty if the sheet does not tell."""
     hints = [row.text("side"), row.text("name"), row.table.sheet.name]
     named = ([side for side, words in _SIDE_WORDS.items() if re.search(words, hint)] for hint in hints)
     side = job.mapping.own("sides", hints[0]) or next((sides[0] for sides in named if len(sides) == 1), "")
     market = job.mapping.lookup("markets", row.text("market"))
-    return Contract(
+    return ContractRow(
         f"{row.table.sheet.name}/{row.line.number}",
         side,
         job.quantity(row, "amount", "contract", "元") or ZERO,
@@ -132,7 +132,7 @@ def _trade(job: Job, row: Row) -> Contract:
     )
 
 
-def _matched(job: Job, booked: list[Contract], trades: list[Contract]) -> list[Contract]:
+def _matched(job: Job, booked: list[ContractRow], trades: list[ContractRow]) -> list[ContractRow]:
     """Trades stand for the ledger's rows only where the amounts agree."""
     if not booked or not trades:
         return booked
@@ -142,7 +142,7 @@ def _matched(job: Job, booked: list[Contract], trades: list[Contract]) -> list[C
     if abs(total - traded) <= HALF_FEN and (len(markets) == 1 or all(trade.market for trade in trades)):
         job.summary.note("terms taken from the sheet of trades", side)
         return [replace(trade, side=side, market=trade.market or booked[0].market) for trade in trades]
-    by_amount: dict[Decimal, list[Contract]] = {}
+    by_amount: dict[Decimal, list[ContractRow]] = {}
     for trade in trades:
         by_amount.setdefault(trade.principal, []).append(trade)
     latest = max(str(trade.maturity) for trade in trades) if abs(total - traded) <= total * _FEES else None
@@ -160,7 +160,7 @@ def _matched(job: Job, booked: list[Contract], trades: list[Contract]) -> list[C
     return booked
 
 
-def _with_cautious_terms(job: Job, contract: Contract, day: str) -> Fields:
+def _with_cautious_terms(job: Job, contract: ContractRow, day: str) -> Fields:
     """A late maturity keeps a contract on the book, and counts it as illiquid, until the next statement."""
     label = f"{contract.side} {contract.id} {yuan(contract.principal)}"
     if contract.maturity is None:

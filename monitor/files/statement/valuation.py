@@ -9,7 +9,7 @@ from monitor.files.imports.layouts import STATEMENT
 from monitor.files.imports.summary import count
 from monitor.files.statement.accounts import INTEREST, ZERO, Account, read_accounts, yuan
 from monitor.files.statement.checks import check_shares, check_totals, is_liability
-from monitor.files.statement.contracts import Contract, complete, contract_of
+from monitor.files.statement.contracts import ContractRow, complete, contract_of
 from monitor.files.statement.footer import read_footer, statement_date
 from monitor.files.statement.holdings import (
     CONTRA,
@@ -97,7 +97,7 @@ class _Book:
         self.job = job
         self.day = day
         self.balances = dict.fromkeys(_BALANCES, ZERO)
-        self.contracts: list[Contract] = []
+        self.contracts: list[ContractRow] = []
         self._holdings: dict[Code, list[Account]] = {}
         self._futures: list[Fields] = []
         self._others: dict[str, Decimal] = {}
@@ -185,7 +185,7 @@ class _Book:
         if not is_future and not CONTRA.search(leaf.names):
             self._unmodelled(leaf, leaf.label, amount)
             return
-        # Contract values, contra rows and the daily settlement cancel out, but for a gain not yet settled.
+        # ContractRow values, contra rows and the daily settlement cancel out, but for a gain not yet settled.
         self._other(leaf, "futures, net of their contra rows", amount)
         if not future and leaf.quantity and not CONTRA.search(leaf.names):
             self.job.summary.note(

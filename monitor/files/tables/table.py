@@ -28,7 +28,7 @@ _NOT_DATA = re.compile(rf"{_TOTAL}|{_REMARK}|数据来源.*|共\d+[条只家笔]
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """A kind of table: each field's headers, best first, and the fields that it cannot do without."""
 
     what: str
@@ -146,7 +146,7 @@ def _letters(position: int) -> str:
     return (_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
 
 
-def find_table(file: str, sheet: Sheet, layout: Layout, own_headers: Mapping[str, str]) -> Table | None:
+def find_table(file: str, sheet: Sheet, layout: TableLayout, own_headers: Mapping[str, str]) -> Table | None:
     """`own_headers` are a firm's, from label key to field. They win over the layout's."""
     best: Table | None = None
     for index, line in enumerate(sheet.lines[:_HEADER_SEARCH_ROWS]):
@@ -166,7 +166,7 @@ def find_table(file: str, sheet: Sheet, layout: Layout, own_headers: Mapping[str
 _Candidates = dict[str, list[tuple[tuple[int, bool], Column]]]
 
 
-def _candidates(headers: list[str], layout: Layout, own_headers: Mapping[str, str]) -> _Candidates:
+def _candidates(headers: list[str], layout: TableLayout, own_headers: Mapping[str, str]) -> _Candidates:
     found: _Candidates = {}
     for position, header in enumerate(headers):
         if not header or len(header) > _MAX_HEADER_LENGTH:
@@ -186,7 +186,7 @@ def _candidates(headers: list[str], layout: Layout, own_headers: Mapping[str, st
     return found
 
 
-def _whole_header(lines: list[Line], index: int, layout: Layout) -> tuple[list[str], int]:
+def _whole_header(lines: list[Line], index: int, layout: TableLayout) -> tuple[list[str], int]:
     """The header with the qualifiers in the rows below it, and the index of the first line of data."""
     top = lines[index].cells
     headers = list(top)
@@ -205,7 +205,7 @@ def _whole_header(lines: list[Line], index: int, layout: Layout) -> tuple[list[s
     return headers, end
 
 
-def _subdivided(top: list[str], cells: list[str], layout: Layout) -> list[str] | None:
+def _subdivided(top: list[str], cells: list[str], layout: TableLayout) -> list[str] | None:
     """The headers, if `cells` names the parts of merged ones: 评级 above 主体评级 and 债项评级."""
     pairs = list(zip_longest(top, cells, fillvalue=""))
     if not _candidates([above for above, cell in pairs if not cell], layout, {}):
@@ -226,7 +226,7 @@ def _subdivided(top: list[str], cells: list[str], layout: Layout) -> list[str] |
     return headers if known > 1 else None
 
 
-def _continues(top: list[str], cells: list[str], layout: Layout) -> bool:
+def _continues(top: list[str], cells: list[str], layout: TableLayout) -> bool:
     pairs = [(above, cell) for above, cell in zip_longest(top, cells, fillvalue="") if cell]
     repeats_name = any(cell == above and label_key(cell) in layout.ranks for above, cell in pairs)
     names_currency = any(label_key(cell) == "本币" for _, cell in pairs) and not re.search(
@@ -250,7 +250,9 @@ def _refuse_twins(table: Table, candidates: _Candidates) -> None:
                 )
 
 
-def no_header_error(file: str, sheets: Sequence[Sheet], layout: Layout, own: Mapping[str, str]) -> UserError:
+def no_header_error(
+    file: str, sheets: Sequence[Sheet], layout: TableLayout, own: Mapping[str, str]
+) -> UserError:
     """Names what the likeliest header lacks."""
     lines = [line for sheet in sheets for line in sheet.lines[:_HEADER_SEARCH_ROWS]]
     nearest = max(lines, key=lambda line: len(_candidates(line.cells, layout, own)), default=Line(1, []))

@@ -13,10 +13,10 @@ from zlib import crc32
 
 from monitor.model.errors import UserError
 from monitor.model.journal import JournalError
-from monitor.service.backend import Cursor, Position, Published, Selection
+from monitor.service.backend import Cursor, OutputPosition, PublishedOutput, Selection
 from monitor.service.embedded.folder import DATABASE, read_only
 from monitor.service.embedded.schema import check_format
-from monitor.service.replica import Record
+from monitor.service.replica import JournalRecord
 from monitor.service.snapshots import Snapshot
 
 PAGE_ROWS = 500
@@ -86,13 +86,13 @@ class FolderReader:
                     break
         return rows
 
-    def records(self, start: int = 0, stop: int | None = None) -> Iterator[Record]:
+    def records(self, start: int = 0, stop: int | None = None) -> Iterator[JournalRecord]:
         stop = self.end if stop is None else stop
         while page := self.records_page(start, stop):
             yield from page
             start = page[-1][0] + 1
 
-    def records_page(self, start: int, stop: int) -> list[Record]:
+    def records_page(self, start: int, stop: int) -> list[JournalRecord]:
         query = "SELECT offset, crc32, CAST(data AS BLOB) FROM journal WHERE offset >= ? AND offset < ?"
         rows = self._page(query + " ORDER BY offset", start, stop)
         for offset, checksum, data in rows:
@@ -118,13 +118,15 @@ class FolderReader:
         query = "SELECT number FROM outputs WHERE topic = ? ORDER BY number DESC LIMIT 1 OFFSET ?"
         return next((number for [number] in self._rows(query, topic, count)), 0)
 
-    def latest(self, selection: Selection, count: int) -> list[Published]:
+    def latest(self, selection: Selection, count: int) -> list[PublishedOutput]:
         return self._select(selection, (0, 0), "DESC", count)[::-1]
 
-    def page_after(self, selection: Selection, after: Position) -> list[Published]:
+    def page_after(self, selection: Selection, after: OutputPosition) -> list[PublishedOutput]:
         return self._select(selection, after, "ASC", PAGE_ROWS)
 
-    def _select(self, selection: Selection, after: Position, direction: str, count: int) -> list[Published]:
+    def _select(
+        self, selection: Selection, after: OutputPosition, direction: str, count: int
+    ) -> list[PublishedOutput]:
         # SQLite merges the arms of the union as it goes, each in the order of the index.
         arm = (
             "SELECT seq, place, body FROM outputs "
@@ -134,7 +136,8 @@ class FolderReader:
         query = " UNION ALL ".join([arm] * len(topics)) + f" ORDER BY 1 {direction}, 2 {direction} LIMIT ?"
         values: Sequence[object] = [value for topic in topics for value in (manager, topic, *after, *until)]
         return [
-            Published(Cursor((seq, place)), body) for seq, place, body in self._rows(query, *values, count)
+            PublishedOutput(Cursor((seq, place)), body)
+            for seq, place, body in self._rows(query, *values, count)
         ]
 
     def offset_of_decision(self, manager: str, seq: int) -> int | None:

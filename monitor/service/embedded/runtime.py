@@ -13,13 +13,13 @@ from monitor.model import journal, wire
 from monitor.model.journal import Entry, JournalError
 from monitor.model.outputs import Output
 from monitor.rules.shipped import attachments_for
-from monitor.service.backend import Cursor, DiskFull, Inbound, Published, Selection, Unavailable
+from monitor.service.backend import Cursor, DiskFull, Inbound, PublishedOutput, Selection, Unavailable
 from monitor.service.embedded.preflight import prepare_journal
 from monitor.service.embedded.storage import RETRY_SECONDS, SqliteStorage
-from monitor.service.replica import Record
+from monitor.service.replica import JournalRecord
 from monitor.service.snapshots import Snapshot
 from monitor.service.timing import now_text
-from monitor.service.worker import Source, Worker
+from monitor.service.worker import InboundPlace, Worker
 
 GROUP_EVENTS = 1000
 _GROUP_BYTES = 8 * 1024 * 1024
@@ -72,12 +72,12 @@ class EmbeddedRuntime:
     def owners(self) -> dict[str, str]:
         return dict.fromkeys(self._worker.managers(), self._address)
 
-    async def submit(self, topic: str, manager: str, raw: bytes) -> Source:
+    async def submit(self, topic: str, manager: str, raw: bytes) -> InboundPlace:
         """Waits out an outage, as a Kafka producer does."""
         while True:
             with suppress(Unavailable):
                 [applied] = await self._apply([Inbound(topic, wire.decode(raw))])
-                return Source(topic, 0, applied.offset)
+                return InboundPlace(topic, 0, applied.offset)
             await asyncio.sleep(RETRY_SECONDS)
 
     async def decide(self, events: Sequence[Inbound]) -> list[Output]:
@@ -135,8 +135,8 @@ class EmbeddedRuntime:
             each.entry.arrived_us for each in done for output in each.outputs if output.topic == "decisions"
         )
 
-    def _records(self, group: list[_Request]) -> list[Record]:
-        records: list[Record] = []
+    def _records(self, group: list[_Request]) -> list[JournalRecord]:
+        records: list[JournalRecord] = []
         received, first = now_text(), self._host.partition.next_offset
         for events, arrived_us, _ in group:
             for topic, event in events:
@@ -164,11 +164,11 @@ class EmbeddedRuntime:
                 worker.metrics.heartbeats.update(dict.fromkeys(worker.managers(), time()))
             await asyncio.sleep(_BEAT_SECONDS)
 
-    async def latest(self, selection: Selection, count: int) -> list[Published]:
+    async def latest(self, selection: Selection, count: int) -> list[PublishedOutput]:
         await self._storage.store_outputs()
         return await self._storage.query(self._storage.reader.latest, selection, count)
 
-    async def since(self, selection: Selection, after: Cursor) -> AsyncGenerator[list[Published]]:
+    async def since(self, selection: Selection, after: Cursor) -> AsyncGenerator[list[PublishedOutput]]:
         await self._storage.store_outputs()
         while page := await self._storage.query(self._storage.reader.page_after, selection, after.position):
             yield page
@@ -180,7 +180,7 @@ class EmbeddedRuntime:
         async for snapshot in storage.snapshots(offset or self._host.partition.next_offset):
             yield snapshot
 
-    def records_from(self, manager: str, start: int) -> AsyncGenerator[list[Record]]:
+    def records_from(self, manager: str, start: int) -> AsyncGenerator[list[JournalRecord]]:
         return self._storage.read(start, self._host.partition.next_offset)
 
 

@@ -13,7 +13,7 @@ from monitor.service.backend import DiskFull
 from monitor.service.embedded.reader import FolderReader
 from monitor.service.embedded.writer import OutputRow, Writer, output_rows
 from monitor.service.health import Health
-from monitor.service.replica import Record
+from monitor.service.replica import JournalRecord
 from monitor.service.snapshots import Snapshot
 
 RETRY_SECONDS = 1
@@ -66,7 +66,7 @@ class SqliteStorage:
             self._unstored += output_rows(done)
             self._delivered_end = done[-1].offset + 1
 
-    async def append(self, records: Sequence[Record]) -> None:
+    async def append(self, records: Sequence[JournalRecord]) -> None:
         """The outputs made so far go into the same commit."""
         end = self._delivered_end
         await self.write(self.writer.append, records, self._unstored.copy(), end)
@@ -77,7 +77,7 @@ class SqliteStorage:
         if self.has_unstored_outputs:
             await self.append([])
 
-    async def read(self, start: int, stop: int) -> AsyncGenerator[list[Record]]:
+    async def read(self, start: int, stop: int) -> AsyncGenerator[list[JournalRecord]]:
         while page := await self.query(self.reader.records_page, start, stop):
             yield page
             start = page[-1][0] + 1

@@ -12,7 +12,7 @@ from monitor.model.errors import UserError
 from monitor.service.backend import DiskFull, position_of
 from monitor.service.embedded.folder import DATABASE
 from monitor.service.embedded.schema import TABLES, check_format, is_blank
-from monitor.service.replica import Record
+from monitor.service.replica import JournalRecord
 from monitor.service.snapshots import Snapshot
 
 KEPT_SNAPSHOTS = 3
@@ -94,7 +94,7 @@ class Writer:
             self._connection.execute(f"INSERT INTO {table} VALUES {marks}", list(chain.from_iterable(some)))
 
     def append(
-        self, records: Sequence[Record], outputs: Sequence[OutputRow] = (), outputs_end: int = 0
+        self, records: Sequence[JournalRecord], outputs: Sequence[OutputRow] = (), outputs_end: int = 0
     ) -> None:
         """Outputs that are already stored, as those of a tail that was applied again, are passed over."""
         with self._transaction() as connection:
@@ -105,7 +105,7 @@ class Writer:
                 self._insert("outputs (offset, topic, manager, seq, place, body)", new)
                 connection.execute("UPDATE progress SET outputs_end = ?", [outputs_end])
 
-    def _append(self, records: Sequence[Record]) -> None:
+    def _append(self, records: Sequence[JournalRecord]) -> None:
         self._insert("journal", [(offset, crc32(data), data) for offset, data in records])
 
     def put_chunk(self, offset: int, number: int, data: bytes) -> None:
@@ -131,7 +131,7 @@ class Writer:
                 "DELETE FROM snapshot_chunks WHERE offset NOT IN (SELECT offset FROM snapshots)"
             )
 
-    def hand_over(self, mark: Record, snapshot: Snapshot, today: str) -> None:
+    def hand_over(self, mark: JournalRecord, snapshot: Snapshot, today: str) -> None:
         """A new engine's mark, and the snapshot from which it starts: both or neither."""
         with self._transaction() as connection:
             self._append([mark])

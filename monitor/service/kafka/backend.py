@@ -11,14 +11,14 @@ from monitor.broker.reader import KafkaRecord
 from monitor.engine.partition import Applied
 from monitor.model.journal import partition_of
 from monitor.model.outputs import Output
-from monitor.service.backend import Cursor, Inbound, Published, Selection, Unavailable
+from monitor.service.backend import Cursor, Inbound, PublishedOutput, Selection, Unavailable
 from monitor.service.kafka import past_outputs
-from monitor.service.kafka.decider import Engine
+from monitor.service.kafka.decider import Decider
 from monitor.service.kafka.runtime import KafkaRuntime
 from monitor.service.kafka.storage import KafkaStorage
-from monitor.service.replica import Record
+from monitor.service.replica import JournalRecord
 from monitor.service.snapshots import Snapshot
-from monitor.service.worker import Source
+from monitor.service.worker import InboundPlace
 
 _CHECK_SECONDS = 0.5
 _FLUSH_SECONDS = 10
@@ -30,17 +30,17 @@ class _Answers:
 
     def __init__(self, events: Sequence[Inbound]) -> None:
         self._sent = {event.raw for _, event in events}
-        self.found: dict[Source, list[Output]] = {}
+        self.found: dict[InboundPlace, list[Output]] = {}
         self.changed = asyncio.Event()
 
     def collect(self, done: list[Applied], _again: bool) -> None:
         for _, entry, _, outputs in done:
             if entry.raw in self._sent:
-                self.found[Source(entry.topic or "", entry.partition, entry.offset)] = outputs
+                self.found[InboundPlace(entry.topic or "", entry.partition, entry.offset)] = outputs
                 self.changed.set()
 
 
-class KafkaGateway(KafkaRuntime):
+class KafkaBackend(KafkaRuntime):
     @contextmanager
     def _reporting(self) -> Iterator[None]:
         try:
@@ -66,14 +66,16 @@ class KafkaGateway(KafkaRuntime):
             unsubscribe()
         return [output for source in sources for output in answers.found[source]]
 
-    async def _send(self, events: Sequence[Inbound]) -> list[Source]:
-        sources: list[Source] = []
+    async def _send(self, events: Sequence[Inbound]) -> list[InboundPlace]:
+        sources: list[InboundPlace] = []
         for topic, run in groupby(events, key=lambda each: each.topic):
             if sources:
                 # The sequencer merges topics by the broker's stamps, which are whole milliseconds.
                 await asyncio.sleep(_TICK_SECONDS)
             sent = [await self._enqueue(topic, event.manager, event.raw) for _, event in run]
-            sources += [Source(topic, each.partition, each.offset) for each in await asyncio.gather(*sent)]
+            sources += [
+                InboundPlace(topic, each.partition, each.offset) for each in await asyncio.gather(*sent)
+            ]
         return sources
 
     async def _enqueue(self, topic: str, manager: str, raw: bytes) -> asyncio.Future[KafkaRecord]:
@@ -97,8 +99,8 @@ class KafkaGateway(KafkaRuntime):
         return partition_of(manager, self._worker.partitions)
 
     @property
-    def _engine(self) -> Engine:
-        return next(role for role in self._roles if isinstance(role, Engine))
+    def _engine(self) -> Decider:
+        return next(role for role in self._roles if isinstance(role, Decider))
 
     async def _flushed_places(self, selection: Selection) -> list[TopicPartition]:
         try:
@@ -107,12 +109,12 @@ class KafkaGateway(KafkaRuntime):
             raise Unavailable("the broker is not taking outputs") from None
         return [self._engine.address_of(topic, selection.manager)[0] for topic in selection.topics]
 
-    async def latest(self, selection: Selection, count: int) -> list[Published]:
+    async def latest(self, selection: Selection, count: int) -> list[PublishedOutput]:
         with self._reporting():
             places = await self._flushed_places(selection)
             return await past_outputs.latest(self._connection, places, selection, count)
 
-    async def since(self, selection: Selection, after: Cursor) -> AsyncGenerator[list[Published]]:
+    async def since(self, selection: Selection, after: Cursor) -> AsyncGenerator[list[PublishedOutput]]:
         with self._reporting():
             places = await self._flushed_places(selection)
             async with aclosing(past_outputs.since(self._connection, places, selection, after)) as pages:
@@ -127,7 +129,7 @@ class KafkaGateway(KafkaRuntime):
     def snapshots_before(self, manager: str, seq: int) -> AsyncGenerator[Snapshot]:
         return self._storage(manager).snapshots()
 
-    def records_from(self, manager: str, start: int) -> AsyncGenerator[list[Record]]:
+    def records_from(self, manager: str, start: int) -> AsyncGenerator[list[JournalRecord]]:
         host = self._worker.hosts.get(self._number(manager))
         if host is None:
             raise Unavailable("the manager moved to another worker")

@@ -15,9 +15,9 @@ from monitor.broker.reader import KafkaRecord, missing_offset
 from monitor.engine.partition import Applied
 from monitor.model.journal import partition_of
 from monitor.service.kafka.driver import read_commits
-from monitor.service.kafka.group_member import BATCH_RECORDS, Role
+from monitor.service.kafka.group_member import BATCH_RECORDS, GroupMember
 from monitor.service.kafka.storage import KafkaStorage
-from monitor.service.replica import Host
+from monitor.service.replica import Replica
 from monitor.service.worker import Worker
 
 MAX_OUTPUT_BYTES = declared_topics()["decisions"].max_bytes // 2
@@ -36,7 +36,7 @@ def publishable(body: bytes) -> bytes:
     return orjson.dumps({**short, "truncated": True})
 
 
-class Engine(Role):
+class Decider(GroupMember):
     name = "engine"
     assignor = StickyPartitionAssignor  # A partition that moves has to be restored.
 
@@ -58,7 +58,7 @@ class Engine(Role):
     async def close(self) -> None:
         await asyncio.gather(super().close(), self._bulk.close())
 
-    def _place(self, host: Host) -> TopicPartition:
+    def _place(self, host: Replica) -> TopicPartition:
         return TopicPartition(self.connection.topic("journal"), host.number)
 
     def take(self, assigned: set[TopicPartition]) -> None:
@@ -75,7 +75,7 @@ class Engine(Role):
             elif self._restoring[number].done():
                 self._resume(self.worker.hosts[number])
 
-    async def _restore(self, host: Host) -> None:
+    async def _restore(self, host: Replica) -> None:
         where = self._place(host)
         commit = (await read_commits(self.consumer, [where])).get(where)
         end = (await self.ends([where]))[where]
@@ -83,7 +83,7 @@ class Engine(Role):
         await host.restore(end, min(commit.offset, end) if commit else 0)
         self._resume(host)
 
-    def _resume(self, host: Host) -> None:
+    def _resume(self, host: Replica) -> None:
         where = self._place(host)
         if where in self.consumer.assignment() and not host.superseded:
             self.consumer.seek(where, host.partition.next_offset)

@@ -36,7 +36,7 @@ async def _ask_patiently(
             return dict(await ask(partitions))
 
 
-class Role(ABC):
+class GroupMember(ABC):
     name: str
     assignor: Any
 

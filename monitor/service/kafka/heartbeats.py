@@ -9,7 +9,7 @@ from aiokafka import AIOKafkaConsumer, TopicPartition
 
 from monitor.broker.connection import Connection
 from monitor.model.journal import partition_of
-from monitor.service.kafka.decider import Engine
+from monitor.service.kafka.decider import Decider
 from monitor.service.kafka.driver import read_commits
 from monitor.service.timing import now_text
 
@@ -20,7 +20,7 @@ _SILENCE_SECONDS = 5
 class Heartbeats:
     """Sends them by the same path as decisions. The sequencers, wherever they run, must be committing too."""
 
-    def __init__(self, engine: Engine, address: str) -> None:
+    def __init__(self, engine: Decider, address: str) -> None:
         self._engine = engine
         self._address = address
         connection = engine.connection

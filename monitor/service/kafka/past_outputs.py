@@ -11,15 +11,15 @@ from contextlib import AsyncExitStack, aclosing
 from aiokafka import TopicPartition
 
 from monitor.broker.connection import Connection
-from monitor.broker.reader import KafkaRecord, Reader, open_reader
-from monitor.service.backend import Cursor, Position, Published, Selection, position_of
+from monitor.broker.reader import KafkaRecord, TopicReader, open_reader
+from monitor.service.backend import Cursor, OutputPosition, PublishedOutput, Selection, position_of
 from monitor.service.timing import Pacer
 
 SEARCHED_RECORDS = 50_000  # In each topic, for the latest outputs.
 _CLOCK_SLACK_MS = 10_000  # Between workers, and between an output's making and its publishing.
 
 
-def _outputs(records: list[KafkaRecord], selection: Selection) -> Iterator[Published]:
+def _outputs(records: list[KafkaRecord], selection: Selection) -> Iterator[PublishedOutput]:
     key = selection.manager.encode()
     for record in records:
         if (
@@ -27,13 +27,13 @@ def _outputs(records: list[KafkaRecord], selection: Selection) -> Iterator[Publi
             and (position := position_of(record.value or b""))
             and position <= selection.until
         ):
-            yield Published(Cursor(position, record.timestamp), record.value)
+            yield PublishedOutput(Cursor(position, record.timestamp), record.value)
 
 
 async def latest(
     connection: Connection, places: list[TopicPartition], selection: Selection, count: int
-) -> list[Published]:
-    found: list[Published] = []
+) -> list[PublishedOutput]:
+    found: list[PublishedOutput] = []
     async with open_reader(connection) as reader:
         for where in places:
             found += await _latest_in(reader, where, selection, count)
@@ -41,11 +41,11 @@ async def latest(
 
 
 async def _latest_in(
-    reader: Reader, where: TopicPartition, selection: Selection, count: int
-) -> list[Published]:
+    reader: TopicReader, where: TopicPartition, selection: Selection, count: int
+) -> list[PublishedOutput]:
     first, stop = await reader.bounds(where)
     first, window, pacer = max(first, stop - SEARCHED_RECORDS), 2 * count, Pacer()
-    found: dict[Position, Published] = {}
+    found: dict[OutputPosition, PublishedOutput] = {}
     while stop > first and len(found) < count:
         start = max(first, stop - window)
         async for records in reader.read(where, start, stop):
@@ -57,12 +57,12 @@ async def _latest_in(
 
 async def since(
     connection: Connection, places: list[TopicPartition], selection: Selection, after: Cursor
-) -> AsyncGenerator[list[Published]]:
+) -> AsyncGenerator[list[PublishedOutput]]:
     """The topics merged: an output goes out once every topic has been read as far as it, or to its end."""
     async with AsyncExitStack() as stack:
         topics = [_since_in(connection, where, selection, after) for where in places]
         reached = {await stack.enter_async_context(aclosing(topic)): after.position for topic in topics}
-        waiting: list[Published] = []
+        waiting: list[PublishedOutput] = []
         while reached:
             hindmost = min(reached, key=reached.__getitem__)
             if page := await anext(hindmost, None):
@@ -78,7 +78,7 @@ async def since(
 
 async def _since_in(
     connection: Connection, where: TopicPartition, selection: Selection, after: Cursor
-) -> AsyncGenerator[list[Published]]:
+) -> AsyncGenerator[list[PublishedOutput]]:
     highest, pacer = after.position, Pacer()
     async with open_reader(connection) as reader:
         start, stop = await reader.bounds(where)
@@ -95,7 +95,7 @@ async def _since_in(
             await pacer.breathe()
 
 
-async def _offset_before(reader: Reader, where: TopicPartition, at_ms: int) -> int:
+async def _offset_before(reader: TopicReader, where: TopicPartition, at_ms: int) -> int:
     """Of some record older than that, found in ever longer steps back from the end; or else the first."""
     first, stop = await reader.bounds(where)
     step = 64

@@ -7,7 +7,7 @@ from aiokafka import AIOKafkaProducer, TopicPartition
 
 from monitor.broker.connection import Connection
 from monitor.broker.declarations import names_of_kind
-from monitor.broker.reader import Reader, missing_offset, open_reader
+from monitor.broker.reader import TopicReader, missing_offset, open_reader
 from monitor.engine.manager import ENGINE_VERSION
 from monitor.model import journal
 from monitor.model.errors import UserError
@@ -59,7 +59,7 @@ async def prepare_journal(
 
 
 async def _version(
-    connection: Connection, reader: Reader, number: int, counts: Mapping[str, int], snapshots: int
+    connection: Connection, reader: TopicReader, number: int, counts: Mapping[str, int], snapshots: int
 ) -> int | None:
     """The engine's version in the last few snapshots, or else at the start. None if the partition is new."""
     manifests = []

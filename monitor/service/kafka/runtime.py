@@ -10,11 +10,11 @@ from monitor.broker.declarations import declared_topics
 from monitor.broker.publisher import new_producer
 from monitor.broker.topics import partition_counts
 from monitor.model.journal import partition_of
-from monitor.service.kafka.decider import Engine
+from monitor.service.kafka.decider import Decider
 from monitor.service.kafka.heartbeats import Heartbeats, Owners
 from monitor.service.kafka.preflight import check_counts, prepare_journal
 from monitor.service.kafka.sequencer import Sequencer
-from monitor.service.worker import Source, Worker
+from monitor.service.worker import InboundPlace, Worker
 
 
 class KafkaRuntime:
@@ -29,7 +29,7 @@ class KafkaRuntime:
         self._counts: dict[str, int] = {}
         self._producer: AIOKafkaProducer | None = None
         self._owners: Owners | None = None
-        self._roles: list[Sequencer | Engine] = []
+        self._roles: list[Sequencer | Decider] = []
         self._closers: list[Callable[[], Awaitable[None]]] = []
 
     async def start(self) -> None:
@@ -45,7 +45,7 @@ class KafkaRuntime:
         if self._role != "engine":
             self._roles.append(Sequencer(worker, connection, counts, self._epoch))
         if self._role != "sequencer":
-            engine = Engine(worker, connection, counts)
+            engine = Decider(worker, connection, counts)
             self._roles.append(engine)
             heartbeats = Heartbeats(engine, self._address)
             self._closers.append(heartbeats.close)
@@ -66,7 +66,7 @@ class KafkaRuntime:
                 self._worker.health.clear("broker")
                 return counts
 
-    async def submit(self, topic: str, manager: str, raw: bytes) -> Source:
+    async def submit(self, topic: str, manager: str, raw: bytes) -> InboundPlace:
         if self._producer is None:
             raise BrokerUnreachable("the service is still starting")
         # As librdkafka places a record whose key is the manager.
@@ -74,7 +74,7 @@ class KafkaRuntime:
         stored = await self._producer.send_and_wait(
             self._connection.topic(topic), raw, key=manager.encode(), partition=number
         )
-        return Source(topic, number, stored.offset)
+        return InboundPlace(topic, number, stored.offset)
 
     def owners(self) -> dict[str, str]:
         heard = self._owners.recent() if self._owners else {}

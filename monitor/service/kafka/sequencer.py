@@ -20,7 +20,7 @@ from monitor.model.errors import UserError
 from monitor.model.journal import NO_OFFSET, Entry, Mark
 from monitor.rules.shipped import attachments_for
 from monitor.service.kafka.driver import read_commits
-from monitor.service.kafka.group_member import BATCH_RECORDS, Role
+from monitor.service.kafka.group_member import BATCH_RECORDS, GroupMember
 from monitor.service.kafka.merge import TIE_ORDER, Merge, Queue
 from monitor.service.kafka.preflight import resized_journal
 from monitor.service.timing import now_text
@@ -47,7 +47,7 @@ class _Term:
 _Batch = tuple[_Term, dict[TopicPartition, list[KafkaRecord]]]
 
 
-class Sequencer(Role):
+class Sequencer(GroupMember):
     name = "sequencer"
     assignor = RangePartitionAssignor  # Gives one member the same partitions of all four topics.
 

@@ -13,9 +13,9 @@ from aiokafka import TopicPartition
 
 from monitor.broker.connection import Connection
 from monitor.broker.publisher import Publisher
-from monitor.broker.reader import Reader, open_reader
+from monitor.broker.reader import TopicReader, open_reader
 from monitor.engine.manager import ENGINE_VERSION
-from monitor.service.replica import Record
+from monitor.service.replica import JournalRecord
 from monitor.service.snapshots import Snapshot
 
 MANIFEST_FORMAT = 1
@@ -58,7 +58,7 @@ class Shelf:
         self.unreadable: list[int] = []  # The offsets of damaged manifests.
 
     @classmethod
-    async def read(cls, reader: Reader, where: TopicPartition, snapshots: int, whole: bool) -> "Shelf":
+    async def read(cls, reader: TopicReader, where: TopicPartition, snapshots: int, whole: bool) -> "Shelf":
         """Goes back until it has the manifests of so many snapshots, and if `whole` their chunks."""
         shelf = cls()
         first, stop = await reader.bounds(where)
@@ -107,7 +107,7 @@ class KafkaStorage:
         self._bulk = bulk  # A connection of its own, so that no decision waits behind a chunk.
         self._keys: set[bytes] = set()  # Those known to be on the shelf.
 
-    async def read(self, start: int, stop: int) -> AsyncGenerator[list[Record]]:
+    async def read(self, start: int, stop: int) -> AsyncGenerator[list[JournalRecord]]:
         async with open_reader(self._connection) as reader:
             async for records in reader.read(self._journal, start, stop):
                 yield [(record.offset, record.value or b"") for record in records]
