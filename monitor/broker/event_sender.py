@@ -16,8 +16,9 @@ from monitor.broker.declarations import names_of_kind
 from monitor.broker.publisher import new_producer
 from monitor.broker.topics import missing_topic, visible_topics
 from monitor.model.errors import UserError
+from monitor.model.event_types import type_of
 from monitor.model.journal import partition_of
-from monitor.model.wire import TOPICS_OF_TYPE, Decoded, decode
+from monitor.model.wire import Decoded, decode
 
 ACK_TIMEOUT_SECONDS = 30
 
@@ -122,9 +123,8 @@ class _Sender:
 
     def _topic_for(self, event: Decoded) -> str:
         """What has no known type follows the event before it: it gets its reject on any topic."""
-        event_type = event.fields.get("type")
-        topics = TOPICS_OF_TYPE.get(event_type) if isinstance(event_type, str) else None
-        return topics[0] if topics else self._topic
+        row = type_of(event.fields)
+        return row.topic if row else self._topic
 
     async def _settle(self) -> None:
         while self._unacknowledged:

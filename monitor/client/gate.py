@@ -16,7 +16,8 @@ import orjson
 
 from monitor.client.answers import Decision, GateError, Json, Outage, Transport
 from monitor.model.errors import quote
-from monitor.model.wire import DEFAULT_MANAGER, TOPICS_OF_TYPE
+from monitor.model.event_types import EVENT_TYPES
+from monitor.model.wire import DEFAULT_MANAGER
 
 if TYPE_CHECKING:
     from ssl import SSLContext
@@ -191,7 +192,7 @@ class Gate:
         raw = self._encode({**event, "manager": self._manager})
         try:
             async with asyncio.timeout(_SEND_SECONDS):
-                await self._transport.send(TOPICS_OF_TYPE[event["type"]][0], raw)
+                await self._transport.send(EVENT_TYPES[event["type"]].topic, raw)
         except TimeoutError:
             raise Outage(f"the event was not acknowledged in {_SEND_SECONDS} s") from None
 

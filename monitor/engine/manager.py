@@ -1,53 +1,43 @@
 """One manager's state machine: `apply(event) -> outputs`."""
 
-from collections.abc import Callable
 from typing import Any
 
-from monitor.engine.gate.decisions import block_as_invalid
-from monitor.engine.handlers.accounting import Accounting
-from monitor.engine.handlers.compliance import Compliance
-from monitor.engine.handlers.days import Days
-from monitor.engine.handlers.instructions import Instructions
-from monitor.engine.handlers.market import MarketData
-from monitor.engine.handlers.orders import Orders
-from monitor.engine.handlers.trades import Trades
+from monitor.engine.gate.decisions import Judgement, block_as_invalid
+from monitor.engine.handlers.dispatch import Dispatch
 from monitor.engine.state import State
 from monitor.engine.stored.mandates import WHOLE_MANAGER
-from monitor.engine.watch.scan import NO_TRIGGER, Trigger, Watch
-from monitor.model import events
-from monitor.model.calendar import Calendar
+from monitor.engine.versions import ENGINE_VERSION, switches_of
+from monitor.engine.watch.scan import NO_TRIGGER, Watch
 from monitor.model.dates import Day
-from monitor.model.errors import InvalidEvent, quote, suggest
+from monitor.model.errors import InvalidEvent
+from monitor.model.event_types import type_of
+from monitor.model.messages import Message
 from monitor.model.names import fold
 from monitor.model.outputs import Outbox, Output
-from monitor.model.schema import Record, reader_of
-from monitor.model.wire import MAX_ID_LENGTH, TOPICS_OF_TYPE, Attachments, Decoded, Fields
-from monitor.rules.shipped import CALENDAR, shipped_calendar
+from monitor.model.wire import MAX_ID_LENGTH, Attachments, Decoded, Fields
 
-# Raise it with any change to what the same events put out. See docs/architecture.md.
-ENGINE_VERSION = 1
-
-_REQUESTS = ("order", "amend", "payment", "distribution")
 _NOTHING_ATTACHED: Attachments = {}
-
-# It validates, then commits: if it raises InvalidEvent, it has changed nothing.
-Handler = Callable[[Fields, object, Attachments], Trigger | None]
-
-
-def _strictly(record: type[Record]) -> Callable[[Any], Record]:
-    """A typo in a compliance event must not be ignored."""
-    return reader_of(record, True, ("type", "manager", "received"))
 
 
 class Manager:
-    def __init__(self, name: str) -> None:
+    """One fund company's world. The same events, under the same versions, always give the same bytes.
+
+    Outside the engine, read it through `monitor.engine.views`.
+    """
+
+    def __init__(self, name: str, version: int = ENGINE_VERSION) -> None:
         self.name = name
-        self.state = state = State()
-        self.out = out = Outbox(name)
-        self.desk = Orders(state, out)
-        self.instructions = Instructions(state, out)
-        self.watch = Watch(state, out)
-        self._handlers = self._make_handlers()
+        self.state = State()
+        self.out = Outbox(name)
+        self.watch = Watch(self.state, self.out)
+        self.set_version(version)
+
+    def set_version(self, version: int) -> None:
+        """Later events are decided as that version of the engine decides them."""
+        self.version = version
+        self.state.switches = switches = switches_of(version)
+        self.out.with_codes = switches.message_codes
+        self._dispatch = Dispatch(self.state, self.out, self.watch)
 
     @property
     def seq(self) -> int:
@@ -56,11 +46,6 @@ class Manager:
     @property
     def today(self) -> Day | None:
         return self.state.today
-
-    def is_trading_day(self, date: Day) -> bool:
-        """By the calendar that its next `day` will bring, which after an upgrade may know another year."""
-        closures = {**shipped_calendar().closures, **self.state.reference.own_closures}
-        return Calendar(closures).is_trading_day(date)
 
     def apply(
         self,
@@ -71,45 +56,64 @@ class Manager:
     ) -> list[Output]:
         """`topic` is where it came in, if that is known. `received` wins over the event's own field."""
         outputs = self.out.next_event()
-        fields = event.fields
-        if self.state.discards:
-            self.state.discards.free_some()
+        state, fields = self.state, event.fields
+        if state.discards:
+            state.discards.free_some()
         try:
-            event_type = _type_of(event, topic)
+            event_type, read, handle = self._dispatch.route(event, topic)
         except InvalidEvent as error:
             self.out.reject(event, error)
             return outputs
         try:
-            handle = self._handlers[event_type]
-            trigger = handle(fields, received or fields.get("received"), attachments or _NOTHING_ATTACHED)
+            trigger = handle(
+                read(fields), received or fields.get("received"), attachments or _NOTHING_ATTACHED
+            )
         except InvalidEvent as error:
-            self._reject(event, error)
+            if event_type.is_request:
+                block_as_invalid(state, self.out, event_type, fields, error)
+            self.out.reject(event, error)
             return outputs
-        if self.state.to_watch:
+        if state.to_watch:
             self.watch.run(trigger or NO_TRIGGER)
         return outputs
 
-    def refuse(self, event: Decoded, why: str) -> list[Output]:
+    def judge(
+        self, event: Decoded, topic: str | None = None, received: str | None = None
+    ) -> tuple[Any, Judgement] | None:
+        """The request, and what `apply` would make of it if its id is new. Nothing changes.
+
+        None for any other event, and for a request that cannot be applied.
+        """
+        try:
+            event_type, read, _ = self._dispatch.route(event, topic)
+            if not event_type.gets_decision:
+                return None
+            request, handler = read(event.fields), self._dispatch.requests[event_type.name]
+            return request, handler.judge(request, received or event.fields.get("received"))
+        except InvalidEvent:
+            return None
+
+    def refuse(self, event: Decoded) -> list[Output]:
         """Answers an event on which the engine fails, without applying it.
 
         Without a fact the book may be wrong, so the funds that it concerns are blocked until a `resume`.
         """
         outputs = self.out.next_event()
-        self._reject(event, InvalidEvent(None, f"the engine failed on this event ({why})"))
-        message, fund = f"The engine failed on event {self.seq}, and did not apply it.", None
-        halted = event.fields.get("type") not in _REQUESTS
-        if halted:
-            key = self._fund_concerned(event.fields)
-            self.state.mandates.halts[key] = f"event {self.seq} could not be applied"
-            fund = self.state.portfolios[key].name if key else None
-            message += f" Orders of {fund or 'all funds'} are blocked until compliance sends `resume`."
+        error, row = InvalidEvent(None, Message("engine.failed")), type_of(event.fields)
+        fund, halted = None, False
+        if row and row.is_request and row.name in self._dispatch.routes:
+            block_as_invalid(self.state, self.out, row, event.fields, error)
+            message = Message("fault.request", seq=self.seq)
+        else:
+            key, halted = self._fund_concerned(event.fields), True
+            self.state.mandates.halt(key, self.seq)
+            message = Message("fault.all_halted", seq=self.seq)
+            if key != WHOLE_MANAGER:
+                fund = self.state.portfolios[key].name
+                message = Message("fault.fund_halted", seq=self.seq, fund=fund)
+        self.out.reject(event, error)
         self.out.alert("engine_fault", {"fund": fund, "halted": halted, "message": message})
         return outputs
-
-    def _reject(self, event: Decoded, error: InvalidEvent) -> None:
-        if event.fields.get("type") in _REQUESTS:
-            block_as_invalid(self.state, self.out, event, error)
-        self.out.reject(event, error)
 
     def _fund_concerned(self, fields: Fields) -> str:
         name, order = fields.get("id" if fields.get("type") == "fund" else "fund"), fields.get("order")
@@ -119,57 +123,3 @@ class Manager:
             self.state.blotter.latest(order, self.today) if isinstance(order, str) and self.today else None
         )
         return record.order.fund if record else WHOLE_MANAGER
-
-    def _make_handlers(self) -> dict[str, Handler]:
-        state, out, desk = self.state, self.out, self.desk
-        accounting, trades = Accounting(state, out), Trades(state, out)
-        market, compliance = MarketData(state, desk), Compliance(state, out, desk)
-        days = Days(state, out, desk, accounting, self.watch)
-        answer = self.instructions.answer
-        read_order, read_amend = reader_of(events.Order), reader_of(events.Amend)
-
-        def plain(read: Callable[[Any], Record], handle: Callable[[Record], Trigger | None]) -> Handler:
-            return lambda fields, _received, _shipped: handle(read(fields))
-
-        return {
-            "order": lambda fields, received, _: desk.order(read_order(fields), received),
-            "amend": lambda fields, received, _: desk.amend(read_amend(fields), received),
-            "payment": lambda fields, received, _: answer(reader_of(events.Payment)(fields), received),
-            "distribution": lambda fields, received, _: answer(
-                reader_of(events.Distribution)(fields), received
-            ),
-            "cancel": plain(reader_of(events.Cancel), desk.cancel),
-            "fill": plain(reader_of(events.Fill), trades.fill),
-            "bust": plain(reader_of(events.Bust), trades.bust),
-            "day": lambda fields, _, shipped: days.day(
-                reader_of(events.NewDay)(fields), shipped.get(CALENDAR)
-            ),
-            "close": lambda *_: days.close(),
-            "calendar": plain(reader_of(events.Closures), days.calendar),
-            "instrument": lambda fields, *_: market.instrument(fields),
-            "party": plain(reader_of(events.PartyFacts), market.party),
-            "price": plain(reader_of(events.Prices), market.price),
-            "valuation": plain(reader_of(events.Valuation), accounting.valuation),
-            "adjustment": plain(reader_of(events.Adjustment), accounting.adjustment),
-            "fund": lambda fields, _, shipped: compliance.fund(_strictly(events.FundTerms)(fields), shipped),
-            "rulebook": lambda fields, _, shipped: compliance.rulebook(
-                _strictly(events.RulebookText)(fields), shipped
-            ),
-            "list": plain(_strictly(events.NamedList), compliance.named_list),
-            "approval": plain(_strictly(events.Approval), desk.approval),
-            "waiver": plain(_strictly(events.Waiver), compliance.waiver),
-            "resume": plain(_strictly(events.Resume), compliance.resume),
-        }
-
-
-def _type_of(event: Decoded, topic: str | None) -> str:
-    if event.error is not None:
-        raise event.error
-    event_type = event.fields.get("type")
-    if type(event_type) is not str or event_type not in TOPICS_OF_TYPE:
-        problem = "is missing" if event_type is None else f"{quote(event_type)} is not a type of event"
-        raise InvalidEvent("type", f"{problem}: {suggest(event_type or '', TOPICS_OF_TYPE)}")
-    if topic is not None and topic not in TOPICS_OF_TYPE[event_type]:
-        right = TOPICS_OF_TYPE[event_type][0]
-        raise InvalidEvent("type", f"{event_type} is not accepted on the topic {topic}: send it to {right}")
-    return event_type

@@ -7,16 +7,17 @@ from typing import NamedTuple
 import orjson
 
 from monitor.engine import snapshot
-from monitor.engine.manager import ENGINE_VERSION, Manager
+from monitor.engine.manager import Manager
+from monitor.engine.versions import ENGINE_VERSION, FIRST_VERSION, switches_of
 from monitor.model import journal, wire
 from monitor.model.errors import InvalidEvent
 from monitor.model.journal import NO_OFFSET, Entry, JournalError, Mark
+from monitor.model.messages import Message
 from monitor.model.outputs import Outbox, Output
 
 MAX_MANAGERS = 1000  # In one partition.
 STATE_FORMAT = 1
 
-_POISON = "twice, the second time on a rebuilt state"
 _END_OF_MANAGER = b""
 
 
@@ -38,7 +39,7 @@ class EngineFault(Exception):
 
 
 class WrongEngine(JournalError):
-    """This stretch of the journal belongs to another version of the engine."""
+    """This stretch of the journal belongs to a later version of the engine than this release has."""
 
     def __init__(self, offset: int, needed: int) -> None:
         super().__init__(
@@ -61,7 +62,7 @@ class Partition:
         self.poisoned = poisoned
         self.managers: dict[str, Manager] = {}
         self.next_offset = 0
-        self.engine = 1  # The version in force.
+        self.engine = FIRST_VERSION  # The version in force.
         self.epoch = 0
         self.halted: str | None = None  # Why entries are passed over until the epoch is raised.
         self._high_water: dict[tuple[str | None, int], _HighWater] = {}
@@ -74,10 +75,10 @@ class Partition:
         if record.epoch > self.epoch:
             self.epoch, self.halted = record.epoch, None
         if isinstance(record, Mark):
-            self.engine = max(self.engine, record.engine)
+            self._set_version(max(self.engine, record.engine))
             self.next_offset += 1
             return None
-        if self.engine != ENGINE_VERSION:
+        if self.engine > ENGINE_VERSION:
             raise WrongEngine(offset, self.engine)
         self.next_offset += 1
         if not self._admit(record):
@@ -89,6 +90,12 @@ class Partition:
             raise  # Another machine might have had room, so this is never an answer.
         except Exception as error:
             raise EngineFault(offset) from error
+
+    def _set_version(self, version: int) -> None:
+        self.engine = version
+        for manager in self.managers.values():
+            if manager.version != version:
+                manager.set_version(version)
 
     def _admit(self, entry: Entry) -> bool:
         if self.halted:
@@ -119,10 +126,10 @@ class Partition:
         manager = self.managers.get(event.manager)
         if manager is None:
             if len(self.managers) >= MAX_MANAGERS and event.manager != wire.DEFAULT_MANAGER:
-                return _turn_away(offset, event)
-            manager = self.managers[event.manager] = Manager(event.manager)
+                return _turn_away(offset, event, self.engine)
+            manager = self.managers[event.manager] = Manager(event.manager, self.engine)
         if offset in self.poisoned:
-            return manager.refuse(event, _POISON)
+            return manager.refuse(event)
         return manager.apply(event, entry.topic, entry.received, entry.attachments)
 
     def capture(self) -> Iterator[bytes]:
@@ -147,7 +154,6 @@ class Partition:
             raise JournalError(f"a snapshot has format {header['format']}; this release reads {STATE_FORMAT}")
         partition = cls(poisoned)
         partition.next_offset = header["next_offset"]
-        partition.engine = header["engine"]
         partition.epoch = header["epoch"]
         partition.halted = header["halted"]
         partition._high_water = {tuple(source): tuple(mark) for source, mark in header["high_water"]}
@@ -156,13 +162,15 @@ class Partition:
             if next(rest, None) != _END_OF_MANAGER:
                 raise snapshot.SnapshotError("the snapshot is cut short")
             partition.managers[manager.name] = manager
+        # The header wins: a snapshot taken at a mark may come from a release that lacks that version.
+        partition._set_version(header["engine"])
         return partition
 
 
-def _turn_away(offset: int, event: wire.Decoded) -> list[Output]:
-    """A manager that has no room keeps no count, so the journal's offset makes its ids unique."""
+def _turn_away(offset: int, event: wire.Decoded, version: int) -> list[Output]:
+    """A manager that is turned away has no `seq` of its own, so the journal's offset keeps its ids unique."""
     outbox = Outbox(event.manager)
-    outbox.seq = offset
+    outbox.seq, outbox.with_codes = offset, switches_of(version).message_codes
     outputs = outbox.next_event()
-    outbox.reject(event, InvalidEvent("manager", f"there is no room for more than {MAX_MANAGERS} managers"))
+    outbox.reject(event, InvalidEvent("manager", Message("manager.no_room", limit=MAX_MANAGERS)))
     return outputs

@@ -20,7 +20,7 @@ from monitor.engine.stored.book import CONTRACT, Balances, Book, Movement, Slot,
 from monitor.engine.stored.limit_states import LimitKey
 from monitor.engine.stored.reference import Reference
 from monitor.model.dates import FIRST_DAY, Day
-from monitor.model.events import Contract, FundTerms, Order, Waiver
+from monitor.model.events import Contract, Distribution, FundTerms, Order, Payment, Waiver
 from monitor.model.names import Name
 from monitor.model.numbers import PER_UNIT
 from monitor.model.vocabulary import CONTRACT_SIDES, SHORT_SIDES
@@ -148,6 +148,12 @@ class Portfolio:
             self.held.pop((record.date, record.order.id), None)
 
     # The book.
+
+    def approve_instruction(self, date: Day, instruction: Payment | Distribution) -> None:
+        self.book.add_instruction(date, instruction)
+
+    def withdraw_instruction(self, date: Day, id_: str) -> bool:
+        return self.book.drop_instruction(date, id_)
 
     def move(self, movement: Movement) -> None:
         self.post(self.book.apply(movement))

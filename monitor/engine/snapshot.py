@@ -13,14 +13,14 @@ from monitor.engine.stored.limit_states import LimitKey, LimitState
 from monitor.engine.stored.mandates import Schedule
 from monitor.engine.stored.posted import FillRecord
 from monitor.engine.stored.reference import MarkPrice
+from monitor.engine.versions import FIRST_VERSION
 from monitor.engine.watch.scan import NO_TRIGGER
 from monitor.model.codec import codec_for
 from monitor.model.dates import FIRST_DAY
 from monitor.model.errors import UserError
+from monitor.model.event_types import EVENT_TYPES
 from monitor.model.events import (
     Adjustment,
-    Amend,
-    Approval,
     Bust,
     Contract,
     Distribution,
@@ -53,7 +53,13 @@ class Section(NamedTuple):
 
 def capture(manager: Manager) -> Iterator[bytes]:
     """Takes a copy now, and encodes it piece by piece. Every row is immutable, so a shallow copy will do."""
-    head = {"format": FORMAT, "manager": manager.name, "seq": manager.seq, "today": manager.today}
+    head = {
+        "format": FORMAT,
+        "engine": manager.version,
+        "manager": manager.name,
+        "seq": manager.seq,
+        "today": manager.today,
+    }
     return _pieces(head, [(name, iter(section.rows(manager.state))) for name, section in SECTIONS.items()])
 
 
@@ -93,7 +99,7 @@ def _load(lines: Iterator[Any]) -> Manager:
     head = next(lines)
     if head["format"] != FORMAT:
         raise SnapshotError(f"the snapshot has format {head['format']!r}, and this release reads {FORMAT}")
-    manager = Manager(head["manager"])
+    manager = Manager(head["manager"], head.get("engine", FIRST_VERSION))
     manager.out.seq = head["seq"]
     manager.out.date = manager.state.today = head["today"]
     for count, (name, rows) in enumerate(lines):
@@ -140,7 +146,7 @@ def _answers(request: type) -> Section:
         return ((date, *answer) for date, _, answer in answers if type(answer.request) is request)
 
     def load(state: State, date: str, *answer: Any) -> None:
-        state.blotter.answers.setdefault(date, {})[answer[0].id] = Answer(*answer)
+        state.blotter.put_answer(date, Answer(*answer))
 
     return Section(tuple[str, request, bytes, str, bool], rows, load)  # type: ignore[valid-type]
 
@@ -183,6 +189,15 @@ def _load_list(state: State, owner: str, name: str, effective: str, entries: Any
     schedule.versions.append((effective, roster_of(entries)))
 
 
+def _halt_rows(state: State) -> list[tuple[str, str]]:
+    """Format 1 holds a sentence."""
+    return [(fund, f"event {seq} could not be applied") for fund, seq in state.mandates.halts.items()]
+
+
+def _load_halt(state: State, fund: str, sentence: str) -> None:
+    state.mandates.halts[fund] = int(sentence.split()[1])
+
+
 def _load_rulebook(state: State, name: str, text: str, common: str) -> None:
     state.mandates.rulebooks[name] = compile_rulebook(name, text, common)
 
@@ -192,6 +207,7 @@ def _definitions(row: type, table: Callable[[State], dict[str, Any]], load: Call
 
 
 _Words = tuple[str, ...]
+_EARLY_SECTION_NAMES = {"amend": "amends", "approval": "approvals"}
 
 # In the order in which they are restored.
 SECTIONS: dict[str, Section] = {
@@ -213,7 +229,7 @@ SECTIONS: dict[str, Section] = {
     ),
     "lists": Section(tuple[str, str, str, tuple[ListEntry, ...]], _list_rows, _load_list),
     "waivers": _table(tuple[str, Waiver], lambda s: s.mandates.waivers),
-    "halts": _table(tuple[str, str], lambda s: s.mandates.halts),
+    "halts": Section(tuple[str, str], _halt_rows, _load_halt),
     "funds": Section(
         tuple[tuple[tuple[str, FundTerms], ...], Balances, tuple[Statement, ...], int],
         lambda s: [
@@ -232,10 +248,11 @@ SECTIONS: dict[str, Section] = {
     "movements": _in_books(tuple[str, tuple[str, str, str], Movement], "movements"),
     "traded_today": _in_books(tuple[str, tuple[Name, str], int], "traded_today"),
     "orders": Section(tuple[OrderRecord], _order_rows, _load_order),
-    "amends": _answers(Amend),
-    "approvals": _answers(Approval),
-    "payment_answers": _answers(Payment),
-    "distribution_answers": _answers(Distribution),
+    **{
+        _EARLY_SECTION_NAMES.get(name, f"{name}_answers"): _answers(row.record)
+        for name, row in EVENT_TYPES.items()
+        if row.gets_decision and name != "order"
+    },
     "payments": _in_books(tuple[str, tuple[str, str], Payment], "payments"),
     "distributions": _in_books(tuple[str, tuple[str, str], Distribution], "distributions"),
     "early_cancels": _table(tuple[tuple[str, str], bool], lambda s: s.blotter.early_cancels),

@@ -11,9 +11,11 @@ from monitor.engine.stored.limit_states import LimitKey, LimitStates
 from monitor.engine.stored.mandates import Mandates
 from monitor.engine.stored.posted import Posted
 from monitor.engine.stored.reference import MarkPrice, Reference
+from monitor.engine.versions import FIRST_VERSION, switches_of
 from monitor.model.dates import FIRST_DAY, Day
 from monitor.model.errors import InvalidEvent, quote
 from monitor.model.events import FundTerms
+from monitor.model.messages import Message
 from monitor.model.names import Name
 from monitor.rules.rule import Level, OrderRule, RatioRule
 
@@ -24,6 +26,7 @@ SharedKey = tuple[LimitKey, RatioRule, Level]
 
 class State:
     def __init__(self) -> None:
+        self.switches = switches_of(FIRST_VERSION)
         self.today: Day | None = None
         self.reference = Reference()
         self.mandates = Mandates()
@@ -44,12 +47,12 @@ class State:
 
     def require_today(self) -> Day:
         if self.today is None:
-            raise InvalidEvent("type", "no trading day has started: send a `day` first")
+            raise InvalidEvent("type", Message("day.not_started"))
         return self.today
 
     def require_fund(self, name: Name) -> Portfolio:
         if name not in self.portfolios:
-            raise InvalidEvent("fund", f"{quote(name.spelling)} is not a known fund")
+            raise InvalidEvent("fund", Message("fund.unknown", fund=quote(name.spelling)))
         return self.portfolios[name]
 
     def add_fund(self, terms: FundTerms) -> Portfolio:

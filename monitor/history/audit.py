@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Collection
 from functools import partial
 
-from monitor.engine.manager import ENGINE_VERSION
 from monitor.engine.partition import WrongEngine
+from monitor.engine.versions import ENGINE_VERSION
 from monitor.history.archive import Archive
 from monitor.history.comparison import Comparison
 from monitor.history.published import Published

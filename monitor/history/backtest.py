@@ -64,7 +64,7 @@ class _Trial:
     def follow(self, step: Step) -> None:
         event, entry = step.event, step.entry
         if step.refused:
-            self._manager.refuse(event, "it failed in the past")
+            self._manager.refuse(event)
             return
         if event.fields.get("type") == "fund" and not any(out.label == "reject" for out in step.outputs):
             event = self._with_rulebook(event)

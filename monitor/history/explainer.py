@@ -15,6 +15,7 @@ import orjson
 
 from monitor.engine.partition import EngineFault, Partition
 from monitor.engine.views.explanation import Witness
+from monitor.model import journal, wire
 from monitor.model.errors import UserError
 from monitor.model.outputs import Json
 from monitor.service.snapshots import Snapshot, restore_snapshot
@@ -59,14 +60,13 @@ def _replay(partition: Partition, records: Iterator[bytes], name: str, seq: int)
     witness = None
     for data in records:
         manager = partition.managers.get(name)
-        if witness is None and manager and manager.seq == seq - 1:
-            witness = Witness(manager)
+        if manager and manager.seq == seq - 1 and isinstance(entry := journal.decode(data), journal.Entry):
+            witness = Witness(manager, wire.decode(entry.raw), entry.topic, entry.received)
         applied = partition.apply(partition.next_offset, data)
         if applied and applied.event.manager == name and partition.managers[name].seq == seq:
             # A manager's first event never reaches the rules, so a witness may come after it.
-            explanation = (witness or Witness(partition.managers[name])).explanation(
-                applied.event, applied.outputs
-            )
+            witness = witness or Witness(partition.managers[name], applied.event)
+            explanation = witness.explanation(applied.outputs)
             return explanation and {**explanation, "received": applied.entry.received}
     raise UserError(f"the journal ends before event {seq}")
 

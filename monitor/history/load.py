@@ -14,8 +14,8 @@ from monitor.broker.declarations import names_of_kind
 from monitor.broker.publisher import Publisher
 from monitor.broker.reader import open_reader, read_journal
 from monitor.broker.topics import partition_counts
-from monitor.engine.manager import ENGINE_VERSION
 from monitor.engine.partition import Applied, Partition
+from monitor.engine.versions import ENGINE_VERSION
 from monitor.history.archive import Archive
 from monitor.model import journal, wire
 from monitor.model.errors import UserError

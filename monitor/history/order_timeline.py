@@ -11,6 +11,7 @@ from monitor.history.replay import History, Moment, Step
 from monitor.model.dates import FIRST_DAY, Day, read_day
 from monitor.model.errors import InvalidEvent, UserError, quote
 from monitor.model.events import Distribution, Payment
+from monitor.model.journal import Entry
 from monitor.model.numbers import plain
 from monitor.model.outputs import Json
 from monitor.model.wire import Decoded, Fields
@@ -60,12 +61,13 @@ class _StoryReader:
         self._witness: Witness | None = None
         for step in history.steps(until, self._prepare):
             if step.manager.seq == 1:
-                self._prepare(step.manager, step.event)  # There was no manager to prepare.
+                self._prepare(step.manager, step.event, step.entry)  # There was no manager to prepare.
             self._read(step)
 
-    def _prepare(self, manager: Manager, event: Decoded) -> None:
+    def _prepare(self, manager: Manager, event: Decoded, entry: Entry) -> None:
         self._date = self._order_date(manager, event.fields)
-        self._witness = Witness(manager) if self._date and event.fields["type"] in REQUEST_TYPES else None
+        is_request = self._date and event.fields["type"] in REQUEST_TYPES
+        self._witness = Witness(manager, event, entry.topic, entry.received) if is_request else None
 
     def _order_date(self, manager: Manager, fields: Fields) -> Day | None:
         """The date of the order that the event is about, if it is one of this id."""
@@ -89,7 +91,7 @@ class _StoryReader:
         manager = step.manager
         if self._date is not None:
             story = self.stories.setdefault(manager.name, {}).setdefault(self._date, _Story())
-            explanation = self._witness.explanation(step.event, step.outputs) if self._witness else None
+            explanation = self._witness.explanation(step.outputs) if self._witness else None
             others = [
                 o for o in step.outputs if o.topic != "decisions" and o.label not in _SAID_BY_THE_DECISION
             ]

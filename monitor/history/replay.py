@@ -18,7 +18,7 @@ from monitor.model.outputs import Output
 Moment = int | Day
 
 # Shown a manager and the event that it is about to apply. It may be shown one event twice.
-Prepare = Callable[[Manager, wire.Decoded], None]
+Prepare = Callable[[Manager, wire.Decoded, Entry], None]
 
 _CLOSE = wire.decode(b'{"type":"close"}')
 
@@ -55,13 +55,13 @@ class _Replica(Partition):
             return []
         manager, earlier = self.managers.get(name), None
         if manager and self.wanted.prepare:
-            self.wanted.prepare(manager, event)
+            self.wanted.prepare(manager, event, entry)
         # Only the engine knows whether it will accept a later day, so keep the way back.
         last_day = until if isinstance(until, str) and event.fields.get("type") == "day" else None
         if last_day and str(event.fields.get("date")) > last_day:
-            earlier = snapshot.capture(manager or Manager(name))
+            earlier = snapshot.capture(manager or Manager(name, self.engine))
         outputs = super()._decide(offset, entry, event)
-        manager = self.managers.get(name) or Manager(name)
+        manager = self.managers.get(name) or Manager(name, self.engine)
         if earlier and last_day and (manager.today or "") > last_day:
             manager = self.managers[name] = snapshot.restore(earlier)
             self.stopped.add(name)

@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import IO, TYPE_CHECKING, NamedTuple
 
-from monitor.engine.manager import ENGINE_VERSION
+from monitor.engine.versions import ENGINE_VERSION
 from monitor.files.events import read_events
 from monitor.files.text import STDIN, display_name, open_binary
 from monitor.history.archive import Archive, PartitionRecord, is_archive

@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta, timezone
 from functools import lru_cache
 
 from monitor.model.errors import InvalidEvent, quote
+from monitor.model.messages import Message
 
 Day = str
 
@@ -23,7 +24,7 @@ _TIME = re.compile(r"\d{4}-\d\d-\d\d[Tt ]\d\d:\d\d:\d\d(\.\d{1,12})?([Zz]|[+-]\d
 def read_day(value: object) -> Day:
     day = _shared_day(value) if type(value) is str and len(value) == 10 else None
     if day is None:
-        raise InvalidEvent(None, f"must be a real date written YYYY-MM-DD, not {quote(value)}")
+        raise InvalidEvent(None, Message("field.not_date", value=quote(value)))
     return day
 
 
@@ -43,15 +44,14 @@ def read_time(value: object) -> datetime:
                 return time
         except ValueError:
             pass
-    example = "2026-03-03T10:00:00+08:00"
-    raise InvalidEvent(None, f"must be an RFC 3339 time with its offset, like {example}, not {quote(value)}")
+    raise InvalidEvent(None, Message("field.not_time", value=quote(value)))
 
 
 def read_clock(value: object) -> str:
     """A time of day in Beijing, as HH:MM:SS."""
     match = _CLOCK.fullmatch(value) if type(value) is str else None
     if not match:
-        raise InvalidEvent(None, f'must be a time of day like "15:00", not {quote(value)}')
+        raise InvalidEvent(None, Message("field.not_clock", value=quote(value)))
     return f"{match[1]:0>2}:{match[2]}{match[3] or ':00'}"
 
 

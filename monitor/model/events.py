@@ -24,7 +24,7 @@ from monitor.model.fields import (
 )
 from monitor.model.names import Name, read_id, read_name
 from monitor.model.numbers import read_number
-from monitor.model.schema import pairs_of, reader_of
+from monitor.model.schema import OrJust, pairs_of
 
 # Market data and accounting.
 
@@ -32,6 +32,10 @@ from monitor.model.schema import pairs_of, reader_of
 class NewDay(NamedTuple):
     date: Date
     confirm: Flag = False
+
+
+class Close(NamedTuple):
+    """It has no fields."""
 
 
 class Closures(NamedTuple):
@@ -65,9 +69,16 @@ class Instrument(NamedTuple):
     numbers: Annotated[tuple[tuple[str, int], ...], pairs_of(read_id, read_number)] = ()
 
 
-class InstrumentHead(NamedTuple):
+class PatchHead(NamedTuple):
     id: Named
     patch: Flag = False
+
+
+class Patch(NamedTuple):
+    """An event with `patch: true`. Its fields are read once the record that they change is at hand."""
+
+    id: Name
+    fields: dict[str, object]
 
 
 class PartyFacts(NamedTuple):
@@ -194,13 +205,9 @@ class ListEntry(NamedTuple):
     max_amount: NotNegative | None = None
 
 
-def _read_entry(value: object) -> ListEntry:
-    return reader_of(ListEntry, True)(value) if type(value) is dict else ListEntry(read_name(value))
-
-
 class NamedList(NamedTuple):
     name: Id
-    entries: tuple[Annotated[ListEntry, _read_entry], ...]
+    entries: tuple[Annotated[ListEntry, OrJust(read_name)], ...]
     fund: Named | None = None
     effective: Date | None = None
 

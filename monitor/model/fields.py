@@ -5,6 +5,7 @@ from typing import Annotated
 
 from monitor.model.dates import BEIJING, read_clock, read_day, read_time
 from monitor.model.errors import InvalidEvent, quote
+from monitor.model.messages import Message
 from monitor.model.names import Name, read_id, read_name
 from monitor.model.numbers import read_number
 from monitor.model.schema import one_of
@@ -14,26 +15,26 @@ from monitor.model.vocabulary import CONTRACT_SIDES, INSTRUMENT_KINDS, MARKETS, 
 def read_positive(value: object) -> int:
     number = read_number(value)
     if number <= 0:
-        raise InvalidEvent(None, f"must be positive, not {quote(value)}")
+        raise InvalidEvent(None, Message("field.not_positive", value=quote(value)))
     return number
 
 
 def read_not_negative(value: object) -> int:
     number = read_number(value)
     if number < 0:
-        raise InvalidEvent(None, f"must not be negative, but is {quote(value)}")
+        raise InvalidEvent(None, Message("field.negative", value=quote(value)))
     return number
 
 
 def _read_flag(value: object) -> bool:
     if type(value) is not bool:
-        raise InvalidEvent(None, f"must be true or false, not {quote(value)}")
+        raise InvalidEvent(None, Message("field.not_flag", value=quote(value)))
     return value
 
 
 def _read_text(value: object) -> str:
     if type(value) is not str or not value.strip():
-        raise InvalidEvent(None, f"must be text, not {quote(value)}")
+        raise InvalidEvent(None, Message("field.not_text", value=quote(value)))
     return value
 
 
@@ -42,7 +43,7 @@ def _read_year(value: object) -> int:
         int(value) if type(value) is str and value.isascii() and value.isdigit() and len(value) < 5 else value
     )
     if not isinstance(year, int | float) or year not in range(1900, 10_000):
-        raise InvalidEvent(None, f"must be a year from 1900 to 9999, not {quote(value)}")
+        raise InvalidEvent(None, Message("field.not_year", value=quote(value)))
     return int(year)
 
 

@@ -4,6 +4,7 @@ from functools import lru_cache
 from unicodedata import normalize
 
 from monitor.model.errors import InvalidEvent, quote
+from monitor.model.messages import Message
 from monitor.model.wire import MAX_ID_LENGTH
 
 
@@ -23,11 +24,11 @@ def fold(spelling: str) -> Name:
 
 def read_id(value: object) -> str:
     if type(value) is not str:
-        raise InvalidEvent(None, f"must be text in quotes, not {quote(value)}")
+        raise InvalidEvent(None, Message("field.not_quoted", value=quote(value)))
     if 0 < len(value) <= MAX_ID_LENGTH and not value.isspace():
         return value
-    too_long = f"is longer than the limit of {MAX_ID_LENGTH} characters"
-    raise InvalidEvent(None, too_long if value.strip() else "is blank")
+    too_long = Message("field.too_long", limit=MAX_ID_LENGTH)
+    raise InvalidEvent(None, too_long if value.strip() else Message("field.blank"))
 
 
 def read_name(value: object) -> Name:

@@ -5,6 +5,7 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import lru_cache
 
 from monitor.model.errors import InvalidEvent, quote
+from monitor.model.messages import Message
 
 # One, at each scale. Numbers in events have 8 decimals. A figure per unit can be the product of three of
 # them (mark, multiplier, margin rate), and an amount is that times a quantity.
@@ -22,7 +23,7 @@ _CEILING = 10**MAX_WHOLE_DIGITS
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _NEEDS_NO_ROUNDING = re.compile(rf"(\d{{1,{MAX_WHOLE_DIGITS}}})\.(\d{{1,8}})", re.ASCII)
 _CONTEXT = Context(prec=2 * MAX_NUMBER_LENGTH, rounding=ROUND_HALF_UP)
-_TOO_LARGE = f"has more than {MAX_WHOLE_DIGITS} digits before the point"
+_TOO_LARGE = Message("field.too_many_digits", limit=MAX_WHOLE_DIGITS)
 
 
 def read_number(value: object) -> int:
@@ -51,9 +52,7 @@ def _read_decimal(value: str | float) -> int:
 
 
 def _not_a_number(value: object) -> InvalidEvent:
-    return InvalidEvent(
-        None, f"must be a decimal number of at most {MAX_NUMBER_LENGTH} characters, not {quote(value)}"
-    )
+    return InvalidEvent(None, Message("field.not_number", limit=MAX_NUMBER_LENGTH, value=quote(value)))
 
 
 def divide_half_up(numerator: int, denominator: int) -> int:

@@ -1,11 +1,14 @@
 """Decisions, alerts and rejects as they leave the engine."""
 
 from codecs import BOM_UTF8
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import orjson
 
 from monitor.model.errors import InvalidEvent
+from monitor.model.messages import Message
+from monitor.model.output_kinds import DECISIONS, OUTPUT_KINDS, REJECTS
 from monitor.model.wire import Decoded
 
 MAX_ECHO_BYTES = 64 * 1024
@@ -16,7 +19,7 @@ Json = dict[str, Any]
 
 
 class Output(NamedTuple):
-    topic: str  # Without its prefix: decisions, rejects, or alerts.orders, .breaches or .data.
+    topic: str  # Without its prefix.
     manager: str
     body: bytes  # One line of JSON, without the line's end.
     label: str  # A decision's verdict, an alert's kind, or "reject".
@@ -24,24 +27,17 @@ class Output(NamedTuple):
     repeat: bool = False  # An earlier decision, given again.
 
 
-def alert_topic(kind: str) -> str:
-    if kind.startswith("order_"):
-        return "alerts.orders"
-    if kind.startswith("breach_") or kind == "trade_violation":
-        return "alerts.breaches"
-    return "alerts.data"
-
-
 class Outbox:
     """Numbers and collects the outputs of one manager's current event."""
 
-    __slots__ = ("date", "manager", "outputs", "seq")
+    __slots__ = ("date", "manager", "outputs", "seq", "with_codes")
 
     def __init__(self, manager: str) -> None:
         self.manager = manager
         self.seq = 0
         self.date: str | None = None
         self.outputs: list[Output] = []
+        self.with_codes = False
 
     def next_event(self) -> list[Output]:
         self.seq += 1
@@ -50,21 +46,27 @@ class Outbox:
 
     def decision(self, fields: Json, hits: tuple[tuple[str, str], ...]) -> bytes:
         body = self._encode("decision", fields)
-        output = ("decisions", self.manager, body, fields["verdict"], hits, False)
+        output = (DECISIONS, self.manager, body, fields["verdict"], hits, False)
         self.outputs.append(tuple.__new__(Output, output))
         return body
 
     def repeat(self, body: bytes) -> None:
         verdict = orjson.loads(body)["verdict"]
-        self.outputs.append(Output("decisions", self.manager, body, verdict, (), True))
+        self.outputs.append(Output(DECISIONS, self.manager, body, verdict, (), True))
 
     def alert(self, kind: str, fields: Json) -> None:
-        body = self._encode("alert", {"kind": kind, **fields})
-        self.outputs.append(Output(alert_topic(kind), self.manager, body, kind))
+        """The last of `fields` is its `message`."""
+        body = self._encode("alert", {"kind": kind, **fields, **self.code_of(fields["message"])})
+        self.outputs.append(Output(OUTPUT_KINDS[kind].topic, self.manager, body, kind))
 
     def reject(self, event: Decoded, error: InvalidEvent) -> None:
-        body = self._encode("reject", {"reason": str(error), "field": error.field, **_echo(event)})
-        self.outputs.append(Output("rejects", self.manager, body, "reject"))
+        code = self.code_of(error.message) if isinstance(error.cause, Message) else {}
+        body = self._encode("reject", {"reason": str(error), "field": error.field, **code, **_echo(event)})
+        self.outputs.append(Output(REJECTS, self.manager, body, "reject"))
+
+    def code_of(self, message: Message) -> Mapping[str, object]:
+        """The fields that go with a message, under the version in force."""
+        return message.coded() if self.with_codes and isinstance(message, Message) else {}
 
     def _encode(self, output_type: str, fields: Json) -> bytes:
         return orjson.dumps(

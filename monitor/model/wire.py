@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from monitor.model.errors import InvalidEvent, quote
+from monitor.model.messages import Message
 
 MAX_EVENT_BYTES = 8 * 1024 * 1024
 MAX_NESTING = 32
@@ -16,18 +17,6 @@ Fields = dict[str, Any]
 
 # Shipped data that travels with an event through the journal: texts by file name.
 Attachments = dict[str, str]
-
-# The topics, without their prefix, that accept each type. Publishers use the first.
-TOPICS_OF_TYPE: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(
-        ("day", "close", "calendar", "instrument", "party", "price", "valuation", "adjustment"),
-        ("reference",),
-    ),
-    **dict.fromkeys(("fund", "rulebook", "list", "approval", "waiver", "resume"), ("compliance",)),
-    **dict.fromkeys(("order", "amend", "payment", "distribution"), ("orders",)),
-    "cancel": ("orders", "trades"),
-    **dict.fromkeys(("fill", "bust"), ("trades",)),
-}
 
 
 class Decoded(NamedTuple):
@@ -47,7 +36,7 @@ def decode(raw: bytes) -> Decoded:
         if manager is None:
             manager = DEFAULT_MANAGER
         elif not _is_manager(manager):
-            cause = f"must be printable text of 1 to {MAX_ID_LENGTH} characters, not {quote(manager)}"
+            cause = Message("record.bad_manager", limit=MAX_ID_LENGTH, value=quote(manager))
             raise InvalidEvent("manager", cause)
     except InvalidEvent as error:
         return Decoded(DEFAULT_MANAGER, {}, raw, error)
@@ -60,33 +49,33 @@ def _is_manager(value: object) -> bool:
 
 def _load(raw: bytes) -> Fields:
     if len(raw) > MAX_EVENT_BYTES:
-        raise InvalidEvent(None, "the event is larger than the limit of 8 MiB")
+        raise InvalidEvent(None, Message("record.too_large"))
     try:
         fields = orjson.loads(raw.removeprefix(BOM_UTF8))
     except orjson.JSONDecodeError as error:
         raise InvalidEvent(None, _why_unreadable(raw, error)) from None
     if type(fields) is not dict:
-        raise InvalidEvent(None, "an event must be one JSON object")
+        raise InvalidEvent(None, Message("record.not_object"))
     # Counting brackets is far quicker than a walk, and rules out nearly every event.
     if raw.count(b"{") + raw.count(b"[") > MAX_NESTING and _is_too_deep(fields):
         raise InvalidEvent(None, _TOO_DEEP)
     return fields
 
 
-_TOO_DEEP = f"the event is nested deeper than the limit of {MAX_NESTING} levels"
+_TOO_DEEP = Message("record.too_deep", limit=MAX_NESTING)
 
 
-def _why_unreadable(raw: bytes, error: orjson.JSONDecodeError) -> str:
+def _why_unreadable(raw: bytes, error: orjson.JSONDecodeError) -> Message:
     if not raw.strip():
-        return "the record is empty"
+        return Message("record.empty")
     try:
         raw.decode()
     except UnicodeDecodeError as bad:
-        return f"the event is not UTF-8 (at byte {bad.start})"
+        return Message("record.not_utf8", byte=bad.start)
     if "depth" in error.msg or "recursion" in error.msg:
         return _TOO_DEEP
     # The parser's own words change between releases, and outputs must not.
-    return "the event is not valid JSON"
+    return Message("record.not_json")
 
 
 def _is_too_deep(fields: Fields) -> bool:

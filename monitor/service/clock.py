@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 import orjson
 
 from monitor.engine.manager import Manager
+from monitor.engine.views.calendar import is_trading_day
 from monitor.model.wire import DEFAULT_MANAGER, Fields
-from monitor.rules.shipped import shipped_calendar
 from monitor.service.worker import Runtime, Worker
 
 log = logging.getLogger(__name__)
@@ -48,7 +48,7 @@ class Clock:
 
     def _due(self, name: str, manager: Manager | None, now: datetime) -> Fields | None:
         date = now.date().isoformat()
-        if now.time() < self._day_at or not (manager or shipped_calendar()).is_trading_day(date):
+        if now.time() < self._day_at or not is_trading_day(manager, date):
             return None
         today = manager.today if manager else None
         if today is None or today < date:

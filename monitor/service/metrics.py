@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable
 from time import time
 
 from monitor.engine.partition import Applied
-from monitor.model.wire import TOPICS_OF_TYPE
+from monitor.model.event_types import EVENT_TYPES
 
 LATENCY_BUCKETS_SECONDS = (
     *(0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05),
@@ -35,7 +35,7 @@ class Metrics:
             # A flood of made-up managers must not become a flood of series.
             manager = event.manager if event.manager in managers else ""
             kind = event.fields.get("type")
-            self.events[manager, kind if type(kind) is str and kind in TOPICS_OF_TYPE else "unknown"] += 1
+            self.events[manager, kind if type(kind) is str and kind in EVENT_TYPES else "unknown"] += 1
             for output in outputs:
                 if output.topic == "rejects":
                     self.rejects[manager,] += 1

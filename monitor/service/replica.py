@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from time import monotonic, time
 from typing import Protocol
 
-from monitor.engine.manager import ENGINE_VERSION
 from monitor.engine.partition import Applied, EngineFault, Partition
+from monitor.engine.versions import ENGINE_VERSION
 from monitor.model.journal import JournalError
 from monitor.service.metrics import Metrics
 from monitor.service.snapshots import Snapshot, restore_snapshot, take_snapshot

@@ -7,7 +7,8 @@ from itertools import accumulate
 
 from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
 
-from monitor.engine.manager import ENGINE_VERSION, Manager
+from monitor.engine.manager import Manager
+from monitor.engine.versions import ENGINE_VERSION
 from monitor.engine.views import status
 from monitor.service.metrics import LATENCY_BUCKETS_SECONDS, Metrics
 from monitor.service.timing import Pacer

@@ -6,8 +6,9 @@ import logging
 from collections.abc import Callable, Coroutine
 from typing import Any, NamedTuple, Protocol
 
-from monitor.engine.manager import ENGINE_VERSION, Manager
+from monitor.engine.manager import Manager
 from monitor.engine.partition import Applied
+from monitor.engine.versions import ENGINE_VERSION
 from monitor.model.errors import UserError
 from monitor.model.journal import partition_of
 from monitor.service.health import Health

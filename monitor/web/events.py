@@ -9,7 +9,8 @@ from aiohttp.http import HttpProcessingError
 
 from monitor.model import wire
 from monitor.model.errors import UserError, quote
-from monitor.model.wire import MAX_EVENT_BYTES, TOPICS_OF_TYPE, Decoded
+from monitor.model.event_types import type_of
+from monitor.model.wire import MAX_EVENT_BYTES, Decoded
 from monitor.service.backend import Backend, Inbound
 from monitor.service.timing import Pacer
 from monitor.service.worker import Worker
@@ -24,7 +25,6 @@ ANSWER_SECONDS = 30
 
 # A long body takes turns with other callers' orders, this many events at a time.
 _SLICE_EVENTS = 250
-_SIGNED_TYPES = ("approval", "waiver", "resume")
 _TOO_LARGE = f"a body may have {MAX_BODY_BYTES >> 20} MiB and {MAX_LINES:,} lines; send it in parts"
 
 
@@ -95,19 +95,19 @@ def _is_one_value(body: bytes) -> bool:
 
 
 def _admit(event: Decoded, caller: Caller) -> Inbound:
-    kind, writes = event.fields.get("type"), caller.writes
-    if not isinstance(kind, str) or kind not in TOPICS_OF_TYPE:
+    row, writes = type_of(event.fields), caller.writes
+    if row is None:
         if not writes:
             raise Refusal("forbidden", "a read-only token may send nothing but a dry_run order")
         # It gets its reject on any topic. One byte past the limit gives the same one as the whole.
         return Inbound(writes[0], event._replace(raw=event.raw[: MAX_EVENT_BYTES + 1]))
-    topic = TOPICS_OF_TYPE[kind][0]
-    what_if = kind == "order" and event.fields.get("dry_run") is True
+    topic = row.topic
+    what_if = row.open_what_if and event.fields.get("dry_run") is True
     if topic not in writes and not (what_if and {"compliance", "read"} & set(caller.roles)):
         needed = next(role for role, topics in WRITES.items() if topic in topics)
         raise Refusal(
-            "forbidden", f"`{kind}` needs the role {needed}, which this token lacks; nothing was applied"
+            "forbidden", f"`{row.name}` needs the role {needed}, which this token lacks; nothing was applied"
         )
-    if kind in _SIGNED_TYPES:
+    if row.signed:
         event = wire.decode(orjson.dumps({**event.fields, "by": caller.name}))
     return Inbound(topic, event)

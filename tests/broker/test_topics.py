@@ -1,7 +1,8 @@
 from confluent_kafka.admin import AdminClient, ConfigResource, NewTopic
 
 from monitor.broker.declarations import declared_roles, declared_topics, names_of_kind
-from monitor.model.wire import MAX_EVENT_BYTES, TOPICS_OF_TYPE
+from monitor.model.event_types import EVENT_TYPES
+from monitor.model.wire import MAX_EVENT_BYTES
 from tests.support.clients import flags, monitor, produce, records
 from tests.support.processes import wait_until
 
@@ -25,7 +26,7 @@ def make_by_hand(broker, topic, count=1, config=None):
 
 
 def test_the_inbound_topics_are_those_that_the_code_routes_to():
-    assert set(names_of_kind("inbound")) == {name for names in TOPICS_OF_TYPE.values() for name in names}
+    assert set(names_of_kind("inbound")) == {name for row in EVENT_TYPES.values() for name in row.topics}
 
 
 def test_size_limits_grow_from_an_event_to_inbound_topics_to_all_others():

@@ -223,5 +223,7 @@ def test_a_fault_in_an_observer_does_not_pass_for_a_poison_event(save, world, mo
     monkeypatch.setattr(Witness, "_observe", lambda *_: 1 / 0)
     with pytest.raises(EngineFault):
         list(
-            History(file_source([str(save(world.events))])).steps(prepare=lambda manager, _: Witness(manager))
+            History(file_source([str(save(world.events))])).steps(
+                prepare=lambda manager, event, _: Witness(manager, event)
+            )
         )

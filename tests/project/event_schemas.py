@@ -8,9 +8,10 @@ from typing import Annotated, get_args, get_origin, get_type_hints
 
 from monitor.broker.declarations import topics_folder
 from monitor.model import events, fields, vocabulary
+from monitor.model.event_types import EVENT_TYPES
 from monitor.model.numbers import MAX_NUMBER_LENGTH, MAX_WHOLE_DIGITS
 from monitor.model.schema import without_none
-from monitor.model.wire import MAX_ID_LENGTH, TOPICS_OF_TYPE
+from monitor.model.wire import MAX_ID_LENGTH
 
 FOLDER = topics_folder() / "schemas" / "events"
 DRAFT = "http://json-schema.org/draft-07/schema#"
@@ -133,7 +134,7 @@ def _object(record, strict):
 
 def _event(event_type):
     record, description = RECORDS[event_type]
-    schema = _object(record, strict=TOPICS_OF_TYPE[event_type] == ("compliance",))
+    schema = _object(record, strict=EVENT_TYPES[event_type].strict)
     common = {"type": {"const": event_type}, "manager": _reference("Id"), "received": _reference("Time")}
     schema["properties"] = common | schema["properties"]
     schema["required"] = ["type", *schema["required"]]
@@ -158,7 +159,7 @@ def _text(value, indent=""):
 
 
 def schema_files():
-    schemas = {event_type: _event(event_type) for event_type in TOPICS_OF_TYPE}
+    schemas = {event_type: _event(event_type) for event_type in EVENT_TYPES}
     schemas["fields"] = {"$schema": DRAFT, "title": "The types of fields", "definitions": _FIELD_TYPES}
     return {f"{name}.json": _text(schema) + "\n" for name, schema in schemas.items()}
 

@@ -9,7 +9,7 @@ from jsonschema import Draft7Validator
 from monitor.broker.declarations import declared_topics, names_of_kind, topics_folder
 from monitor.demo import trading_day
 from monitor.model import journal
-from monitor.model.wire import TOPICS_OF_TYPE
+from monitor.model.event_types import EVENT_TYPES
 from tests.project import event_schemas
 from tests.support.events import journal_of, opening, order, replayed
 from tests.support.sample_day import EVENTS, RESUME
@@ -42,7 +42,7 @@ MALFORMED = [
 
 def test_every_schema_is_a_valid_json_schema():
     paths = list(SCHEMAS.glob("*/*.json"))
-    assert len(paths) > len(TOPICS_OF_TYPE)
+    assert len(paths) > len(EVENT_TYPES)
     for path in paths:
         Draft7Validator.check_schema(read_json(path))
 
@@ -53,7 +53,7 @@ def test_the_event_schemas_are_those_of_the_engines_records():
 
 
 def test_an_event_of_each_type_suits_both_its_schema_and_the_engine():
-    assert {event["type"] for event in [*EVENTS, RESUME]} == set(TOPICS_OF_TYPE)
+    assert {event["type"] for event in [*EVENTS, RESUME]} == set(EVENT_TYPES)
     assert [fault for event in [*EVENTS, RESUME] for fault in faults(f"events/{event['type']}", event)] == []
     assert [output.body for output in replayed(EVENTS) if output.topic == "rejects"] == []
 
@@ -115,7 +115,7 @@ def test_asyncapi_has_each_topic_with_the_events_that_it_accepts():
     }
     for name in names_of_kind("inbound"):
         assert set(channels[name]["messages"]) == {
-            kind for kind, topics in TOPICS_OF_TYPE.items() if name in topics
+            kind for kind, row in EVENT_TYPES.items() if name in row.topics
         }
 
 

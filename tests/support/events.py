@@ -3,7 +3,8 @@
 import orjson
 
 from monitor.engine.replay import Replay
-from monitor.model import journal, wire
+from monitor.model import journal
+from monitor.model.event_types import EVENT_TYPES
 from monitor.rules.shipped import attachments_for
 
 TODAY = "2026-03-03"
@@ -48,7 +49,7 @@ def as_bytes(event):
 
 
 def topic_of(event):
-    return wire.TOPICS_OF_TYPE[event["type"]][0]
+    return EVENT_TYPES[event["type"]].topic
 
 
 def replayed(events):

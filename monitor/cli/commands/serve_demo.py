@@ -8,6 +8,7 @@ import orjson
 from monitor.demo import live_traffic
 from monitor.demo.story import DEMO_DATE
 from monitor.model import wire
+from monitor.model.event_types import EVENT_TYPES
 from monitor.service.backend import Backend
 
 
@@ -19,4 +20,4 @@ async def play_demo(backend: Backend, on_ready: Callable[[], None]) -> None:
             on_ready()
         await asyncio.sleep(seconds)
         raw = orjson.dumps(event)
-        await backend.submit(wire.TOPICS_OF_TYPE[event["type"]][0], wire.DEFAULT_MANAGER, raw)
+        await backend.submit(EVENT_TYPES[event["type"]].topic, wire.DEFAULT_MANAGER, raw)

@@ -1,21 +1,20 @@
 """The checks that come before any rule: is a request new, well formed, current, and about known things?"""
 
 from datetime import datetime
+from typing import Any
 
 from monitor.engine.state import State
-from monitor.engine.stored.blotter import OrderRecord
+from monitor.engine.stored.blotter import AnyRequest, OrderRecord
 from monitor.model.dates import Day, read_time
 from monitor.model.errors import InvalidEvent, quote
-from monitor.model.events import Amend, Approval, Distribution, Order, Payment
-from monitor.model.names import Name
-from monitor.model.outputs import Outbox
+from monitor.model.events import Amend, Approval, Order
+from monitor.model.messages import Message
+from monitor.model.names import Name, read_name
 from monitor.model.vocabulary import CONTRACT_SIDES, FUTURE, FUTURES_SIDES
 
-AnyRequest = Order | Amend | Approval | Payment | Distribution
 
-
-def is_repeat(state: State, out: Outbox, request: AnyRequest, date: Day) -> bool:
-    """Gives a repeat its first decision again, and refuses any other use of a taken id."""
+def first_decision(state: State, request: AnyRequest, date: Day) -> bytes | None:
+    """What a repeat is to be told again, or None for a new id. Any other use of a taken id is refused."""
     blotter, id_ = state.blotter, request.id
     earlier = blotter.earlier_use(date, id_)
     if earlier is None:
@@ -24,19 +23,19 @@ def is_repeat(state: State, out: Outbox, request: AnyRequest, date: Day) -> bool
             and (date, id_) in blotter.early_cancels
             and not isinstance(request, Amend | Approval)
         ):
-            raise InvalidEvent("id", f"{quote(id_)} was cancelled before it arrived")
-        return False
+            raise InvalidEvent("id", Message("id.cancelled_early", id=quote(id_)))
+        return None
     if isinstance(earlier, OrderRecord) and earlier.date != date:
-        raise InvalidEvent("id", f"{quote(id_)} is taken by a live order of {earlier.date}")
-    if _spelt_out(earlier.request, date) != _spelt_out(request, date):
-        raise InvalidEvent("id", f"{quote(id_)} was already used on {date}, with other content")
+        raise InvalidEvent("id", Message("id.taken", id=quote(id_), date=earlier.date))
+    if _with_defaults(earlier.request, date) != _with_defaults(request, date):
+        raise InvalidEvent("id", Message("id.reused", id=quote(id_), date=date))
     if earlier.withdrawn:
-        raise InvalidEvent("id", f"{quote(id_)} was approved and has been cancelled: use a new id")
-    out.repeat(earlier.decision)
-    return True
+        raise InvalidEvent("id", Message("id.withdrawn", id=quote(id_)))
+    return earlier.decision
 
 
-def _spelt_out(request: AnyRequest, date: Day) -> tuple[type, tuple[object, ...]]:
+def _with_defaults(request: Any, date: Day) -> tuple[type, tuple[object, ...]]:
+    """So that a repeat that states a default equals one that leaves it out."""
     if isinstance(request, Order):
         request = request._replace(valid_until=request.valid_until or date)
     return type(request), request._replace(date=date)
@@ -52,7 +51,7 @@ def check_fields_for_side(order: Order) -> None:
         needed = ("maturity", "counterparty" if order.side == "deposit" else "market")
     for field in needed:
         if not getattr(order, field):
-            raise InvalidEvent(field, f"is missing, and a {order.side} needs it")
+            raise InvalidEvent(field, Message("order.needs_field", side=order.side))
 
 
 def check_side_fits(order: Order, state: State) -> None:
@@ -63,15 +62,16 @@ def check_side_fits(order: Order, state: State) -> None:
     side, kind = order.side, instrument.kind
     if (side in FUTURES_SIDES) != (kind == FUTURE) or (side == "ipo" and kind != "stock"):
         raise InvalidEvent(
-            "side", f"{side} does not fit {quote(instrument.id.spelling)}, whose kind is {kind}"
+            "side",
+            Message("order.wrong_side", side=side, instrument=quote(instrument.id.spelling), kind=kind),
         )
 
 
 def check_dates(order: Order, today: Day) -> None:
     if order.valid_until and order.valid_until < today:
-        raise InvalidEvent("valid_until", f"{order.valid_until} is before today, {today}")
+        raise InvalidEvent("valid_until", Message("date.before_today", date=order.valid_until, today=today))
     if order.maturity and order.maturity <= today and order.side in CONTRACT_SIDES:
-        raise InvalidEvent("maturity", f"{order.maturity} is not after today, {today}")
+        raise InvalidEvent("maturity", Message("date.not_after_today", date=order.maturity, today=today))
 
 
 def arrival_time(received: object) -> datetime | None:
@@ -81,36 +81,43 @@ def arrival_time(received: object) -> datetime | None:
         raise InvalidEvent("received", error.cause) from None
 
 
-def why_stale(date: Day | None, expires: datetime | None, received: object, today: Day | None) -> str | None:
+def fund_name(state: State, written: str) -> str:
+    portfolio = state.portfolios.get(read_name(written))
+    return portfolio.name if portfolio else written
+
+
+def why_stale(
+    date: Day | None, expires: datetime | None, received: object, today: Day | None
+) -> Message | None:
     arrived = expires and arrival_time(received)
     if date and today and date != today:
-        return f"The request is dated {date}, and today is {today}."
+        return Message("request.other_day", date=date, today=today)
     if expires and arrived and expires < arrived:
-        return f"The request expired at {expires.isoformat()}, and was received at {arrived.isoformat()}."
+        return Message("request.expired", expires=expires.isoformat(), received=arrived.isoformat())
     return None
 
 
-def why_fund_unready(fund: Name, state: State) -> str | None:
+def why_fund_unready(fund: Name, state: State) -> Message | None:
     if state.today is None:
-        return "No trading day has started."
+        return Message("reference.no_day")
     portfolio = state.portfolios.get(fund)
     if portfolio is None:
-        return f"The fund {fund.spelling} is not known."
+        return Message("reference.no_fund", fund=fund.spelling)
     if not portfolio.book.statements:
-        return f"The fund {portfolio.name} has no valuation yet."
-    if state.mandates.halts and (why := state.mandates.why_halted(fund)):
-        return f"The book of {portfolio.name} cannot be trusted until compliance sends `resume`: {why}."
+        return Message("reference.no_valuation", fund=portfolio.name)
+    if state.mandates.halts and (seq := state.mandates.halted_by(fund)):
+        return Message("reference.halted", fund=portfolio.name, seq=seq)
     return None
 
 
-def why_unknown(order: Order, state: State) -> str | None:
+def why_unknown(order: Order, state: State) -> Message | None:
     if unready := why_fund_unready(order.fund, state):
         return unready
     instruments = state.reference.instruments
     if order.side == "repo":
         for pledge in order.collateral:
             if pledge.instrument not in instruments:
-                return f"The pledged instrument {pledge.instrument.spelling} is not known."
+                return Message("reference.no_pledge", instrument=pledge.instrument.spelling)
     elif order.instrument and order.instrument not in instruments and order.side not in CONTRACT_SIDES:
-        return f"The instrument {order.instrument.spelling} is not known."
+        return Message("reference.no_instrument", instrument=order.instrument.spelling)
     return None

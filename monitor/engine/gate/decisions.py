@@ -1,41 +1,60 @@
-"""Turns findings into a decision and its alert."""
+"""What the gate makes of a request, and the decision and alert that tell of it."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
-from monitor.engine.gate.findings import INVALID, Finding, max_quantity, one_per_rule_and_group, verdict_of
+from monitor.engine.gate.admission import fund_name
+from monitor.engine.gate.findings import (
+    INVALID,
+    Finding,
+    Ruling,
+    max_quantity,
+    one_per_rule_and_group,
+    verdict_of,
+)
+from monitor.engine.gate.judge import Candidate
 from monitor.engine.state import State
 from monitor.model.errors import InvalidEvent
-from monitor.model.names import read_id, read_name
+from monitor.model.event_types import EventType
+from monitor.model.messages import Message
+from monitor.model.names import read_id
 from monitor.model.outputs import Json, Outbox
-from monitor.model.wire import Decoded
+from monitor.model.wire import Fields
 
 _ALERT_KINDS = {"block": "order_blocked", "hold": "order_held", "warn": "order_warned"}
 
 
-class Heading(NamedTuple):
-    request: str
+@dataclass(slots=True)
+class Judgement:
+    """It has changed nothing, so it can be committed, explained or dropped.
+
+    With neither a `candidate` nor `rulings`, the request was stopped before it reached the rules.
+    """
+
     order: str | None
     fund: str | None
-    dry_run: bool = False
+    findings: list[Finding]
+    candidate: Candidate | None = None  # Of an order, an amend or an approval.
+    rulings: list[Ruling] | None = None  # Of an instruction: every rule that judged it.
 
 
 def decide(
-    out: Outbox, heading: Heading, findings: list[Finding], filled: int = 0, extra: Json | None = None
+    out: Outbox, event_type: EventType, request: str, dry_run: bool, judgement: Judgement
 ) -> tuple[str, bytes]:
-    """Returns the verdict, and the decision in a form that is cheap to keep."""
-    request, order, fund, dry_run = heading
+    """Puts the decision out. Returns the verdict, and the decision in a form that is cheap to keep."""
+    findings = judgement.findings
     verdict = verdict_of(findings) if findings else "pass"
-    fields: Json = {"request": request, "order": order, "fund": fund, "verdict": verdict}
-    if extra:
-        fields.update(extra)
+    fields: Json = {"request": request, "order": judgement.order, "fund": judgement.fund, "verdict": verdict}
+    if not event_type.decides_order:
+        fields["request_type"] = event_type.name
     if dry_run:
         fields["dry_run"] = True
     if verdict == "block":
+        filled = judgement.candidate.filled if judgement.candidate else 0
         fields["max_quantity"] = max_quantity(findings, filled)
     if findings:
         findings = one_per_rule_and_group(findings)
-        fields["hits"] = [finding.hit() for finding in findings]
-        body = out.decision(fields, tuple((finding.rule.id, finding.action) for finding in findings))
+        fields["hits"] = [finding.hit(out) for finding in findings]
+        body = out.decision(fields, tuple([(finding.rule.id, finding.action) for finding in findings]))
         if not dry_run:
             out.alert(_ALERT_KINDS[verdict], {**fields, "message": findings[0].message})
     else:
@@ -45,26 +64,23 @@ def decide(
     return verdict, memoryview(body).tobytes()
 
 
-def block_as_invalid(state: State, out: Outbox, event: Decoded, error: InvalidEvent) -> None:
-    """If the request has an id to answer to."""
-    fields = event.fields
+def block_as_invalid(
+    state: State, out: Outbox, event_type: EventType, fields: Fields, error: InvalidEvent
+) -> None:
+    """Does nothing if the request has no readable id to answer to."""
     request = _readable(fields.get("id"))
     if request is None:
         return
-    if fields["type"] != "amend":
-        fund = _readable(fields.get("fund"))
-        heading = Heading(request, request, fund and fund_name(state, fund), fields.get("dry_run") is True)
-    else:
+    findings = [Finding(INVALID, "block", Message("request.invalid", cause=error.message))]
+    if "order" in event_type.record._fields:
         order = _readable(fields.get("order"))
         record = state.blotter.latest(order, state.today) if order and state.today else None
-        heading = Heading(request, order, state.portfolios[record.order.fund].name if record else None)
-    extra = None if fields["type"] in ("order", "amend") else {"request_type": fields["type"]}
-    decide(out, heading, [Finding(INVALID, "block", f"The request is invalid: {error}.")], extra=extra)
-
-
-def fund_name(state: State, written: str) -> str:
-    portfolio = state.portfolios.get(read_name(written))
-    return portfolio.name if portfolio else written
+        judgement = Judgement(order, state.portfolios[record.order.fund].name if record else None, findings)
+    else:
+        fund = _readable(fields.get("fund"))
+        judgement = Judgement(request, fund and fund_name(state, fund), findings)
+    dry_run = "dry_run" in event_type.record._fields and fields.get("dry_run") is True
+    decide(out, event_type, request, dry_run, judgement)
 
 
 def _readable(value: object) -> str | None:

@@ -2,9 +2,12 @@
 
 from typing import NamedTuple
 
+from monitor.model.messages import Message
 from monitor.model.numbers import ONE
-from monitor.model.outputs import Json
-from monitor.rules.rule import Reading, Rule
+from monitor.model.outputs import Json, Outbox
+from monitor.rules.checks import Objection
+from monitor.rules.limit_words import subject
+from monitor.rules.rule import DutyRule, Reading, Rule
 
 SEVERITY = {"pass": 0, "warn": 1, "hold": 2, "block": 3}
 
@@ -16,17 +19,20 @@ BOOK = Rule(id="book", title="Book not reliable", title_zh="账务数据不可�
 OVERSELL = Rule(id="oversell", title="Enough to deliver", title_zh="可用持仓")
 REFUSED = Rule(id="approval", title="Refused by compliance", title_zh="合规审批未通过")
 
+# A rule that judged an instruction, and what it had against it.
+Ruling = tuple[DutyRule, Objection | None]
+
 
 class Finding(NamedTuple):
     rule: Rule
     action: str
-    message: str
+    message: Message
     allowed: int = 0  # The largest total quantity that would not draw it.
     missing_data: bool = False
     group: str | None = None
     reading: Reading | None = None
 
-    def hit(self) -> Json:
+    def hit(self, out: Outbox) -> Json:
         rule = self.rule
         return {
             "rule": rule.id,
@@ -37,12 +43,29 @@ class Finding(NamedTuple):
             "rulebook": rule.rulebook,
             "clause": rule.clause,
             "message": self.message,
+            **out.code_of(self.message),
         }
 
 
 def action_of(rule: Rule, missing_data: bool) -> str:
     """What cannot be checked is blocked, unless the rule could only ever have warned."""
     return "block" if missing_data and rule.action != "warn" else rule.action
+
+
+def obstacle(stale: Message | None, unknown: Message | None) -> list[Finding]:
+    """The one finding that stops a request before it reaches the rules, if there is any."""
+    if stale:
+        return [Finding(STALE, "block", stale)]
+    return [Finding(REFERENCE, "block", unknown, missing_data=True)] if unknown else []
+
+
+def finding_of(rule: Rule, objection: Objection) -> Finding:
+    message, missing_data, allowed = objection
+    return Finding(rule, action_of(rule, missing_data), headed(message, subject(rule)), allowed, missing_data)
+
+
+def headed(message: str, heading: Message) -> Message:
+    return message.about(heading) if isinstance(message, Message) else f"{heading}: {message}"  # type: ignore[return-value]
 
 
 def verdict_of(findings: list[Finding]) -> str:

@@ -2,13 +2,14 @@
 
 from monitor.engine.derived.meters import CASH_CHECK, Gauge
 from monitor.engine.derived.reservations import Effect, Reservation, effects_of
-from monitor.engine.gate.findings import BOOK, OVERSELL, Finding, action_of
+from monitor.engine.gate.findings import BOOK, OVERSELL, Finding, action_of, finding_of
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.stored.blotter import contract_name
 from monitor.engine.stored.book import LONG, SHORT, by_instrument
 from monitor.engine.stored.reference import Reference
 from monitor.model.dates import Day
 from monitor.model.events import Order
+from monitor.model.messages import Message
 from monitor.model.names import Name
 from monitor.model.numbers import ONE, PER_UNIT, RATE, money, plain
 from monitor.model.vocabulary import REDUCING_SIDES
@@ -23,29 +24,18 @@ _NOTHING = (0, 0, 0)
 
 
 class Candidate:
-    """An order, an amend, or an order that is judged again."""
+    """An order as the rules see it: new, as an amend would leave it, or judged again."""
 
     __slots__ = (
-        *(
-            "amending",
-            "asset",
-            "basis",
-            "date",
-            "effects",
-            "filled",
-            "order",
-            "overrides",
-            "plan",
-            "portfolio",
-        ),
-        *("remainder", "replaced", "replacing", "without_holds"),
-    )
+        *("amending", "asset", "basis", "date", "effects", "filled", "order", "overrides", "plan"),
+        *("portfolio", "remainder", "replaced", "replacing", "without_holds"),
+    )  # fmt: skip
 
-    def __init__(self, portfolio: Portfolio, order: Order, date: Day, asset: Asset, filled: int = 0) -> None:
+    def __init__(self, portfolio: Portfolio, order: Order, date: Day, filled: int = 0) -> None:
         self.portfolio = portfolio
         self.order = order
         self.date = date
-        self.asset = asset
+        self.asset = asset = portfolio.asset_of(order, date)
         self.filled = filled
         self.remainder = order.quantity - filled if filled < order.quantity else 0
         self.plan, self.basis = portfolio.weigh(order, asset)
@@ -150,15 +140,23 @@ def _ratio_finding(
     group = reference.group_name(meter.per, request.asset.groups[meter.per])
     if reading is None:
         fact = missing_fact(meter.rule, gauge.group, meter.read(gauge)[1])
-        message = f"{subject(rule, group)} cannot be checked for {request.asset.name}: no {fact} is known."
+        message = Message(
+            "ratio.cannot_check", subject=subject(rule, group), instrument=request.asset.name, fact=fact
+        )
         return Finding(rule, action_of(rule, True), message, request.filled + room // rise, True, group)
     room = max(room, rise * request.remainder - reading.excess)
-    orders = "this and the open orders" if gauge.reserved_value or gauge.reserved_base else "this order"
+    alone = not (gauge.reserved_value or gauge.reserved_base)
     if rule is CASH_CHECK:
-        message = f"With {orders} filled, the fund would be {money(-reading.value, ',')} yuan short of cash."
+        message = Message(
+            "cash.short" if alone else "cash.short_with_open", amount=money(-reading.value, ",")
+        )
     else:
-        outcome = f"{standing(rule, reading)}, {comparison(meter.rule, meter.warning, reading)}"
-        message = f"{subject(rule, group)}: with {orders} filled it would be {outcome}."
+        message = Message(
+            "ratio.would_be" if alone else "ratio.would_be_with_open",
+            standing=standing(rule, reading),
+            comparison=comparison(rule, meter.warning, reading),
+            about=subject(rule, group),
+        )
     action = rule.action if reading.excess > 0 else "warn"
     return Finding(rule, action, message, request.filled + room // rise, False, group, reading)
 
@@ -176,19 +174,17 @@ def judge_order_rules(
             continue
         objection = rule.check.judge(order, asset, portfolio)
         if objection is not None:
-            message, missing_data, allowed = objection
-            action = action_of(rule, missing_data)
-            findings.append(Finding(rule, action, f"{rule.title}: {message}", allowed, missing_data))
+            findings.append(finding_of(rule, objection))
     return findings
 
 
-def doubt_about_book(portfolio: Portfolio) -> str | None:
+def doubt_about_book(portfolio: Portfolio) -> Message | None:
     if portfolio.exposure.undefined:
         first = portfolio.exposure.postings[min(portfolio.exposure.undefined)].asset.name
-        return f"The fund holds {first}, which is not a defined instrument, so its limits cannot be measured."
+        return Message("book.undefined_holding", instrument=first)
     valued_on = portfolio.book.statements[-1].date
     if portfolio.today > portfolio.calendar.add_trading_days(valued_on, BOOK_GOOD_FOR_TRADING_DAYS):
-        return f"The valuation of {valued_on} is over {BOOK_GOOD_FOR_TRADING_DAYS} trading days old."
+        return Message("book.old_valuation", date=valued_on, limit=BOOK_GOOD_FOR_TRADING_DAYS)
     return None
 
 
@@ -232,9 +228,13 @@ def _judge_delivery(request: Candidate, reference: Reference) -> list[Finding]:
     for name, wanted, taken, held in deliveries(request):
         if wanted + taken > held:
             group, free = reference.asset(name).name, max(0, held - taken)
-            message = (
-                f"The order needs {plain(wanted, ONE, ',')} of {group}, and {plain(free, ONE, ',')} is free: "
-                f"{plain(held, ONE, ',')} held, {plain(taken, ONE, ',')} pledged or in open orders."
+            message = Message(
+                "oversell.short",
+                instrument=group,
+                wanted=plain(wanted, ONE, ","),
+                free=plain(free, ONE, ","),
+                held=plain(held, ONE, ","),
+                taken=plain(taken, ONE, ","),
             )
             allowed = 0 if pledging else request.filled + max(free, tolerated)
             reading = delivery_reading(wanted, taken, held)

@@ -20,6 +20,7 @@ from monitor.engine.stored.book import (
 from monitor.model.dates import Day, add_months
 from monitor.model.errors import InvalidEvent, quote
 from monitor.model.events import Adjustment, Contract, PositionChange, StatedPosition, Valuation
+from monitor.model.messages import Message
 from monitor.model.numbers import AMOUNT, ONE, PER_UNIT, money, plain
 from monitor.model.outputs import MAX_LISTED, Outbox
 from monitor.model.vocabulary import FUTURE, SHORT_SIDES
@@ -58,10 +59,10 @@ class Accounting:
 
         fields = {"fund": portfolio.name, "valuation_date": valuation.date}
         if abs(gap) >= AMOUNT:
-            message = f"The statement's lines come to {money(gap, ',')} yuan more than its NAV."
+            message = Message("valuation.lines_differ", amount=money(gap, ","))
             self._out.alert("reconciliation", {**fields, "nav_difference": money(gap), "message": message})
         if differences:
-            message = f"{len(differences)} position(s) differ from the monitor's own. The statement stands."
+            message = Message("valuation.positions_differ", count=len(differences))
             listing = {"positions": differences[:MAX_LISTED], "count": len(differences)}
             self._out.alert("reconciliation", {**fields, **listing, "message": message})
         for kind, details in discrepancies(portfolio, state.reference, valuation, positions, balances):
@@ -73,7 +74,7 @@ class Accounting:
         date = portfolio.book.valued_on
         if date and portfolio.today > portfolio.calendar.add_trading_days(date, STALE_AFTER_TRADING_DAYS):
             age = portfolio.calendar.trading_days_between(date, portfolio.today)
-            message = f"The latest valuation, of {date}, is {age} trading days old."
+            message = Message("valuation.stale", date=date, age=age)
             self._out.alert(
                 "stale_valuation", {"fund": portfolio.name, "valuation_date": date, "message": message}
             )
@@ -107,7 +108,7 @@ class Accounting:
                     plain(book.quantity(slot)),
                 )
                 raise InvalidEvent(
-                    "positions", f"{quote(name.spelling)} would be negative: {held_now} is held"
+                    "positions", Message("position.negative", instrument=quote(name.spelling), held=held_now)
                 )
         balances = Balances(
             cash=adjustment.cash * PER_UNIT,
@@ -123,11 +124,11 @@ class Accounting:
     def _position(self, line: StatedPosition | PositionChange, price: int, index: int) -> Position:
         kind = self._kind(line)
         if kind == FUTURE and line.direction is None:
+            raise InvalidEvent(f"positions[{index}].direction", Message("position.needs_direction"))
+        if kind and kind != FUTURE and line.direction == SHORT:
             raise InvalidEvent(
-                f"positions[{index}].direction", "is missing, and a future needs long or short"
+                f"positions[{index}].direction", Message("position.cannot_be_short", kind=kind)
             )
-        if kind not in (None, FUTURE) and line.direction == SHORT:
-            raise InvalidEvent(f"positions[{index}].direction", f"only a future can be short, not a {kind}")
         is_future = kind == FUTURE or (kind is None and line.direction is not None)
         pledged = line.pledged if isinstance(line, StatedPosition) else 0
         direction = SHORT if line.direction == SHORT else LONG
@@ -140,8 +141,9 @@ class Accounting:
         total = holdings + contracts + sum(balances) - 2 * balances.other_liabilities
         nav = valuation.nav * PER_UNIT
         if abs(total - nav) * _NAV_TOLERANCE >= nav:
-            cause = f"the lines come to {money(total, ',')}, which misses {money(nav, ',')} by 0.25% or more"
-            raise InvalidEvent("nav", cause)
+            raise InvalidEvent(
+                "nav", Message("valuation.misses_nav", total=money(total, ","), nav=money(nav, ","))
+            )
         return total - nav
 
     def _differences(self, portfolio: Portfolio, stated: list[Position], date: Day) -> list[dict[str, str]]:
@@ -168,7 +170,7 @@ class Accounting:
             if position.quantity > 0 and portfolio.mark(position.instrument) is None:
                 name = portfolio.asset(position.instrument).name
                 fields = {"fund": portfolio.name, "rule": "book", "group": name, "missing": "price"}
-                message = f"{name} has no mark, and counts for nothing until it has one."
+                message = Message("holding.unpriced", instrument=name)
                 self._out.alert("missing_data", {**fields, "message": message})
 
 
@@ -181,15 +183,15 @@ def _quantities(positions: list[Position]) -> Counter[Slot]:
 
 def _check_valuation(valuation: Valuation, book: Book, today: Day) -> None:
     if valuation.date > today:
-        raise InvalidEvent("date", f"{valuation.date} is after today, {today}")
-    if valuation.date < (book.valued_on or ""):
+        raise InvalidEvent("date", Message("date.after_today", date=valuation.date, today=today))
+    if book.valued_on and valuation.date < book.valued_on:
         raise InvalidEvent(
-            "date", f"{valuation.date} is before the fund's latest valuation, of {book.valued_on}"
+            "date", Message("valuation.out_of_order", date=valuation.date, latest=book.valued_on)
         )
     for field, lines in (("contracts", valuation.contracts), ("classes", valuation.classes)):
         for id_, count in Counter(line.id for line in lines).items():
             if count > 1:
-                raise InvalidEvent(field, f"the id {quote(id_)} is used {count} times")
+                raise InvalidEvent(field, Message("id.repeated", id=quote(id_), count=count))
 
 
 def _balances(valuation: Valuation) -> Balances:
@@ -231,8 +233,8 @@ def _contract_changes(adjustment: Adjustment, book: Book) -> tuple[Contract, ...
         totals[change.id] += change.quantity
     for id_, quantity in totals.items():
         if id_ not in book.contracts:
-            raise InvalidEvent("contracts", f"{quote(id_)} is not an outstanding contract of this fund")
+            raise InvalidEvent("contracts", Message("contract.unknown", id=quote(id_)))
         if book.contracts[id_].quantity + quantity < 0:
             outstanding = plain(book.contracts[id_].quantity)
-            raise InvalidEvent("contracts", f"{quote(id_)} would be negative: {outstanding} is outstanding")
+            raise InvalidEvent("contracts", Message("contract.negative", id=quote(id_), held=outstanding))
     return tuple(book.contracts[id_]._replace(quantity=quantity) for id_, quantity in totals.items())

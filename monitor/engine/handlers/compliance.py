@@ -2,13 +2,14 @@
 
 from difflib import get_close_matches
 
-from monitor.engine.handlers.orders import Orders
+from monitor.engine.handlers.orders import OpenOrders
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.mandates import WHOLE_MANAGER, Schedule
 from monitor.model.dates import FIRST_DAY
 from monitor.model.errors import InvalidEvent, quote, suggest
 from monitor.model.events import FundTerms, NamedList, Resume, RulebookText, Waiver
+from monitor.model.messages import Message
 from monitor.model.outputs import Outbox
 from monitor.model.wire import Attachments
 from monitor.rules.facts import roster_of
@@ -26,10 +27,10 @@ _USUAL_LISTS = (
 
 
 class Compliance:
-    def __init__(self, state: State, out: Outbox, desk: Orders) -> None:
+    def __init__(self, state: State, out: Outbox, orders: OpenOrders) -> None:
         self._state = state
         self._out = out
-        self._orders = desk
+        self._orders = orders
 
     def fund(self, terms: FundTerms, shipped: Attachments) -> None:
         state, mandates = self._state, self._state.mandates
@@ -67,23 +68,21 @@ class Compliance:
             self._review(portfolios)
         fields = {"list": event.name, "fund": portfolios[0].name if event.fund else None}
         if not any(version is roster for _, version in schedule.versions):
-            message = (
-                f"The list {event.name} from {event.effective} is not in force: one with a later date is."
-            )
+            message = Message("list.ignored", list=event.name, date=str(event.effective))
             self._out.alert("list_ignored", {**fields, "message": message})
         elif event.name not in _USUAL_LISTS and (
             meant := get_close_matches(event.name.lower(), _USUAL_LISTS, 1, 0.8)
         ):
-            message = f"No shipped rule reads a list named {event.name}. Was {meant[0]} meant?"
+            message = Message("list.unknown", list=event.name, meant=meant[0])
             self._out.alert("list_unknown", {**fields, "message": message})
 
     def waiver(self, waiver: Waiver) -> None:
         state, mandates = self._state, self._state.mandates
         portfolio = state.require_fund(waiver.fund)
         if waiver.until < waiver.from_:
-            raise InvalidEvent("until", f"{waiver.until} is before `from`, {waiver.from_}")
+            raise InvalidEvent("until", Message("date.before_from", date=waiver.until, first=waiver.from_))
         if waiver.rule in FIXED_CHECKS:
-            raise InvalidEvent("rule", f"{waiver.rule} is a check that cannot be waived")
+            raise InvalidEvent("rule", Message("waiver.fixed_check", rule=waiver.rule))
         # Terms that are yet to take effect count too, so that a waiver can be sent ahead.
         rules = [
             rule
@@ -95,9 +94,10 @@ class Compliance:
             if any(
                 rule.id == waiver.rule for rule in (*rules, *(meter.rule for meter in state.shared.values()))
             ):
-                raise InvalidEvent("rule", f"{waiver.rule} is a manager-wide rule, which cannot be waived")
+                raise InvalidEvent("rule", Message("waiver.manager_wide", rule=waiver.rule))
             raise InvalidEvent(
-                "rule", f"the fund has no rule {quote(waiver.rule)}: {suggest(waiver.rule, own)}"
+                "rule",
+                Message("waiver.unknown_rule", rule=quote(waiver.rule), advice=suggest(waiver.rule, own)),
             )
         replaced = mandates.waivers.get(waiver.id, waiver)
         mandates.waivers[waiver.id] = waiver
@@ -118,8 +118,7 @@ class Compliance:
 
     def _shipped(self, name: str, shipped: Attachments) -> Rulebook:
         if rulebook_file(name) not in shipped:
-            advice = "`monitor rules list` shows the shipped ones; send any other in a `rulebook` event first"
-            raise InvalidEvent("rulebooks", f"there is no rulebook {quote(name)}: {advice}")
+            raise InvalidEvent("rulebooks", Message("fund.unknown_rulebook", name=quote(name)))
         return _compile(name, shipped[rulebook_file(name)], shipped, "rulebooks")
 
 
@@ -127,14 +126,15 @@ def _compile(name: str, text: str, shipped: Attachments, field: str) -> Rulebook
     try:
         return compile_rulebook(name, text, shipped.get(COMMON, ""))
     except RulebookError as error:
-        raise InvalidEvent(field, str(error)) from None
+        raise InvalidEvent(field, error.args[0]) from None
 
 
 def _check_open_periods(terms: FundTerms) -> None:
     if len(terms.open_periods or ()) > MAX_OPEN_PERIODS:
-        raise InvalidEvent("open_periods", f"has more than the limit of {MAX_OPEN_PERIODS} periods")
+        raise InvalidEvent("open_periods", Message("fund.too_many_periods", limit=MAX_OPEN_PERIODS))
     for index, period in enumerate(terms.open_periods or ()):
         if period.until < period.from_:
             raise InvalidEvent(
-                f"open_periods[{index}].until", f"{period.until} is before `from`, {period.from_}"
+                f"open_periods[{index}].until",
+                Message("date.before_from", date=period.until, first=period.from_),
             )

@@ -2,7 +2,7 @@
 
 from monitor.engine.derived.meters import Meter
 from monitor.engine.handlers.accounting import Accounting
-from monitor.engine.handlers.orders import Orders
+from monitor.engine.handlers.orders import OpenOrders
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import EXPIRED, HELD, OPEN, last_forgotten_day
@@ -11,9 +11,11 @@ from monitor.engine.watch.scan import NO_TRIGGER, Trigger, Watch
 from monitor.model.dates import Day, days_between, year_of
 from monitor.model.errors import InvalidEvent
 from monitor.model.events import Closures, NewDay
+from monitor.model.messages import Message
 from monitor.model.outputs import Outbox
+from monitor.model.wire import Attachments
 from monitor.rules.rule import HoldingRule, RatioRule
-from monitor.rules.shipped import read_closures
+from monitor.rules.shipped import CALENDAR, read_closures
 
 MAX_JUMP_DAYS = 14
 
@@ -22,10 +24,12 @@ Stances = dict[LimitKey, tuple[list[tuple[RatioRule | HoldingRule, int]], bool]]
 
 
 class Days:
-    def __init__(self, state: State, out: Outbox, desk: Orders, accounting: Accounting, watch: Watch) -> None:
+    def __init__(
+        self, state: State, out: Outbox, orders: OpenOrders, accounting: Accounting, watch: Watch
+    ) -> None:
         self._state = state
         self._out = out
-        self._orders = desk
+        self._orders = orders
         self._accounting = accounting
         self._watch = watch
 
@@ -33,7 +37,7 @@ class Days:
         self._state.to_watch.update(dict.fromkeys(self._state.portfolios.values()))
         self._watch.run(Trigger(closing=True))
 
-    def day(self, day: NewDay, shipped_calendar: str | None) -> None:
+    def day(self, day: NewDay, shipped: Attachments) -> None:
         state = self._state
         if day.date == state.today:
             return
@@ -41,8 +45,8 @@ class Days:
         self.close()
         before = _stances(state)
         state.today = self._out.date = day.date
-        if shipped_calendar is not None:
-            state.reference.shipped_closures = read_closures(shipped_calendar)
+        if CALENDAR in shipped:
+            state.reference.shipped_closures = read_closures(shipped[CALENDAR])
         new_calendar = state.reference.update_calendar()
         portfolios = sorted(state.portfolios.values(), key=lambda portfolio: portfolio.key)
         for portfolio in portfolios:
@@ -61,7 +65,9 @@ class Days:
         state = self._state
         for holiday in closures.holidays:
             if year_of(holiday) != closures.year:
-                raise InvalidEvent("holidays", f"{holiday} is not in {closures.year}")
+                raise InvalidEvent(
+                    "holidays", Message("calendar.other_year", date=holiday, year=closures.year)
+                )
         state.reference.own_closures[closures.year] = closures.holidays
         if state.reference.update_calendar():
             portfolios = state.review(state.portfolios.values())
@@ -94,12 +100,9 @@ def _check_date(day: NewDay, today: Day | None) -> None:
     if today is None:
         return
     if day.date < today:
-        raise InvalidEvent("date", f"{day.date} is before today, {today}")
+        raise InvalidEvent("date", Message("date.before_today", date=day.date, today=today))
     if days_between(today, day.date) > MAX_JUMP_DAYS and not day.confirm:
-        cause = (
-            f"{day.date} is more than {MAX_JUMP_DAYS} days after {today}: if that is right, add confirm: true"
-        )
-        raise InvalidEvent("date", cause)
+        raise InvalidEvent("date", Message("day.jump", date=day.date, limit=MAX_JUMP_DAYS, today=today))
 
 
 def _meters_in_force(state: State) -> list[Meter]:

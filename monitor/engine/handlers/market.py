@@ -4,39 +4,38 @@ from collections.abc import Iterable
 
 from monitor.engine.derived.meters import Meter
 from monitor.engine.derived.reservations import CONTRACTS, Reservation
-from monitor.engine.handlers.orders import Orders
+from monitor.engine.handlers.orders import OpenOrders
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.book import LONG, SHORT
 from monitor.engine.stored.reference import PARTY_GROUPINGS, Names
 from monitor.model.errors import InvalidEvent, quote
-from monitor.model.events import Instrument, InstrumentHead, PartyFacts, Prices
-from monitor.model.schema import patched, reader_of
+from monitor.model.events import Instrument, PartyFacts, Patch, Prices
+from monitor.model.messages import Message
+from monitor.model.schema import patched
 from monitor.model.vocabulary import FUTURE
-from monitor.model.wire import Fields
 
 
 class MarketData:
-    def __init__(self, state: State, desk: Orders) -> None:
+    def __init__(self, state: State, orders: OpenOrders) -> None:
         self._state = state
-        self._orders = desk
+        self._orders = orders
 
     def price(self, prices: Prices) -> None:
         self._state.set_marks(prices.prices, self._state.require_today())
 
-    def instrument(self, fields: Fields) -> None:
+    def instrument(self, event: Instrument | Patch) -> None:
         reference = self._state.reference
-        head = reader_of(InstrumentHead)(fields)
-        old = reference.instruments.get(head.id)
-        if not head.patch:
-            new = reader_of(Instrument)(fields)
+        old = reference.instruments.get(event.id)
+        if isinstance(event, Instrument):
+            new = event
         elif old is None:
-            raise InvalidEvent("id", f"{quote(head.id.spelling)} is not defined, so it cannot be patched")
+            raise InvalidEvent("id", Message("instrument.cannot_patch", instrument=quote(event.id.spelling)))
         else:
-            new = patched(old, fields)._replace(id=old.id)
+            new = patched(old, event.fields, self._state.switches.off)._replace(id=old.id)
         for field in ("multiplier", "margin_rate") if new.kind == FUTURE else ():
             if getattr(new, field) is None:
-                raise InvalidEvent(field, "is missing, and a future needs it")
+                raise InvalidEvent(field, Message("instrument.future_needs"))
         if old is None or new != old or new.id.spelling != old.id.spelling:
             self._reclassify(reference.define_instrument(new), [], [])
 

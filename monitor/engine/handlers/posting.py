@@ -8,6 +8,7 @@ from monitor.engine.stored.book import Position
 from monitor.model.dates import Day
 from monitor.model.errors import InvalidEvent, quote
 from monitor.model.events import Adjustment, Bust, Fill
+from monitor.model.messages import Message
 from monitor.model.outputs import MAX_LISTED, Outbox
 
 
@@ -16,12 +17,10 @@ def posting_date(given: Day | None, state: State) -> Day:
     if given is None or given == today:
         return today
     if given > today:
-        raise InvalidEvent("date", f"{given} is after today, {today}")
+        raise InvalidEvent("date", Message("date.after_today", date=given, today=today))
     last = state.reference.calendar.add_trading_days(given, 1)
     if today > last:
-        raise InvalidEvent(
-            "date", f"an event of {given} could be taken until {last}: correct it in a valuation"
-        )
+        raise InvalidEvent("date", Message("date.too_late", date=given, last=last))
     return given
 
 
@@ -29,7 +28,7 @@ def is_repeat(event: Fill | Bust | Adjustment, earlier: Fill | Bust | Adjustment
     if earlier is None:
         return False
     if earlier._replace(date=date) != event._replace(date=date):
-        raise InvalidEvent("id", f"{quote(event.id)} was already used on {date}, with other content")
+        raise InvalidEvent("id", Message("id.reused", id=quote(event.id), date=date))
     return True
 
 
@@ -39,8 +38,9 @@ def alert_undefined(out: Outbox, portfolio: Portfolio, positions: Iterable[Posit
         return
     names = list({p.instrument: p.instrument.spelling for p in positions if p[:2] in undefined}.values())
     if names:
-        more = f" and {len(names) - 1} more" if len(names) > 1 else ""
-        message = f"The fund holds {names[0]}{more}, which no `instrument` event defines. Purchases are held."
+        message = Message("holding.undefined", instrument=names[0])
+        if len(names) > 1:
+            message = Message("holding.several_undefined", instrument=names[0], others=len(names) - 1)
         fields = {"fund": portfolio.name, "rule": "book", "group": names[0], "missing": "instrument"}
         listing = {"instruments": names[:MAX_LISTED], "count": len(names)}
         out.alert("missing_data", {**fields, **listing, "message": message})

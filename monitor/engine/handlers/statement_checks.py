@@ -7,10 +7,11 @@ from monitor.engine.portfolio import Portfolio
 from monitor.engine.stored.book import SHORT, Balances, Position
 from monitor.engine.stored.reference import Reference
 from monitor.model.events import Valuation
+from monitor.model.messages import Message
 from monitor.model.numbers import AMOUNT, ONE, PER_UNIT, money, ratio
 from monitor.rules.accounts import AccountsCheck, Discrepancy, Previous
 from monitor.rules.facts import Asset
-from monitor.rules.limit_words import comparison, standing
+from monitor.rules.limit_words import comparison, standing, subject
 from monitor.rules.rule import Reading, Rule
 
 _GROSS_FIGURES = ("total_assets", "non_cash_assets")
@@ -33,7 +34,7 @@ def discrepancies(
             )
     gap = (sum(each.nav for each in valuation.classes) - valuation.nav) * PER_UNIT
     if valuation.classes and abs(gap) >= AMOUNT:
-        message = f"The classes' NAVs come to {money(gap, ',')} yuan more than the fund's."
+        message = Message("valuation.classes_differ", amount=money(gap, ","))
         yield "reconciliation", {"nav_difference": money(gap), "message": message}
     if valuation.total_assets is not None:
         yield from _limits_on_stated_assets(
@@ -109,9 +110,11 @@ def _limits_on_stated_assets(portfolio: Portfolio, lines: _Lines) -> Iterator[Di
             continue
         theirs, ours = (lines.read(meter, basis, level.limit) for basis in (lines.stated, lines.netted))
         if theirs.excess > 0 >= ours.excess:
-            message = (
-                f"{rule.title}: on the accountant's total assets it is {standing(rule, theirs)}, "
-                f"{comparison(rule, meter.warning, theirs)}. With unsettled trades netted, the limit holds."
+            message = Message(
+                "limit.on_stated_assets",
+                standing=standing(rule, theirs),
+                comparison=comparison(rule, meter.warning, theirs),
+                about=subject(rule),
             )
             fields = {**_cite(rule), **theirs.fields(), "netted_ratio": ratio(ours.value, ours.base)}
             yield "stated_limit_exceeded", {**fields, "message": message}

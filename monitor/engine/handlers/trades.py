@@ -13,6 +13,7 @@ from monitor.engine.watch.scan import Trigger
 from monitor.model.dates import Day
 from monitor.model.errors import InvalidEvent, quote
 from monitor.model.events import Bust, Fill, Order
+from monitor.model.messages import Message
 from monitor.model.numbers import ONE, PER_UNIT, money, plain
 from monitor.model.outputs import Outbox
 from monitor.model.vocabulary import CONTRACT_SIDES, FUTURES_SIDES, REDUCING_SIDES, SHORT_SIDES
@@ -64,7 +65,7 @@ class Trades:
         if is_repeat(bust, posted.busts.get(date, {}).get(bust.id), date):
             return
         if bust.fill in posted.busted.get(date, ()):
-            raise InvalidEvent("fill", f"{quote(bust.fill)} of {date} is already busted")
+            raise InvalidEvent("fill", Message("bust.again", fill=quote(bust.fill), date=date))
         if filled := posted.fills.get(date, {}).get(bust.fill):
             self._undo(filled, date)
         posted.busts.setdefault(date, {})[bust.id] = bust
@@ -75,7 +76,9 @@ class Trades:
         portfolio = state.portfolios[trade.fund]
         book, key = portfolio.book, ("fill", date, trade.id)
         if key not in book.movements or book.has_in_valuation(date, portfolio.today):
-            raise InvalidEvent("fill", f"{quote(trade.id)} is inside the valuation of {book.valued_on}")
+            raise InvalidEvent(
+                "fill", Message("bust.in_valuation", fill=quote(trade.id), date=str(book.valued_on))
+            )
         quantity, contract_id = trade.quantity, ""
         for contract in book.movements.pop(key).contracts:
             # What has matured, or been withdrawn, has already come back.
@@ -106,7 +109,7 @@ class Trades:
 
     def _violations_of_orders(
         self, portfolio: Portfolio, trade: Order, asset: Asset, record: OrderRecord | None, date: Day
-    ) -> list[tuple[str, str]]:
+    ) -> list[tuple[str, Message]]:
         unapproved = _why_unapproved(trade, record, date)
         if not unapproved and record and self._on_approved_terms(trade, record.order):
             return []
@@ -156,14 +159,11 @@ def _complete(fill: Fill, record: OrderRecord | None) -> Order:
     trade = Order._make([theirs if own is None else own for own, theirs in zip(given, fallback, strict=True)])
     for field in ("fund", "side"):
         if getattr(trade, field) is None:
-            order = (
-                f"the order {quote(fill.order)} is unknown, or is another trade"
-                if fill.order
-                else "it has no order"
-            )
-            raise InvalidEvent(field, f"is missing, and the fill must carry it because {order}")
+            if not fill.order:
+                raise InvalidEvent(field, Message("fill.no_order"))
+            raise InvalidEvent(field, Message("fill.unknown_order", order=quote(fill.order)))
     if not fill.price and trade.side not in CONTRACT_SIDES:
-        raise InvalidEvent("price", "is missing or zero: a fill carries the price at which it traded")
+        raise InvalidEvent("price", Message("fill.no_price"))
     check_fields_for_side(trade)
     return trade
 
@@ -192,27 +192,29 @@ def _count_turnover(portfolio: Portfolio, trade: Order, date: Day, sign: int) ->
             del traded[key]
 
 
-def _why_unapproved(trade: Order, record: OrderRecord | None, date: Day) -> str | None:
+def _why_unapproved(trade: Order, record: OrderRecord | None, date: Day) -> Message | None:
     if record is None:
-        return "The fill has no order that the gate has seen."
+        return Message("fill.unseen_order")
     if not record.was_approved:
-        return f"Its order was never approved: it is {record.status}."
+        return Message("fill.never_approved", status=record.status)
     if date > record.valid_until:
-        return f"Its order was valid until {record.valid_until}."
+        return Message("fill.order_expired", date=record.valid_until)
     if record.filled + trade.quantity > record.approved:
-        most = "had traded when it was cancelled" if record.status == CANCELLED else "was approved"
-        total = plain(record.filled + trade.quantity)
-        return f"Its order's fills come to {total}, and {plain(record.approved)} {most}."
+        return Message(
+            "fill.over_cancelled" if record.status == CANCELLED else "fill.over_approved",
+            total=plain(record.filled + trade.quantity),
+            approved=plain(record.approved),
+        )
     return None
 
 
-def _violations_of_book(portfolio: Portfolio, movement: Movement) -> list[tuple[str, str]]:
+def _violations_of_book(portfolio: Portfolio, movement: Movement) -> list[tuple[str, Message]]:
     violations = []
     for change in movement.positions:
         left = portfolio.book.quantity((change.instrument, change.direction))
         if change.quantity < 0 and left < 0:
             name = portfolio.asset(change.instrument).name
-            violations.append(("oversell", f"The fill leaves the holding of {name} at {plain(left)}."))
+            violations.append(("oversell", Message("fill.oversold", instrument=name, left=plain(left))))
     if movement.balances.cash < 0 and portfolio.figures.cash < 0:
-        violations.append(("cash", f"The fill leaves cash at {money(portfolio.figures.cash, ',')} yuan."))
+        violations.append(("cash", Message("fill.overdrawn", cash=money(portfolio.figures.cash, ","))))
     return violations

@@ -1,10 +1,10 @@
 """Remembered orders and other requests. They share one space of ids for each date."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from monitor.model.calendar import Calendar
 from monitor.model.dates import Day, add_days
-from monitor.model.events import Amend, Approval, Distribution, Order, Payment
+from monitor.model.events import Amend, Approval, Order
 
 OrderKey = tuple[Day, str]
 
@@ -13,6 +13,16 @@ OPEN, HELD, BLOCKED, CANCELLED, EXPIRED = "open", "held", "blocked", "cancelled"
 
 def contract_name(date: Day, order_id: str) -> str:
     return f"{date}/{order_id}"
+
+
+class AnyRequest(Protocol):
+    """The record of any type of event that gets a decision."""
+
+    @property
+    def id(self) -> str: ...
+
+    @property
+    def date(self) -> Day | None: ...
 
 
 class OrderRecord(NamedTuple):
@@ -59,16 +69,41 @@ class OrderRecord(NamedTuple):
         return record if ended == record.ended else record._replace(ended=ended)
 
 
+def approved_order(order: Order, date: Day, decision: bytes) -> OrderRecord:
+    # In the order of the fields above. Most orders come this way, and the usual constructor is slow.
+    valid_until, whole = order.valid_until or date, order.quantity
+    fields = (order, decision, order, date, valid_until, OPEN, whole, whole, 0, None, (), (), True)
+    return tuple.__new__(OrderRecord, fields)
+
+
+def stopped_order(order: Order, date: Day, decision: bytes, status: str) -> OrderRecord:
+    """One that is BLOCKED or HELD."""
+    return OrderRecord(
+        request=order,
+        decision=decision,
+        order=order,
+        date=date,
+        valid_until=order.valid_until or date,
+        status=status,
+        approved=0,
+        reserved=0,
+        filled=0,
+        ended=date if status == BLOCKED else None,
+    )
+
+
 class Answer(NamedTuple):
     """To any request but an order."""
 
-    request: Amend | Approval | Payment | Distribution
+    request: AnyRequest
     decision: bytes
     order_date: Day
     withdrawn: bool = False  # A payment or a plan that was approved, and then cancelled.
 
 
 class Blotter:
+    """Every request that is still remembered, with its first decision, by date and id."""
+
     def __init__(self) -> None:
         self.orders: dict[Day, dict[str, OrderRecord]] = {}
         self.answers: dict[Day, dict[str, Answer]] = {}
@@ -80,6 +115,15 @@ class Blotter:
         if orders is None:
             orders = self.orders[record.date] = {}
         orders[record.request.id] = record
+
+    def put_answer(self, date: Day, answer: Answer) -> None:
+        self.answers.setdefault(date, {})[answer.request.id] = answer
+
+    def cancel_early(self, date: Day, id_: str) -> None:
+        self.early_cancels[date, id_] = None
+
+    def answer(self, date: Day, id_: str) -> Answer | None:
+        return self.answers.get(date, {}).get(id_)
 
     def get(self, date: Day, id_: str) -> OrderRecord | None:
         orders = self.orders.get(date)

@@ -122,6 +122,16 @@ class Book:
             id_ += OTHER_TERMS
         return id_
 
+    def add_instruction(self, date: Day, instruction: Payment | Distribution) -> None:
+        if isinstance(instruction, Payment):
+            self.payments[date, instruction.id] = instruction
+        else:
+            self.distributions[date, instruction.id] = instruction
+
+    def drop_instruction(self, date: Day, id_: str) -> bool:
+        """Returns whether there was one."""
+        return bool(self.payments.pop((date, id_), None) or self.distributions.pop((date, id_), None))
+
     def due(self, today: Day) -> list[Contract]:
         return [contract for contract in self.contracts.values() if contract.maturity <= today]
 

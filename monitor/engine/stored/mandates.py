@@ -52,7 +52,7 @@ class Mandates:
         self.terms: dict[str, Schedule[FundTerms]] = {}
         self.lists: dict[str, dict[str, Schedule[Roster]]] = {}  # By fund, then by name.
         self.waivers: dict[str, Waiver] = {}
-        self.halts: dict[str, str] = {}  # Why a fund's book cannot be trusted.
+        self.halts: dict[str, int] = {}  # By fund: the `seq` of the fact that its book lacks.
 
     def advance(self, today: Day) -> None:
         for terms in self.terms.values():
@@ -77,7 +77,10 @@ class Mandates:
         """By rule."""
         return {w.rule: w for w in self.waivers.values() if w.fund == fund and w.from_ <= today <= w.until}
 
-    def why_halted(self, fund: str) -> str | None:
+    def halt(self, fund: str, seq: int) -> None:
+        self.halts[fund] = seq
+
+    def halted_by(self, fund: str) -> int | None:
         return self.halts.get(fund) or self.halts.get(WHOLE_MANAGER)
 
     def _rulebooks_of(self, terms: FundTerms) -> list[Rulebook]:

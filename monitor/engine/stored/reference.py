@@ -9,6 +9,7 @@ from monitor.model.calendar import Calendar
 from monitor.model.dates import Day
 from monitor.model.errors import InvalidEvent, quote
 from monitor.model.events import Contract, Instrument, PartyFacts
+from monitor.model.messages import Message
 from monitor.model.names import Name, fold
 from monitor.model.numbers import ONE, PER_UNIT
 from monitor.model.vocabulary import FUTURE, rating_rank
@@ -140,7 +141,9 @@ class Reference:
             other = self._known_parties.get(name)
             if other and other.key != new.id:
                 field = "id" if name == new.id else "name" if name == new.name else "aliases"
-                raise InvalidEvent(field, f"{quote(name.spelling)} already stands for {quote(other.name)}")
+                raise InvalidEvent(
+                    field, Message("party.name_taken", name=quote(name.spelling), party=quote(other.name))
+                )
         former = self._known_parties[new.id].names if new.id in self.parties else ()
         for former_name in former:
             del self._known_parties[former_name]

@@ -13,10 +13,10 @@ from monitor.engine.gate.findings import (
     SEVERITY,
     STALE,
     Finding,
+    Ruling,
     action_of,
 )
 from monitor.engine.gate.judge import Candidate
-from monitor.engine.handlers.instructions import Ruling
 from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
@@ -43,11 +43,18 @@ REQUEST_TYPES = tuple(_FIRST_CHECKS)
 class Witness:
     """Make one just before a manager applies an event, and ask it just after. It changes nothing."""
 
-    def __init__(self, manager: Manager) -> None:
+    def __init__(
+        self, manager: Manager, event: Decoded, topic: str | None = None, received: str | None = None
+    ) -> None:
         self._manager = manager
+        self._event = event
         self._seen: Json | None = None
-        manager.desk.observer = self._observe
-        manager.instructions.observer = self._observe_instruction
+        if judged := manager.judge(event, topic, received):
+            request, judgement = judged
+            if judgement.candidate is not None:
+                self._observe(judgement.candidate, judgement.findings)
+            elif judgement.rulings is not None:
+                self._observe_instruction(request, manager.state.portfolios[request.fund], judgement.rulings)
 
     def _observe(self, request: Candidate, findings: list[Finding]) -> None:
         state = self._manager.state
@@ -84,9 +91,9 @@ class Witness:
             "not_judged": others,
         }
 
-    def explanation(self, event: Decoded, outputs: list[Output]) -> Json | None:
+    def explanation(self, outputs: list[Output]) -> Json | None:
         """None if the event got no decision."""
-        self._manager.desk.observer = self._manager.instructions.observer = None
+        event = self._event
         answer = next((output for output in outputs if output.topic == "decisions"), None)
         if answer is None:
             return None
@@ -111,7 +118,8 @@ class Witness:
 
     def _grounds(self, request_type: str, decision: Json) -> Json:
         checks = _FIRST_CHECKS[request_type]
-        if self._seen is not None:
+        # A request whose id is taken is judged like any other, but is then answered as invalid.
+        if self._seen is not None and all(hit["rule"] != INVALID.id for hit in decision["hits"]):
             rules = [*self._seen["rules"], *(passed(check) for check in checks if check is not REFUSED)]
             return {**self._seen, "rules": sorted(rules, key=lambda row: -SEVERITY[row["outcome"]])}
         # It never reached the rules, so the fund is still as it was.

@@ -34,6 +34,8 @@ def _terms(state: State, found: OrderRecord | Answer) -> Json | None:
     request = found.request
     if isinstance(request, Payment | Distribution):
         return instruction_terms(request)
+    if not isinstance(request, Amend | Approval):
+        return None
     record = state.blotter.get(found.order_date, request.order)
     return record and {**_order_terms(state, record.request), **_own_terms(request)}
 

@@ -217,7 +217,7 @@ def _lacks(state: State, portfolio: Portfolio, meters: dict[Meter, list[Group]])
     gaps: list[tuple[str, str | None, str]] = []
     if state.today is None:
         gaps.append(("day", None, "reference"))
-    if state.mandates.why_halted(portfolio.key):
+    if state.mandates.halted_by(portfolio.key):
         gaps.append(("resume", None, "reference"))
     age = _valuation_age(portfolio)
     if age is None or age > BOOK_GOOD_FOR_TRADING_DAYS:

@@ -6,6 +6,7 @@ from monitor.engine.state import State
 from monitor.engine.stored.limit_states import Breach, Group, LimitKey
 from monitor.engine.watch.cures import Contribution, contributions, cure, cure_quantity, held_as
 from monitor.model.dates import Day
+from monitor.model.messages import Message
 from monitor.model.numbers import money, plain, rate
 from monitor.model.outputs import MAX_LISTED, Json
 from monitor.rules.limit_words import comparison, level_words, missing_fact, standing, subject
@@ -35,26 +36,32 @@ def describe_breach(
         fields.update(reading.fields())
     about = subject(rule, fields["group"]) if rule else limit.rule
     if closed:
-        still_binds = now.meter.level is not None if now else rule is not None
-        why = "the limit holds again" if still_binds else "the rule is no longer in force"
-        if now and still_binds and now.meter.per != "fund" and read_group(now.meter, None).lacks_data:
-            fact = missing_fact(now.meter.rule, None, 0)
-            why = f"within the limit as far as is known, but some holdings have no {fact}"
-        return {**fields, "message": f"{about}: {why}."}
-    due = (
-        f"The deadline is {breach.deadline}."
-        if breach.deadline
-        else "There is no deadline, but nothing may be added."
-    )
+        return {**fields, "message": _why_closed(now, rule).about(about)}
+    due = Message("due.on", date=breach.deadline) if breach.deadline else Message("due.never")
     if now is not None and reading is not None:
-        details = _ratio_details(state, now.meter, group, reading)
-        outcome = (
-            f"{standing(now.meter.rule, reading)}, {comparison(now.meter.rule, now.meter.warning, reading)}"
+        meter = now.meter
+        details = _ratio_details(state, meter, group, reading)
+        message = Message(
+            "breach.ratio",
+            standing=standing(meter.rule, reading),
+            comparison=comparison(meter.rule, meter.warning, reading),
+            cure=details["cure"]["message"],
+            due=due,
+            about=about,
         )
     else:
         details = _holding_details(held_as(state.portfolios[limit.owner], group or ""))
-        outcome = "the fund may not hold it"
-    return {**fields, **details, "message": f"{about}: {outcome}. {details['cure']['message']} {due}"}
+        message = Message("breach.holding", cure=details["cure"]["message"], due=due, about=about)
+    return {**fields, **details, "message": message}
+
+
+def _why_closed(now: GroupReading | None, rule: Rule | None) -> Message:
+    still_binds = now.meter.level is not None if now else rule is not None
+    if not still_binds:
+        return Message("breach.rule_gone")
+    if now and now.meter.per != "fund" and read_group(now.meter, None).lacks_data:
+        return Message("breach.cured_as_known", fact=missing_fact(now.meter.rule, None, 0))
+    return Message("breach.cured")
 
 
 def describe_level(state: State, now: GroupReading, ahead: tuple[Day, int] | None) -> Json:
@@ -63,15 +70,20 @@ def describe_level(state: State, now: GroupReading, ahead: tuple[Day, int] | Non
     reading = now.against(ahead[1] if ahead else meter.limit)
     assert reading is not None
     fields = {**_heading(state, meter.key, now.group, meter.per, rule), **reading.fields()}
-    message = f"{subject(rule, fields['group'])}: {standing(rule, reading)}"
+    about, stands = subject(rule, fields["group"]), standing(rule, reading)
     if ahead is None:
-        return {
-            **fields,
-            "warning": rate(meter.warning),
-            "message": f"{message}, {comparison(meter.rule, meter.warning, reading)}.",
-        }
+        against = comparison(rule, meter.warning, reading)
+        message = Message("limit.near", standing=stands, comparison=against, about=about)
+        return {**fields, "warning": rate(meter.warning), "message": message}
     details = _ratio_details(state, meter, now.group, reading)
-    message += f". From {ahead[0]} the limit is {level_words(rule, ahead[1])}. {details['cure']['message']}"
+    message = Message(
+        "limit.ahead",
+        standing=stands,
+        date=ahead[0],
+        limit=level_words(rule, ahead[1]),
+        cure=details["cure"]["message"],
+        about=about,
+    )
     return {**fields, "effective": ahead[0], **details, "message": message}
 
 
@@ -87,7 +99,7 @@ def describe_gap(
         if group is not None and now.base is not None:
             behind = [held for held in behind if _lacks_fact(now.meter, held)]
         names = list(dict.fromkeys(held.posting.asset.name for held in behind))
-    message = f"{subject(rule, fields['group'])} cannot be judged: no {fact} is known."
+    message = Message("limit.cannot_judge", subject=subject(rule, fields["group"]), fact=fact)
     return {
         **fields,
         "missing": fact,
@@ -134,5 +146,5 @@ def _ratio_details(state: State, meter: Meter, group: Group, reading: Reading) -
 def _holding_details(behind: list[Contribution]) -> Json:
     holdings = [{**held.fields(), "cure_quantity": held.fields()["quantity"]} for held in behind]
     amount = money(sum(held.amount for held in behind))
-    remedy = {"action": "sell", "amount": amount, "message": "Sell all of it."}
+    remedy = {"action": "sell", "amount": amount, "message": Message("cure.sell_all")}
     return {"holdings": holdings, "holdings_count": len(behind), "cure": remedy}

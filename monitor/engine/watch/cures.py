@@ -9,6 +9,7 @@ from monitor.engine.derived.meters import Meter
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.book import CONTRACT, LONG, SHORT
+from monitor.model.messages import Message
 from monitor.model.numbers import AMOUNT, FEN, ONE, PER_UNIT, RATE, money, plain
 from monitor.model.outputs import Json
 from monitor.model.vocabulary import FUTURE
@@ -100,10 +101,12 @@ def cure_quantity(meter: Meter, excess: int, held: Contribution) -> int | None:
 def cure(meter: Meter, reading: Reading, behind: list[Contribution]) -> Json:
     rule = meter.rule
     if rule.measure == "bought_today":
-        return _cure("wait", None, "Nothing undoes today's purchases: the count starts again tomorrow.")
+        return _cure("wait", None, Message("cure.wait"))
     if rule.weighted_by:
-        change = f"{'lower' if rule.sign > 0 else 'higher'} {rule.weighted_by}"
-        return _cure("switch", None, f"Switch into holdings of a {change}.")
+        switch = Message(
+            "cure.switch_lower" if rule.sign > 0 else "cure.switch_higher", number=rule.weighted_by
+        )
+        return _cure("switch", None, switch)
     relief = RATE
     if behind and behind[0].weight and not rule.value.figures:
         # Trading a holding that is in the base too moves both sides.
@@ -112,14 +115,15 @@ def cure(meter: Meter, reading: Reading, behind: list[Contribution]) -> Json:
     amount = -(-reading.excess // ((relief if relief > 0 else RATE) * FEN)) * FEN
     size = amount_words(rule, amount)
     if rule.value.sign_of("total_assets") > 0 or (behind and behind[0].posting.borrowed):
-        debts = "repos" if sum(held.posting.borrowed for held in behind) >= amount else "liabilities"
-        return _cure("repay", amount, f"Repay {size} of {debts}.")
+        repos_will_do = sum(held.posting.borrowed for held in behind) >= amount
+        repay = Message("cure.repay_repos" if repos_will_do else "cure.repay_liabilities", size=size)
+        return _cure("repay", amount, repay)
     if rule.value.sign_of("cash") > 0 and rule.sign < 0:
-        return _cure("raise_cash", amount, f"Raise {size} of cash, by selling other holdings or borrowing.")
+        return _cure("raise_cash", amount, Message("cure.raise_cash", size=size))
     if rule.sign > 0:
-        return _cure("sell", amount, f"Sell or close {size} of these holdings.")
-    return _cure("buy", amount, f"Buy {size} more of what the rule counts.")
+        return _cure("sell", amount, Message("cure.sell", size=size))
+    return _cure("buy", amount, Message("cure.buy", size=size))
 
 
-def _cure(action: str, amount: int | None, message: str) -> Json:
+def _cure(action: str, amount: int | None, message: Message) -> Json:
     return {"action": action, "amount": None if amount is None else money(amount), "message": message}

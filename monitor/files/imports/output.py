@@ -5,9 +5,9 @@ from typing import Any
 
 import orjson
 
-from monitor.files.text import size_text
 from monitor.model import events
 from monitor.model.errors import InvalidEvent, UserError, quote
+from monitor.model.messages import Message
 from monitor.model.schema import reader_of
 from monitor.model.wire import MAX_EVENT_BYTES, Fields
 
@@ -44,7 +44,7 @@ def encode_events(imported: Iterable[Fields], manager: str | None, file: str) ->
         try:
             reader_of(_RECORDS[event["type"]])(orjson.loads(line))
             if len(line) > MAX_EVENT_BYTES:
-                raise InvalidEvent(None, f"it is larger than the limit of {size_text(MAX_EVENT_BYTES)}")
+                raise InvalidEvent(None, Message("record.too_large"))
         except InvalidEvent as error:
             which = f"{event['type']} {quote(event['id'])}" if "id" in event else event["type"]
             raise UserError(f"{file}: the monitor would reject the {which}: {error}") from None

@@ -3,7 +3,7 @@
 import asyncio
 from datetime import date
 
-from monitor.engine.manager import ENGINE_VERSION
+from monitor.engine.versions import ENGINE_VERSION
 from monitor.model import journal
 from monitor.model.journal import JournalError, Mark
 from monitor.service.embedded.storage import SqliteStorage

@@ -8,7 +8,7 @@ from aiokafka import AIOKafkaProducer, TopicPartition
 from monitor.broker.connection import Connection
 from monitor.broker.declarations import names_of_kind
 from monitor.broker.reader import TopicReader, missing_offset, open_reader
-from monitor.engine.manager import ENGINE_VERSION
+from monitor.engine.versions import ENGINE_VERSION
 from monitor.model import journal
 from monitor.model.errors import UserError
 from monitor.model.journal import JournalError, Mark

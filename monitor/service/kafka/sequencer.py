@@ -14,7 +14,7 @@ from aiokafka.coordinator.assignors.range import RangePartitionAssignor
 
 from monitor.broker.connection import Connection
 from monitor.broker.reader import KafkaRecord
-from monitor.engine.manager import ENGINE_VERSION
+from monitor.engine.versions import ENGINE_VERSION
 from monitor.model import journal, wire
 from monitor.model.errors import UserError
 from monitor.model.journal import NO_OFFSET, Entry, Mark

@@ -14,7 +14,7 @@ from aiokafka import TopicPartition
 from monitor.broker.connection import Connection
 from monitor.broker.publisher import Publisher
 from monitor.broker.reader import TopicReader, open_reader
-from monitor.engine.manager import ENGINE_VERSION
+from monitor.engine.versions import ENGINE_VERSION
 from monitor.service.replica import JournalRecord
 from monitor.service.snapshots import Snapshot
 

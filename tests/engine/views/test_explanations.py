@@ -20,9 +20,9 @@ __all__ = ["world"]
 def explanations(events):
     manager = Manager("default")
     for event in map(decode, map(orjson.dumps, events)):
-        witness = Witness(manager)
+        witness = Witness(manager, event)
         outputs = manager.apply(event, attachments=attachments_for(event.fields))
-        if explanation := witness.explanation(event, outputs):
+        if explanation := witness.explanation(outputs):
             yield manager, orjson.loads(orjson.dumps(explanation))
 
 

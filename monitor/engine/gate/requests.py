@@ -1,0 +1,116 @@
+"""Judges orders, amends and approvals. It stores nothing."""
+
+from monitor.engine.gate.admission import (
+    check_dates,
+    check_fields_for_side,
+    check_side_fits,
+    fund_name,
+    why_stale,
+    why_unknown,
+)
+from monitor.engine.gate.decisions import Judgement
+from monitor.engine.gate.findings import REFUSED, Finding, obstacle
+from monitor.engine.gate.judge import Candidate, judge
+from monitor.engine.portfolio import Portfolio
+from monitor.engine.state import State
+from monitor.engine.stored.blotter import BLOCKED, HELD, OPEN, OrderRecord
+from monitor.model.dates import FIRST_DAY, Day
+from monitor.model.errors import InvalidEvent, quote, suggest
+from monitor.model.events import Amend, Approval, Order
+from monitor.model.messages import Message
+from monitor.model.numbers import plain
+from monitor.model.vocabulary import CONTRACT_SIDES
+from monitor.rules.rule import FIXED_CHECKS
+
+MAX_REASON_CHARACTERS = 500
+
+
+def judge_order(state: State, order: Order, date: Day, received: object) -> Judgement:
+    today = state.today
+    check_fields_for_side(order)
+    check_side_fits(order, state)
+    if order.valid_until or order.maturity:
+        check_dates(order, today or FIRST_DAY)
+    stale = why_stale(order.date, order.expires, received, today) if order.expires or date != today else None
+    unknown = why_unknown(order, state)
+    if stale or unknown:
+        return Judgement(order.id, fund_name(state, order.fund.spelling), obstacle(stale, unknown))
+    portfolio = state.portfolios[order.fund]
+    candidate = Candidate(portfolio, order, date)
+    return Judgement(order.id, portfolio.name, judge(candidate, state.reference), candidate)
+
+
+def judge_amend(state: State, amend: Amend, date: Day, received: object) -> Judgement:
+    record = order_named(state, amend.order, date)
+    if not record.is_open:
+        status = "wholly filled" if record.status == OPEN else record.status
+        raise InvalidEvent("order", Message("amend.nothing_open", order=quote(amend.order), status=status))
+    order = record.order._replace(quantity=amend.quantity or record.order.quantity)
+    if amend.price and order.side not in CONTRACT_SIDES:
+        order = order._replace(price=amend.price)
+    if order.quantity < record.filled:
+        raise InvalidEvent("quantity", Message("amend.below_filled", filled=plain(record.filled)))
+    if order.quantity > record.order.quantity:
+        check_dates(order, state.require_today())
+    fund = state.portfolios[order.fund].name
+    stale = why_stale(amend.date, amend.expires, received, state.today)
+    if stopped := obstacle(stale, why_unknown(order, state)):
+        return Judgement(order.id, fund, stopped)
+    candidate = candidate_again(state, record, order)
+    candidate.amending = True
+    return Judgement(order.id, fund, judge(candidate, state.reference), candidate)
+
+
+def judge_approval(state: State, approval: Approval, date: Day, received: object) -> Judgement:
+    today = state.require_today()
+    record = order_named(state, approval.order, date)
+    order, portfolio = record.order, state.portfolios[record.order.fund]
+    _check_approval(approval, record, portfolio, today)
+    if not approval.approve:
+        refusal = Message("request.refused", by=approval.by, reason=approval.reason[:MAX_REASON_CHARACTERS])
+        return Judgement(order.id, portfolio.name, [Finding(REFUSED, "block", refusal)])
+    check_dates(order, today)
+    if stopped := obstacle(None, why_unknown(order, state)):
+        return Judgement(order.id, portfolio.name, stopped)
+    candidate = candidate_again(state, record, order)
+    candidate.without_holds, candidate.overrides = True, approval.override
+    return Judgement(order.id, portfolio.name, judge(candidate, state.reference), candidate)
+
+
+def candidate_again(state: State, record: OrderRecord, order: Order) -> Candidate:
+    """A remembered order on these terms, in place of whatever it has reserved."""
+    portfolio = state.portfolios[order.fund]
+    candidate = Candidate(portfolio, order, record.date, record.filled)
+    if reservation := portfolio.reservations.find(record):
+        candidate.in_place_of(reservation)
+    return candidate
+
+
+def order_named(state: State, id_: str, date: Day) -> OrderRecord:
+    record = state.blotter.latest(id_, date)
+    if record is None:
+        raise InvalidEvent("order", Message("order.unknown", order=quote(id_)))
+    return record
+
+
+def _check_approval(approval: Approval, record: OrderRecord, portfolio: Portfolio, today: Day) -> None:
+    if approval.by == record.order.trader:
+        raise InvalidEvent("by", Message("approval.own_order", by=quote(approval.by)))
+    rules = [*portfolio.rules, *(meter.rule.id for meter in portfolio.layout.shared)]
+    for rule in approval.override:
+        if rule in FIXED_CHECKS:
+            raise InvalidEvent("override", Message("approval.fixed_check", rule=rule))
+        if rule not in rules:
+            raise InvalidEvent(
+                "override",
+                Message("approval.unknown_rule", rule=quote(rule), advice=suggest(rule, set(rules))),
+            )
+    if record.status == HELD:
+        return
+    order = quote(approval.order)
+    if record.status != BLOCKED:
+        raise InvalidEvent("order", Message("approval.not_awaited", order=order, status=record.status))
+    if record.ended != today:
+        raise InvalidEvent("order", Message("approval.blocked_earlier", order=order, date=str(record.ended)))
+    if not approval.override:
+        raise InvalidEvent("override", Message("approval.needs_override", order=order))

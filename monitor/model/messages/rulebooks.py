@@ -1,0 +1,3 @@
+"""Mistakes in a rulebook's text."""
+
+TEMPLATES: dict[str, tuple[str, str]] = {}
