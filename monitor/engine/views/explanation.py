@@ -20,6 +20,7 @@ from monitor.engine.gate.judge import Candidate
 from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
+from monitor.engine.views.codes import codes_of
 from monitor.engine.views.explanation_rules import cite, judge_every_rule, passed
 from monitor.model.events import Distribution, Payment
 from monitor.model.names import fold
@@ -49,8 +50,10 @@ class Witness:
         self._manager = manager
         self._event = event
         self._seen: Json | None = None
+        self._findings: list[Finding] = []
         if judged := manager.judge(event, topic, received):
             request, judgement = judged
+            self._findings = judgement.findings
             if judgement.candidate is not None:
                 self._observe(judgement.candidate, judgement.findings)
             elif judgement.rulings is not None:
@@ -76,6 +79,7 @@ class Witness:
                 judged[rule.id].update(
                     outcome=action_of(rule, found.missing_data), reason=reason, message=found.message
                 )
+                judged[rule.id].update(codes_of(found.message))
         others = [
             {**cite(rule), "why": "waived" if rule.id in portfolio.waivers else "not_in_force"}
             for rule in _duties(portfolio, isinstance(request, Payment))
@@ -127,6 +131,8 @@ class Witness:
         portfolio = state.portfolios.get(fold(decision["fund"] or ""))
         place = [check.id for check in checks].index(hit["rule"])
         stop = {"outcome": "block", "reason": hit["reason"], "message": hit["message"]}
+        stop.update({name: hit[name] for name in ("code", "args") if name in hit})
+        stop.update(codes_of(next((f.message for f in self._findings if f.message == hit["message"]), None)))
         later = [*checks[place + 1 :], *_rules_for(request_type, portfolio)]
         return {
             **_setting(state, portfolio),

@@ -18,6 +18,7 @@ from monitor.engine.gate.judge import (
 )
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import OrderRecord
+from monitor.engine.views.codes import codes_of
 from monitor.engine.views.limit_use import describe_limit
 from monitor.model.names import Name
 from monitor.model.numbers import AMOUNT, PER_UNIT, RATE, fixed, money, plain, ratio
@@ -43,6 +44,7 @@ def judge_every_rule(
     """The rules that judged it, each with its `outcome`, and the others, each with `why` not."""
     inquiry = _Inquiry(state, request, findings)
     rows = [*inquiry.ratio_rules(), *inquiry.oversell(), *inquiry.order_rules(), inquiry.book()]
+    rows = [{**row, **codes_of(row["message"])} for row in rows]
     judged = [row for row in rows if "outcome" in row]
     # Of several definitions of a manager-wide rule, the gravest speaks for all, as in the decision.
     gravest: dict[tuple[str, str | None], Json] = {}

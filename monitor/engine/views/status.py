@@ -15,6 +15,7 @@ from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import HELD, OrderRecord
 from monitor.engine.stored.limit_states import QUIET, Breach, Group, LimitState
+from monitor.engine.views.codes import codes_of
 from monitor.engine.views.limit_use import (
     STATES,
     describe_group,
@@ -152,7 +153,8 @@ def each_open_breach(manager: Manager, fund: str | None = None) -> Iterator[Json
     breaches.sort(key=lambda row: row[2].deadline or LAST_DAY)
     return (
         {
-            **describe_breach(state, limit, group, breach),
+            **(described := describe_breach(state, limit, group, breach)),
+            **codes_of(described["message"]),
             "overdue": breach.overdue,
             "trading_days_left": _days_left(state, breach),
         }
