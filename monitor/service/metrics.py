@@ -7,6 +7,7 @@ from time import time
 
 from monitor.engine.partition import Applied
 from monitor.model.event_types import EVENT_TYPES
+from monitor.model.output_kinds import DECISIONS, REJECTS
 
 LATENCY_BUCKETS_SECONDS = (
     *(0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05),
@@ -37,9 +38,9 @@ class Metrics:
             kind = event.fields.get("type")
             self.events[manager, kind if type(kind) is str and kind in EVENT_TYPES else "unknown"] += 1
             for output in outputs:
-                if output.topic == "rejects":
+                if output.topic == REJECTS:
                     self.rejects[manager,] += 1
-                elif output.topic != "decisions":
+                elif output.topic != DECISIONS:
                     self.alerts[manager, output.label] += 1
                 elif not output.repeat:
                     self.decisions[manager, output.label] += 1

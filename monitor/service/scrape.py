@@ -101,9 +101,9 @@ def _samples(worker: Worker) -> Iterator[_Sample]:
     yield "damaged_snapshots_total", (), metrics.damaged_snapshots
     yield "poison_events_total", (), metrics.poison_events
     yield "build_info", (_release(), ENGINE_VERSION), 1
-    for host in [host for host in worker.hosts.values() if host.sound]:
-        yield "snapshot_timestamp_seconds", (host.number,), host.saved_at
-        yield "snapshot_tail_records", (host.number,), host.tail
+    for replica in [replica for replica in worker.replicas.values() if replica.sound]:
+        yield "snapshot_timestamp_seconds", (replica.number,), replica.saved_at
+        yield "snapshot_tail_records", (replica.number,), replica.tail
     for name, manager in managers.items():
         yield "heartbeat_timestamp_seconds", (name,), metrics.heartbeats.get(name)
         yield from _manager_samples(manager)

@@ -49,10 +49,12 @@ class Runtime(Protocol):
 
 
 class Worker:
+    """Owns the process's replicas and tasks, from its start to its drain. A runtime feeds it."""
+
     def __init__(self, policy: SnapshotPolicy, stall_seconds: float) -> None:
         self.health = Health()
         self.metrics = Metrics()
-        self.hosts: dict[int, Replica] = {}
+        self.replicas: dict[int, Replica] = {}
         self.partitions = 1  # Of the whole journal. A runtime with more says so when it starts.
         self._policy = policy
         self._stall_seconds = stall_seconds
@@ -65,14 +67,14 @@ class Worker:
         self._failure: BaseException | None = None
         self.health.waiting("life", "starting")
 
-    def add_host(self, number: int, storage: Storage) -> Replica:
+    def add_replica(self, number: int, storage: Storage) -> Replica:
         """The caller restores it and feeds it. Its snapshots are taken from here."""
-        host = self.hosts[number] = Replica(number, storage, self._policy, self.metrics, self._deliver)
-        self._snapshotting[number] = self.spawn(host.keep_snapshots())
-        return host
+        replica = self.replicas[number] = Replica(number, storage, self._policy, self.metrics, self._deliver)
+        self._snapshotting[number] = self.spawn(replica.keep_snapshots())
+        return replica
 
-    def drop_host(self, number: int) -> None:
-        del self.hosts[number]
+    def drop_replica(self, number: int) -> None:
+        del self.replicas[number]
         self._snapshotting.pop(number).cancel()
         self.health.clear(f"partition {number}")
         # Its state has cycles, and full collections are rare here.
@@ -82,13 +84,13 @@ class Worker:
 
     def serves(self, manager: str) -> bool:
         """Whether this worker is deciding for a manager, or would be if it had any event."""
-        host = self.hosts.get(partition_of(manager, self.partitions))
-        return host is not None and host.live and not host.partition.halted
+        replica = self.replicas.get(partition_of(manager, self.partitions))
+        return replica is not None and replica.live and not replica.partition.halted
 
     def managers(self) -> dict[str, Manager]:
         """Those that are up to date here. Only read them, and only on the event loop."""
-        live = [host for host in self.hosts.values() if host.live]
-        return {name: manager for host in live for name, manager in host.partition.managers.items()}
+        live = [replica for replica in self.replicas.values() if replica.live]
+        return {name: manager for replica in live for name, manager in replica.partition.managers.items()}
 
     def subscribe(self, subscriber: Subscriber) -> Callable[[], None]:
         """It is called between decisions, so it must be quick. Returns what ends the subscription."""
@@ -101,18 +103,18 @@ class Worker:
 
     def reasons(self) -> list[str]:
         """Why the worker is not ready."""
-        self._note_hosts()
+        self._note_replicas()
         return self.health.reasons
 
-    def _note_hosts(self) -> None:
-        for number, host in self.hosts.items():
+    def _note_replicas(self) -> None:
+        for number, replica in self.replicas.items():
             subject = f"partition {number}"
-            if host.superseded:
+            if replica.superseded:
                 self.health.waiting(subject, f"journal {subject} is marked for a newer engine")
-            elif not host.live:
+            elif not replica.live:
                 self.health.waiting(subject, f"journal {subject} is being restored")
-            elif host.partition.halted:
-                self.health.stalled(subject, f"journal {subject} is halted: {host.partition.halted}")
+            elif replica.partition.halted:
+                self.health.stalled(subject, f"journal {subject} is halted: {replica.partition.halted}")
             else:
                 self.health.clear(subject)
 
@@ -168,8 +170,8 @@ class Worker:
 
     async def _drain(self, runtime: Runtime) -> None:
         await runtime.drain()
-        for host in list(self.hosts.values()):
-            await host.snapshot()
+        for replica in list(self.replicas.values()):
+            await replica.snapshot()
 
     async def _watch(self) -> None:
         """A worker never sits alive and idle."""
@@ -177,12 +179,14 @@ class Worker:
         while True:
             ready = not self.reasons()
             if ready and not was_ready:
-                log.info("ready", extra={"partitions": sorted(self.hosts)})
+                log.info("ready", extra={"partitions": sorted(self.replicas)})
             was_ready = ready
             if reason := self.health.stalled_for(self._stall_seconds):
                 raise UserError(f"giving up after {self._stall_seconds:g} s: {reason}")
-            if self.hosts and all(host.superseded and not host.tail for host in self.hosts.values()):
-                newer = max(host.partition.engine for host in self.hosts.values())
+            if self.replicas and all(
+                replica.superseded and not replica.tail for replica in self.replicas.values()
+            ):
+                newer = max(replica.partition.engine for replica in self.replicas.values())
                 raise UserError(
                     f"the journal is handed over to engine version {newer}, and this release has "
                     f"version {ENGINE_VERSION}; run the newer release"

@@ -62,7 +62,7 @@ class Directory:
         worker, deadline = self._worker, monotonic() + PATIENCE_SECONDS
         while not worker.serves(name):
             reasons = worker.reasons()
-            if partition_of(name, worker.partitions) not in worker.hosts:
+            if partition_of(name, worker.partitions) not in worker.replicas:
                 owner = self._owner(name)
                 if owner or (not reasons and monotonic() > deadline):
                     advice = f"ask {owner}" if owner else "no other has been heard to, so try each"

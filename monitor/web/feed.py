@@ -113,7 +113,7 @@ class _Stream:
         self._backend = backend
         self._manager = manager
         self._topics = topics
-        self._host = worker.hosts[partition_of(manager, worker.partitions)]
+        self._replica = worker.replicas[partition_of(manager, worker.partitions)]
         self._backlog: list[bytes] | None = None  # None while it is behind.
         self._backlog_bytes = 0
         self._woken = asyncio.Event()
@@ -129,7 +129,7 @@ class _Stream:
         self._woken.set()
 
     def _seq(self) -> int:
-        manager = self._host.partition.managers.get(self._manager)
+        manager = self._replica.partition.managers.get(self._manager)
         return manager.seq if manager else 0
 
     async def run(self, request: web.Request) -> None:
@@ -137,11 +137,11 @@ class _Stream:
         try:
             await self.response.prepare(request)
             await self.response.write(b"id: %s\n\n" % _cursor_text(self._manager, self.cursor).encode())
-            # A partition that left and came back has another host, which may have skipped ahead.
+            # A partition that left and came back has another replica, which may have skipped ahead.
             while (
                 not self._ended
-                and self._worker.hosts.get(self._host.number) is self._host
-                and self._host.live
+                and self._worker.replicas.get(self._replica.number) is self._replica
+                and self._replica.live
             ):
                 await self._pass_on()
         finally:

@@ -28,8 +28,8 @@ class Memory:
         self.events = []
 
     async def start(self):
-        self.host = self.worker.add_host(0, self)
-        await self.host.restore(0, 0)
+        self.replica = self.worker.add_replica(0, self)
+        await self.replica.restore(0, 0)
 
     async def snapshots(self):
         for snapshot in ():
@@ -40,11 +40,11 @@ class Memory:
 
     async def send(self, *events):
         for event in events:
-            await self.host.apply([(len(self.events), entry(event, len(self.events)))])
+            await self.replica.apply([(len(self.events), entry(event, len(self.events)))])
             self.events.append(event)
 
     async def close(self):
-        self.worker.drop_host(0)
+        self.worker.drop_replica(0)
 
 
 @pytest.fixture
@@ -84,7 +84,7 @@ async def test_the_clock_is_silent_on_weekends_holidays_and_a_managers_own_closu
 async def test_the_clock_knows_a_newly_shipped_year_before_a_day_has_brought_it(memory):
     last_day = journal.decode(entry({"type": "day", "date": "2026-12-31"}, 0))
     older_release = {CALENDAR: "2026-10-01"}
-    await memory.host.apply([(0, journal.encode(last_day._replace(attachments=older_release)))])
+    await memory.replica.apply([(0, journal.encode(last_day._replace(attachments=older_release)))])
     memory.events.append("the last day of 2026")
     assert await ticks(memory, "2027-01-01T02:00Z") == []
     assert await ticks(memory, "2027-01-04T02:00Z") == [("default", "2027-01-04")]
@@ -100,7 +100,7 @@ async def test_the_clock_never_confirms_a_long_jump_and_does_not_repeat_it_every
 async def test_names_stay_text_in_labels_and_made_up_types_make_no_series(memory):
     name = 'a"b\\c} 1 基金'
     await memory.send(*opening(name), order("o1", manager=name))
-    await memory.host.apply([(7, entry(order("x"), 7).replace(b'"type":"order"', b'"type":["y"]'))])
+    await memory.replica.apply([(7, entry(order("x"), 7).replace(b'"type":"order"', b'"type":["y"]'))])
 
     families = text_string_to_metric_families((await scrape(memory.worker)).decode())
 
@@ -114,7 +114,7 @@ async def test_names_stay_text_in_labels_and_made_up_types_make_no_series(memory
 
 async def test_events_are_applied_while_a_snapshot_is_taken_and_stay_out_of_it(memory):
     await memory.send(*opening(), *(order(f"o{n}", 1) for n in range(3000)))
-    taking = asyncio.create_task(take_snapshot(memory.host.partition))
+    taking = asyncio.create_task(take_snapshot(memory.replica.partition))
     await asyncio.sleep(0)
 
     fills = 0
@@ -127,7 +127,7 @@ async def test_events_are_applied_while_a_snapshot_is_taken_and_stay_out_of_it(m
     restored = restore_snapshot(taking.result())
     for offset in range(restored.next_offset, len(memory.events)):
         restored.apply(offset, entry(memory.events[offset], offset))
-    assert list(restored.capture()) == list(memory.host.partition.capture())
+    assert list(restored.capture()) == list(memory.replica.partition.capture())
 
 
 async def test_a_task_that_a_library_cancels_fails_the_worker():

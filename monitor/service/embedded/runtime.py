@@ -11,6 +11,7 @@ from typing import NamedTuple
 from monitor.engine.partition import Applied
 from monitor.model import journal, wire
 from monitor.model.journal import Entry, JournalError
+from monitor.model.output_kinds import DECISIONS
 from monitor.model.outputs import Output
 from monitor.rules.shipped import attachments_for
 from monitor.service.backend import Cursor, DiskFull, Inbound, PublishedOutput, Selection, Unavailable
@@ -40,7 +41,7 @@ class EmbeddedRuntime:
         self._worker = worker
         self._address = address
         self._storage = SqliteStorage(folder, worker.health)
-        self._host = worker.add_host(0, self._storage)
+        self._replica = worker.add_replica(0, self._storage)
         self._waiting: deque[_Request] = deque()
         self._group: list[_Request] = []
         self._applied: list[Applied] = []  # Of the group.
@@ -48,14 +49,14 @@ class EmbeddedRuntime:
         worker.subscribe(self._collect)
 
     async def start(self) -> None:
-        storage, host = self._storage, self._host
+        storage, replica = self._storage, self._replica
         end = await prepare_journal(storage)
-        await host.restore(end, new_from=end)
-        async for records in storage.read(host.partition.next_offset, end):
-            await host.apply(records)
+        await replica.restore(end, new_from=end)
+        async for records in storage.read(replica.partition.next_offset, end):
+            await replica.apply(records)
             await storage.store_outputs()
-        if host.partition.next_offset != end:
-            raise JournalError(f"the journal cannot be applied past offset {host.partition.next_offset}")
+        if replica.partition.next_offset != end:
+            raise JournalError(f"the journal cannot be applied past offset {replica.partition.next_offset}")
         self._worker.spawn(self._commit_groups())
         self._worker.spawn(self._keep_watch())
 
@@ -123,7 +124,7 @@ class EmbeddedRuntime:
         # 1. Durable. If this fails, the engine has seen none of it.
         await self._storage.append(records)
         # 2. Applied.
-        await self._host.apply(records)
+        await self._replica.apply(records)
         done, self._applied = self._applied, []
         # 3. Answered.
         start = 0
@@ -132,12 +133,12 @@ class EmbeddedRuntime:
                 answer.set_result(done[start : start + len(events)])
             start += len(events)
         self._worker.metrics.decided(
-            each.entry.arrived_us for each in done for output in each.outputs if output.topic == "decisions"
+            each.entry.arrived_us for each in done for output in each.outputs if output.topic == DECISIONS
         )
 
     def _records(self, group: list[_Request]) -> list[JournalRecord]:
         records: list[JournalRecord] = []
-        received, first = now_text(), self._host.partition.next_offset
+        received, first = now_text(), self._replica.partition.next_offset
         for events, arrived_us, _ in group:
             for topic, event in events:
                 offset, shipped = first + len(records), attachments_for(event.fields)
@@ -177,11 +178,11 @@ class EmbeddedRuntime:
     async def snapshots_before(self, manager: str, seq: int) -> AsyncGenerator[Snapshot]:
         storage = self._storage
         offset = await storage.query(storage.reader.offset_of_decision, manager, seq)
-        async for snapshot in storage.snapshots(offset or self._host.partition.next_offset):
+        async for snapshot in storage.snapshots(offset or self._replica.partition.next_offset):
             yield snapshot
 
     def records_from(self, manager: str, start: int) -> AsyncGenerator[list[JournalRecord]]:
-        return self._storage.read(start, self._host.partition.next_offset)
+        return self._storage.read(start, self._replica.partition.next_offset)
 
 
 def _refuse(requests: list[_Request], error: Unavailable) -> None:

@@ -88,7 +88,7 @@ class KafkaBackend(KafkaRuntime):
         return sent
 
     async def _wait(self, answers: _Answers, manager: str) -> None:
-        if self._number(manager) not in self._worker.hosts:
+        if self._number(manager) not in self._worker.replicas:
             raise Unavailable("the manager moved to another worker, which will apply the events")
         answers.changed.clear()
         timer = asyncio.get_running_loop().call_later(_CHECK_SECONDS, answers.changed.set)
@@ -99,15 +99,15 @@ class KafkaBackend(KafkaRuntime):
         return partition_of(manager, self._worker.partitions)
 
     @property
-    def _engine(self) -> Decider:
-        return next(role for role in self._roles if isinstance(role, Decider))
+    def _decider(self) -> Decider:
+        return next(member for member in self._members if isinstance(member, Decider))
 
     async def _flushed_places(self, selection: Selection) -> list[TopicPartition]:
         try:
-            await asyncio.wait_for(self._engine.publisher.flush(), _FLUSH_SECONDS)
+            await asyncio.wait_for(self._decider.publisher.flush(), _FLUSH_SECONDS)
         except TimeoutError:
             raise Unavailable("the broker is not taking outputs") from None
-        return [self._engine.address_of(topic, selection.manager)[0] for topic in selection.topics]
+        return [self._decider.address_of(topic, selection.manager)[0] for topic in selection.topics]
 
     async def latest(self, selection: Selection, count: int) -> list[PublishedOutput]:
         with self._reporting():
@@ -123,14 +123,14 @@ class KafkaBackend(KafkaRuntime):
 
     def _storage(self, manager: str) -> KafkaStorage:
         """Only to read from."""
-        publisher = self._engine.publisher
+        publisher = self._decider.publisher
         return KafkaStorage(self._connection, self._number(manager), publisher, publisher)
 
     def snapshots_before(self, manager: str, seq: int) -> AsyncGenerator[Snapshot]:
         return self._storage(manager).snapshots()
 
     def records_from(self, manager: str, start: int) -> AsyncGenerator[list[JournalRecord]]:
-        host = self._worker.hosts.get(self._number(manager))
-        if host is None:
+        replica = self._worker.replicas.get(self._number(manager))
+        if replica is None:
             raise Unavailable("the manager moved to another worker")
-        return self._storage(manager).read(start, host.partition.next_offset)
+        return self._storage(manager).read(start, replica.partition.next_offset)

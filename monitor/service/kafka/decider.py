@@ -1,4 +1,4 @@
-"""The engine's role: applies its partitions of the journal, and publishes the outputs."""
+"""The decider, which is `--role engine`: applies its partitions of the journal, and publishes the outputs."""
 
 import asyncio
 from collections.abc import Mapping
@@ -14,13 +14,14 @@ from monitor.broker.publisher import Publisher
 from monitor.broker.reader import KafkaRecord, missing_offset
 from monitor.engine.partition import Applied
 from monitor.model.journal import partition_of
+from monitor.model.output_kinds import DECISIONS
 from monitor.service.kafka.driver import read_commits
 from monitor.service.kafka.group_member import BATCH_RECORDS, GroupMember
 from monitor.service.kafka.storage import KafkaStorage
 from monitor.service.replica import Replica
 from monitor.service.worker import Worker
 
-MAX_OUTPUT_BYTES = declared_topics()["decisions"].max_bytes // 2
+MAX_OUTPUT_BYTES = declared_topics()[DECISIONS].max_bytes // 2
 _LONGEST_KEPT_FIELD_BYTES = 4096
 _CATCH_UP_SECONDS = 5
 
@@ -37,6 +38,8 @@ def publishable(body: bytes) -> bytes:
 
 
 class Decider(GroupMember):
+    """Keeps a replica of each journal partition that its group gives it."""
+
     name = "engine"
     assignor = StickyPartitionAssignor  # A partition that moves has to be restored.
 
@@ -58,42 +61,42 @@ class Decider(GroupMember):
     async def close(self) -> None:
         await asyncio.gather(super().close(), self._bulk.close())
 
-    def _place(self, host: Replica) -> TopicPartition:
-        return TopicPartition(self.connection.topic("journal"), host.number)
+    def _place(self, replica: Replica) -> TopicPartition:
+        return TopicPartition(self.connection.topic("journal"), replica.number)
 
     def take(self, assigned: set[TopicPartition]) -> None:
         """A partition that stays keeps its state, which depends on the journal alone."""
         numbers = {where.partition for where in assigned}
-        for number in self.worker.hosts.keys() - numbers:
+        for number in self.worker.replicas.keys() - numbers:
             self._restoring.pop(number).cancel()
-            self.worker.drop_host(number)
+            self.worker.drop_replica(number)
         for number in sorted(numbers):
-            if number not in self.worker.hosts:
+            if number not in self.worker.replicas:
                 storage = KafkaStorage(self.connection, number, self.publisher, self._bulk)
-                host = self.worker.add_host(number, storage)
-                self._restoring[number] = self.worker.spawn(self._restore(host))
+                replica = self.worker.add_replica(number, storage)
+                self._restoring[number] = self.worker.spawn(self._restore(replica))
             elif self._restoring[number].done():
-                self._resume(self.worker.hosts[number])
+                self._resume(self.worker.replicas[number])
 
-    async def _restore(self, host: Replica) -> None:
-        where = self._place(host)
+    async def _restore(self, replica: Replica) -> None:
+        where = self._place(replica)
         commit = (await read_commits(self.consumer, [where])).get(where)
         end = (await self.ends([where]))[where]
         # The commit only spares the metrics a second count. What is published never depends on it.
-        await host.restore(end, min(commit.offset, end) if commit else 0)
-        self._resume(host)
+        await replica.restore(end, min(commit.offset, end) if commit else 0)
+        self._resume(replica)
 
-    def _resume(self, host: Replica) -> None:
-        where = self._place(host)
-        if where in self.consumer.assignment() and not host.superseded:
-            self.consumer.seek(where, host.partition.next_offset)
+    def _resume(self, replica: Replica) -> None:
+        where = self._place(replica)
+        if where in self.consumer.assignment() and not replica.superseded:
+            self.consumer.seek(where, replica.partition.next_offset)
             self.consumer.resume(where)
 
     def progress(self) -> dict[TopicPartition, OffsetAndMetadata]:
         return {
-            self._place(host): OffsetAndMetadata(host.partition.next_offset, "")
-            for host in self.worker.hosts.values()
-            if host.sound and not host.superseded
+            self._place(replica): OffsetAndMetadata(replica.partition.next_offset, "")
+            for replica in self.worker.replicas.values()
+            if replica.sound and not replica.superseded
         }
 
     async def fetch(self) -> _Batch | None:
@@ -104,11 +107,11 @@ class Decider(GroupMember):
             raise missing_offset(where, offset) from None
 
     async def handle(self, batch: _Batch) -> None:
-        # Looked up before any wait: a rebalance may put another host in a partition's place.
-        hosts = [(self.worker.hosts.get(where.partition), records) for where, records in batch.items()]
-        for host, records in hosts:
-            if host is not None and host.sound and not self.draining:
-                await host.apply([(record.offset, record.value or b"") for record in records])
+        # Looked up before any wait: a rebalance may put another replica in a partition's place.
+        replicas = [(self.worker.replicas.get(where.partition), records) for where, records in batch.items()]
+        for replica, records in replicas:
+            if replica is not None and replica.sound and not self.draining:
+                await replica.apply([(record.offset, record.value or b"") for record in records])
         await self.publisher.make_room()
 
     def _address_of(self, topic: str, manager: str) -> tuple[TopicPartition, bytes]:
@@ -122,7 +125,7 @@ class Decider(GroupMember):
             for output in applied.outputs:
                 where, key = address_of(output.topic, output.manager)
                 send(where, key, publishable(output.body))
-                if output.topic == "decisions":
+                if output.topic == DECISIONS:
                     arrivals_us.append(applied.entry.arrived_us)
         if arrivals_us and not again:
             self.publisher.when_sent(partial(self.worker.metrics.decided, arrivals_us))

@@ -1,4 +1,4 @@
-"""Runs a role as a Faust app whose agent gets one event per fetched batch.
+"""Runs a group member as a Faust app whose agent gets one event per fetched batch.
 
 All use of Faust's and aiokafka's private API is in this file, which is why both are pinned. Faust's stock
 consumer makes four tasks per record, fetches in a second thread, and ties rebalances to table recovery.
@@ -19,7 +19,7 @@ from monitor.broker.connection import Connection
 
 
 class Batched(Protocol):
-    """What the driver needs of a role."""
+    """What the driver needs of a member."""
 
     consumer: AIOKafkaConsumer
 
@@ -49,30 +49,30 @@ class _Delivery(NamedTuple):
 class _Listener(ConsumerRebalanceListener):  # type: ignore[misc]
     """aiokafka only logs what a listener raises."""
 
-    def __init__(self, app: "RoleApp") -> None:
+    def __init__(self, app: "MemberApp") -> None:
         self._app = app
 
     async def on_partitions_revoked(self, revoked: set[TopicPartition]) -> None:
         try:
-            await self._app.role.on_revoked()
+            await self._app.member.on_revoked()
         except Exception as error:
             self._app.fail(error)
 
     def on_partitions_assigned(self, assigned: set[TopicPartition]) -> None:
         try:
-            self._app.role.on_assigned(set(assigned))
+            self._app.member.on_assigned(set(assigned))
         except Exception as error:
             self._app.fail(error)
 
 
 class _BatchConsumer(Consumer):
-    """Fetches on the app's own loop. Offsets belong to the role, so Faust neither seeks nor commits."""
+    """Fetches on the app's own loop. Offsets belong to the member, so Faust neither seeks nor commits."""
 
-    app: "RoleApp"
+    app: "MemberApp"
     logger = logging.getLogger("faust")
 
     async def subscribe(self, topics: Iterable[str]) -> None:
-        self.app.role.consumer.subscribe(list(topics), listener=_Listener(self.app))
+        self.app.member.consumer.subscribe(list(topics), listener=_Listener(self.app))
 
     def assignment(self) -> set[TP]:
         return set()  # Nothing for Faust to pause, verify or commit.
@@ -86,7 +86,7 @@ class _BatchConsumer(Consumer):
         app.flow_control.resume()
         while not fetcher.should_stop:
             # `getmany` raises the group's fatal errors, which Faust's own fetch never sees.
-            batch = await app.guard(app.role.fetch())
+            batch = await app.guard(app.member.fetch())
             if batch is not None:
                 delivery: Any = _Delivery(batch, asyncio.Event())
                 fields = (*route, 0, 0.0, 0, None, None, delivery, None, 0, 0, route)
@@ -105,7 +105,7 @@ class _Boot(faust.App.BootStrategy):  # type: ignore[misc,valid-type]
         return [self.app.consumer, self.app.agents, self.app.topics, self.app._fetcher]
 
 
-class RoleApp(faust.App):
+class MemberApp(faust.App):
     BootStrategy = _Boot
     logger = logging.getLogger("faust")
 
@@ -114,11 +114,11 @@ class RoleApp(faust.App):
         connection: Connection,
         name: str,
         topics: list[str],
-        role: Batched,
+        member: Batched,
         fail: Callable[[BaseException], None],
     ) -> None:
         super().__init__(connection.group(name), loop=asyncio.get_running_loop(), web_enabled=False)
-        self.role = role
+        self.member = member
         self.fail = fail
         self.topic_names = topics
         self.finalize()
@@ -127,7 +127,7 @@ class RoleApp(faust.App):
 
         async def agent(deliveries: AsyncIterable[_Delivery]) -> None:
             async for batch, handled in deliveries:
-                await self.guard(role.handle(batch))
+                await self.guard(member.handle(batch))
                 handled.set()
 
         self.agent(channel, name=name, supervisor_strategy=CrashingSupervisor)(agent)
@@ -148,7 +148,7 @@ class RoleApp(faust.App):
         self.fail(reason)
 
     def _new_consumer(self) -> _BatchConsumer:
-        unused: Any = None  # Rebalances go to the role.
+        unused: Any = None  # Rebalances go to the member.
         return _BatchConsumer(  # type: ignore[abstract]
             self.transport, self.topics.on_message, unused, unused, beacon=self.beacon
         )

@@ -1,4 +1,4 @@
-"""What the sequencer and the engine share: a place in a consumer group, and a watch on their progress."""
+"""What the sequencer and the decider share: a place in a consumer group, and a watch on their progress."""
 
 import asyncio
 import logging
@@ -12,7 +12,7 @@ from aiokafka import AIOKafkaConsumer, OffsetAndMetadata, TopicPartition, errors
 
 from monitor.broker.connection import Connection
 from monitor.broker.publisher import Publisher
-from monitor.service.kafka.driver import RoleApp
+from monitor.service.kafka.driver import MemberApp
 from monitor.service.worker import Worker
 
 log = logging.getLogger(__name__)
@@ -37,6 +37,8 @@ async def _ask_patiently(
 
 
 class GroupMember(ABC):
+    """Reads its share of some topics in batches, and commits only what the broker has the results of."""
+
     name: str
     assignor: Any
 
@@ -66,7 +68,7 @@ class GroupMember(ABC):
         self._probe = AIOKafkaConsumer(
             **connection.client_options(), isolation_level="read_committed", request_timeout_ms=20_000
         )
-        self._app = RoleApp(connection, self.name, list(self.topics), self, worker.fail)
+        self._app = MemberApp(connection, self.name, list(self.topics), self, worker.fail)
         self._offsets: dict[TopicPartition, int] = {}
         self._moved_at = monotonic()
 

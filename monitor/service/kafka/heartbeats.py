@@ -20,12 +20,12 @@ _SILENCE_SECONDS = 5
 class Heartbeats:
     """Sends them by the same path as decisions. The sequencers, wherever they run, must be committing too."""
 
-    def __init__(self, engine: Decider, address: str) -> None:
-        self._engine = engine
+    def __init__(self, decider: Decider, address: str) -> None:
+        self._decider = decider
         self._address = address
-        connection = engine.connection
+        connection = decider.connection
         self._sources = [
-            TopicPartition(connection.topic("orders"), n) for n in range(engine.counts["orders"])
+            TopicPartition(connection.topic("orders"), n) for n in range(decider.counts["orders"])
         ]
         # It subscribes to nothing, so it never joins the group whose commits it reads.
         self._observer = AIOKafkaConsumer(
@@ -37,9 +37,9 @@ class Heartbeats:
     async def run(self) -> None:
         await self._observer.start()
         while True:
-            if await self._sequencers_are_working() and not self._engine.draining:
+            if await self._sequencers_are_working() and not self._decider.draining:
                 self._beat()
-                await self._engine.publisher.flush()
+                await self._decider.publisher.flush()
             await asyncio.sleep(BEAT_SECONDS)
 
     async def close(self) -> None:
@@ -58,7 +58,7 @@ class Heartbeats:
         )
 
     def _beat(self) -> None:
-        worker, publisher = self._engine.worker, self._engine.publisher
+        worker, publisher = self._decider.worker, self._decider.publisher
         managers = [manager for name, manager in worker.managers().items() if worker.serves(name)]
         for manager in managers:
             beat = {
@@ -70,11 +70,11 @@ class Heartbeats:
                 "address": self._address,
                 "lag": worker.metrics.lag.get(("journal", partition_of(manager.name, worker.partitions)), 0),
             }
-            publisher.send(*self._engine.address_of("heartbeats", manager.name), orjson.dumps(beat))
+            publisher.send(*self._decider.address_of("heartbeats", manager.name), orjson.dumps(beat))
         publisher.when_sent(partial(self._note_sent, [manager.name for manager in managers]))
 
     def _note_sent(self, managers: list[str]) -> None:
-        self._engine.worker.metrics.heartbeats.update(dict.fromkeys(managers, time()))
+        self._decider.worker.metrics.heartbeats.update(dict.fromkeys(managers, time()))
 
 
 class Owners:

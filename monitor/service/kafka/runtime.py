@@ -1,4 +1,4 @@
-"""The service on Kafka: a sequencer and an engine, each a Faust app in a consumer group of its own."""
+"""The service on Kafka: a sequencer and a decider, each a Faust app in a consumer group of its own."""
 
 import asyncio
 from collections.abc import Awaitable, Callable
@@ -29,7 +29,7 @@ class KafkaRuntime:
         self._counts: dict[str, int] = {}
         self._producer: AIOKafkaProducer | None = None
         self._owners: Owners | None = None
-        self._roles: list[Sequencer | Decider] = []
+        self._members: list[Sequencer | Decider] = []
         self._closers: list[Callable[[], Awaitable[None]]] = []
 
     async def start(self) -> None:
@@ -43,17 +43,17 @@ class KafkaRuntime:
         await prepare_journal(connection, counts, producer, worker.health)
         self._producer = producer
         if self._role != "engine":
-            self._roles.append(Sequencer(worker, connection, counts, self._epoch))
+            self._members.append(Sequencer(worker, connection, counts, self._epoch))
         if self._role != "sequencer":
-            engine = Decider(worker, connection, counts)
-            self._roles.append(engine)
-            heartbeats = Heartbeats(engine, self._address)
+            decider = Decider(worker, connection, counts)
+            self._members.append(decider)
+            heartbeats = Heartbeats(decider, self._address)
             self._closers.append(heartbeats.close)
             worker.spawn(heartbeats.run())
         self._owners = Owners(connection, counts["heartbeats"])
-        self._closers += [self._owners.close, *(role.close for role in self._roles)]
+        self._closers += [self._owners.close, *(member.close for member in self._members)]
         worker.spawn(self._owners.run())
-        await asyncio.gather(*(role.start() for role in self._roles))
+        await asyncio.gather(*(member.start() for member in self._members))
 
     async def _wait_for_broker(self) -> dict[str, int]:
         while True:
@@ -81,9 +81,9 @@ class KafkaRuntime:
         return heard | dict.fromkeys(self._worker.managers(), self._address)
 
     async def drain(self) -> None:
-        # The sequencer first, so that the engine answers all that it wrote.
-        for role in self._roles:
-            await role.drain()
+        # The sequencer first, so that the decider answers all that it wrote.
+        for member in self._members:
+            await member.drain()
 
     async def close(self) -> None:
         await asyncio.gather(*(close() for close in self._closers), return_exceptions=True)

@@ -48,6 +48,8 @@ _Batch = tuple[_Term, dict[TopicPartition, list[KafkaRecord]]]
 
 
 class Sequencer(GroupMember):
+    """The only writer of entries to the journal. It keeps no state but its group's commits."""
+
     name = "sequencer"
     assignor = RangePartitionAssignor  # Gives one member the same partitions of all four topics.
 
