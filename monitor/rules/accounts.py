@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple, Self
 
 from monitor.model.dates import Day, days_between, year_of
 from monitor.model.events import Fees, ShareClass, Valuation
+from monitor.model.messages import Message
 from monitor.model.names import fold
 from monitor.model.numbers import ONE, RATE, divide_half_up, fixed, plain
 from monitor.model.outputs import Json
@@ -53,16 +54,13 @@ class Fee(AccountsCheck):
         stated = getattr(valuation.fees, self.fee, None)
         if stated is None or previous is None:
             return
-        words, nav, whose = self.fee.replace("_", " "), previous.nav, "the"
+        words, nav = self.fee.replace("_", " "), previous.nav
         if self.share_class is not None:
             if not previous.classes:
-                message = (
-                    f"The {words} fee cannot be checked: the valuation of {previous.date} has no classes."
-                )
+                message = Message("fee.no_classes", fee=words, date=previous.date)
                 yield "missing_data", {"missing": "classes", "message": message}
                 return
             nav = sum(each.nav for each in previous.classes if each.id == fold(self.share_class))
-            whose = f"class {self.share_class}'s"
         expected = self._accrued(nav, previous.date, valuation.date)
         if stated != expected:
             days = days_between(previous.date, valuation.date)
@@ -72,11 +70,19 @@ class Fee(AccountsCheck):
                 "difference": _yuan(stated - expected),
                 "base": _yuan(nav),
             }
-            message = (
-                f"The {words} fee is stated as {figures['stated']} yuan, but {days} day(s) at "
-                f"{plain(self.rate * 100, RATE)}% a year on {whose} NAV of {previous.date}, "
-                f"{plain(nav, ONE, ',')}, come to {figures['expected']}."
-            )
+            accrual: dict[str, str | int] = {
+                "fee": words,
+                "stated": figures["stated"],
+                "days": days,
+                "rate": plain(self.rate * 100, RATE),
+                "date": previous.date,
+                "nav": plain(nav, ONE, ","),
+                "expected": figures["expected"],
+            }
+            if self.share_class is None:
+                message = Message("fee.differs", **accrual)
+            else:
+                message = Message("fee.class_differs", share_class=self.share_class, **accrual)
             yield "fee_error", {"fee": self.fee, **figures, "days": days, "message": message}
 
     def _accrued(self, nav: int, since: Day, until: Day) -> int:
@@ -100,7 +106,7 @@ class NavPerUnit(AccountsCheck):
     def read(cls, table: TomlTable) -> Self:
         report_at, announce_at = table.level("report_at"), table.level("announce_at")
         if report_at > announce_at:
-            table.fail("report_at", 'must not be above `announce_at`: they are usually "0.25%" and "0.5%"')
+            table.fail("report_at", Message("rulebook.report_over_announce"))
         return cls(table.count("decimals", 8), report_at, announce_at)
 
     def compare(self, valuation: Valuation, previous: Previous | None) -> Iterator[Discrepancy]:
@@ -110,14 +116,11 @@ class NavPerUnit(AccountsCheck):
             if expected is None or expected == each.nav_per_unit:
                 continue
             gap = abs(each.nav_per_unit - expected)
-            level, duty = "correct", "It must be corrected."
+            level, duty = "correct", Message("duty.correct")
             if gap * RATE >= self.announce_at * expected:
-                level, duty = "announce", f"That reaches {plain(self.announce_at * 100, RATE)}%: announce it."
+                level, duty = "announce", Message("duty.announce", share=plain(self.announce_at * 100, RATE))
             elif gap * RATE >= self.report_at * expected:
-                level, duty = (
-                    "report",
-                    f"That reaches {plain(self.report_at * 100, RATE)}%: tell the regulator.",
-                )
+                level, duty = "report", Message("duty.report", share=plain(self.report_at * 100, RATE))
             figures = {
                 "expected": fixed(expected, ONE, self.decimals),
                 "stated": _at_least(each.nav_per_unit, self.decimals),
@@ -127,10 +130,8 @@ class NavPerUnit(AccountsCheck):
                 **figures,
                 "deviation": fixed(gap, expected, 6) if expected else None,
             }
-            message = "Class {class}'s NAV per unit is stated as {stated}, but is {expected}.".format_map(
-                fields
-            )
-            yield "nav_error", {**fields, "level": level, "message": f"{message} {duty}"}
+            message = Message("nav.differs", share_class=each.id.spelling, **figures, duty=duty)
+            yield "nav_error", {**fields, "level": level, "message": message}
 
 
 def _yuan(number: int) -> str:

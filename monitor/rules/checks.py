@@ -5,6 +5,7 @@ from typing import ClassVar, NamedTuple, Protocol, Self
 
 from monitor.model.calendar import Period
 from monitor.model.events import Order
+from monitor.model.messages import Message
 from monitor.model.names import fold
 from monitor.model.numbers import AMOUNT, ONE, PER_UNIT, RATE, fixed, money, plain
 from monitor.model.vocabulary import BUYING_SIDES, REDUCING_SIDES, SELLING_SIDES
@@ -15,7 +16,7 @@ from monitor.rules.table import TomlTable
 
 
 class Objection(NamedTuple):
-    message: str
+    message: Message
     missing_data: bool = False
     allowed: int = 0  # The largest quantity that would draw none.
 
@@ -29,8 +30,14 @@ class Check(Protocol):
     def judge(self, order: Order, asset: Asset, facts: Facts) -> Objection | None: ...
 
 
+def period_args(period: Period) -> dict[str, str | int]:
+    """The arguments of a message that names a period, such as 10 and "trading days"."""
+    return {"length": period.length, "unit": str(period).partition(" ")[2]}
+
+
 def _cannot_tell(selector: Selector, asset: Asset) -> Objection:
-    return Objection(f"No {facts_needed([selector])} is known for {asset.name}.", missing_data=True)
+    message = Message("scope.cannot_tell", fact=facts_needed([selector]), instrument=asset.name)
+    return Objection(message, missing_data=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,8 +55,11 @@ class Eligible:
             return None
         if answer is None:
             return _cannot_tell(self.require, asset)
-        rating = f", rated {asset.rating}" if asset.rating else ""
-        return Objection(f"The fund may not hold {asset.name} ({asset.kind}{rating}).")
+        if asset.rating:
+            named = Message("asset.rated", instrument=asset.name, kind=str(asset.kind), rating=asset.rating)
+        else:
+            named = Message("asset.unrated", instrument=asset.name, kind=str(asset.kind))
+        return Objection(Message("scope.ineligible", asset=named))
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,7 +76,8 @@ class Forbidden:
     def judge(self, order: Order, asset: Asset, facts: Facts) -> Objection:
         if self.selection.holds(asset, facts) is None:
             return _cannot_tell(self.selection, asset)
-        return Objection(f"{asset.name} is among the {self.selection.name.replace('_', ' ')}.")
+        words = self.selection.name.replace("_", " ")
+        return Objection(Message("scope.forbidden", instrument=asset.name, set=words))
 
 
 def _party(subject: str, order: Order, asset: Asset, facts: Facts) -> Party | None:
@@ -101,14 +112,16 @@ class OnList:
             return _no_list(self.list) if self.list_required else None
         named = asset if self.subject == "instrument" else _party(self.subject, order, asset, facts)
         if named is None:
-            return Objection(f"No {self.subject} is given.", True) if self.subject_required else None
+            if not self.subject_required:
+                return None
+            return Objection(Message("list.no_subject", role=self.subject), missing_data=True)
         if named.is_on(roster):
             return None
-        return Objection(f"The {self.subject} {named.name} is not on the list {self.list}.")
+        return Objection(Message("list.not_on", role=self.subject, name=named.name, list=self.list))
 
 
 def _no_list(name: str) -> Objection:
-    return Objection(f"Compliance has not yet sent the list {name}.", missing_data=True)
+    return Objection(Message("list.not_sent", list=name), missing_data=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -137,7 +150,8 @@ class NotOnList:
                 return _no_list(self.list)
             needed = self.issuer_required_for
             if asset.issuer is None and needed and needed.holds(asset, facts):
-                return Objection(f"{asset.name} has no issuer to look up on {self.list}.", missing_data=True)
+                message = Message("list.no_issuer", instrument=asset.name, list=self.list)
+                return Objection(message, missing_data=True)
         if not roster:
             return None
         if roster.keys().isdisjoint(asset.names):  # The usual case: only the counterparty can be on it.
@@ -148,7 +162,7 @@ class NotOnList:
         for subject in self.subjects:
             name = self._listed(subject, roster, order, asset, facts)
             if name is not None:
-                return Objection(f"The {subject} {name} is on the list {self.list}.")
+                return Objection(Message("list.on", role=subject, name=name, list=self.list))
         return None
 
     @staticmethod
@@ -179,8 +193,10 @@ class SettlementMethod:
         if not methods or order.settlement in methods:
             return None
         agreed = " or ".join(dict.fromkeys(methods))
+        if not order.settlement:
+            return Objection(Message("settlement.not_named", party=party.name, agreed=agreed))
         return Objection(
-            f"{party.name} settles by {agreed}, and the order names {order.settlement or 'none'}."
+            Message("settlement.not_agreed", party=party.name, agreed=agreed, method=order.settlement)
         )
 
 
@@ -197,11 +213,11 @@ class PriceDeviation:
         mark = facts.mark(asset.key)
         if mark is None or abs(order.price - mark) * RATE <= self.limit * mark:
             return None
-        gap = f"{fixed(abs(order.price - mark) * 100, mark, 2)}%" if mark else "far"
-        return Objection(
-            f"The price {plain(order.price)} is {gap} from the mark {plain(mark)}; "
-            f"the tolerance is {plain(self.limit * 100, RATE)}%."
-        )
+        price, limit = plain(order.price), plain(self.limit * 100, RATE)
+        if not mark:
+            return Objection(Message("price.zero_mark", price=price, limit=limit))
+        gap = fixed(abs(order.price - mark) * 100, mark, 2)
+        return Objection(Message("price.off_mark", price=price, gap=gap, mark=plain(mark), limit=limit))
 
 
 @dataclass(frozen=True, slots=True)
@@ -216,10 +232,12 @@ class Term:
     def judge(self, order: Order, asset: Asset, facts: Facts) -> Objection | None:
         last = self.longest.after(facts.today, facts.calendar)
         if asset.maturity is None:
-            return Objection(f"{asset.name} has no maturity.", missing_data=True)
+            return Objection(Message("term.no_maturity", instrument=asset.name), missing_data=True)
         if asset.maturity <= last:
             return None
-        return Objection(f"It matures on {asset.maturity}, but a term of {self.longest} ends on {last}.")
+        return Objection(
+            Message("term.too_long", maturity=asset.maturity, last=last, **period_args(self.longest))
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -231,7 +249,7 @@ class Rollover:
         return cls()
 
     def judge(self, order: Order, asset: Asset, facts: Facts) -> Objection | None:
-        return Objection(f"The order prolongs the contract {order.extends}.") if order.extends else None
+        return Objection(Message("term.rollover", contract=str(order.extends))) if order.extends else None
 
 
 @dataclass(frozen=True, slots=True)
@@ -250,15 +268,15 @@ class Collateral:
         if party is None or not party.private_product:
             return None
         if not order.collateral:
-            return Objection(f"{party.name} is a private product, and no collateral is named.", True)
+            return Objection(Message("collateral.not_named", party=party.name), missing_data=True)
         pledged = [facts.asset(pledge.instrument) for pledge in order.collateral]
         for offered in pledged:
             if offered.kind is None:
-                return Objection(f"The collateral {offered.name} is not a defined instrument.", True)
+                return Objection(Message("collateral.undefined", instrument=offered.name), missing_data=True)
         for offered in pledged:
             if not facts.allows(self.within, offered):
                 return Objection(
-                    f"The collateral {offered.name} ({offered.kind}) is outside the fund's scope."
+                    Message("collateral.ineligible", instrument=offered.name, kind=str(offered.kind))
                 )
         return None
 
@@ -275,11 +293,11 @@ def check_authority(
         return _no_list(name)
     entry = lists[name].get(fold(person))
     if entry is None:
-        return Objection(f"{person} is not on the list {name}.")
+        return Objection(Message("authority.not_listed", person=person, list=name))
     if entry.max_amount is None or quantity * each <= entry.max_amount * PER_UNIT:
         return None
     most, asked = plain(entry.max_amount, ONE, ","), money(quantity * each, ",")
-    message = f"{person} may commit up to {most} yuan at a time, and this is {asked}."
+    message = Message("authority.over_limit", person=person, most=most, amount=asked)
     return Objection(message, allowed=entry.max_amount * PER_UNIT // each)
 
 
@@ -298,7 +316,7 @@ class Trader:
         if self.list not in facts.lists:
             return None
         if order.trader is None:
-            return Objection("The order names no trader.", missing_data=True)
+            return Objection(Message("authority.no_trader"), missing_data=True)
         return check_authority(
             order.trader, self.list, facts.lists, order.quantity, _unit_amount(order, asset)
         )
@@ -320,16 +338,21 @@ class OrderSize:
     def judge(self, order: Order, asset: Asset, facts: Facts) -> Objection | None:
         base, words = facts.figure(self.base, asset), self.base.replace("_", " ")
         if base is None:
-            return Objection(f"The {words} is not known.", missing_data=True)
+            return Objection(Message("size.no_base", base=words), missing_data=True)
         in_units = self.base in ("issue_size", "float_shares")
         each = PER_UNIT if in_units else _unit_amount(order, asset)
         allowed = max(0, self.limit * base // (each * RATE))
         if order.quantity <= allowed:
             return None
-        size = plain(order.quantity, ONE, ",") if in_units else money(order.quantity * each, ",") + " yuan"
         most = plain(self.limit * base // RATE, AMOUNT, ",")
         share = plain(self.limit * 100, RATE)
-        return Objection(f"The order is for {size}, and {share}% of {words} is {most}.", allowed=allowed)
+        if in_units:
+            quantity = plain(order.quantity, ONE, ",")
+            message = Message("size.over_quantity", quantity=quantity, share=share, base=words, most=most)
+        else:
+            amount = money(order.quantity * each, ",")
+            message = Message("size.over_amount", amount=amount, share=share, base=words, most=most)
+        return Objection(message, allowed=allowed)
 
 
 @dataclass(frozen=True, slots=True)
@@ -348,7 +371,7 @@ class OppositeTrade:
         fund = facts.traded_today(asset, SELLING_SIDES if buying else BUYING_SIDES, self.other_funds)
         if fund is None:
             return None
-        return Objection(f"{fund} is {'selling' if buying else 'buying'} the same security today.")
+        return Objection(Message("trade.opposite", fund=fund, way="selling" if buying else "buying"))
 
 
 CHECKS: dict[str, type[Check]] = {

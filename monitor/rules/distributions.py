@@ -7,8 +7,9 @@ from typing import ClassVar, NamedTuple, Self
 from monitor.model.calendar import Calendar, Period
 from monitor.model.dates import year_of
 from monitor.model.events import Distribution
+from monitor.model.messages import Message
 from monitor.model.numbers import ONE, RATE, plain
-from monitor.rules.checks import Objection
+from monitor.rules.checks import Objection, period_args
 from monitor.rules.table import TomlTable
 
 
@@ -51,12 +52,11 @@ class AbovePar(PlanCheck):
 
     def judge(self, plan: Distribution, facts: PlanFacts) -> Objection | None:
         if facts.nav_per_unit is None:
-            message = f"No NAV per unit is known for {plan.base_date}: give the plan's nav_per_unit."
-            return Objection(message, missing_data=True)
+            return Objection(Message("plan.no_nav", date=plan.base_date), missing_data=True)
         left = facts.nav_per_unit - sum(each.per_unit for each in (plan, *facts.sharing_with(plan)))
         if left >= self.par:
             return None
-        return Objection(f"NAV per unit would fall to {plain(left)}, below the par of {plain(self.par)}.")
+        return Objection(Message("plan.below_par", left=plain(left), par=plain(self.par)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,7 +72,9 @@ class PaidInTime(PlanCheck):
         last = self.longest.after(plan.base_date, facts.calendar)
         if plan.pay_date <= last:
             return None
-        return Objection(f"It pays on {plan.pay_date}, but {self.longest} from the base date end on {last}.")
+        return Objection(
+            Message("plan.pays_late", date=plan.pay_date, last=last, **period_args(self.longest))
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,7 +90,7 @@ class TimesAYear(PlanCheck):
 
     def judge(self, plan: Distribution, facts: PlanFacts) -> Objection | None:
         if not self.most:
-            return Objection("The fund makes no distributions.")
+            return Objection(Message("plan.none_allowed"))
         year = year_of(plan.base_date)
         by_date: dict[str, Counter[str | None]] = {}
         for each in (plan, *facts.approved):
@@ -97,7 +99,7 @@ class TimesAYear(PlanCheck):
         times = sum(plans.pop(None, 0) + max(plans.values(), default=0) for plans in by_date.values())
         if times <= self.most:
             return None
-        return Objection(f"It would be distribution {times} of {year}, and {self.most} are allowed.")
+        return Objection(Message("plan.too_often", times=times, year=year, most=self.most))
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,22 +110,21 @@ class ShareOfProfit(PlanCheck):
     @classmethod
     def read(cls, table: TomlTable) -> Self:
         if table.level("min") > RATE:
-            table.fail("min", 'is more than the whole profit, so no plan could pass: write it like "20%"')
+            table.fail("min", Message("rulebook.share_over_whole"))
         return cls(table.level("min"))
 
     def judge(self, plan: Distribution, facts: PlanFacts) -> Objection | None:
         profit = plan.distributable_profit
         if profit is not None and profit <= 0:
-            return Objection(f"There is no profit to distribute: it is {plain(profit, ONE, ',')} yuan.")
+            return Objection(Message("plan.no_profit", profit=plain(profit, ONE, ",")))
         totals = _totals(plan, facts.units)
         if profit is None or not totals:
-            return Objection(
-                f"The plan gives no {'distributable_profit' if profit is None else 'amount'}.", True
-            )
-        of_profit = f"the distributable profit of {plain(profit, ONE, ',')}"
+            field = "distributable_profit" if profit is None else "amount"
+            return Objection(Message("plan.no_figure", field=field), missing_data=True)
+        stated = plain(profit, ONE, ",")
         if min(totals) * RATE < self.least * profit * ONE:
             paid, least = plain(min(totals), ONE * ONE, ","), plain(self.least * 100, RATE)
-            return Objection(f"It pays {paid} yuan, less than {least}% of {of_profit}.")
+            return Objection(Message("plan.pays_too_little", amount=paid, share=least, profit=stated))
         earlier = sum(
             max(_totals(other, facts.units), default=0)
             for other in facts.sharing_with(plan)
@@ -132,7 +133,7 @@ class ShareOfProfit(PlanCheck):
         if max(totals) + earlier <= profit * ONE:
             return None
         paid = plain(max(totals) + earlier, ONE * ONE, ",")
-        return Objection(f"{paid} yuan would be paid for {plan.base_date}, more than {of_profit}.")
+        return Objection(Message("plan.pays_too_much", amount=paid, date=plan.base_date, profit=stated))
 
 
 def _totals(plan: Distribution, units: int | None) -> list[int]:

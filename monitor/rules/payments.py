@@ -10,6 +10,7 @@ from monitor.model.capitals import in_capitals, says
 from monitor.model.dates import BEIJING, Day, add_days, at_time, read_clock
 from monitor.model.errors import InvalidEvent, quote
 from monitor.model.events import Payment
+from monitor.model.messages import Message
 from monitor.model.numbers import FEN, ONE, PER_UNIT, money, plain
 from monitor.rules.checks import Objection, check_authority
 from monitor.rules.facts import Roster
@@ -56,7 +57,10 @@ class AmountInWords(PaymentCheck):
         words, fen = payment.amount_in_words, payment.amount * 100 // ONE
         if words is None or says(words, fen):
             return None
-        return Objection(f"{plain(payment.amount, ONE, ',')} yuan is {in_capitals(fen)}, not {words}.")
+        amount = plain(payment.amount, ONE, ",")
+        return Objection(
+            Message("payment.words_differ", amount=amount, expected=in_capitals(fen), stated=words)
+        )
 
 
 class EnoughCash(PaymentCheck):
@@ -64,7 +68,7 @@ class EnoughCash(PaymentCheck):
         wanted, available = payment.amount * PER_UNIT, max(0, facts.available) // FEN * FEN
         if wanted <= available:
             return None
-        message = f"The payment is {money(wanted, ',')} yuan, and {money(available, ',')} is available."
+        message = Message("payment.short_of_cash", amount=money(wanted, ","), available=money(available, ","))
         return Objection(message, allowed=available // PER_UNIT)
 
 
@@ -80,9 +84,10 @@ class CutOff(PaymentCheck):
     def judge(self, payment: Payment, facts: PaymentFacts) -> Objection | None:
         if facts.received is None or facts.received <= at_time(payment.value_date, self.time):
             return None
-        arrived = facts.received.astimezone(BEIJING)
-        limit = f"{self.time[:5]} on {payment.value_date}"
-        return Objection(f"It came at {arrived:%F %T}, after {limit}: payment that day is not assured.")
+        arrived = f"{facts.received.astimezone(BEIJING):%F %T}"
+        return Objection(
+            Message("payment.after_cut_off", received=arrived, time=self.time[:5], date=payment.value_date)
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,14 +103,14 @@ class Notice(PaymentCheck):
     def read(cls, table: TomlTable) -> Self:
         match = _NOTICE.fullmatch(table.text("min"))
         if not match:
-            table.fail("min", f'{quote(table.get("min"))} is not a notice: write it like "2 working hours"')
+            table.fail("min", Message("rulebook.not_notice", value=quote(table.get("min"))))
         if "working_hours" in table and not match[2]:
-            table.fail("working_hours", 'has no effect unless `min` is written like "2 working hours"')
+            table.fail("working_hours", Message("rulebook.needs_working_hours"))
         sessions: list[tuple[str, str]] = []
         for text in table.some_words("working_hours") if "working_hours" in table else _WORKING_HOURS:
             start, end = (_clock(table, "working_hours", part) for part in text.partition("-")[::2])
             if end <= start or (sessions and start < sessions[-1][1]):
-                table.fail("working_hours", 'write them in order, like ["09:00-11:30", "13:00-17:00"]')
+                table.fail("working_hours", Message("rulebook.hours_out_of_order"))
             sessions.append((start, end))
         return cls(int(match[1]), tuple(sessions) if match[2] else (), table.flag("same_day_only", True))
 
@@ -120,9 +125,13 @@ class Notice(PaymentCheck):
         )
         if given >= needed:
             return None
-        minutes, working = max(0, given // timedelta(minutes=1)), "working " if self.sessions else ""
+        minutes = max(0, given // timedelta(minutes=1))
         return Objection(
-            f"It gives {minutes} {working}minutes' notice, and {self.hours} {working}hours are asked."
+            Message(
+                "payment.short_working_notice" if self.sessions else "payment.short_notice",
+                minutes=minutes,
+                hours=self.hours,
+            )
         )
 
     def _working_time(self, start: datetime, end: datetime, calendar: Calendar) -> timedelta:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from monitor.model.calendar import Calendar, Period
 from monitor.model.dates import FIRST_DAY, LAST_DAY, Day, add_days
 from monitor.model.events import FundTerms
+from monitor.model.messages import Message
 from monitor.rules.table import TomlTable
 
 IN_FORCE_FIELDS = ("only_while", "except_in", "build_up", "window", "from", "until")
@@ -61,11 +62,11 @@ def read_in_force(table: TomlTable) -> InForce:
     exceptions = table.words("except_in", ("build-up", "window")) if "except_in" in table else ()
     for name, exception in (("build_up", "build-up"), ("window", "window")):
         if name in table and exception not in exceptions:
-            table.fail(name, f'has no effect unless `except_in` has "{exception}"')
+            table.fail(name, Message("rulebook.needs_exception", exception=exception))
     only_while = table.choice("only_while", ("open", "closed", "always"), "always")
     first, last = table.day("from") or FIRST_DAY, table.day("until") or LAST_DAY
     if last < first:
-        table.fail("until", "is before `from`")
+        table.fail("until", Message("rulebook.ends_before_start"))
     return InForce(
         None if only_while == "always" else only_while,
         table.period("build_up", "6 months") if "build-up" in exceptions else None,

@@ -5,6 +5,7 @@ from typing import Any
 
 from monitor.model.calendar import Period
 from monitor.model.errors import quote, suggest
+from monitor.model.messages import Message
 from monitor.model.vocabulary import CONTRACT_SIDES
 from monitor.rules.rule import FUND_FIGURES, GROUP_SIZES, Level, Population, RatioRule, Sum
 from monitor.rules.sets import Sets
@@ -35,7 +36,7 @@ def read_cure(table: TomlTable) -> Period | None:
 
 def read_ratio_rule(table: TomlTable, sets: Sets, heading: dict[str, Any]) -> RatioRule:
     if ("max" in table) == ("min" in table):
-        table.fail("max", "a ratio rule has either `max` or `min`; any other rule has a `check`")
+        table.fail("max", Message("rulebook.needs_bound"))
     bound = "max" if "max" in table else "min"
     unit = _unit(table, bound)
     base_text = "" if unit == "yuan" else table.text("of").strip()
@@ -71,7 +72,7 @@ def is_in_yuan(limit: object) -> bool:
 def _unit(table: TomlTable, bound: str) -> str:
     if is_in_yuan(table.get(bound)):
         if "of" in table or "weighted_by" in table:
-            table.fail(bound, "a limit in yuan has no `of` and no `weighted_by`")
+            table.fail(bound, Message("rulebook.yuan_with_base"))
         return "yuan"
     return "" if "weighted_by" in table else "%"
 
@@ -79,7 +80,7 @@ def _unit(table: TomlTable, bound: str) -> str:
 def _read_sum(table: TomlTable, field: str, sets: Sets) -> Sum:
     words = ["+", *(word.strip() for word in re.split(r"([+-])", table.text(field).replace("−", "-")))]
     if len(words) > 2 * MAX_TERMS:
-        table.fail(field, f"has more than the limit of {MAX_TERMS} terms")
+        table.fail(field, Message("rulebook.too_many_terms", limit=MAX_TERMS))
     selectors, figures = [], []
     for operator, name in zip(words[::2], words[1::2], strict=True):
         sign = 1 if operator == "+" else -1
@@ -88,10 +89,12 @@ def _read_sum(table: TomlTable, field: str, sets: Sets) -> Sum:
         elif name in sets.names():
             selectors.append((sign, sets.named(name, table, field)))
         elif name in GROUP_SIZES:
-            table.fail(field, f"{name} stands alone, in `of`")
+            table.fail(field, Message("rulebook.size_in_sum", name=name))
         else:
             choices = [*FUND_FIGURES, *sets.names(), *(GROUP_SIZES if field == "of" else ())]
-            table.fail(field, f"{quote(name)} is neither a set nor a figure: {suggest(name, choices)}")
+            table.fail(
+                field, Message("rulebook.unknown_term", name=quote(name), advice=suggest(name, choices))
+            )
     return Sum(tuple(selectors), tuple(figures))
 
 
@@ -108,8 +111,9 @@ def _read_level(table: TomlTable, bound: str, unit: str, phase: str) -> Level:
         return Level(limit, limit * 95 // 100 if bound == "max" else limit)
     warning = limit if table.get("warn") == "never" else read("warn")
     if warning > limit if bound == "max" else warning < limit:
-        side = "below" if bound == "max" else "above"
-        table.fail("warn", f'must be {side} `{bound}`, and against the same base; or "never"')
+        table.fail(
+            "warn", Message("rulebook.warning_over_cap" if bound == "max" else "rulebook.warning_under_floor")
+        )
     return Level(limit, warning)
 
 
@@ -118,43 +122,39 @@ def _read_population(table: TomlTable) -> Population | None:
         traits = _POPULATIONS[table.choice("summed_over", _POPULATIONS)]
         return Population(*traits, table.flag("without_index_replicas"))
     if "without_index_replicas" in table:
-        table.fail("without_index_replicas", "needs `summed_over` beside it")
+        table.fail("without_index_replicas", Message("rulebook.needs_summed_over"))
     return None
 
 
 def _check_units(rule: RatioRule, table: TomlTable) -> None:
     if rule.size and rule.measure != "quantity":
-        table.fail("measure", f'{rule.size} is a quantity: write measure = "quantity"')
+        table.fail("measure", Message("rulebook.needs_quantity", name=rule.size))
     if rule.measure == "quantity" and not rule.size:
-        table.fail("of", f"a quantity is compared with one of {', '.join(GROUP_SIZES)}")
+        table.fail("of", Message("rulebook.needs_size", choices=", ".join(GROUP_SIZES)))
     if rule.weighted_by and rule.measure != "market_value":
-        table.fail("weighted_by", "weights by market value: remove `measure`")
+        table.fail("weighted_by", Message("rulebook.weighted_with_measure"))
     if rule.value.figures and (rule.measure != "market_value" or rule.weighted_by):
-        table.fail(
-            "value", f"{rule.value.figures[0][1]} is an amount, and can only be added to market values"
-        )
+        table.fail("value", Message("rulebook.figure_not_market_value", name=rule.value.figures[0][1]))
     if rule.measure == "bought_today" and any(
         selector.settled_by(side) for _, selector in rule.value.sets for side in CONTRACT_SIDES
     ):
-        table.fail("value", "bought_today counts securities and futures only: leave out repos and deposits")
+        table.fail("value", Message("rulebook.contracts_bought_today"))
     if any(name == "prior_nav" for _, name in rule.value.figures):
-        table.fail("value", "prior_nav can only be a base, in `of`")
+        table.fail("value", Message("rulebook.prior_nav_as_value"))
 
 
 def _check_groups(rule: RatioRule, table: TomlTable) -> None:
     if rule.size and rule.per != GROUP_SIZES[rule.size]:
-        table.fail("per", f'{rule.size} needs per = "{GROUP_SIZES[rule.size]}"')
+        table.fail("per", Message("rulebook.needs_group", name=rule.size, per=GROUP_SIZES[rule.size]))
     if rule.population and not (rule.size or rule.unit == "yuan"):
-        table.fail("of", f"a sum over funds is compared with {', '.join(GROUP_SIZES)}, or a limit in yuan")
+        table.fail("of", Message("rulebook.summed_needs_size", choices=", ".join(GROUP_SIZES)))
     if (rule.population or rule.per != "fund") and rule.value.figures:
-        table.fail("value", f"{rule.value.figures[0][1]} belongs to one whole fund, and cannot be grouped")
+        table.fail("value", Message("rulebook.grouped_figure", name=rule.value.figures[0][1]))
     if rule.per == "fund":
         return
     # Otherwise one order could be adverse to every group at once.
     if rule.sign < 0:
-        table.fail("min", "a rule with `per` is a cap: write `max`")
+        table.fail("min", Message("rulebook.grouped_floor"))
     steady = [Sum(figures=((1, name),)) for name in ("nav", "prior_nav", "total_assets")]
     if rule.base not in (Sum(), *steady):
-        table.fail(
-            "of", "a rule with `per` needs a base that no order lowers: nav, prior_nav or total_assets"
-        )
+        table.fail("of", Message("rulebook.unsteady_base"))

@@ -10,6 +10,7 @@ from typing import Any
 
 from monitor.model.errors import quote, suggest
 from monitor.model.events import ListEntry
+from monitor.model.messages import Message
 from monitor.model.names import fold
 from monitor.model.vocabulary import ACQUIRING_SIDES, SIDES
 from monitor.rules.accounts import ACCOUNTS_CHECKS
@@ -77,15 +78,16 @@ class Rulebook:
 def compile_rulebook(name: str, text: str, common: str) -> Rulebook:
     text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     version = sha256(f"{common}\0{text}".encode()).hexdigest()[:12]
-    book, library = TomlTable("rulebook", _parse(text)), TomlTable("common rules", _parse(common))
+    book = TomlTable(Message("place.rulebook"), _parse(text))
+    library = TomlTable(Message("place.common"), _parse(common))
     if quote(book.get("format", FORMAT)) != quote(FORMAT):
-        book.fail("format", f"this release reads format {FORMAT}, not {quote(book.get('format'))}")
+        book.fail("format", Message("rulebook.other_format", format=FORMAT, value=quote(book.get("format"))))
     book.allow_only(_TOP_FIELDS)
     sets = _read_sets(book, library)
     templates = {**library.table("templates").fields, **book.table("templates").fields}
     written = book.table("rules").fields
     if not 0 < len(written) <= MAX_RULES:
-        book.fail("rules", f"a rulebook has 1 to {MAX_RULES} rules, each under a heading like [rules.issuer]")
+        book.fail("rules", Message("rulebook.rule_count", limit=MAX_RULES))
     origin = {"rulebook": name, "version": version}
     rules = {
         id_: _read_rule(id_, _expand(id_, fields, templates), sets, origin) for id_, fields in written.items()
@@ -117,38 +119,33 @@ def _check_references(rules: dict[str, Rule | None], lists: TomlTable) -> None:
         if isinstance(rule, RatioRule) and rule.population:
             for condition in conditions_on_setting([selector for _, selector in rule.value.sets]):
                 if condition.argument in lists:
-                    problem = (
-                        f"the rule {quote(id_)} sums over funds that lack this default: send it as a `list`"
-                    )
-                    lists.fail(condition.argument, problem)
+                    lists.fail(condition.argument, Message("rulebook.default_not_shared", rule=quote(id_)))
         check = rule.check if isinstance(rule, OrderRule) else None
         if isinstance(check, Collateral) and check.within not in eligibility:
-            problem = f"{quote(check.within)} is no `eligible` rule: {suggest(check.within, eligibility)}"
-            TomlTable(f"rule {quote(id_)}", {}).fail("within", problem)
+            advice = suggest(check.within, eligibility)
+            problem = Message("rulebook.not_eligibility", rule=quote(check.within), advice=advice)
+            TomlTable(Message("place.rule", name=quote(id_)), {}).fail("within", problem)
 
 
 def _parse(text: str) -> dict[str, Any]:
     if len(text.encode()) > MAX_RULEBOOK_BYTES:
-        raise RulebookError(f"the rulebook is larger than the limit of {MAX_RULEBOOK_BYTES // 1024} KiB")
+        raise RulebookError(Message("rulebook.too_large", limit=MAX_RULEBOOK_BYTES // 1024))
     # The TOML parser recurses on brackets, and takes quadratic time over a dotted key.
-    too_deep = RulebookError(f"the rulebook is nested deeper than the limit of {MAX_NESTING} levels")
+    too_deep = RulebookError(Message("rulebook.too_deep", limit=MAX_NESTING))
     depths = accumulate(1 if bracket in "[{" else -1 for bracket in re.findall(r"[\[\]{}]", text))
     if max(depths, default=0) > MAX_NESTING:
         raise too_deep
     for number, line in enumerate(text.split("\n"), 1):
         if line.count(".") > MAX_DOTS_IN_LINE:
-            raise RulebookError(f"line {number} has more than the limit of {MAX_DOTS_IN_LINE} dots: split it")
+            raise RulebookError(Message("rulebook.too_many_dots", line=number, limit=MAX_DOTS_IN_LINE))
     try:
         return tomllib.loads(text)
     except RecursionError:
         raise too_deep from None
     except ValueError as error:
-        hint = (
-            '; quotation marks must be straight ("), not curly'
-            if re.search(r"= *[\[“”‘’]*[“”‘’]", text)
-            else ""
-        )
-        raise RulebookError(f"the rulebook is not valid TOML: {str(error)[:200]}{hint}") from None
+        curly = re.search(r"= *[\[“”‘’]*[“”‘’]", text)
+        message = Message("rulebook.curly_quotes" if curly else "rulebook.not_toml", detail=str(error)[:200])
+        raise RulebookError(message) from None
 
 
 def _read_sets(book: TomlTable, library: TomlTable) -> Sets:
@@ -156,30 +153,30 @@ def _read_sets(book: TomlTable, library: TomlTable) -> Sets:
     sets = Sets({**library.table("sets").fields, **own.fields})
     for name in own.fields:
         if name in (*KINDS, *FUND_FIGURES, *GROUP_SIZES):
-            own.fail(name, "is the name of a kind or a figure: choose another")
+            own.fail(name, Message("rulebook.reserved_set_name"))
         if not SET_NAME.fullmatch(name):
-            own.fail(name, "a set's name has letters, digits and underscores only, like short_bonds")
+            own.fail(name, Message("rulebook.bad_set_name"))
         sets.named(name, own, name)
     return sets
 
 
 def _expand(id_: str, fields: object, templates: dict[str, Any]) -> TomlTable:
     """The rule's own fields, over those of the template that it uses."""
-    table = TomlTable(f"rule {quote(id_)}", fields)
+    table = TomlTable(Message("place.rule", name=quote(id_)), fields)
     if id_ in FIXED_CHECKS:
-        raise RulebookError(
-            f"{table.place}: this check is built in and cannot be redefined: choose another id"
-        )
+        raise RulebookError(Message("rulebook.fixed_check").about(table.place))
     if not _RULE_ID.fullmatch(id_):
-        raise RulebookError(f"{table.place}: an id has up to 64 letters, digits, dots and hyphens")
+        raise RulebookError(Message("rulebook.bad_id").about(table.place))
     if "use" not in table:
         return table
     name = table.text("use")
     if name not in templates:
-        table.fail("use", f"there is no template {quote(name)}: {suggest(name, templates)}")
-    template = TomlTable(f"template {quote(name)}", templates[name])
+        table.fail(
+            "use", Message("rulebook.unknown_template", name=quote(name), advice=suggest(name, templates))
+        )
+    template = TomlTable(Message("place.template", name=quote(name)), templates[name])
     if "use" in template:
-        template.fail("use", "a template cannot use another: write its fields out")
+        template.fail("use", Message("rulebook.nested_template"))
     fields = over_template(template.fields, table.fields)
     return TomlTable(table.place, fields, fields.keys() - table.fields.keys())
 

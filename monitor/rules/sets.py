@@ -5,6 +5,7 @@ from itertools import islice
 from typing import Any
 
 from monitor.model.errors import quote, suggest
+from monitor.model.messages import Message
 from monitor.model.names import fold
 from monitor.model.vocabulary import CONTRACT_SIDES, INSTRUMENT_KINDS, MARKETS, RATINGS
 from monitor.rules import selectors
@@ -17,7 +18,7 @@ MAX_SET_DEPTH = 12
 KINDS = (*INSTRUMENT_KINDS, *CONTRACT_SIDES)
 SET_NAME = re.compile(r"[^\W\d]\w{0,63}")
 
-_TOO_DEEP = f"sets are nested deeper than the limit of {MAX_SET_DEPTH}"
+_TOO_DEEP = Message("rulebook.sets_too_deep", limit=MAX_SET_DEPTH)
 _FIELDS = (
     *("kind", "in", "not_in", "market", "direction", "tag", "illiquid", "locked"),
     *("matures_within", "matures_from", "rating", "rating_at_least", "rating_below", "rating_of"),
@@ -45,9 +46,10 @@ class Sets:
         """`table` and `field` say who asks, for the message."""
         if name not in self._compiled:
             if name not in self._definitions:
-                table.fail(field, f"there is no set {quote(name)}: {suggest(name, self.names())}")
+                advice = suggest(name, self.names())
+                table.fail(field, Message("rulebook.unknown_set", name=quote(name), advice=advice))
             if name in self._under_way:
-                table.fail(field, f"the set {quote(name)} is defined by itself")
+                table.fail(field, Message("rulebook.circular_set", name=quote(name)))
             if len(self._under_way) >= MAX_SET_DEPTH:
                 table.fail(field, _TOO_DEEP)
             self._under_way.append(name)
@@ -56,24 +58,21 @@ class Sets:
         return self._compiled[name]
 
     def _compile(self, name: str) -> Selector:
-        place = f"set {quote(name)}"
+        place = Message("place.set", name=quote(name))
         definition = self._definitions[name]
         alternatives = definition if isinstance(definition, list) else [definition]
         if not alternatives or not all(isinstance(fields, dict) and fields for fields in alternatives):
-            raise RulebookError(f'{place}: write it like {{ kind = ["cp", "scp"] }}, or as a list of such')
+            raise RulebookError(Message("rulebook.not_set").about(place))
         selector = Selector(
             tuple(self._conditions(TomlTable(place, fields)) for fields in alternatives), name
         )
         if any(islice(selector.conditions(), MAX_CONDITIONS, None)):
-            raise RulebookError(f"{place}: has more than the limit of {MAX_CONDITIONS} conditions in all")
+            raise RulebookError(Message("rulebook.too_many_conditions", limit=MAX_CONDITIONS).about(place))
         if _depth(selector) > MAX_SET_DEPTH:
-            raise RulebookError(f"{place}: {_TOO_DEEP}")
+            raise RulebookError(_TOO_DEEP.about(place))
         # A rule on such a set would look in force and never hit.
         if any(_is_impossible(conditions) for conditions in selector.alternatives):
-            raise RulebookError(
-                f"{place}: nothing can meet all of its fields at once: for either one, write a list, "
-                'like [{ kind = "stock" }, { in = "bonds" }]'
-            )
+            raise RulebookError(Message("rulebook.impossible_set").about(place))
         return selector
 
     def _conditions(self, table: TomlTable) -> tuple[Condition, ...]:
@@ -136,7 +135,7 @@ def _rating_conditions(table: TomlTable) -> list[Condition]:
             frozenset(range(RATINGS.index(table.choice("rating_below", RATINGS)) + 1, len(RATINGS)))
         )
     if "rating_of" in table and not ranges:
-        table.fail("rating_of", "needs `rating`, `rating_at_least` or `rating_below` beside it")
+        table.fail("rating_of", Message("rulebook.needs_rating"))
     whose = table.choice("rating_of", ("issue", "issuer", "issue, else issuer"), "issue")
     return [Condition(selectors.is_rated, (whose, ranks)) for ranks in ranges]
 

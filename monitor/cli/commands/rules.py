@@ -78,7 +78,7 @@ def _read(where: str, name: str | None = None) -> Rulebook:
     try:
         return compile_rulebook(name or display_name(Path(where).stem), text, shipped_text(COMMON))
     except RulebookError as error:
-        raise RulebookError(f"{display_name(where)}: {error}") from None
+        raise RulebookError(error.message.about(display_name(where))) from None
 
 
 def _list(args: argparse.Namespace) -> int:
