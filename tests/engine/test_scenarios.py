@@ -1,17 +1,12 @@
 import orjson
-import pytest
 
 from monitor.engine.replay import Replay
-from tests.support.scenarios import REAL_PORTFOLIO, SCENARIOS, read_scenario, unmet
-
-# The real portfolio is outside data: it is checked where it is at hand, and never copied here.
-PATHS = [*SCENARIOS, *([REAL_PORTFOLIO] if REAL_PORTFOLIO.exists() else [])]
+from tests.support.scenarios import read_scenario, unmet
 
 
-@pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
-def test_each_event_causes_what_the_scenario_expects_and_nothing_else_of_weight(path):
+def test_each_event_causes_what_the_scenario_expects_and_nothing_else_of_weight(scenario):
     replay, expected, caused = Replay(), {}, {}
-    for event, expectations in read_scenario(path):
+    for event, expectations in read_scenario(scenario):
         for output in replay.apply(event):
             fields = orjson.loads(output.body)
             caused.setdefault((output.manager, fields["seq"]), []).append((output.topic, fields))

@@ -13,9 +13,15 @@ _MOST_WORKERS = 8
 _WORKER = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw")) % _MOST_WORKERS
 _ports_given = set()
 
+# Set by `pytest --quick`. It is a variable, so that it reaches the processes that tests start.
+QUICK_RUN = "PYTEST_QUICK_RUN"
+_NOT_IN_A_QUICK_RUN = ("openjdk-17-jre-headless", "maven", "prometheus", "chromium")
+
 
 def require(program, package):
     """The program's path. Without it the test is skipped, and the summary names the package."""
+    if package in _NOT_IN_A_QUICK_RUN and os.environ.get(QUICK_RUN):
+        pytest.fail(f"a quick run may not start {program}: mark this test `slow`")
     path = shutil.which(program)
     if path is None:
         pytest.skip(f"MISSING TOOL: {program} is not installed (Debian package: {package})")

@@ -6,7 +6,6 @@ from pathlib import Path
 import orjson
 
 SCENARIOS = sorted((Path(__file__).parents[1] / "engine" / "scenarios").glob("*.jsonl"))
-REAL_PORTFOLIO = Path(__file__).parents[3] / "shared" / "reference" / "nport-bond-fund.jsonl"
 
 _FIGURES = ("value", "base", "ratio", "limit", "excess", "max_quantity")
 
