@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo run test lint kafka chaos bench
+.PHONY: demo run test test-quick lint schemas kafka chaos bench
 
 demo: $(VENV)/.installed
 	@$(BIN)/monitor demo
@@ -16,11 +16,17 @@ test: $(VENV)/.installed-dev
 	$(BIN)/pytest --ignore tests/chaos --numprocesses 2 --dist loadfile $(PYTEST_FLAGS)
 	$(BIN)/pytest tests/chaos $(PYTEST_FLAGS)
 
+test-quick: $(VENV)/.installed-dev
+	$(BIN)/pytest --quick --numprocesses 2 --dist loadfile $(PYTEST_FLAGS)
+
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+schemas: $(VENV)/.installed-dev
+	$(BIN)/python -m tests.project.generated_files
 
 kafka: $(VENV)/.installed-dev
 	$(BIN)/python -m tests.support.kafka

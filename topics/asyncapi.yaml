@@ -1,3 +1,4 @@
+# Written by `make schemas`.
 asyncapi: 3.0.0
 info:
   title: pretrade-monitor
@@ -11,7 +12,7 @@ defaultContentType: application/json
 channels:
   orders:
     address: "{prefix}.orders"
-    description: The order system's requests.
+    description: "The order system's requests."
     parameters: {prefix: {$ref: "#/components/parameters/prefix"}}
     messages:
       order: {$ref: "#/components/messages/order"}
@@ -21,7 +22,7 @@ channels:
       cancel: {$ref: "#/components/messages/cancel"}
   trades:
     address: "{prefix}.trades"
-    description: What happened at the venue.
+    description: "What happened at the venue."
     parameters: {prefix: {$ref: "#/components/parameters/prefix"}}
     messages:
       cancel: {$ref: "#/components/messages/cancel"}
@@ -29,7 +30,7 @@ channels:
       bust: {$ref: "#/components/messages/bust"}
   reference:
     address: "{prefix}.reference"
-    description: Market data, accounting and the date.
+    description: "Market data, accounting and the date."
     parameters: {prefix: {$ref: "#/components/parameters/prefix"}}
     messages:
       day: {$ref: "#/components/messages/day"}
@@ -42,7 +43,7 @@ channels:
       adjustment: {$ref: "#/components/messages/adjustment"}
   compliance:
     address: "{prefix}.compliance"
-    description: The compliance desk's terms, lists and answers.
+    description: "The compliance desk's terms, lists and answers."
     parameters: {prefix: {$ref: "#/components/parameters/prefix"}}
     messages:
       fund: {$ref: "#/components/messages/fund"}
@@ -53,50 +54,53 @@ channels:
       resume: {$ref: "#/components/messages/resume"}
   journal:
     address: "{prefix}.journal"
-    description: Every event, in the order in which it is applied. Only the service writes here.
+    description: "Every event, in the order in which it is applied. Only the service writes here."
     parameters: {prefix: {$ref: "#/components/parameters/prefix"}}
     messages:
       journal-record: {$ref: "#/components/messages/journal-record"}
   snapshots:
     address: "{prefix}.snapshots"
-    description: Saved state, for quick restarts. Only the service writes here.
+    description: "Saved state, for quick restarts. Only the service writes here."
     parameters: {prefix: {$ref: "#/components/parameters/prefix"}}
     messages:
       snapshot-manifest: {$ref: "#/components/messages/snapshot-manifest"}
       snapshot-chunk: {$ref: "#/components/messages/snapshot-chunk"}
   decisions:
     address: "{prefix}.decisions"
-    description: One for each order, amend, approval, payment and distribution.
+    description: "The answers to requests and approvals."
     parameters: {prefix: {$ref: "#/components/parameters/prefix"}}
     messages:
       decision: {$ref: "#/components/messages/decision"}
   alerts.orders:
     address: "{prefix}.alerts.orders"
-    description: Alerts whose kind starts with order_.
+    description: "Requests that did not simply pass, and open orders that would now be blocked."
+    x-kinds: [order_blocked, order_held, order_warned, order_invalidated]
     parameters: {prefix: {$ref: "#/components/parameters/prefix"}}
     messages:
       alert: {$ref: "#/components/messages/alert"}
   alerts.breaches:
     address: "{prefix}.alerts.breaches"
-    description: Alerts whose kind starts with breach_, and trade_violation.
+    description: "Breaches of limits, and trades that broke a rule."
+    x-kinds: [breach_opened, breach_escalated, breach_overdue, breach_closed, trade_violation]
     parameters: {prefix: {$ref: "#/components/parameters/prefix"}}
     messages:
       alert: {$ref: "#/components/messages/alert"}
   alerts.data:
     address: "{prefix}.alerts.data"
-    description: Every other alert.
+    description: "Early warnings, and faults in the data."
+    x-kinds: [deadline_near, deadline_changed, limit_near, limit_ahead, reconciliation, missing_data, stale_valuation, list_ignored, list_unknown, stated_limit_exceeded, fee_error, nav_error, engine_fault]
     parameters: {prefix: {$ref: "#/components/parameters/prefix"}}
     messages:
       alert: {$ref: "#/components/messages/alert"}
   rejects:
     address: "{prefix}.rejects"
-    description: Events that could not be applied.
+    description: "Events that could not be applied."
     parameters: {prefix: {$ref: "#/components/parameters/prefix"}}
     messages:
       reject: {$ref: "#/components/messages/reject"}
   heartbeats:
     address: "{prefix}.heartbeats"
-    description: Tell silence from an outage.
+    description: "Tell silence from an outage."
     parameters: {prefix: {$ref: "#/components/parameters/prefix"}}
     messages:
       heartbeat: {$ref: "#/components/messages/heartbeat"}
@@ -153,8 +157,8 @@ components:
     fill: {payload: {$ref: schemas/events/fill.json}}
     bust: {payload: {$ref: schemas/events/bust.json}}
     decision: {payload: {$ref: schemas/outputs/decision.json}}
-    alert: {payload: {$ref: schemas/outputs/alert.json}}
     reject: {payload: {$ref: schemas/outputs/reject.json}}
+    alert: {payload: {$ref: schemas/outputs/alert.json}}
     heartbeat: {payload: {$ref: schemas/outputs/heartbeat.json}}
     journal-record:
       description: One line of JSON, which this schema describes, and then the event's own bytes.

@@ -12,6 +12,7 @@ _DAY_MS = 24 * 60 * 60 * 1000
 @dataclass(frozen=True)
 class Topic:
     name: str  # Without its prefix.
+    description: str
     kind: str  # inbound, journal, snapshots or output.
     partitions: int
     retention_ms: int  # -1 is for ever.
@@ -47,6 +48,7 @@ def declared_topics() -> dict[str, Topic]:
     return {
         name: Topic(
             name=name,
+            description=entry["description"],
             kind=entry["kind"],
             partitions=entry["partitions"],
             retention_ms=entry["retention_days"] * _DAY_MS if "retention_days" in entry else -1,

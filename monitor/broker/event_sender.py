@@ -16,7 +16,7 @@ from monitor.broker.declarations import names_of_kind
 from monitor.broker.publisher import new_producer
 from monitor.broker.topics import missing_topic, visible_topics
 from monitor.model.errors import UserError
-from monitor.model.event_types import type_of
+from monitor.model.event_types import ORDERS, type_of
 from monitor.model.journal import partition_of
 from monitor.model.wire import Decoded, decode
 
@@ -63,6 +63,8 @@ def send_events(connection: Connection, events: Iterable[bytes], warn: Callable[
 
 
 class _Sender:
+    """Produces the queued events, and waits for acknowledgements wherever the topic changes."""
+
     def __init__(self, connection: Connection, warn: Callable[[str], None]) -> None:
         self._connection = connection
         self._warn = warn
@@ -78,7 +80,7 @@ class _Sender:
         visible = await visible_topics(self._connection)
         self._partitions = {name: visible[name] for name in names_of_kind("inbound") if name in visible}
         if not self._partitions:
-            raise missing_topic(self._connection, "orders")
+            raise missing_topic(self._connection, ORDERS)
         self._topic = next(iter(self._partitions))
         producer = new_producer(self._connection)
         try:
@@ -122,7 +124,7 @@ class _Sender:
         self._unacknowledged.append(sent)
 
     def _topic_for(self, event: Decoded) -> str:
-        """What has no known type follows the event before it: it gets its reject on any topic."""
+        """An event of no known type is rejected on any topic, so it goes where the one before it went."""
         row = type_of(event.fields)
         return row.topic if row else self._topic
 

@@ -9,6 +9,7 @@ from aiokafka import AIOKafkaConsumer, TopicPartition, errors
 from monitor.broker.connection import Connection
 from monitor.broker.declarations import names_of_kind
 from monitor.broker.topics import missing_topic, visible_topics
+from monitor.model.output_kinds import topics_named
 
 _POLL_MS = 500
 _IDLE_POLLS_PER_CHECK = 10
@@ -21,7 +22,7 @@ async def follow(
 
     `stream` is an output topic, or `alerts` for each alert topic that this account may read.
     """
-    names = [name for name in names_of_kind("output") if stream in (name, name.partition(".")[0])]
+    names = topics_named(stream, names_of_kind("output"))
     visible = await visible_topics(connection)
     partitions = [
         TopicPartition(connection.topic(name), n) for name in names for n in range(visible.get(name, 0))

@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any, Protocol
+from typing import Protocol
 
 from monitor.model.errors import UserError
-
-Json = dict[str, Any]
+from monitor.model.outputs import Json
 
 
 class GateError(UserError):
@@ -48,7 +47,7 @@ class Transport(Protocol):
     async def start(self, on_decision: Callable[[Json], None] | None) -> None:
         """From now on, each of the manager's decisions goes to `on_decision`, once."""
 
-    async def ask(self, raw: bytes, request: str, answers: Callable[[Json], bool]) -> Json:
+    async def ask(self, topic: str, raw: bytes, request: str, answers: Callable[[Json], bool]) -> Json:
         """The first decision on that request. Where decisions are broadcast, `answers` picks it out."""
 
     async def send(self, topic: str, raw: bytes) -> None:

@@ -14,9 +14,10 @@ from uuid import uuid4
 
 import orjson
 
-from monitor.client.answers import Decision, GateError, Json, Outage, Transport
+from monitor.client.answers import Decision, GateError, Outage, Transport
 from monitor.model.errors import quote
-from monitor.model.event_types import EVENT_TYPES
+from monitor.model.event_types import EVENT_TYPES, OMS_TOPICS, EventType, type_of
+from monitor.model.outputs import Json
 from monitor.model.wire import DEFAULT_MANAGER
 
 if TYPE_CHECKING:
@@ -31,27 +32,31 @@ REMEMBERED_REQUESTS = 100_000
 _RETRY_SECONDS = 0.1
 _SEND_SECONDS = 30
 _SHANGHAI = timezone(timedelta(hours=8))
-_REQUESTS = ("order", "amend", "payment", "distribution")
 # The service does not remember a request that one of these stops, and it may have any date.
 _FIRST_CHECKS = ("invalid", "stale", "reference")
 
-Listener = Callable[[Decision], None]
+DecisionListener = Callable[[Decision], None]
 
 
 @dataclass
 class _Asked:
+    """A request that this gate has sent, kept so that a repeat is sent as the same bytes."""
+
     key: tuple[str, str]  # Its date and id.
     content: bytes
-    expires: datetime  # A repeat must be the same in every field.
+    expires: datetime  # Kept, because a repeat with another `expires` would be `invalid`.
     answered: bool = False
     abandoned: Decision | None = None
 
 
 class Gate:
-    """Use it as `async with Gate.http(...) as gate`. Many checks may run at once."""
+    """An order system's way to the service, for one manager.
+
+    Use it as `async with Gate.http(...) as gate`. Many checks may run at once.
+    """
 
     def __init__(
-        self, transport: Transport, manager: str, timeout: float, on_decision: Listener | None
+        self, transport: Transport, manager: str, timeout: float, on_decision: DecisionListener | None
     ) -> None:
         self._transport = transport
         self._manager = manager
@@ -68,7 +73,7 @@ class Gate:
         *,
         manager: str = DEFAULT_MANAGER,
         timeout: float = TIMEOUT_SECONDS,
-        on_decision: Listener | None = None,
+        on_decision: DecisionListener | None = None,
         tls: "SSLContext | None" = None,
     ) -> Self:
         from monitor.client.http import Api, HttpTransport
@@ -82,7 +87,7 @@ class Gate:
         *,
         manager: str = DEFAULT_MANAGER,
         timeout: float = TIMEOUT_SECONDS,
-        on_decision: Listener | None = None,
+        on_decision: DecisionListener | None = None,
     ) -> Self:
         from monitor.client.kafka import KafkaTransport
 
@@ -117,12 +122,13 @@ class Gate:
     async def check(self, order: Mapping[str, Any], timeout: float | None = None) -> Decision:  # noqa: ASYNC109
         """Decides an order or another request. With no answer in time it blocks, and cancels it."""
         request = {"type": "order", **order, "manager": self._manager}
+        row = _row_of(request, "check", lambda row: row.is_request)
         if request.get("dry_run"):
-            if request["type"] == "amend":
-                raise ValueError("an amend cannot be a dry_run: the service would apply it")
+            if not row.has_field("dry_run"):
+                raise ValueError(f"the {row.name} cannot be a dry_run: the service would apply it")
             request["id"] = f"what-if-{uuid4().hex}"  # Nothing else would tell two what-ifs' answers apart.
-        if request["type"] not in _REQUESTS or not isinstance(request.get("id"), str):
-            raise ValueError("check takes an order, amend, payment or distribution, with text as its id")
+        if not isinstance(request.get("id"), str):
+            raise ValueError(f"the {row.name} needs text as its id")
         timeout = self._timeout if timeout is None else timeout
         content = self._encode(request)
         asked = self._remember(request, content, timeout)
@@ -132,11 +138,12 @@ class Gate:
         trouble: list[Outage] = []
         try:
             async with asyncio.timeout(timeout):
-                output = await self._ask(raw, request["id"], partial(_answers, request, reused), trouble)
+                answers = partial(_answers, request, reused)
+                output = await self._ask(row.topic, raw, request["id"], answers, trouble)
         except TimeoutError:
-            return self._give_up(request, asked, f"No answer in {timeout:g} s.", *map(str, trouble[-1:]))
+            return self._give_up(row, request, asked, f"No answer in {timeout:g} s.", *map(str, trouble[-1:]))
         except asyncio.CancelledError:
-            self._give_up(request, asked, "The caller stopped waiting.")
+            self._give_up(row, request, asked, "The caller stopped waiting.")
             raise
         if _was_turned_away(output) and not (asked.answered or reused) and asked.abandoned is None:
             self._asked.pop(asked.key, None)  # Its id is still free, and another try needs a new `expires`.
@@ -145,11 +152,11 @@ class Gate:
         return Decision.of(output) if asked.abandoned is None else asked.abandoned
 
     async def _ask(
-        self, raw: bytes, request: str, answers: Callable[[Json], bool], trouble: list[Outage]
+        self, topic: str, raw: bytes, request: str, answers: Callable[[Json], bool], trouble: list[Outage]
     ) -> Json:
         while True:
             try:
-                return await self._transport.ask(raw, request, answers)
+                return await self._transport.ask(topic, raw, request, answers)
             except Outage as error:
                 trouble.append(error)
             await asyncio.sleep(_RETRY_SECONDS)
@@ -165,13 +172,17 @@ class Gate:
             self._asked.popitem(last=False)
         return asked
 
-    def _give_up(self, request: Json, asked: _Asked, *reasons: str) -> Decision:
-        is_amend = request["type"] == "amend"
+    def _give_up(self, row: EventType, request: Json, asked: _Asked, *reasons: str) -> Decision:
+        changes_an_order = row.has_field("order")
         decision = Decision(
-            request["id"], request.get("order" if is_amend else "id"), "block", reasons, timed_out=True
+            request["id"],
+            request.get("order" if changes_an_order else "id"),
+            "block",
+            reasons,
+            timed_out=True,
         )
         # An order that had its answer, or that an amend names, may be in the market: it must stay reserved.
-        if not (is_amend or request.get("dry_run") or asked.answered) and asked.abandoned is None:
+        if not (changes_an_order or request.get("dry_run") or asked.answered) and asked.abandoned is None:
             asked.abandoned = decision
             cancel = {"type": "cancel", "order": request["id"], "date": request.get("date")}
             task = asyncio.create_task(self._deliver(cancel))
@@ -187,18 +198,25 @@ class Gate:
 
     async def send(self, event: Mapping[str, Any]) -> None:
         """Reports a fill, a bust or a cancel. After a GateError, sending the same again is safe."""
-        if event.get("type") not in ("fill", "bust", "cancel"):
-            raise ValueError("send takes a fill, a bust or a cancel")
+        row = _row_of(dict(event), "send", lambda row: row.topic in OMS_TOPICS and not row.is_request)
         raw = self._encode({**event, "manager": self._manager})
         try:
             async with asyncio.timeout(_SEND_SECONDS):
-                await self._transport.send(EVENT_TYPES[event["type"]].topic, raw)
+                await self._transport.send(row.topic, raw)
         except TimeoutError:
             raise Outage(f"the event was not acknowledged in {_SEND_SECONDS} s") from None
 
     @staticmethod
     def _encode(event: Json) -> bytes:
         return orjson.dumps(event, default=_exactly, option=orjson.OPT_SORT_KEYS)
+
+
+def _row_of(event: Json, method: str, takes: Callable[[EventType], bool]) -> EventType:
+    row = type_of(event)
+    if row is None or not takes(row):
+        names = ", ".join(name for name, other in EVENT_TYPES.items() if takes(other))
+        raise ValueError(f"{method} takes an event whose type is one of: {names}")
+    return row
 
 
 def _exactly(value: object) -> str:
@@ -208,7 +226,11 @@ def _exactly(value: object) -> str:
 
 
 def _answers(request: Json, reused: bool, decision: Json) -> bool:
-    """After a restart, the service publishes old decisions again, and yesterday's may have today's id."""
+    """Whether a decision with the request's id is the answer to this request, and not to an earlier one.
+
+    After a restart the service publishes old decisions again, and yesterday's may have today's id. `reused`
+    says that the id was already sent with other content, to which the only answer is `invalid`.
+    """
     if _was_turned_away(decision):
         return True
     return not reused and str(request.get("date") or decision["date"]) == decision["date"]

@@ -11,8 +11,10 @@ from urllib.parse import urlsplit
 import aiohttp
 import orjson
 
-from monitor.client.answers import GateError, Json, Outage
+from monitor.client.answers import GateError, Outage
 from monitor.model.errors import quote
+from monitor.model.output_kinds import DECISIONS
+from monitor.model.outputs import Json
 
 log = logging.getLogger(__name__)
 
@@ -47,6 +49,8 @@ def _checked_url(url: str) -> str:
 
 
 class Api:
+    """One caller's connection to the HTTP API: its token, and the worker that last served it."""
+
     def __init__(self, url: str, token: str, tls: SSLContext | None = None) -> None:
         if not (token.isascii() and token.isprintable()):
             raise GateError("a token is printable ASCII, on one line")
@@ -152,15 +156,15 @@ class HttpTransport:
     async def start(self, on_decision: Callable[[Json], None] | None) -> None:
         await self._api.call("GET", "/v1/me")
         if on_decision:
-            batches = self._api.stream(self._manager, "decisions")
+            batches = self._api.stream(self._manager, DECISIONS)
             for output in await anext(batches):
                 on_decision(orjson.loads(output))
             self._listening = asyncio.create_task(_listen(batches, on_decision))
 
-    async def ask(self, raw: bytes, request: str, answers: Callable[[Json], bool]) -> Json:
+    async def ask(self, topic: str, raw: bytes, request: str, answers: Callable[[Json], bool]) -> Json:
         outputs = await self._api.post(raw)
         _raise_reject(outputs[:1])  # An invalid order's block comes before its reject.
-        return outputs[0]
+        return next((output for output in outputs if output.get("request") == request), outputs[0])
 
     async def send(self, topic: str, raw: bytes) -> None:
         _raise_reject(await self._api.post(raw))

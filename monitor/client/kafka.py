@@ -11,9 +11,12 @@ from aiokafka import AIOKafkaConsumer, TopicPartition, errors
 from monitor.broker.connection import Connection
 from monitor.broker.publisher import new_producer
 from monitor.broker.topics import partition_counts
-from monitor.client.answers import GateError, Json, Outage
+from monitor.client.answers import GateError, Outage
 from monitor.model.errors import UserError
+from monitor.model.event_types import OMS_TOPICS
 from monitor.model.journal import partition_of
+from monitor.model.output_kinds import DECISIONS
+from monitor.model.outputs import Json
 
 log = logging.getLogger(__name__)
 
@@ -23,6 +26,8 @@ _Waiter = tuple[Callable[[Json], bool], asyncio.Future[Json]]
 
 
 class KafkaTransport:
+    """Matches the decisions on the topic to the checks that are waiting for them."""
+
     def __init__(self, broker: str | Connection, manager: str) -> None:
         self._connection = Connection(broker) if isinstance(broker, str) else broker
         self._manager = manager
@@ -37,10 +42,10 @@ class KafkaTransport:
             **self._connection.client_options(), enable_auto_commit=False, auto_offset_reset="latest"
         )
         try:
-            self._counts = await partition_counts(self._connection, ["orders", "trades", "decisions"])
+            self._counts = await partition_counts(self._connection, [*OMS_TOPICS, DECISIONS])
             await self._producer.start()
             await self._consumer.start()
-            where = TopicPartition(self._connection.topic("decisions"), self._partition("decisions"))
+            where = TopicPartition(self._connection.topic(DECISIONS), self._partition(DECISIONS))
             self._consumer.assign([where])
             self._consumer.seek(where, (await self._consumer.end_offsets([where]))[where])
         except errors.KafkaError as error:
@@ -79,12 +84,12 @@ class KafkaTransport:
             if on_decision:
                 on_decision(decision)
 
-    async def ask(self, raw: bytes, request: str, answers: Callable[[Json], bool]) -> Json:
+    async def ask(self, topic: str, raw: bytes, request: str, answers: Callable[[Json], bool]) -> Json:
         waiter: _Waiter = (answers, asyncio.get_running_loop().create_future())
         waiters = self._waiting.setdefault(request, [])
         waiters.append(waiter)
         try:
-            await self.send("orders", raw)
+            await self.send(topic, raw)
             return await waiter[1]
         finally:
             waiters.remove(waiter)

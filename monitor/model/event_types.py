@@ -1,10 +1,14 @@
-"""One row for each type of event. Dispatch, routing, roles, signing, the client and the schemas read it."""
+"""One row for each type of event. Dispatch, routing, roles, signing, the client and the schemas read it.
+
+After changing a row, run `make schemas`.
+"""
 
 from typing import Any, NamedTuple
 
 from monitor.model import events
 
 REFERENCE, COMPLIANCE, ORDERS, TRADES = "reference", "compliance", "orders", "trades"
+OMS_TOPICS = (ORDERS, TRADES)
 
 
 class EventType(NamedTuple):
@@ -12,6 +16,7 @@ class EventType(NamedTuple):
     record: Any  # The named tuple in `events` that it is read into.
     topics: tuple[str, ...]  # Those that accept it, without their prefix. Publishers use the first.
     label: tuple[str, str]  # In English and Chinese.
+    meaning: str  # One line, for its schema.
     is_request: bool = False  # The OMS waits for its decision, so one that cannot be applied is blocked too.
     decides_order: bool = False  # Its decision is about an order. Any other decision has a `request_type`.
     strict: bool = False  # An unknown field is a reject.
@@ -28,40 +33,123 @@ class EventType(NamedTuple):
     def gets_decision(self) -> bool:
         return self.is_request or self.decides_order
 
+    def has_field(self, name: str) -> bool:
+        return name in self.record._fields
 
-def _compliance(name: str, record: type, label: tuple[str, str], **traits: Any) -> EventType:
+
+def _reference(name: str, record: type, label: tuple[str, str], meaning: str, **traits: Any) -> EventType:
+    return EventType(name, record, (REFERENCE,), label, meaning, **traits)
+
+
+def _compliance(name: str, record: type, label: tuple[str, str], meaning: str, **traits: Any) -> EventType:
     """Strict, because a typo in a limit or a list must not be ignored."""
-    return EventType(name, record, (COMPLIANCE,), label, strict=True, **traits)
+    return EventType(name, record, (COMPLIANCE,), label, meaning, strict=True, **traits)
 
 
-def _request(name: str, record: type, label: tuple[str, str], **traits: Any) -> EventType:
-    return EventType(name, record, (ORDERS,), label, is_request=True, **traits)
+def _request(name: str, record: type, label: tuple[str, str], meaning: str, **traits: Any) -> EventType:
+    return EventType(name, record, (ORDERS,), label, meaning, is_request=True, **traits)
 
 
 EVENT_TYPES = {
     row.name: row
     for row in (
-        EventType("day", events.NewDay, (REFERENCE,), ("New day", "交易日开始")),
-        EventType("close", events.Close, (REFERENCE,), ("Close", "日终")),
-        EventType("calendar", events.Closures, (REFERENCE,), ("Calendar", "交易日历")),
-        EventType("instrument", events.Instrument, (REFERENCE,), ("Instrument", "证券资料"), patchable=True),
-        EventType("party", events.PartyFacts, (REFERENCE,), ("Party", "主体资料")),
-        EventType("price", events.Prices, (REFERENCE,), ("Prices", "估值价格")),
-        EventType("valuation", events.Valuation, (REFERENCE,), ("Valuation", "估值表")),
-        EventType("adjustment", events.Adjustment, (REFERENCE,), ("Adjustment", "账务调整")),
-        _compliance("fund", events.FundTerms, ("Fund", "基金条款")),
-        _compliance("rulebook", events.RulebookText, ("Rulebook", "规则集")),
-        _compliance("list", events.NamedList, ("List", "名单")),
-        _compliance("approval", events.Approval, ("Approval", "审批"), signed=True, decides_order=True),
-        _compliance("waiver", events.Waiver, ("Waiver", "豁免"), signed=True),
-        _compliance("resume", events.Resume, ("Resume", "恢复交易"), signed=True),
-        _request("order", events.Order, ("Order", "交易指令"), decides_order=True, open_what_if=True),
-        _request("amend", events.Amend, ("Amend", "改单"), decides_order=True),
-        _request("payment", events.Payment, ("Payment", "划款指令")),
-        _request("distribution", events.Distribution, ("Distribution plan", "收益分配方案")),
-        EventType("cancel", events.Cancel, (ORDERS, TRADES), ("Cancel", "撤单")),
-        EventType("fill", events.Fill, (TRADES,), ("Fill", "成交")),
-        EventType("bust", events.Bust, (TRADES,), ("Bust", "成交撤销")),
+        _reference("day", events.NewDay, ("New day", "交易日开始"), "Closes the day and starts the next."),
+        _reference("close", events.Close, ("Close", "日终"), "Judges the day-end rules."),
+        _reference(
+            "calendar", events.Closures, ("Calendar", "交易日历"), "Sets one year's weekday closures."
+        ),
+        _reference(
+            "instrument",
+            events.Instrument,
+            ("Instrument", "证券资料"),
+            "Defines or replaces an instrument, or with `patch` changes some fields.",
+            patchable=True,
+        ),
+        _reference(
+            "party",
+            events.PartyFacts,
+            ("Party", "主体资料"),
+            "Facts on an issuer, originator, bank or counterparty.",
+        ),
+        _reference("price", events.Prices, ("Prices", "估值价格"), "Sets marks, by instrument."),
+        _reference(
+            "valuation",
+            events.Valuation,
+            ("Valuation", "估值表"),
+            "The accountant's statement, which replaces the fund's book.",
+        ),
+        _reference(
+            "adjustment", events.Adjustment, ("Adjustment", "账务调整"), "Signed changes that are not trades."
+        ),
+        _compliance(
+            "fund", events.FundTerms, ("Fund", "基金条款"), "Defines a portfolio or replaces its terms."
+        ),
+        _compliance("rulebook", events.RulebookText, ("Rulebook", "规则集"), "Adds or replaces a rulebook."),
+        _compliance("list", events.NamedList, ("List", "名单"), "Replaces a list."),
+        _compliance(
+            "approval",
+            events.Approval,
+            ("Approval", "审批"),
+            "Answers a held order, or overrides rules for a blocked one.",
+            signed=True,
+            decides_order=True,
+        ),
+        _compliance(
+            "waiver",
+            events.Waiver,
+            ("Waiver", "豁免"),
+            "Suspends one of a fund's rules between two dates.",
+            signed=True,
+        ),
+        _compliance(
+            "resume",
+            events.Resume,
+            ("Resume", "恢复交易"),
+            "Lets funds trade again after the engine failed on one of their facts.",
+            signed=True,
+        ),
+        _request(
+            "order",
+            events.Order,
+            ("Order", "交易指令"),
+            "Asks for a decision.",
+            decides_order=True,
+            open_what_if=True,
+        ),
+        _request(
+            "amend",
+            events.Amend,
+            ("Amend", "改单"),
+            "Asks to change an open order. `quantity` is the new total, fills included.",
+            decides_order=True,
+        ),
+        _request(
+            "payment",
+            events.Payment,
+            ("Payment", "划款指令"),
+            "Asks for a decision on a payment instruction.",
+        ),
+        _request(
+            "distribution",
+            events.Distribution,
+            ("Distribution plan", "收益分配方案"),
+            "Asks for a decision on a plan to distribute income.",
+        ),
+        EventType(
+            "cancel",
+            events.Cancel,
+            (ORDERS, TRADES),
+            ("Cancel", "撤单"),
+            "The venue confirms that an order is over. `filled` is the total that traded.",
+        ),
+        EventType(
+            "fill",
+            events.Fill,
+            (TRADES,),
+            ("Fill", "成交"),
+            "Books a trade. What it leaves out, `date` aside, comes from its order.",
+        ),
+        EventType("bust", events.Bust, (TRADES,), ("Bust", "成交撤销"), "Undoes a fill."),
     )
 }
 

@@ -99,7 +99,8 @@ def _admit(event: Decoded, caller: Caller) -> Inbound:
     if row is None:
         if not writes:
             raise Refusal("forbidden", "a read-only token may send nothing but a dry_run order")
-        # It gets its reject on any topic. One byte past the limit gives the same one as the whole.
+        # An event of no known type is rejected whatever its topic. One that is too large is cut to a byte
+        # past the limit, which is enough to get the same reject.
         return Inbound(writes[0], event._replace(raw=event.raw[: MAX_EVENT_BYTES + 1]))
     topic = row.topic
     what_if = row.open_what_if and event.fields.get("dry_run") is True

@@ -13,11 +13,12 @@ from aiohttp import web
 from monitor.engine.partition import Applied
 from monitor.model.errors import UserError, quote, suggest
 from monitor.model.journal import partition_of
+from monitor.model.output_kinds import ALERTS, OUTPUT_TOPICS, topics_named
 from monitor.service.backend import LAST_PLACE, Backend, Cursor, PublishedOutput, Selection, position_of
 from monitor.service.worker import Worker
 from monitor.web.access import Directory, limit_of, manager_name, view
 from monitor.web.errors import Refusal
-from monitor.web.tokens import OUTPUT_TOPICS, Caller
+from monitor.web.tokens import Caller
 
 log = logging.getLogger(__name__)
 
@@ -51,9 +52,9 @@ def _now_ms() -> int:
 def _topics(request: web.Request, caller: Caller) -> list[str]:
     allowed, topics = caller.reads, []
     for word in filter(None, map(str.strip, request.query.get("topics", "").split(","))):
-        named = [topic for topic in OUTPUT_TOPICS if word in (topic, topic.partition(".")[0])]
+        named = topics_named(word)
         if not named:
-            advice = suggest(word, ("alerts", *OUTPUT_TOPICS))
+            advice = suggest(word, (ALERTS, *OUTPUT_TOPICS))
             raise Refusal("bad_request", f"there is no topic {quote(word)}: {advice}")
         if not set(named) & set(allowed):
             raise Refusal("forbidden", f"this token may not read {word}, only {', '.join(allowed)}")
@@ -62,6 +63,8 @@ def _topics(request: web.Request, caller: Caller) -> list[str]:
 
 
 class Feed:
+    """Serves GET /v1/outputs and GET /v1/stream."""
+
     def __init__(self, worker: Worker, backend: Backend, directory: Directory) -> None:
         self._worker = worker
         self._backend = backend
@@ -137,7 +140,7 @@ class _Stream:
         try:
             await self.response.prepare(request)
             await self.response.write(b"id: %s\n\n" % _cursor_text(self._manager, self.cursor).encode())
-            # A partition that left and came back has another replica, which may have skipped ahead.
+            # Stop if the partition was lost, even if it is back: outputs may have been made meanwhile.
             while (
                 not self._ended
                 and self._worker.replicas.get(self._replica.number) is self._replica

@@ -6,20 +6,23 @@ from hashlib import sha256
 from hmac import compare_digest
 from typing import NamedTuple
 
+from monitor.broker.declarations import declared_topics
 from monitor.model.errors import UserError
+from monitor.model.output_kinds import OUTPUT_TOPICS
 from monitor.model.wire import MAX_ID_LENGTH
 
-ROLES = ("oms", "data", "compliance", "read")
-OUTPUT_TOPICS = ("decisions", "alerts.orders", "alerts.breaches", "alerts.data", "rejects")
 SHORT_TOKEN_CHARACTERS = 16
 
-# As topics/topics.toml has it for Kafka, where `data` is the feed and `read` the auditor.
-WRITES = {"oms": ("orders", "trades"), "data": ("reference",), "compliance": ("compliance",), "read": ()}
+# A token's role has the rights that topics/topics.toml gives to one of Kafka's accounts.
+_ACCOUNTS = {"oms": "oms", "data": "feed", "compliance": "compliance", "read": "auditor"}
+ROLES = tuple(_ACCOUNTS)
+WRITES = {
+    role: tuple(name for name, topic in declared_topics().items() if account in topic.writers)
+    for role, account in _ACCOUNTS.items()
+}
 READS = {
-    "oms": ("decisions", "alerts.orders", "rejects"),
-    "data": ("alerts.data", "rejects"),
-    "compliance": OUTPUT_TOPICS,
-    "read": OUTPUT_TOPICS,
+    role: tuple(name for name in OUTPUT_TOPICS if account in declared_topics()[name].readers)
+    for role, account in _ACCOUNTS.items()
 }
 
 _TOKEN = re.compile(r"[!-~]{1,1024}")

@@ -10,6 +10,7 @@ import orjson
 import pytest
 
 from monitor.client import Gate, GateError
+from monitor.model.event_types import EVENT_TYPES
 from tests.support.events import TODAY, fill, order
 from tests.support.processes import wait_until
 from tests.support.rig import Rig
@@ -164,6 +165,25 @@ async def test_a_what_if_of_an_amend_is_refused_and_changes_nothing(firm):
         with pytest.raises(ValueError, match="amend cannot be a dry_run"):
             await gate.check({"type": "amend", "id": "more", "order": "a", "quantity": 20, "dry_run": True})
     assert [row["quantity"] for row in firm.get("/v1/orders")["orders"]] == ["10"]
+
+
+async def test_check_takes_only_requests_and_send_only_what_an_oms_reports(firm):
+    async with gate_to(firm) as gate:
+        with pytest.raises(ValueError, match="one of: order, amend, payment, distribution"):
+            await gate.check(approval("yes", "a"))
+        with pytest.raises(ValueError, match="needs text as its id"):
+            await gate.check(order(7))
+        for event in (order("a"), {"type": "close"}, {"type": ["fill"]}):
+            with pytest.raises(ValueError, match="one of: cancel, fill, bust"):
+                await gate.send(event)
+
+
+async def test_a_request_that_is_added_to_the_table_is_sent_with_no_other_change(firm, monkeypatch):
+    monkeypatch.setitem(EVENT_TYPES, "swap", EVENT_TYPES["payment"]._replace(name="swap"))
+    async with gate_to(firm) as gate:
+        # The service, in its own process, still has the table as it was.
+        with pytest.raises(GateError, match="'swap' is not a type of event"):
+            await gate.check({**PAYMENT, "type": "swap"})
 
 
 async def test_what_ifs_do_not_make_the_gate_forget_an_order(firm, monkeypatch):

@@ -1,47 +1,15 @@
-"""The JSON Schemas of inbound events, from the records that the engine reads them into.
+"""The JSON Schemas of inbound events, from the records that the engine reads them into."""
 
-After changing an event, run `python -m tests.project.event_schemas` to write topics/schemas/events/ again.
-"""
+from typing import Annotated, get_args, get_origin
 
-import json
-from typing import Annotated, get_args, get_origin, get_type_hints
-
-from monitor.broker.declarations import topics_folder
+from monitor.engine.versions import SWITCHES
 from monitor.model import events, fields, vocabulary
 from monitor.model.event_types import EVENT_TYPES
 from monitor.model.numbers import MAX_NUMBER_LENGTH, MAX_WHOLE_DIGITS
-from monitor.model.schema import without_none
+from monitor.model.schema import Needs, hints_of, without_none
 from monitor.model.wire import MAX_ID_LENGTH
 
-FOLDER = topics_folder() / "schemas" / "events"
 DRAFT = "http://json-schema.org/draft-07/schema#"
-
-RECORDS = {
-    "order": (events.Order, "Asks for a decision."),
-    "amend": (events.Amend, "Asks to change an open order. `quantity` is the new total, fills included."),
-    "cancel": (events.Cancel, "The venue confirms that an order is over. `filled` is the total that traded."),
-    "payment": (events.Payment, "Asks for a decision on a payment instruction."),
-    "distribution": (events.Distribution, "Asks for a decision on a plan to distribute income."),
-    "fill": (events.Fill, "Books a trade. What it leaves out, `date` aside, comes from its order."),
-    "bust": (events.Bust, "Undoes a fill."),
-    "day": (events.NewDay, "Closes the day and starts the next."),
-    "close": (None, "Judges the day-end rules."),
-    "calendar": (events.Closures, "Sets one year's weekday closures."),
-    "instrument": (
-        events.Instrument,
-        "Defines or replaces an instrument, or with `patch` changes some fields.",
-    ),
-    "party": (events.PartyFacts, "Facts on an issuer, originator, bank or counterparty."),
-    "price": (events.Prices, "Sets marks, by instrument."),
-    "valuation": (events.Valuation, "The accountant's statement, which replaces the fund's book."),
-    "adjustment": (events.Adjustment, "Signed changes that are not trades."),
-    "fund": (events.FundTerms, "Defines a portfolio or replaces its terms."),
-    "rulebook": (events.RulebookText, "Adds or replaces a rulebook."),
-    "list": (events.NamedList, "Replaces a list."),
-    "approval": (events.Approval, "Answers a held order, or overrides rules for a blocked one."),
-    "waiver": (events.Waiver, "Suspends one of a fund's rules between two dates."),
-    "resume": (events.Resume, "Lets funds trade again after the engine failed on one of their facts."),
-}
 
 _DIGITS = rf"[0-9]{{1,{MAX_WHOLE_DIGITS}}}(\.[0-9]+)?$"
 _DECIMAL = {
@@ -108,8 +76,25 @@ _CONDITIONS = {
 _VALUES_BY_KEY = {"prices": "NotNegative", "numbers": "Number"}
 
 
-def _field(name, annotation, strict):
+def without_needs(annotation):
+    """A field's type, and the switch that it needs, if any."""
     annotation = without_none(annotation)
+    notes = get_args(annotation) if get_origin(annotation) is Annotated else ()
+    needs = next((note for note in notes if type(note) is Needs), None)
+    if needs is None:
+        return annotation, None
+    rest = tuple(note for note in notes if note is not needs)
+    return Annotated[rest] if len(rest) > 1 else rest[0], needs.switch
+
+
+def _since(switch):
+    return f"Unknown before engine version {SWITCHES[switch].version}."
+
+
+def _field(name, annotation, strict):
+    annotation, switch = without_needs(annotation)
+    if switch:
+        return {"description": _since(switch), **_field(name, annotation, strict)}
     for type_name in _FIELD_TYPES:
         if annotation == getattr(fields, type_name):
             return _reference(type_name)
@@ -123,7 +108,7 @@ def _field(name, annotation, strict):
 
 
 def _object(record, strict):
-    hints = get_type_hints(record, include_extras=True) if record else {}
+    hints = hints_of(record)
     return {
         "type": "object",
         "required": [name.rstrip("_") for name in hints if name not in record._field_defaults],
@@ -132,39 +117,21 @@ def _object(record, strict):
     }
 
 
-def _event(event_type):
-    record, description = RECORDS[event_type]
-    schema = _object(record, strict=EVENT_TYPES[event_type].strict)
-    common = {"type": {"const": event_type}, "manager": _reference("Id"), "received": _reference("Time")}
+def event_schema(row):
+    schema = _object(row.record, row.strict)
+    common = {"type": {"const": row.name}, "manager": _reference("Id"), "received": _reference("Time")}
     schema["properties"] = common | schema["properties"]
     schema["required"] = ["type", *schema["required"]]
-    if event_type == "instrument":
+    if row.patchable:
         schema["properties"]["patch"] = _reference("Flag")
         schema["required"] = ["type", "id"]
-    if event_type in _CONDITIONS:
-        schema["allOf"] = _CONDITIONS[event_type]
-    return {"$schema": DRAFT, "title": event_type, "description": description, **schema}
+    if row.name in _CONDITIONS:
+        schema["allOf"] = _CONDITIONS[row.name]
+    description = f"{row.meaning} {_since(row.switch)}" if row.switch else row.meaning
+    return {"$schema": DRAFT, "title": row.name, "description": description, **schema}
 
 
-def _text(value, indent=""):
-    """JSON that keeps each short part on one line."""
-    line = json.dumps(value)
-    if len(indent + line) <= 90 or not isinstance(value, dict | list):
-        return line
-    inner = indent + "  "
-    if isinstance(value, list):
-        return "[\n" + ",\n".join(inner + _text(item, inner) for item in value) + f"\n{indent}]"
-    pairs = (f"{inner}{json.dumps(key)}: {_text(item, inner)}" for key, item in value.items())
-    return "{\n" + ",\n".join(pairs) + f"\n{indent}}}"
-
-
-def schema_files():
-    schemas = {event_type: _event(event_type) for event_type in EVENT_TYPES}
-    schemas["fields"] = {"$schema": DRAFT, "title": "The types of fields", "definitions": _FIELD_TYPES}
-    return {f"{name}.json": _text(schema) + "\n" for name, schema in schemas.items()}
-
-
-if __name__ == "__main__":
-    FOLDER.mkdir(exist_ok=True)
-    for file_name, text in schema_files().items():
-        (FOLDER / file_name).write_text(text)
+def event_schemas():
+    """By name, with `fields`, which they all refer to."""
+    shared = {"$schema": DRAFT, "title": "The types of fields", "definitions": _FIELD_TYPES}
+    return {name: event_schema(row) for name, row in EVENT_TYPES.items()} | {"fields": shared}

@@ -1,6 +1,8 @@
 import json
 import re
+from itertools import chain
 from pathlib import Path
+from typing import Annotated, NamedTuple
 
 import pytest
 import yaml
@@ -8,9 +10,15 @@ from jsonschema import Draft7Validator
 
 from monitor.broker.declarations import declared_topics, names_of_kind, topics_folder
 from monitor.demo import trading_day
+from monitor.engine.versions import ENGINE_VERSION, FIRST_VERSION
 from monitor.model import journal
-from monitor.model.event_types import EVENT_TYPES
-from tests.project import event_schemas
+from monitor.model.event_types import EVENT_TYPES, EventType
+from monitor.model.events import Pledge
+from monitor.model.fields import Date
+from monitor.model.schema import Needs
+from tests.golden.journals import pinned_journals
+from tests.project.event_schemas import event_schema
+from tests.project.generated_files import EVENTS_FOLDER, generated_files
 from tests.support.events import journal_of, opening, order, replayed
 from tests.support.sample_day import EVENTS, RESUME
 from tests.support.schemas import SCHEMAS, faults, read_json
@@ -47,9 +55,25 @@ def test_every_schema_is_a_valid_json_schema():
         Draft7Validator.check_schema(read_json(path))
 
 
-def test_the_event_schemas_are_those_of_the_engines_records():
-    written = {path.name: path.read_text() for path in event_schemas.FOLDER.iterdir()}
-    assert written == event_schemas.schema_files(), "run: python -m tests.project.event_schemas"
+def test_the_generated_files_are_up_to_date():
+    files = generated_files()
+    assert [
+        path.name for path, text in files.items() if not path.exists() or path.read_text() != text
+    ] == [], "run: make schemas"
+    assert set(EVENTS_FOLDER.iterdir()) <= set(files), "run: make schemas"
+
+
+def test_a_field_or_an_event_that_needs_a_switch_says_from_which_version_it_is_known():
+    class Later(NamedTuple):
+        settles: Annotated[Date, Needs("message_codes")] | None = None
+        legs: Annotated[tuple[Pledge, ...], Needs("message_codes")] = ()
+
+    schema = event_schema(EventType("later", Later, ("orders",), ("", ""), "New.", switch="message_codes"))
+
+    since = "Unknown before engine version 2."
+    assert schema["description"] == f"New. {since}"
+    assert schema["properties"]["settles"] == {"description": since, "$ref": "fields.json#/definitions/Date"}
+    assert schema["properties"]["legs"]["items"]["required"] == ["instrument", "quantity"]
 
 
 def test_an_event_of_each_type_suits_both_its_schema_and_the_engine():
@@ -84,6 +108,20 @@ def test_the_outputs_of_the_scenarios_suit_their_schemas():
 
     assert {"order_held", "breach_closed", "trade_violation"} <= {body.get("kind") for body in bodies}
     assert [fault for body in bodies for fault in faults(f"outputs/{body['type']}", body)] == []
+
+
+@pytest.mark.parametrize("version", [FIRST_VERSION, ENGINE_VERSION])
+def test_each_shape_of_output_in_the_golden_journals_suits_its_schema(version):
+    shapes = {}
+    for name, pinned in pinned_journals().items():
+        if not name.startswith(("generated/", "damaged/")):
+            for line in chain.from_iterable(filter(None, pinned.under(version).replay())):
+                body = json.loads(line.partition(" ")[2])
+                codes = (each.get("code") for each in [body, *body.get("hits", ())])
+                shapes[body.get("kind"), *body, *codes] = body
+
+    assert any("code" in body for body in shapes.values()) == (version > FIRST_VERSION)
+    assert [fault for body in shapes.values() for fault in faults(f"outputs/{body['type']}", body)] == []
 
 
 def test_the_demos_events_suit_their_schemas():

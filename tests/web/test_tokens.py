@@ -4,22 +4,20 @@ from hashlib import sha256
 
 import pytest
 
-from monitor.broker.declarations import declared_topics
 from monitor.model.errors import UserError
-from monitor.web.tokens import READS, WRITES, Caller, Tokens, read_grants
+from monitor.web.tokens import READS, ROLES, WRITES, Caller, Tokens, read_grants
 from tests.support.server import TOKENS, Server, run_monitor
 
 SECRET = "s3cret-0123456789abcdef"
 
 
-@pytest.mark.parametrize(
-    ("role", "account"), [("oms", "oms"), ("data", "feed"), ("compliance", "compliance"), ("read", "auditor")]
-)
-def test_a_role_mirrors_the_kafka_acls(role, account):
-    topics = [topic for topic in declared_topics().values() if topic.name != "heartbeats"]
-    assert set(WRITES[role]) == {topic.name for topic in topics if account in topic.writers}
-    assert set(READS[role]) == {
-        topic.name for topic in topics if topic.kind == "output" and account in topic.readers
+def test_a_role_has_the_rights_of_its_kafka_account():
+    everything = ("decisions", "alerts.orders", "alerts.breaches", "alerts.data", "rejects")
+    assert {role: (WRITES[role], READS[role]) for role in ROLES} == {
+        "oms": (("orders", "trades"), ("decisions", "alerts.orders", "rejects")),
+        "data": (("reference",), ("alerts.data", "rejects")),
+        "compliance": (("compliance",), everything),
+        "read": ((), everything),
     }
 
 

@@ -7,12 +7,14 @@ from collections.abc import AsyncGenerator
 from contextlib import aclosing
 from pathlib import Path
 
+from monitor.broker.declarations import names_of_kind
 from monitor.cli.options.flags import kafka_connection, whole_number
 from monitor.cli.options.service import add_service_options, read_token, service_flag
 from monitor.model.errors import UserError
+from monitor.model.output_kinds import ALERTS, topics_named
 from monitor.model.wire import DEFAULT_MANAGER
 
-STREAMS = ("decisions", "alerts", "alerts.orders", "alerts.breaches", "alerts.data", "rejects", "heartbeats")
+STREAMS = sorted([ALERTS, *names_of_kind("output")])
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,15 +55,12 @@ def _follow(args: argparse.Namespace) -> AsyncGenerator[list[bytes]]:
         from monitor.broker.follower import follow
 
         return follow(kafka_connection(args), args.stream, *extent)
-    if args.stream == "heartbeats":
-        raise UserError("heartbeats are a Kafka topic; without --broker, ask the service's /readyz")
+    if not topics_named(args.stream):
+        raise UserError(f"{args.stream} are a Kafka topic; without --broker, ask the service's /readyz")
     if flag == "--data":
         from monitor.service.embedded.follower import follow as follow_folder
 
-        topics = [
-            name for name in STREAMS if name != "alerts" and args.stream in (name, name.partition(".")[0])
-        ]
-        return follow_folder(Path(args.data), topics, *extent)
+        return follow_folder(Path(args.data), topics_named(args.stream), *extent)
     from monitor.client.follower import follow as follow_url
     from monitor.client.http import Api
 

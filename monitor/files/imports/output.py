@@ -1,28 +1,14 @@
 """The last step of every import: nothing is printed unless every event is well-formed."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import orjson
 
-from monitor.model import events
 from monitor.model.errors import InvalidEvent, UserError, quote
+from monitor.model.event_types import EVENT_TYPES
 from monitor.model.messages import Message
 from monitor.model.schema import reader_of
 from monitor.model.wire import MAX_EVENT_BYTES, Fields
-
-_RECORDS: dict[str, Any] = {
-    "day": events.NewDay,
-    "instrument": events.Instrument,
-    "price": events.Prices,
-    "valuation": events.Valuation,
-    "list": events.NamedList,
-    "order": events.Order,
-    "amend": events.Amend,
-    "cancel": events.Cancel,
-    "fill": events.Fill,
-    "bust": events.Bust,
-}
 
 
 def with_days(imported: Iterable[Fields]) -> Iterator[Fields]:
@@ -42,7 +28,7 @@ def encode_events(imported: Iterable[Fields], manager: str | None, file: str) ->
             event if manager is None else {"type": event["type"], "manager": manager, **event}
         )
         try:
-            reader_of(_RECORDS[event["type"]])(orjson.loads(line))
+            reader_of(EVENT_TYPES[event["type"]].record)(orjson.loads(line))
             if len(line) > MAX_EVENT_BYTES:
                 raise InvalidEvent(None, Message("record.too_large"))
         except InvalidEvent as error:
