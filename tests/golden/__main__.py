@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from monitor.model.journal import JournalError
-from tests.golden import outputs
+from tests.golden import outputs, views
 from tests.golden.journals import pinned_journals
 
 
@@ -13,6 +13,11 @@ def record(args: argparse.Namespace) -> None:
         print(f"Wrote {outputs.record(args.version)}")
     except (outputs.Frozen, JournalError) as error:
         sys.exit(str(error))
+
+
+def record_views(_: argparse.Namespace) -> None:
+    lost = views.record()
+    print(*lost, f"Wrote {views.VIEWS}. Pinned values that changed or went: {len(lost)}.", sep="\n")
 
 
 def show(args: argparse.Namespace) -> None:
@@ -29,6 +34,9 @@ def main() -> None:
     command = commands.add_parser("record", help="pin what an unreleased version of the engine now puts out")
     command.add_argument("version", type=int)
     command.set_defaults(run=record)
+
+    command = commands.add_parser("record-views", help="pin what commands, reports and routes now show")
+    command.set_defaults(run=record_views)
 
     command = commands.add_parser("show", help="print events and their outputs, to compare two checkouts")
     command.add_argument("version", type=int)
