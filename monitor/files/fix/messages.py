@@ -27,7 +27,7 @@ _SESSION_TYPES = (b"0", b"1", b"2", b"4", b"5", b"A")
 _PARTY_ID, _PARTY_ROLE = 448, 452
 
 
-class Message(NamedTuple):
+class FixMessage(NamedTuple):
     file: str
     line: int
     fields: dict[int, str]  # The first value of each tag.
@@ -53,7 +53,7 @@ class Message(NamedTuple):
         return UserError(f"{self.file}, line {self.line}: {cause}")
 
 
-def read_messages(path: str, summary: Summary, ignore_checksums: bool) -> Iterator[Message]:
+def read_messages(path: str, summary: Summary, ignore_checksums: bool) -> Iterator[FixMessage]:
     """The messages about orders."""
     file = display_name(path)
     data = read_bytes(path, MAX_LOG_BYTES)
@@ -74,7 +74,7 @@ def read_messages(path: str, summary: Summary, ignore_checksums: bool) -> Iterat
             if kind not in _SESSION_TYPES:
                 summary.note("message types that are not read", f"35={kind.decode()}")
             continue
-        message = Message(file, number, {}, {})
+        message = FixMessage(file, number, {}, {})
         if kind is None or (has_trailers and not _TRAILER.search(frame)):
             raise message.error("the message is cut short, or broken over several lines")
         if not is_sound and is_verbatim:
@@ -113,7 +113,7 @@ def _has_sound_checksum(frame: bytes) -> bool:
     return not body.isascii() and any(sum(other) % 256 == int(trailer[1]) for other in recoded)
 
 
-def _parse(message: Message, frame: bytes, encoding: str) -> Message:
+def _parse(message: FixMessage, frame: bytes, encoding: str) -> FixMessage:
     if len(frame) > MAX_MESSAGE_BYTES:
         raise message.error("the message is longer than the limit of 64 KiB")
     parser = simplefix.FixParser(allow_empty_values=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from monitor.files.fix import terms as fix
-from monitor.files.fix.messages import Message, read_messages
+from monitor.files.fix.messages import FixMessage, read_messages
 from monitor.files.imports.job import Job, event_of
 from monitor.files.imports.summary import count
 from monitor.model.errors import quote
@@ -76,7 +76,7 @@ class _Log:
         self._fills: dict[tuple[str, str], list[Fields]] = {}
         self._sent_on: dict[tuple[str, ...], str | None] = {}
 
-    def _day_of(self, message: Message) -> str | None:
+    def _day_of(self, message: FixMessage) -> str | None:
         """A copy that has no time but its own is of the day of its original."""
         identity = fix.content_of(
             message, fix.MSG_TYPE, fix.CL_ORD_ID, fix.EXEC_ID, fix.ORDER_QTY, fix.LAST_QTY
@@ -86,7 +86,7 @@ class _Log:
             self._sent_on[identity] = fix.date_of(self._job, message)
         return self._sent_on[identity]
 
-    def read(self, message: Message) -> None:
+    def read(self, message: FixMessage) -> None:
         self._day = self._day_of(message)
         kind = message.text(fix.MSG_TYPE)
         if kind == "8":
@@ -121,7 +121,7 @@ class _Log:
         self._events.append(event_of(type=kind, **{"date": self._day, **fields}))
         return self._events[-1]
 
-    def _is_new_request(self, message: Message) -> bool:
+    def _is_new_request(self, message: FixMessage) -> bool:
         request = message.need(fix.CL_ORD_ID, str)
         tags = (fix.MSG_TYPE, fix.ACCOUNT, fix.SIDE, fix.SYMBOL, fix.SECURITY_ID, fix.ORDER_QTY, fix.PRICE)
         # Some venues let a whole chain keep one ClOrdID. Only the sequence number then tells a resend.
@@ -137,7 +137,7 @@ class _Log:
         self._request_at[message.text(fix.SENDER), message.text(fix.MSG_SEQ_NUM)] = request
         return True
 
-    def _new_order(self, message: Message) -> None:
+    def _new_order(self, message: FixMessage) -> None:
         request = message.text(fix.CL_ORD_ID)
         order = _Order(request, request)
         if (uses := len(self._requests[self._day, request])) > 1:
@@ -161,13 +161,13 @@ class _Log:
             "order", id=order.id, **terms, quantity=order.quantity, price=order.price, valid_until=valid_until
         )
 
-    def _leaves_out(self, order: _Order, message: Message) -> bool:
+    def _leaves_out(self, order: _Order, message: FixMessage) -> bool:
         if why := fix.unsupported(self._job, message):
             order.is_left_out = True
             self._job.summary.left_out(why, order.id)
         return order.is_left_out
 
-    def _order_of(self, message: Message) -> _Order:
+    def _order_of(self, message: FixMessage) -> _Order:
         request, original, venue_id = map(message.text, (fix.CL_ORD_ID, fix.ORIG_CL_ORD_ID, fix.ORDER_ID))
         venue_id = "" if venue_id.upper() in ("NONE", "0", "UNKNOWN") else venue_id
         known = self._by_cl_ord_id
@@ -182,7 +182,7 @@ class _Log:
             self._by_order_id[venue_id] = order
         return order
 
-    def _change(self, message: Message) -> None:
+    def _change(self, message: FixMessage) -> None:
         """The monitor hears of an increase before the venue does, and of a decrease or a cancel after."""
         order, request = self._order_of(message), message.text(fix.CL_ORD_ID)
         if order.is_left_out:
@@ -217,7 +217,7 @@ class _Log:
         if replace and replace.is_sent:
             self._amend(f"{replace.id}/refused", replace.order, replace.order.quantity, replace.order.price)
 
-    def _rejected(self, message: Message, request: str) -> None:
+    def _rejected(self, message: FixMessage, request: str) -> None:
         order = self._by_cl_ord_id.get(request)
         is_change = request in self._replaces or request in self._unanswered
         if order is None or order.first_request != request or is_change:
@@ -228,7 +228,7 @@ class _Log:
         elif message.text(fix.ORD_REJ_REASON) != _DUPLICATE_ORDER:  # That refuses a copy, not the order.
             self._end(order, message)
 
-    def _report(self, message: Message) -> None:
+    def _report(self, message: FixMessage) -> None:
         order = self._order_of(message)
         kind, transaction = message.text(fix.EXEC_TYPE, fix.ORD_STATUS), message.text(fix.EXEC_TRANS_TYPE)
         if self._leaves_out(order, message) or transaction == "3":  # A status report repeats the last fill.
@@ -246,7 +246,7 @@ class _Log:
         elif kind in _ENDS and not (kind == _DONE_FOR_DAY and order.event and "valid_until" in order.event):
             self._end(order, message)
 
-    def _trade(self, order: _Order, message: Message) -> None:
+    def _trade(self, order: _Order, message: FixMessage) -> None:
         if message.text(fix.LAST_QTY).strip("0.") and (fill_id := self._execution_id(order, message)):
             self._fill(order, message, fill_id, [])
             cumulative = fix.quantity_of(self._job, message, fix.CUM_QTY, self._family(order, message))
@@ -254,13 +254,13 @@ class _Log:
             if message.text(fix.ORD_STATUS) in ("4", "C"):  # Filled in part, and the rest cancelled at once.
                 self._end(order, message)
 
-    def _changed_unasked(self, order: _Order, message: Message) -> None:
+    def _changed_unasked(self, order: _Order, message: FixMessage) -> None:
         if order.event and not fix.is_resent(message):
             quantity = fix.quantity_of(self._job, message, fix.ORDER_QTY, order.family)
             if quantity not in (None, order.quantity):
                 self._job.summary.left_out("quantities that the venue changed unasked", order.id)
 
-    def _replaced(self, order: _Order, message: Message) -> None:
+    def _replaced(self, order: _Order, message: FixMessage) -> None:
         request = message.text(fix.CL_ORD_ID)
         self._unanswered.pop(request, None)
         replace = self._replaces.pop(request, None)
@@ -273,19 +273,19 @@ class _Log:
         else:
             self._changed_unasked(order, message)
 
-    def _end(self, order: _Order, message: Message) -> None:
+    def _end(self, order: _Order, message: FixMessage) -> None:
         self._unanswered.pop(message.text(fix.CL_ORD_ID), None)
         if not order.is_over and not order.is_left_out:
             order.is_over = True
             filled = fix.quantity_of(self._job, message, fix.CUM_QTY, self._family(order, message))
             self._emit("cancel", order=order.id, filled=filled)
 
-    def _family(self, order: _Order, message: Message) -> str:
+    def _family(self, order: _Order, message: FixMessage) -> str:
         if not order.family and message.text(fix.SYMBOL, fix.SECURITY_ID):
             order.family = fix.instrument_of(self._job, message).family
         return order.family or "bond"
 
-    def _execution_id(self, order: _Order, message: Message) -> str | None:
+    def _execution_id(self, order: _Order, message: FixMessage) -> str | None:
         """None for a report that came before, whether or not it is marked as a possible duplicate."""
         execution = message.need(fix.EXEC_ID, str)
         content = fix.content_of(message, fix.EXEC_REF_ID, fix.LAST_QTY, fix.LAST_PX)
@@ -299,7 +299,7 @@ class _Log:
         self._job.summary.note("sent again, and counted once", execution)
         return None
 
-    def _fill(self, order: _Order, message: Message, fill_id: str, versions: list[Fields]) -> None:
+    def _fill(self, order: _Order, message: FixMessage, fill_id: str, versions: list[Fields]) -> None:
         quantity = fix.quantity_of(self._job, message, fix.LAST_QTY, self._family(order, message))
         price = fix.price_of(message, fix.LAST_PX)
         if not quantity or not price:
@@ -320,7 +320,7 @@ class _Log:
         )
         self._fills[order.id, message.text(fix.EXEC_ID)] = versions
 
-    def _undo(self, order: _Order, message: Message, is_correction: bool) -> None:
+    def _undo(self, order: _Order, message: FixMessage, is_correction: bool) -> None:
         bust_id = self._execution_id(order, message)
         if bust_id is None:
             return

@@ -4,7 +4,7 @@ import re
 from datetime import datetime, timedelta
 from decimal import Decimal
 
-from monitor.files.fix.messages import Message
+from monitor.files.fix.messages import FixMessage
 from monitor.files.imports.codes import Code
 from monitor.files.imports.job import Job, event_of
 from monitor.files.imports.units import PLAIN, parse_quantity
@@ -28,7 +28,7 @@ _MAY_BE_REPO = re.compile(r"204\d{3}|1318\d\d")
 _CHINA = timedelta(hours=8)
 
 
-def date_of(job: Job, message: Message) -> str | None:
+def date_of(job: Job, message: FixMessage) -> str | None:
     """FIX times are UTC, and the trading day is China's."""
     if day := message.get(TRADE_DATE, parse_date):
         return str(day)
@@ -36,16 +36,16 @@ def date_of(job: Job, message: Message) -> str | None:
     return next(filter(None, times), job.date)
 
 
-def is_resent(message: Message) -> bool:
+def is_resent(message: FixMessage) -> bool:
     return "Y" in (message.text(POSS_DUP), message.text(POSS_RESEND))
 
 
-def last_day_of(message: Message) -> str | None:
+def last_day_of(message: FixMessage) -> str | None:
     day = message.get(EXPIRE_DATE, parse_date)
     return str(day) if day else message.get(EXPIRE_TIME, _day_in_china)
 
 
-def content_of(message: Message, *tags: int) -> tuple[str, ...]:
+def content_of(message: FixMessage, *tags: int) -> tuple[str, ...]:
     """For comparing two messages: an engine that resends may write 400 as 400.0."""
     return tuple(
         text.rstrip("0").rstrip(".") if tag in _NUMBERS and "." in text else text
@@ -61,7 +61,7 @@ def _day_in_china(text: str) -> str:
     return str((datetime(day.year, day.month, day.day, int(match[2] or 0)) + _CHINA).date())
 
 
-def unsupported(job: Job, message: Message) -> str | None:
+def unsupported(job: Job, message: FixMessage) -> str | None:
     if message.text(SECURITY_TYPE) in ("REPO", "RP", "RVRP", "BUYSELL") or (
         _MAY_BE_REPO.search(message.text(SYMBOL) + " " + message.text(SECURITY_ID))
         and instrument_of(job, message).is_exchange_repo
@@ -76,7 +76,7 @@ def unsupported(job: Job, message: Message) -> str | None:
     return None
 
 
-def instrument_of(job: Job, message: Message) -> Code:
+def instrument_of(job: Job, message: FixMessage) -> Code:
     venues = (job.mapping.lookup("markets", message.text(tag)) for tag in (SECURITY_EXCHANGE, EX_DESTINATION))
     market = next(filter(None, venues), None)
     # Symbol is often a short name, and SecurityID may be an ISIN or a vendor's id.
@@ -86,7 +86,7 @@ def instrument_of(job: Job, message: Message) -> Code:
     return message.need(tag, lambda text: job.instrument(text, market, symbol))
 
 
-def terms_of(job: Job, message: Message) -> Fields:
+def terms_of(job: Job, message: FixMessage) -> Fields:
     """The fund, side, instrument and parties."""
     fund = message.get(ACCOUNT, job.fund_of) or job.fund
     if fund is None:
@@ -100,7 +100,7 @@ def terms_of(job: Job, message: Message) -> Fields:
     return event_of(fund=fund, side=side, instrument=code.id, **parties_of(message))
 
 
-def parties_of(message: Message) -> Fields:
+def parties_of(message: FixMessage) -> Fields:
     return event_of(
         counterparty=message.parties.get(_CONTRA_FIRM) or message.text(CONTRA_BROKER),
         settlement=_SETTLEMENT.get(message.text(DELIVERY_TYPE)),
@@ -108,7 +108,7 @@ def parties_of(message: Message) -> Fields:
     )
 
 
-def quantity_of(job: Job, message: Message, tag: int, family: str) -> Decimal | None:
+def quantity_of(job: Job, message: FixMessage, tag: int, family: str) -> Decimal | None:
     """--unit is for bonds: FIX counts shares and lots one by one."""
     unit = job.unit if job.unit and family == "bond" else PLAIN
     if family == "bond" and not job.unit:
@@ -118,5 +118,5 @@ def quantity_of(job: Job, message: Message, tag: int, family: str) -> Decimal | 
     return message.get(tag, lambda text: parse_quantity(Numeric(text), unit, family))
 
 
-def price_of(message: Message, tag: int) -> Decimal | None:
+def price_of(message: FixMessage, tag: int) -> Decimal | None:
     return message.get(tag, parse_number) or None
