@@ -30,6 +30,7 @@ def rounds(at_least):
         yield Random(FIRST_SEED + number), samples
 
 
+@pytest.mark.slow
 @pytest.mark.timeout(300 + FUZZ_SECONDS)
 def test_damaged_events_are_applied_or_rejected_without_a_trace():
     damaged = Counter()
@@ -40,6 +41,7 @@ def test_damaged_events_are_applied_or_rejected_without_a_trace():
     assert min(damaged[False], damaged[True]) > damaged.total() / 20
 
 
+@pytest.mark.slow
 @pytest.mark.timeout(300 + FUZZ_SECONDS)
 def test_damaged_rulebooks_judge_orders_or_are_rejected_without_a_trace():
     damaged, damage = Counter(), fuzz.RulebookDamager()

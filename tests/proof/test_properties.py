@@ -42,6 +42,7 @@ MUST_REACH = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.timeout(900 + 2 * SECONDS)
 def test_the_engine_agrees_with_the_model_and_keeps_its_promises_in_every_state_that_matters():
     reached, batches, stop_at = Counter(), 0, time.monotonic() + SECONDS
