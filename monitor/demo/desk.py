@@ -8,12 +8,15 @@ import orjson
 
 from monitor.demo.firm import FUNDS, LISTED_COUNTERPARTIES, Firm
 from monitor.engine.replay import Replay
-from monitor.model.outputs import Json
+from monitor.engine.views.outputs import DecisionBody, read_decision
+from monitor.model.outputs import Json, Output
 
 _LOT = 10_000  # One million yuan of face.
 
 
 class TradingDesk:
+    """Makes the demo's events: it queues each one, and tries it on its own engine to learn the answer."""
+
     def __init__(self, firm: Firm, id_prefix: str) -> None:
         self.firm = firm
         self.events: deque[Json] = deque()  # Those that nobody has taken yet.
@@ -27,11 +30,13 @@ class TradingDesk:
     def new_id(self, letter: str) -> str:
         return f"{self._prefix}{letter}-{next(self._numbers)}"
 
-    def send(self, event: Json) -> list[Json]:
+    def send(self, event: Json) -> list[Output]:
         self.events.append(event)
-        return [orjson.loads(output.body) for output in self._engine.apply(orjson.dumps(event))]
+        return self._engine.apply(orjson.dumps(event))
 
-    def order(self, fund: str, side: str, instrument: str, quantity: int, **fields: str) -> tuple[Json, Json]:
+    def order(
+        self, fund: str, side: str, instrument: str, quantity: int, **fields: str
+    ) -> tuple[Json, DecisionBody]:
         """Returns the order and its decision."""
         order = {
             "type": "order",
@@ -44,7 +49,7 @@ class TradingDesk:
         if self.firm.instruments[instrument]["market"] == "interbank":
             terms.update(counterparty=self.firm.random.choice(LISTED_COUNTERPARTIES), settlement="dvp")
         sent = {**order, **terms, **fields}
-        return sent, self.send(sent)[0]
+        return sent, read_decision(self.send(sent)[0].body)
 
     def fill(self, order: Json, quantity: int | None = None) -> None:
         trade = {"quantity": quantity or order["quantity"], "price": order["price"]}

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from monitor.demo import firm
 from monitor.demo.desk import TradingDesk
 from monitor.demo.firm import MILLION, Firm
+from monitor.engine.views.outputs import BreachAlertBody, read_breach_alert
 from monitor.model.dates import Day
 from monitor.model.outputs import Json
 
@@ -53,18 +54,19 @@ def _related_party(desk: TradingDesk) -> None:
     desk.fill(order)
 
 
-def _redeem(desk: TradingDesk) -> Json:
+def _redeem(desk: TradingDesk) -> BreachAlertBody:
     """Returns the alert of the breach that this opens."""
     desk.fill(desk.order("BOND-PLUS", "sell", desk.firm.sleeves["rates"][3], 400_000)[0])  # To have the cash.
     redemption = {"fund": "BOND-PLUS", "reason": "redemption", "cash": -150 * MILLION}
     outputs = desk.send({"type": "adjustment", "id": desk.new_id("j"), **redemption})
-    return next(alert for alert in outputs if (alert["kind"], alert["rule"]) == ("breach_opened", "issuer"))
+    opened = (read_breach_alert(output.body) for output in outputs if output.label == "breach_opened")
+    return next(alert for alert in opened if alert["rule"] == "issuer")
 
 
 def _passive_breach(desk: TradingDesk) -> None:
     largest = _redeem(desk)["holdings"][0]
     desk.order("BOND-PLUS", "buy", largest["instrument"], 10_000)
-    to_sell = -(-int(largest["cure_quantity"]) // 10_000) * 10_000 + 10_000
+    to_sell = -(-int(largest["cure_quantity"] or 0) // 10_000) * 10_000 + 10_000
     desk.fill(desk.order("BOND-PLUS", "sell", largest["instrument"], to_sell)[0])
 
 

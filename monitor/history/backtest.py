@@ -1,12 +1,13 @@
 """Plays history twice, side by side: as it was, and with a rulebook that is not yet live."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import orjson
 
 from monitor.engine.manager import Manager
 from monitor.engine.views import status
+from monitor.engine.views.breaches import open_breaches
 from monitor.history.replay import History, Step
 from monitor.model.dates import Day
 from monitor.model.errors import UserError, quote, suggest
@@ -115,7 +116,7 @@ class _Trial:
             ]
 
     def report(self, actual: Manager) -> Json:
-        standing = status.open_breaches(self._manager)
+        standing = open_breaches(self._manager)
         return {
             "rulebook": self._rulebook.name,
             "version": self._rulebook.version,
@@ -147,7 +148,7 @@ def _grounds(outcome: Json) -> tuple[object, ...]:
     return outcome["verdict"], outcome["max_quantity"], hits
 
 
-def _key(breach: Json) -> tuple[object, ...]:
+def _key(breach: Mapping[str, Any]) -> tuple[object, ...]:
     return *(breach.get(name) for name in _BREACH_KEY), *breach.get("funds", ())
 
 

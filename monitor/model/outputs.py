@@ -54,7 +54,7 @@ class Outbox:
         verdict = orjson.loads(body)["verdict"]
         self.outputs.append(Output(DECISIONS, self.manager, body, verdict, (), True))
 
-    def alert(self, kind: str, fields: Json) -> None:
+    def alert(self, kind: str, fields: Mapping[str, Any]) -> None:
         """The last of `fields` is its `message`."""
         body = self._encode("alert", {"kind": kind, **fields, **self.code_of(fields["message"])})
         self.outputs.append(Output(OUTPUT_KINDS[kind].topic, self.manager, body, kind))

@@ -1,18 +1,119 @@
-"""A ratio limit, and a figure measured against it, in words."""
+"""The one place that words a ratio limit, or a figure measured against it.
 
+The engine's messages, a rulebook's summary, the terminal's tables and the reports all come here. Where they
+differ, they pass a `Phrasing`. What `IN_SENTENCES` gives is audited output.
+"""
+
+from collections.abc import Callable
+from decimal import ROUND_HALF_UP, Decimal, localcontext
 from functools import lru_cache
+from typing import Literal, NamedTuple, TypedDict
 
 from monitor.model.messages import Message
-from monitor.model.numbers import AMOUNT, RATE, fixed, money, plain
-from monitor.rules.rule import RatioRule, Reading, Rule
+from monitor.model.numbers import AMOUNT, RATE, fixed, money, plain, rate
+from monitor.rules.rule import Level, RatioRule, Reading, Rule
 from monitor.rules.selectors import facts_needed
 
-_BASES = {
-    "nav": "NAV",
-    "prior_nav": "prior NAV",
-    "abs_size": "the originator's ABS",
-    "issue_size": "the issue",
-}
+LimitUnit = Literal["ratio", "yuan", "mean"]
+
+_UNITS: dict[str, LimitUnit] = {"%": "ratio", "yuan": "yuan", "": "mean"}
+_BASES = {"nav": "NAV", "prior_nav": "prior NAV", "abs_size": "the originator's ABS"}
+_MOST_DIGITS = 200  # More than any figure has, so that none is rounded by accident.
+
+
+class LimitTerms(TypedDict):
+    """A limit as views give it, which is enough to word it without its rule."""
+
+    kind: Literal["cap", "floor", "delivery"]  # The last is the cap on what an order may sell or pledge.
+    of: str | None
+    unit: LimitUnit
+    measure: str
+    limit: str
+    warning: str
+
+
+class RatioTerms(LimitTerms):
+    per: str
+
+
+class Phrasing(NamedTuple):
+    """What differs from one kind of page to another."""
+
+    base_name: Callable[[str], str]  # Takes a rule's `of`.
+    in_yuan: Callable[[str], str]  # Takes a figure.
+    share_of: str = "{} of {}"  # Takes a percentage and the name of its base.
+
+
+def _base_name(base: str) -> str:
+    return _BASES.get(base) or base.replace("_", " ")
+
+
+def _in_yuan(figure: str) -> Message:
+    return Message("amount.in_unit", amount=figure, unit="yuan")
+
+
+IN_SENTENCES = Phrasing(lambda base: "the issue" if base == "issue_size" else _base_name(base), _in_yuan)
+# A table shows the base in another column.
+IN_TABLES = Phrasing(_base_name, _in_yuan, share_of="{}")
+
+
+def unit_of(rule: Rule | None) -> LimitUnit:
+    """A rule that is gone, or is no ratio rule, is taken for a ratio."""
+    return _UNITS[rule.unit] if isinstance(rule, RatioRule) else "ratio"
+
+
+def terms_of(rule: RatioRule, level: Level) -> RatioTerms:
+    return {
+        "kind": "cap" if rule.sign > 0 else "floor",
+        "per": rule.per,
+        "of": rule.base_text or None,
+        "unit": unit_of(rule),
+        "measure": rule.measure,
+        "limit": rate(level.limit),
+        "warning": rate(level.warning),
+    }
+
+
+def level_words(unit: LimitUnit, level: int | str, phrasing: Phrasing = IN_SENTENCES) -> str:
+    """Like "10%", "5,000 yuan" or "2.5". A number is scaled by RATE, and a text is as outputs give it."""
+    with localcontext(prec=_MOST_DIGITS):
+        number = Decimal(level) if isinstance(level, str) else Decimal(level) / RATE
+        if unit == "ratio":
+            return f"{(number * 100).normalize():f}%"
+        figure = f"{number.normalize():,f}"
+    return phrasing.in_yuan(figure) if unit == "yuan" else figure
+
+
+def use_words(use: str) -> str:
+    """How much of a limit is used, like "87.5%"."""
+    with localcontext(prec=_MOST_DIGITS, rounding=ROUND_HALF_UP):
+        return f"{Decimal(use) * 100:.1f}%"
+
+
+def bound_words(terms: LimitTerms, phrasing: Phrasing) -> str:
+    """Like "≤ 10% of NAV"."""
+    words = level_words(terms["unit"], terms["limit"], phrasing)
+    if terms["unit"] == "ratio" and terms["of"]:
+        words = phrasing.share_of.format(words, phrasing.base_name(terms["of"]))
+    return f"{'≥' if terms['kind'] == 'floor' else '≤'} {words}"
+
+
+def demand_words(rule: RatioRule) -> str:
+    """Like "at most 10% of NAV; warns above 9.5%"."""
+    limit = _by_phase(rule, rule.while_open.limit, rule.while_closed.limit)
+    warning = _by_phase(rule, rule.while_open.warning, rule.while_closed.warning)
+    words = f"at {'most' if rule.sign > 0 else 'least'} {limit}"
+    if rule.base_text:
+        words += f" {'over' if rule.weighted_by else 'of'} {_base_of(rule)}"
+    if warning != limit:
+        words += f"; warns {'above' if rule.sign > 0 else 'below'} {warning}"
+    return words.rstrip(",")
+
+
+def _by_phase(rule: RatioRule, while_open: int, while_closed: int) -> str:
+    if while_open == while_closed:
+        return _level_of(rule, while_open)
+    return f"{_level_of(rule, while_open)} while open, {_level_of(rule, while_closed)} while closed,"
 
 
 @lru_cache(maxsize=1 << 12)
@@ -22,16 +123,13 @@ def subject(rule: Rule, group: str | None = None) -> Message:
     return Message("rule.title", title=rule.title, title_zh=rule.title_zh)
 
 
-def base_words(rule: RatioRule) -> str:
-    return _BASES.get(rule.base_text) or rule.base_text.replace("_", " ")
+def _base_of(rule: RatioRule) -> str:
+    return IN_SENTENCES.base_name(rule.base_text)
 
 
 @lru_cache(maxsize=1 << 12)
-def level_words(rule: RatioRule, level: int) -> str:
-    if rule.unit == "%":
-        return plain(level * 100, RATE) + "%"
-    figure = plain(level, RATE, ",")
-    return Message("amount.in_unit", amount=figure, unit=rule.unit) if rule.unit else figure
+def _level_of(rule: RatioRule, level: int) -> str:
+    return level_words(unit_of(rule), level)
 
 
 def amount_words(rule: RatioRule, amount: int) -> Message:
@@ -57,17 +155,17 @@ def standing(rule: RatioRule, reading: Reading) -> Message:
     amount, unit = _in_unit(rule, value)
     if base <= 0:
         return Message(
-            "standing.no_base", amount=amount, unit=unit, base=base_words(rule), base_amount=money(base, ",")
+            "standing.no_base", amount=amount, unit=unit, base=_base_of(rule), base_amount=money(base, ",")
         )
     share = fixed(value * 100, base, 4).rstrip("0").rstrip(".")
-    return Message("standing.share", amount=amount, unit=unit, share=share, base=base_words(rule))
+    return Message("standing.share", amount=amount, unit=unit, share=share, base=_base_of(rule))
 
 
 def comparison(rule: RatioRule, warning: int, reading: Reading) -> Message:
     """Like "5,000,000.00 yuan over the cap of 10%"."""
-    is_cap, limit = rule.sign > 0, level_words(rule, reading.limit)
+    is_cap, limit = rule.sign > 0, _level_of(rule, reading.limit)
     if reading.excess <= 0:
-        level = level_words(rule, warning)
+        level = _level_of(rule, warning)
         return Message(
             "comparison.near_cap" if is_cap else "comparison.near_floor", warning=level, limit=limit
         )

@@ -1,13 +1,12 @@
 """Compiled rules. They are immutable, and compare by identity."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict
 
 from monitor.model.calendar import Calendar, Period
 from monitor.model.dates import Day
 from monitor.model.events import FundTerms
 from monitor.model.numbers import AMOUNT, RATE, fixed, money, rate, ratio
-from monitor.model.outputs import Json
 from monitor.rules.accounts import AccountsCheck
 from monitor.rules.checks import Check
 from monitor.rules.distributions import PlanCheck
@@ -52,13 +51,23 @@ class Level(NamedTuple):
     warning: int  # The limit itself, if the rule does not warn.
 
 
+class ReadingFields(TypedDict, total=False):
+    """A reading as outputs give it. An output has all of these, or none if its rule is no ratio."""
+
+    value: str
+    base: str
+    ratio: str | None
+    limit: str
+    excess: str
+
+
 class Reading(NamedTuple):
     value: int
     base: int
     limit: int
     excess: int  # Scaled by AMOUNT * RATE.
 
-    def fields(self) -> Json:
+    def fields(self) -> ReadingFields:
         return {
             "value": money(self.value),
             "base": money(self.base),

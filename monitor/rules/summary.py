@@ -3,10 +3,11 @@
 import re
 import tomllib
 from collections.abc import Iterator
+from typing import TypedDict
 
 from monitor.model.dates import FIRST_DAY, LAST_DAY
 from monitor.model.outputs import Json
-from monitor.rules.limit_words import base_words, level_words
+from monitor.rules.limit_words import demand_words
 from monitor.rules.rule import HoldingRule, RatioRule, Rule
 from monitor.rules.rulebook import Rulebook, over_template
 from monitor.rules.wording import check_words
@@ -24,20 +25,61 @@ _CURE_STARTS = {
 _NAMING_SETS = ("value", "of", "select", "require", "issuer_required_for")
 
 
-def describe_rulebook(book: Rulebook) -> Json:
+class RuleInWords(TypedDict, total=False):
+    """A rule that is switched off has none of these."""
+
+    title: str
+    title_zh: str
+    action: str
+    says: str
+    in_force: str
+    cure: str | None
+
+
+class RuleSummary(RuleInWords):
+    rule: str
+    enabled: bool
+    clause: str | None
+    fields: Json  # Its TOML, laid over its template's.
+
+
+class RulebookSummary(TypedDict):
+    name: str
+    version: str
+    title: str
+    title_zh: str
+    source: str
+    fallback: bool
+    note: str | None
+    sets: Json  # The TOML of each.
+    lists: Json
+    rules: list[RuleSummary]
+
+
+def describe_rulebook(book: Rulebook) -> RulebookSummary:
     own, common = tomllib.loads(book.text), tomllib.loads(book.common)
     templates = {**common.get("templates", {}), **own.get("templates", {})}
-    rules = []
+    rules: list[RuleSummary] = []
     for id_, rule in book.rules.items():
         written = own["rules"][id_]
         fields = over_template(templates.get(written.get("use"), {}), written)
-        heading = {"rule": id_, "enabled": rule is not None, "clause": fields.get("clause")}
-        rules.append({**heading, **(_describe_rule(rule, fields, book) if rule else {}), "fields": fields})
+        words: RuleInWords = _describe_rule(rule, fields, book) if rule else {}
+        rules.append(
+            {
+                "rule": id_,
+                "enabled": rule is not None,
+                "clause": fields.get("clause"),
+                **words,
+                "fields": fields,
+            }
+        )
     return {
-        **{
-            name: getattr(book, name)
-            for name in ("name", "version", "title", "title_zh", "source", "fallback")
-        },
+        "name": book.name,
+        "version": book.version,
+        "title": book.title,
+        "title_zh": book.title_zh,
+        "source": book.source,
+        "fallback": book.fallback,
         "note": own.get("note"),
         "sets": _sets_named(rules, {**common.get("sets", {}), **own.get("sets", {})}),
         "lists": own.get("lists", {}),
@@ -45,11 +87,11 @@ def describe_rulebook(book: Rulebook) -> Json:
     }
 
 
-def _sets_named(rules: list[Json], known: Json) -> Json:
-    """By the rules, or by those sets in turn."""
+def _sets_named(rules: list[RuleSummary], known: Json) -> Json:
+    """The sets that the rules name, and the sets that those name in turn."""
     named: Json = {}
     texts = [rule["fields"].get(field) for rule in rules if rule["enabled"] for field in _NAMING_SETS]
-    for text in texts:  # It grows on the way.
+    for text in texts:  # The loop appends to this list.
         for word in re.findall(r"\w+", spelt(text)):
             if word in known and word not in named:
                 named[word] = known[word]
@@ -62,9 +104,11 @@ def _sets_named(rules: list[Json], known: Json) -> Json:
     return named
 
 
-def _describe_rule(rule: Rule, fields: Json, book: Rulebook) -> Json:
+def _describe_rule(rule: Rule, fields: Json, book: Rulebook) -> RuleInWords:
     return {
-        **{name: getattr(rule, name) for name in ("title", "title_zh", "action")},
+        "title": rule.title,
+        "title_zh": rule.title_zh,
+        "action": rule.action,
         "says": _ratio_words(rule, fields) if isinstance(rule, RatioRule) else check_words(rule, book.lists),
         "in_force": "; ".join(_in_force_words(rule)) or "always",
         "cure": _cure_words(rule) if isinstance(rule, RatioRule | HoldingRule) else None,
@@ -79,12 +123,6 @@ def _cure_words(rule: RatioRule | HoldingRule) -> str:
 
 
 def _ratio_words(rule: RatioRule, fields: Json) -> str:
-    def levels(part: str) -> str:
-        open_, closed = (
-            level_words(rule, getattr(level, part)) for level in (rule.while_open, rule.while_closed)
-        )
-        return open_ if open_ == closed else f"{open_} while open, {closed} while closed,"
-
     value = _MEASURES[rule.measure].format(fields["value"])
     if rule.weighted_by:
         value = f"the mean {rule.weighted_by} of {value}"
@@ -93,13 +131,8 @@ def _ratio_words(rule: RatioRule, fields: Json) -> str:
         rule.population and f"summed over {fields['summed_over']}",
         "without index replicas" if fields.get("without_index_replicas") else None,
     ]
-    base = f" {'over' if rule.weighted_by else 'of'} {base_words(rule)}" if rule.base_text else ""
-    words = (
-        f"{', '.join(filter(None, parts))}: at {'most' if rule.sign > 0 else 'least'} {levels('limit')}{base}"
-    )
-    if levels("warning") != levels("limit"):
-        words += f"; warns {'above' if rule.sign > 0 else 'below'} {levels('warning')}"
-    return words.rstrip(",") + ("; a breach is judged at the close" if rule.day_end else "")
+    words = f"{', '.join(filter(None, parts))}: {demand_words(rule)}"
+    return words + ("; a breach is judged at the close" if rule.day_end else "")
 
 
 def spelt(value: object) -> str:

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
-from monitor.model.numbers import RATE, plain
+from monitor.model.numbers import plain
 from monitor.model.vocabulary import ACQUIRING_SIDES, SIDES
 from monitor.rules import accounts, checks, distributions, payments
+from monitor.rules.limit_words import level_words
 from monitor.rules.rule import DutyRule, OrderRule, Rule
 
 
@@ -37,7 +38,7 @@ def _series(words: Sequence[str], last: str) -> str:
 
 
 def _percent(rate: int) -> str:
-    return f"{plain(rate * 100, RATE)}%"
+    return level_words("ratio", rate)
 
 
 def _on_list(check: checks.OnList) -> str:

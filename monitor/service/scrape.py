@@ -9,7 +9,7 @@ from prometheus_client import CollectorRegistry, ProcessCollector, generate_late
 
 from monitor.engine.manager import Manager
 from monitor.engine.versions import ENGINE_VERSION
-from monitor.engine.views import status
+from monitor.engine.views.summaries import fund_summaries, manager_summary
 from monitor.service.metrics import LATENCY_BUCKETS_SECONDS, Metrics
 from monitor.service.timing import Pacer
 from monitor.service.worker import Worker
@@ -110,18 +110,17 @@ def _samples(worker: Worker) -> Iterator[_Sample]:
 
 
 def _manager_samples(manager: Manager) -> Iterator[_Sample]:
-    summary = status.manager_summary(manager)
-    yield "open_breaches", (manager.name, ""), summary.open_breaches
-    yield "overdue_breaches", (manager.name, ""), summary.overdue_breaches
-    if summary.calendar_days_left is not None:
-        yield "calendar_remaining_seconds", (manager.name,), summary.calendar_days_left * _DAY_SECONDS
-    for fund in status.fund_summaries(manager):
+    summary = manager_summary(manager)
+    yield "open_breaches", (manager.name, ""), summary.breaches.open
+    yield "overdue_breaches", (manager.name, ""), summary.breaches.overdue
+    yield "calendar_remaining_seconds", (manager.name,), summary.calendar_days_left * _DAY_SECONDS
+    for fund in fund_summaries(manager):
         labels = (manager.name, fund.fund)
         yield "open_orders", labels, fund.open_orders
         yield "held_orders", labels, fund.held_orders
         yield "nav_yuan", labels, fund.nav
-        yield "open_breaches", labels, fund.open_breaches
-        yield "overdue_breaches", labels, fund.overdue_breaches
+        yield "open_breaches", labels, fund.breaches.open
+        yield "overdue_breaches", labels, fund.breaches.overdue
         yield "valuation_age", labels, fund.valuation_age_days
         yield from (("limit_use_ratio", (*labels, rule), use) for rule, use in fund.limit_use.items())
 

@@ -1,19 +1,18 @@
 """The routes that show the state as it is now. Long ones pause between rows, so that decisions go on."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar
+from typing import ParamSpec, TypeVar
 
 from aiohttp import web
 
 from monitor.engine.views import status
-from monitor.engine.views.limit_use import describe_ratio
+from monitor.engine.views.breaches import open_breaches
+from monitor.engine.views.instruments import InstrumentFound, search_instruments
+from monitor.engine.views.mandates import every_rule
+from monitor.engine.views.orders import LIVE_STATUSES, live_orders
 from monitor.engine.views.requests import MOST_IDS, describe_requests
 from monitor.model.dates import FIRST_DAY, read_day
 from monitor.model.errors import InvalidEvent, UserError, quote, suggest
-from monitor.model.names import fold
-from monitor.model.numbers import plain
-from monitor.model.outputs import Json
-from monitor.rules.rule import RatioRule, Rule
 from monitor.service.backend import Backend
 from monitor.service.timing import Pacer
 from monitor.service.worker import Worker
@@ -22,12 +21,13 @@ from monitor.web.errors import Refusal, json_response
 from monitor.web.overview import Overview
 from monitor.web.tokens import Caller
 
-_ORDER_STATUSES = ("open", "held", "cancelled")
-
 Found = TypeVar("Found")
+Asked = ParamSpec("Asked")
 
 
 class Reads:
+    """One method for each route: it reads the parameters, asks the engine's views, and answers in JSON."""
+
     def __init__(self, worker: Worker, backend: Backend, directory: Directory) -> None:
         self._worker = worker
         self._backend = backend
@@ -41,7 +41,7 @@ class Reads:
         here, rows = self._worker.managers(), []
         for name, owner in sorted(self._backend.owners().items()):
             manager = here.get(name)
-            known = (manager.today, manager.seq, len(manager.state.portfolios)) if manager else (None,) * 3
+            known = (manager.today, manager.seq, len(status.fund_names(manager))) if manager else (None,) * 3
             figures = dict(zip(("date", "seq", "funds"), known, strict=True))
             rows.append({"manager": name, "here": manager is not None, "owner": owner, **figures})
         return json_response({"managers": rows})
@@ -67,17 +67,17 @@ class Reads:
 
     async def breaches(self, request: web.Request, _: Caller) -> web.Response:
         manager = await self._directory.manager(request)
-        rows = _find(status.each_open_breach, manager, filter_of(request, "fund"))
+        rows = _find(open_breaches, manager, filter_of(request, "fund"))
         first, total = await _first_and_total(rows, limit_of(request))
         return view(manager, breaches=first, total=total)
 
     async def orders(self, request: web.Request, _: Caller) -> web.Response:
         manager, wanted = await self._directory.manager(request), filter_of(request, "status")
-        if wanted is not None and wanted not in _ORDER_STATUSES:
-            advice = suggest(wanted, _ORDER_STATUSES)
+        if wanted is not None and wanted not in LIVE_STATUSES:
+            advice = suggest(wanted, LIVE_STATUSES)
             raise Refusal("bad_request", f"status cannot be {quote(wanted)}: {advice}")
         limit = limit_of(request)
-        rows, total = _find(status.live_orders, manager, filter_of(request, "fund"), wanted, limit)
+        rows, total = _find(live_orders, manager, filter_of(request, "fund"), wanted, limit)
         first, _count = await _first_and_total(rows, limit)
         return view(manager, orders=first, total=total)
 
@@ -89,36 +89,23 @@ class Reads:
             date = read_day(request.query.get("date") or manager.today or FIRST_DAY)
         except InvalidEvent as error:
             raise Refusal("bad_request", f"date {error.cause}") from None
-        return view(manager, requests=describe_requests(manager.state, ids, date))
+        return view(manager, requests=describe_requests(manager, ids, date))
 
     async def rules(self, request: web.Request, _: Caller) -> web.Response:
         manager = await self._directory.manager(request)
-        books = sorted(manager.state.mandates.rulebooks.items())
-        return view(manager, rules=[_rule(rule) for _, book in books for rule in book.rules.values() if rule])
+        return view(manager, rules=every_rule(manager))
 
     async def instruments(self, request: web.Request, _: Caller) -> web.Response:
         manager, limit = await self._directory.manager(request), limit_of(request, 20, 1000)
-        reference, words, pacer = manager.state.reference, fold(request.query.get("search", "")), Pacer()
-        exact = reference.instruments.get(words)
-        found = [exact] if exact else []
-        for each in list(reference.instruments.values()):
-            if len(found) >= limit:
-                break
-            if each is not exact and (words in each.id or words in fold(each.name or "")):
-                found.append(each)
+        rows: list[InstrumentFound] = []
+        pacer = Pacer()
+        for batch in search_instruments(manager, request.query.get("search", ""), limit):
+            rows += batch
             await pacer.breathe()
-        rows = [
-            {
-                "id": each.id.spelling,
-                **{name: getattr(each, name) for name in ("name", "kind", "market", "maturity")},
-                "mark": plain(mark.price) if (mark := reference.marks.get(each.id)) else None,
-            }
-            for each in found
-        ]
         return view(manager, instruments=rows)
 
 
-async def _first_and_total(rows: Iterable[Json], limit: int) -> tuple[list[Json], int]:
+async def _first_and_total(rows: Iterable[Found], limit: int) -> tuple[list[Found], int]:
     first, total, pacer = [], 0, Pacer()
     for total, row in enumerate(rows, 1):
         if total <= limit:
@@ -127,14 +114,9 @@ async def _first_and_total(rows: Iterable[Json], limit: int) -> tuple[list[Json]
     return first, total
 
 
-def _find(read: Callable[..., Found], *values: Any) -> Found:
+def _find(read: Callable[Asked, Found], *args: Asked.args, **kwargs: Asked.kwargs) -> Found:
+    """Asks a view. A fund or a rule that it does not know is a 404."""
     try:
-        return read(*values)
+        return read(*args, **kwargs)
     except UserError as error:
         raise Refusal("not_found", str(error)) from None
-
-
-def _rule(rule: Rule) -> Json:
-    names = ("rulebook", "version", "clause", "title", "title_zh", "action")
-    fields = {"rule": rule.id, **{name: getattr(rule, name) for name in names}}
-    return {**fields, **describe_ratio(rule, rule.while_open)} if isinstance(rule, RatioRule) else fields

@@ -18,6 +18,8 @@ from monitor.demo import live_traffic, trading_day
 from monitor.demo.firm import FUNDS
 from monitor.demo.story import DEMO_DATE, scenes
 from monitor.engine.replay import Replay
+from monitor.engine.views.outputs import read_output
+from monitor.model.output_kinds import BREACH_ALERTS, DECISIONS
 from monitor.model.outputs import Json, Output
 
 _NEXT_STEPS = """\
@@ -80,19 +82,19 @@ def _tell_the_day(console: Console) -> None:
 
 
 def _tell_event(console: Console, event: Json, outputs: list[Output]) -> None:
-    told = [output for output in outputs if output.topic in ("decisions", "alerts.breaches")]
+    told = [output for output in outputs if output.topic in (DECISIONS, BREACH_ALERTS)]
     if told:
         console.print(Padding(Text(_describe(event)), (0, 0, 0, 2), expand=False))
     for output in told:
-        fields = orjson.loads(output.body)
-        lines = reasons(fields) + [
-            f"Selling {int(held['cure_quantity']):,} of {held['instrument']} would cure it."
-            for held in fields.get("holdings", ())
-            if held["cure_quantity"]
-        ]
-        outcome = " ".join(
-            filter(None, (output.label.upper(), fields.get("cause") and f"({fields['cause']})"))
-        )
+        fields = read_output(output.body)
+        outcome, lines = output.label.upper(), reasons(fields)
+        if fields["type"] == "alert":
+            outcome += f" ({fields['cause']})" if "cause" in fields else ""
+            lines += [
+                f"Selling {int(held['cure_quantity']):,} of {held['instrument']} would cure it."
+                for held in fields.get("holdings", [])
+                if held["cure_quantity"]
+            ]
         text = Text.assemble(
             (outcome, STYLES.get(output.label, "red")), " " if lines else "", "\n".join(lines)
         )

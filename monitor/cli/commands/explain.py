@@ -41,8 +41,6 @@ def run(args: argparse.Namespace) -> int:
     elif not args.all:
         # A stray cancel or fill on a later date is not what is being asked about.
         stories = ([story for story in stories if story["fund"]] or stories)[-1:]
-    for story in stories:
-        story["other_dates"] = [other for other in dates if other and other != story["date"]]
     if not wants_table(args):
         for story in stories:
             print_json(story)

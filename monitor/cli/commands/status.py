@@ -10,10 +10,8 @@ from monitor.cli.options.source import (
     print_json,
     wants_table,
 )
-from monitor.engine.manager import Manager
-from monitor.engine.views import status
+from monitor.engine.views.status import fund_in_full, fund_names
 from monitor.model.errors import UserError
-from monitor.model.outputs import Json
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,11 +29,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     history = open_history(args)
     manager = history.at(args.at)
-    if not manager.state.portfolios:
+    names = fund_names(manager)
+    if not names:
         raise UserError(f"{history.source.name} has no fund" + (f" yet at {args.at}" if args.at else ""))
-    if args.rule and not args.fund and len(manager.state.portfolios) > 1:
+    if args.rule and not args.fund and len(names) > 1:
         raise UserError("--rule needs --fund")
-    funds = [_fund(manager, fund, args.rule) for fund in args.fund or status.fund_names(manager)]
+    funds = [fund_in_full(manager, fund, args.rule) for fund in args.fund or names]
     if not wants_table(args):
         for fund in funds:
             print_json(fund)
@@ -44,11 +43,3 @@ def run(args: argparse.Namespace) -> int:
 
     show_funds(funds, history.source.name)
     return 0
-
-
-def _fund(manager: Manager, fund: str, rule: str | None) -> Json:
-    fields = {"manager": manager.name, **status.fund_status(manager, fund)}
-    fields["breaches"] = status.open_breaches(manager, fund)
-    if rule:
-        fields |= {"rule": rule, "groups": status.limit_groups(manager, fund, rule)}
-    return fields

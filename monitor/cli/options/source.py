@@ -4,6 +4,7 @@ import argparse
 import os
 import re
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 
 import orjson
@@ -14,7 +15,6 @@ from monitor.history.replay import History, Moment
 from monitor.history.sources import Source, broker_source, file_source, folder_source
 from monitor.model.dates import Day, read_day
 from monitor.model.errors import InvalidEvent, UserError, quote
-from monitor.model.outputs import Json
 from monitor.service.embedded.folder import DEFAULT_FOLDER
 
 
@@ -39,7 +39,7 @@ def wants_table(args: argparse.Namespace) -> bool:
     return args.format == "table" or (args.format is None and sys.stdout.isatty())
 
 
-def print_json(fields: Json) -> None:
+def print_json(fields: Mapping[str, object]) -> None:
     sys.stdout.buffer.write(orjson.dumps(fields, option=orjson.OPT_APPEND_NEWLINE))
 
 

@@ -4,27 +4,29 @@ from collections.abc import Iterator
 
 from rich.text import Text
 
-from monitor.cli.render.page import (
-    Page,
-    amount,
-    base_name,
-    bound,
-    counted,
-    faint,
-    grouped,
-    level,
-    marked,
-    titles,
+from monitor.cli.render.page import Page, amount, book_totals, counted, faint, grouped, marked, titles
+from monitor.engine.views.explanation import Explanation
+from monitor.engine.views.explanation_rows import (
+    CitedRule,
+    CountedOrder,
+    ExplainedRule,
+    UnjudgedRule,
+    WhyNot,
+    WorstCase,
 )
-from monitor.engine.views.explanation import INSTRUCTION_TYPES
+from monitor.engine.views.orders import OrderStanding
+from monitor.engine.views.requests import RecordTerms, TermValue, is_instruction, term_names
+from monitor.history.order_timeline import OrderStory, StoryStep
 from monitor.model.dates import BEIJING, read_time
 from monitor.model.errors import InvalidEvent
+from monitor.model.event_types import EVENT_TYPES
 from monitor.model.numbers import ONE, plain, read_number
-from monitor.model.outputs import Json
+from monitor.rules.limit_words import IN_TABLES, bound_words, level_words
+from monitor.rules.summary import spelt
 
 _LISTED_ORDERS = 20
 _LISTED_DATES = 10
-_WHY_NOT = {
+_WHY_NOT: dict[WhyNot, str] = {
     "overridden": "Overridden by this approval",
     "approved": "Its hold was lifted by this approval",
     "waived": "Waived",
@@ -33,6 +35,7 @@ _WHY_NOT = {
     "not_selected": "It does not cover this order",
     "not_reached": "The request was stopped earlier",
 }
+# In the order in which they are shown. Any other term follows, under its own name.
 _INSTRUCTION_LABELS = {
     "amount": "Amount, in yuan",
     "amount_in_words": "In capitals",
@@ -53,11 +56,12 @@ _INSTRUCTION_LABELS = {
 _SET_ASIDE = ("overridden", "approved", "waived")
 
 
-def show_stories(stories: list[Json], source: str) -> None:
+def show_stories(stories: list[OrderStory], source: str) -> None:
     page = Page()
     for story in stories:
-        kind = next((step["type"] for step in story["steps"] if step["type"] in INSTRUCTION_TYPES), "order")
-        page.title(f"{kind.capitalize()} {story['order']} of {story['date'] or 'no trading day'}")
+        kinds = (step["type"] for step in story["steps"] if step["event"])
+        kind = next((kind for kind in kinds if is_instruction(EVENT_TYPES[kind])), "order")
+        page.title(f"{_heading_of(kind)} {story['order']} of {story['date'] or 'no trading day'}")
         others = story["other_dates"]
         more = f" and {len(others) - _LISTED_DATES} earlier dates" if len(others) > _LISTED_DATES else ""
         page.facts(
@@ -78,34 +82,34 @@ def show_stories(stories: list[Json], source: str) -> None:
                 _show_explanation(page, step["explanation"])
 
 
-def _standing(order: Json) -> str:
+def _standing(order: OrderStanding) -> str:
     if "filled" not in order or (order["status"] in ("blocked", "held") and order["filled"] == "0"):
-        return str(order["status"]).replace("_", " ")
+        return order["status"].replace("_", " ")
     words = f"{order['status']}: {grouped(order['filled'])} of {grouped(order['quantity'])} filled"
     return words + (f", {grouped(order['reserved'])} reserved" if order["reserved"] != "0" else "")
 
 
-def _timeline_row(step: Json) -> list[object]:
-    explanation = step["explanation"]
+def _timeline_row(step: StoryStep) -> list[object]:
+    explanation, after = step["explanation"], step["after"]
     results: list[object] = []
     if explanation:
         hits = ", ".join(dict.fromkeys(hit["rule"] for hit in explanation["decision"]["hits"]))
         repeat = f", a repeat of event {explanation['decision']['seq']}" if explanation["repeat"] else ""
         results.append(marked(explanation["verdict"]) + Text((f" ({hits})" if hits else "") + repeat))
-    if step["changed"] and not (explanation and step["after"]["status"] in ("held", "blocked", "approved")):
-        results.append(_standing(step["after"]))
+    if after and step["changed"] and not (explanation and after["status"] in ("held", "blocked", "approved")):
+        results.append(_standing(after))
     results += [
-        f"{out.get('kind', 'reject')}: {out.get('message') or out['reason']}" for out in step["outputs"]
+        f"reject: {out['reason']}" if out["type"] == "reject" else f"{out['kind']}: {out['message']}"
+        for out in step["outputs"]
     ]
     return [step["seq"], _when(step), _event_words(step), results or "no change to the order"]
 
 
-def _when(step: Json) -> str | None:
+def _when(step: StoryStep) -> str | None:
     try:
         return read_time(step["received"]).astimezone(BEIJING).isoformat(" ", "seconds")
     except (InvalidEvent, OverflowError):
-        date: str | None = step["date"]
-        return date
+        return step["date"]
 
 
 def _number(value: object) -> str:
@@ -115,7 +119,7 @@ def _number(value: object) -> str:
         return str(value)[:40]
 
 
-def _event_words(step: Json) -> str:
+def _event_words(step: StoryStep) -> str:
     event, kind = step["event"], step["type"]
     if event is None:
         return "a new day" if kind == "day" else f"a change of {kind}"
@@ -131,17 +135,22 @@ def _event_words(step: Json) -> str:
         return f"bust {event.get('id')} of fill {event.get('fill')}"
     if kind == "cancel":
         return "cancel" + (f", {_number(event['filled'])} traded" if event.get("filled") is not None else "")
+    name = "dry run" if event.get("dry_run") is True else kind
+    if is_instruction(EVENT_TYPES[kind]):
+        given = [
+            f"{term} {spelt(event[term])[:256]}" for term in term_names(EVENT_TYPES[kind]) if event.get(term)
+        ]
+        return f"{name} {event.get('id')}: {', '.join(given)}"
     terms = [
         event.get("side"),
         event.get("quantity") and _number(event["quantity"]),
         event.get("instrument"),
         event.get("price") and f"at {_number(event['price'])}",
     ]
-    name = "dry run" if event.get("dry_run") is True else kind
     return f"{name} {event.get('id')}: {' '.join(str(term)[:256] for term in terms if term)}"
 
 
-def _show_explanation(page: Page, explanation: Json) -> None:
+def _show_explanation(page: Page, explanation: Explanation) -> None:
     name = "dry run" if explanation["dry_run"] else explanation["type"]
     page.title(f"Decision on {name} {explanation['request']}: {explanation['verdict'].upper()}")
     page.facts(_circumstances(explanation))
@@ -153,22 +162,24 @@ def _show_explanation(page: Page, explanation: Json) -> None:
             ("=result", "rule", "reason"),
             ([marked(r["outcome"]), _name(r), r["message"]] for r in objections),
         )
-    if measured := [row for row in (*judged, *set_aside) if row["figures"]]:
+    rows: list[ExplainedRule] = [*judged, *set_aside]
+    if measured := [_figures_row(row, row["figures"]) for row in rows if row["figures"]]:
         page.heading("Limits, if this request and every open adverse order filled")
         columns = ("=result", "rule", "=figure", ">yuan or units", ">share")
-        page.table(columns, map(_figures_row, measured), ruled=True)
-    _show_open_orders(page, measured)
+        page.table(columns, measured, ruled=True)
+    _show_open_orders(page, rows)
     if checks := [row for row in judged if row["outcome"] == "pass" and not row["figures"]]:
         page.heading("Other rules that judged it, and found nothing")
-        page.table(("=rule", "title", "clause"), ([r["rule"], titles(r), _clause(r)] for r in checks))
+        page.table(
+            ("=rule", "title", "clause"),
+            ([r["rule"], titles(r["title"], r["title_zh"]), _clause(r)] for r in checks),
+        )
     _show_not_judged(page, explanation["not_judged"])
 
 
-def _circumstances(explanation: Json) -> Iterator[tuple[str, object]]:
-    decision, terms, book, approval = (
-        explanation[name] for name in ("decision", "terms", "book", "approval")
-    )
-    yield "Decision", f"{decision['id']}, on {explanation['date'] or 'no trading day'}"
+def _circumstances(explanation: Explanation) -> Iterator[tuple[str, object]]:
+    terms, book, approval = explanation["terms"], explanation["book"], explanation["approval"]
+    yield "Decision", f"{explanation['decision']['id']}, on {explanation['date'] or 'no trading day'}"
     yield "Fund", " ".join(filter(None, (explanation["fund"], explanation["fund_name"])))
     if terms:
         parts = [
@@ -192,7 +203,7 @@ def _circumstances(explanation: Json) -> Iterator[tuple[str, object]]:
         yield "Overrides", ", ".join(approval["override"])
     yield "Valuation of", explanation["valuation_date"]
     if book:
-        yield "Book, in yuan", "NAV {}, total assets {}, cash {}".format(*map(grouped, book.values()))
+        yield "Book, in yuan", book_totals(**book)
     yield "Rulebooks", [f"{book['name']}, version {book['version']}" for book in explanation["rulebooks"]]
     yield (
         "Waivers",
@@ -203,52 +214,70 @@ def _circumstances(explanation: Json) -> Iterator[tuple[str, object]]:
     )
 
 
-def _instruction_facts(terms: Json) -> Iterator[tuple[str, object]]:
+def _instruction_facts(terms: RecordTerms) -> Iterator[tuple[str, object]]:
     for name, label in _INSTRUCTION_LABELS.items():
-        yield label, grouped(terms.get(name)) if label.endswith("yuan") else terms.get(name)
-    if "booked" in terms:
-        yield "Counted as", "a debt that the book already has" if terms["booked"] else "new spending"
+        value = terms.get(name)
+        yield label, grouped(value) if label.endswith("yuan") and isinstance(value, str) else _term(value)
+    for name, value in terms.items():
+        if name == "booked":
+            yield "Counted as", "a debt that the book already has" if value else "new spending"
+        elif name not in _INSTRUCTION_LABELS:
+            yield _heading_of(name), _term(value)
 
 
-def _clause(row: Json) -> str:
+def _term(value: TermValue) -> str | None:
+    return spelt(value) if value else None
+
+
+def _heading_of(name: str) -> str:
+    return name.replace("_", " ").capitalize()
+
+
+def _clause(row: CitedRule) -> str:
     return f"{row['rulebook']} {row['clause']}" if row["rulebook"] else "every fund"
 
 
-def _name(row: Json) -> str:
-    return f"{row['rule']} ({row['group']})" if row["group"] else str(row["rule"])
+def _name(row: CitedRule) -> str:
+    return f"{row['rule']} ({row['group']})" if row["group"] else row["rule"]
 
 
-def _figures_row(row: Json) -> list[object]:
-    figures = row["figures"]
+def _share(figures: WorstCase, ratio: str | None) -> str | None:
+    return ratio and level_words(figures["unit"], ratio, IN_TABLES)
+
+
+def _figures_row(row: ExplainedRule, figures: WorstCase) -> list[object]:
     lines: list[tuple[str, str | None, str | None]]
     if figures["kind"] == "delivery":
         lines = [("held", figures["held"], None), ("pledged or ordered", figures["reserved"], None)]
         lines += [("this order", figures["order"], None), ("left free", figures["headroom"], None)]
     else:
-        shares = figures["unit"] != "yuan" and figures["of"]
+        shares = None if figures["unit"] == "yuan" else figures["of"]
         lines = [
-            ("held", figures["held"], shares and level(figures, figures["held_ratio"])),
+            ("held", figures["held"], shares and _share(figures, figures["held_ratio"])),
             ("+ open orders", figures["reserved"], None),
             ("+ this order", figures["order"], None),
-            ("= worst case", figures["worst"], shares and level(figures, figures["ratio"])),
+            ("= worst case", figures["worst"], shares and _share(figures, figures["ratio"])),
             *([("base", figures["base"], None)] if shares else []),
-            ("limit", "", bound(figures) if row["rule"] != "cash" else "≥ 0"),
+            ("limit", "", bound_words(figures, IN_TABLES) if row["rule"] != "cash" else "≥ 0"),
             ("headroom", figures["headroom"], None),
         ]
-    base = base_name(figures)
+    base = figures["of"] and IN_TABLES.base_name(figures["of"])
     scope = "summed over the manager's funds" if figures["manager_wide"] else None
     about = [_name(row), row["title"], row["title_zh"] if row["title_zh"] != row["title"] else None]
     return [
-        marked(row.get("outcome") or row["why"]),
+        marked(row["outcome"] if "outcome" in row else row["why"]),
         [*about, faint(_clause(row)), faint(base and f"base: {base}"), faint(scope)],
         [name for name, _, _ in lines],
-        ["not known" if number is None else number and amount(figures, number) for _, number, _ in lines],
+        [
+            "not known" if number is None else number and amount(figures["measure"], number)
+            for _, number, _ in lines
+        ],
         [share or "" for _, _, share in lines],
     ]
 
 
-def _show_open_orders(page: Page, rows: list[Json]) -> None:
-    orders: dict[tuple[str, str], tuple[Json, list[str]]] = {}
+def _show_open_orders(page: Page, rows: list[ExplainedRule]) -> None:
+    orders: dict[tuple[str, str], tuple[CountedOrder, list[str]]] = {}
     for row in rows:
         for order in row["open_orders"]:
             orders.setdefault((order["date"], order["order"]), (order, []))[1].append(row["rule"])
@@ -259,7 +288,9 @@ def _show_open_orders(page: Page, rows: list[Json]) -> None:
         ("order", "=date", "fund", "trade", ">unfilled", "counted in"),
         (
             [
-                *(order[name] for name in ("order", "date", "fund")),
+                order["order"],
+                order["date"],
+                order["fund"],
                 f"{order['side']} {order['instrument'] or ''}",
                 grouped(order["quantity"]),
                 ", ".join(dict.fromkeys(rules)),
@@ -271,7 +302,7 @@ def _show_open_orders(page: Page, rows: list[Json]) -> None:
         page.say(f"And {counted(len(orders) - _LISTED_ORDERS, 'other')}: --format json lists them all.")
 
 
-def _show_not_judged(page: Page, rows: list[Json]) -> None:
+def _show_not_judged(page: Page, rows: list[UnjudgedRule]) -> None:
     if not rows:
         return
     page.heading("Rules that did not judge it")

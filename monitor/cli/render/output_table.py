@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable
 
-import orjson
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from monitor.model.outputs import Json, Output
+from monitor.engine.views.outputs import OutputBody, read_output, restates_decision
+from monitor.model.output_kinds import BREACH_ALERTS
+from monitor.model.outputs import Output
 
 STYLES = {
     "pass": "green",
@@ -20,7 +21,6 @@ STYLES = {
 }
 _COLUMNS = (("seq", 6), ("fund", 10), ("request", 10), ("outcome", 17))
 _COUNTED = ("pass", "warn", "hold", "block", "alert", "reject")
-_SAID_BY_THE_DECISION = ("order_blocked", "order_held", "order_warned")
 
 
 def printable(text: object) -> str:
@@ -36,9 +36,9 @@ class OutputTable:
 
     def show(self, outputs: Iterable[Output]) -> None:
         for output in outputs:
-            if output.label in _SAID_BY_THE_DECISION:
+            if restates_decision(output):
                 continue
-            fields = orjson.loads(output.body)
+            fields = read_output(output.body)
             self._counts[output.label if output.label in _COUNTED else "alert"] += 1
             if (output.manager, fields["date"]) != self._section:
                 self._section = (output.manager, fields["date"])
@@ -47,7 +47,7 @@ class OutputTable:
                 )
                 self._row([*(name for name, _ in _COLUMNS)], "why", "bold", "bold")
             cells = [fields["seq"], fields.get("fund"), fields.get("request"), output.label]
-            style = STYLES.get(output.label, "red" if output.topic == "alerts.breaches" else "yellow")
+            style = STYLES.get(output.label, "red" if output.topic == BREACH_ALERTS else "yellow")
             self._row(cells, "\n".join(map(printable, reasons(fields, output.repeat))), style)
 
     def finish(self) -> None:
@@ -62,9 +62,11 @@ class OutputTable:
         self._console.print(grid)
 
 
-def reasons(fields: Json, repeat: bool = False) -> list[str]:
-    if fields["type"] != "decision":
-        return [fields.get("message") or fields["reason"]]
+def reasons(fields: OutputBody, repeat: bool = False) -> list[str]:
+    if fields["type"] == "reject":
+        return [fields["reason"]]
+    if fields["type"] == "alert":
+        return [fields["message"]]
     lines = ["A repeat: the first decision stands."] if repeat else []
     for hit in fields["hits"]:
         lines.append(f"{hit['message']} [{', '.join(filter(None, (hit['rule'], hit['clause'])))}]")

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Sequence
-from decimal import ROUND_HALF_UP, Decimal, localcontext
+from decimal import Decimal
 
 from rich import box
 from rich.console import Console
@@ -10,7 +10,6 @@ from rich.table import Table
 from rich.text import Text
 
 from monitor.cli.render.output_table import printable
-from monitor.model.outputs import Json
 
 _WIDTH_WHEN_PIPED = 120
 _STYLES = {
@@ -20,10 +19,11 @@ _STYLES = {
     "hold": "magenta",
     "not_in_force": "dim",
 }
-_BASES = {"nav": "NAV", "prior_nav": "prior NAV", "abs_size": "the originator's ABS"}
 
 
 class Page:
+    """Prints to standard output as it goes, with a blank line before each title and heading."""
+
     def __init__(self) -> None:
         self._console = Console(highlight=False, width=None if sys.stdout.isatty() else _WIDTH_WHEN_PIPED)
         self._started = False
@@ -110,45 +110,22 @@ def faint(text: object) -> Text | None:
     return Text(printable(text), "dim") if text else None
 
 
-def titles(rule: Json) -> str:
-    return "  ".join(dict.fromkeys((rule["title"], rule["title_zh"])))
+def titles(title: str, title_zh: str) -> str:
+    return "  ".join(dict.fromkeys((title, title_zh)))
 
 
 def grouped(number: str | None) -> str | None:
     return None if number is None else f"{Decimal(number):,f}"
 
 
-def percent(ratio: str | None, places: int | None = None) -> str | None:
-    """Exact, or rounded to so many places."""
-    if ratio is None:
-        return None
-    with localcontext(prec=200, rounding=ROUND_HALF_UP):
-        share = Decimal(ratio) * 100
-        return f"{share.normalize():f}%" if places is None else f"{share:.{places}f}%"
-
-
-def amount(limit: Json, number: str | None) -> str | None:
-    """In the limit's own measure: yuan, or units."""
+def amount(measure: str, number: str | None) -> str | None:
+    """In a limit's own measure: yuan, or units."""
     text = grouped(number)
-    return text and text.removesuffix(".00") if limit["measure"] == "quantity" else text
+    return text and text.removesuffix(".00") if measure == "quantity" else text
 
 
-def level(limit: Json, ratio: str | None) -> str | None:
-    """A ratio, a mean or an amount, as the limit is written."""
-    if ratio is None or limit["unit"] == "ratio":
-        return percent(ratio)
-    whole, _, fraction = f"{Decimal(ratio):,f}".partition(".")
-    return f"{whole}.{fraction}".rstrip("0").rstrip(".") + (" yuan" if limit["unit"] == "yuan" else "")
-
-
-def bound(limit: Json) -> str:
-    """Like "≤ 10%"."""
-    return f"{'≥' if limit['kind'] == 'floor' else '≤'} {level(limit, limit['limit'])}"
-
-
-def base_name(limit: Json) -> str | None:
-    base = limit["of"]
-    return base and _BASES.get(base, base.replace("_", " "))
+def book_totals(nav: str, total_assets: str, cash: str) -> str:
+    return f"NAV {grouped(nav)}, total assets {grouped(total_assets)}, cash {grouped(cash)}"
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

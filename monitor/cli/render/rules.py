@@ -4,12 +4,12 @@ from rich.text import Text
 
 from monitor.cli.render.page import Page, counted, faint, grouped, marked, titles
 from monitor.model.outputs import Json
-from monitor.rules.summary import spelt
+from monitor.rules.summary import RulebookSummary, RuleSummary, spelt
 
 _LISTED = 50
 
 
-def show_list(books: list[Json]) -> None:
+def show_list(books: list[RulebookSummary]) -> None:
     rows = (
         [
             book["name"],
@@ -22,12 +22,12 @@ def show_list(books: list[Json]) -> None:
     Page().table(("=name", ">rules", "=version", "title"), rows)
 
 
-def show_rulebook(book: Json) -> None:
+def show_rulebook(book: RulebookSummary) -> None:
     page = Page()
     page.title(f"Rulebook {book['name']}, version {book['version']}")
     page.facts(
         [
-            ("Title", titles(book)),
+            ("Title", titles(book["title"], book["title_zh"])),
             ("Source", book["source"]),
             ("Note", book["note"] and " ".join(str(book["note"]).split())),
             ("Fallback", book["fallback"] and "a fund's other rulebooks win over it"),
@@ -50,10 +50,10 @@ def _alternatives(definition: object) -> list[str]:
     return [("or " if index else "") + spelt(option).strip("()") for index, option in enumerate(options)]
 
 
-def _rule_row(rule: Json) -> list[object]:
-    clause = rule["clause"]
+def _rule_row(rule: RuleSummary) -> list[object]:
+    clause = rule["clause"] or ""
     lines = [
-        titles(rule),
+        titles(rule["title"], rule["title_zh"]),
         rule["says"],
         faint(rule["in_force"] != "always" and f"in force: {rule['in_force']}"),
         faint(rule["cure"] and f"cure: {rule['cure']}"),

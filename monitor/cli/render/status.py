@@ -2,23 +2,14 @@
 
 from rich.text import Text
 
-from monitor.cli.render.page import (
-    Page,
-    amount,
-    base_name,
-    bound,
-    faint,
-    grouped,
-    level,
-    marked,
-    percent,
-    titles,
-)
-from monitor.engine.views.limit_use import STATES
-from monitor.model.outputs import Json
+from monitor.cli.render.page import Page, amount, book_totals, faint, marked, titles
+from monitor.engine.views.breaches import OpenBreach
+from monitor.engine.views.limit_use import STATES, FundLimit, GroupUse, RatioLimit, limit_gravity
+from monitor.engine.views.status import FundInFull, MissingFact
+from monitor.rules.limit_words import IN_TABLES, bound_words, level_words, use_words
 
 
-def show_funds(funds: list[Json], source: str) -> None:
+def show_funds(funds: list[FundInFull], source: str) -> None:
     page = Page()
     for fund in sorted(funds, key=lambda fund: STATES.index(fund["state"])):
         _show_fund(page, fund, source)
@@ -33,25 +24,24 @@ def show_funds(funds: list[Json], source: str) -> None:
     )
 
 
-def _rule_row(limit: Json) -> list[object]:
-    base = None if limit["kind"] == "eligibility" else base_name(limit)
+def _rule_row(limit: FundLimit) -> list[object]:
+    base = None if limit["kind"] == "eligibility" else limit["of"]
     return [
         limit["rule"],
         list(dict.fromkeys((limit["title"], limit["title_zh"]))),
-        base,
+        base and IN_TABLES.base_name(base),
         [limit["rulebook"], limit["clause"]],
     ]
 
 
-def _show_fund(page: Page, fund: Json, source: str) -> None:
+def _show_fund(page: Page, fund: FundInFull, source: str) -> None:
     page.title(" ".join(filter(None, ("Fund", fund["fund"], fund["name"]))))
-    figures = (grouped(fund[name]) for name in ("nav", "total_assets", "cash"))
     page.facts(
         [
             ("As of", f"{fund['date'] or 'before the first day'}, event {fund['seq']} of {fund['manager']}"),
             ("Replayed from", source),
             ("Valuation of", fund["valuation_date"] or "none yet"),
-            ("Book, in yuan", "NAV {}, total assets {}, cash {}".format(*figures)),
+            ("Book, in yuan", book_totals(fund["nav"], fund["total_assets"], fund["cash"])),
             ("Orders", f"{fund['open_orders']:,} open, {fund['held_orders']:,} held"),
             ("Rulebooks", [f"{book['name']}, version {book['version']}" for book in fund["rulebooks"]]),
             ("Lacks", [_lack(lack) for lack in fund["lacks"]]),
@@ -61,35 +51,51 @@ def _show_fund(page: Page, fund: Json, source: str) -> None:
         page.heading("Open breaches")
         page.table(("rule", "=cause", "=opened", "=deadline", "what"), map(_breach_row, fund["breaches"]))
     page.heading("Limits")
-    limits = sorted(fund["limits"], key=lambda row: (STATES.index(row["state"]), -float(row.get("use") or 0)))
+    limits = sorted(fund["limits"], key=limit_gravity)
     page.table(("state", "rule", ">now", ">limit", ">use", ">headroom"), map(_limit_row, limits))
     if "groups" in fund:
-        limit = next(limit for limit in limits if limit["rule"] == fund["rule"])
-        page.heading(f"{titles(limit)}, {bound(limit)}")
+        limit = next(
+            limit for limit in limits if limit["kind"] != "eligibility" and limit["rule"] == fund["rule"]
+        )
+        page.heading(f"{titles(limit['title'], limit['title_zh'])}, {bound_words(limit, IN_TABLES)}")
         columns = ("state", "group", ">held", ">open orders", ">now", ">headroom")
         page.table(columns, (_group_row(limit, group) for group in fund["groups"]))
 
 
-def _lack(lack: Json) -> str:
+def _lack(lack: MissingFact) -> str:
     return f"{' '.join(filter(None, (lack['missing'], lack['of'])))}, for the rule {lack['rule']}"
 
 
-def _breach_row(breach: Json) -> list[object]:
-    notes = [word if breach[word] else None for word in ("overdue", "provisional")]
+def _breach_row(breach: OpenBreach) -> list[object]:
+    notes = ["overdue" if breach["overdue"] else None, "provisional" if breach["provisional"] else None]
     deadline = [breach["deadline"] or "none", *notes]
     return [breach["rule"], breach["cause"], breach["opened"], deadline, breach["message"]]
 
 
-def _limit_row(limit: Json) -> list[object]:
+def _limit_row(limit: FundLimit) -> list[object]:
     state = [marked(limit["state"]), "waived" if limit["waiver"] else None]
-    name = Text("  ").join(filter(None, (Text(limit["rule"]), faint(limit.get("group")))))
     if limit["kind"] == "eligibility":
-        return [state, name, None, None, None, None]
-    figures = (level(limit, limit["ratio"]), bound(limit), percent(limit["use"], 1))
-    return [state, name, *figures, amount(limit, limit["headroom"])]
+        return [state, limit["rule"], None, None, None, None]
+    return [
+        state,
+        Text("  ").join(filter(None, (Text(limit["rule"]), faint(limit["group"])))),
+        _now(limit, limit),
+        bound_words(limit, IN_TABLES),
+        limit["use"] and use_words(limit["use"]),
+        amount(limit["measure"], limit["headroom"]),
+    ]
 
 
-def _group_row(limit: Json, group: Json) -> list[object]:
-    held, reserved, headroom = (amount(limit, group[name]) for name in ("value", "reserved", "headroom"))
-    name = group["group"] or ("the whole fund" if limit["per"] == "fund" else "not known")
-    return [marked(group["state"]), name, held, reserved, level(limit, group["ratio"]), headroom]
+def _group_row(limit: RatioLimit, group: GroupUse) -> list[object]:
+    return [
+        marked(group["state"]),
+        group["group"] or ("the whole fund" if limit["per"] == "fund" else "not known"),
+        amount(limit["measure"], group["value"]),
+        amount(limit["measure"], group["reserved"]),
+        _now(limit, group),
+        amount(limit["measure"], group["headroom"]),
+    ]
+
+
+def _now(limit: RatioLimit, group: GroupUse) -> str | None:
+    return group["ratio"] and level_words(limit["unit"], group["ratio"], IN_TABLES)

@@ -1,9 +1,10 @@
 """Why a request got its answer: every rule that judged it, with its figures, and every rule that did not."""
 
-import orjson
+from typing import TypedDict
 
 from monitor.engine.derived.meters import CASH_CHECK
 from monitor.engine.gate.cash import available_for, is_booked
+from monitor.engine.gate.decisions import Judgement
 from monitor.engine.gate.findings import (
     BOOK,
     INVALID,
@@ -13,32 +14,101 @@ from monitor.engine.gate.findings import (
     SEVERITY,
     STALE,
     Finding,
-    Ruling,
     action_of,
 )
 from monitor.engine.gate.judge import Candidate
 from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
-from monitor.engine.views.codes import codes_of
-from monitor.engine.views.explanation_rules import cite, judge_every_rule, passed
-from monitor.model.events import Distribution, Payment
-from monitor.model.names import fold
+from monitor.engine.stored.blotter import AnyRequest
+from monitor.engine.views.explanation_rows import JudgedRule, UnjudgedRule, not_judged, objected, passed
+from monitor.engine.views.explanation_rules import judge_every_rule
+from monitor.engine.views.lookup import find_portfolio
+from monitor.engine.views.outputs import DecisionBody, HitBody, read_decision
+from monitor.engine.views.requests import RecordTerms, record_terms, type_of_request
+from monitor.engine.views.status import RulebookVersion
+from monitor.model.dates import Day
+from monitor.model.event_types import EVENT_TYPES, EventType
+from monitor.model.events import Approval, Distribution, Payment
 from monitor.model.numbers import money, plain
-from monitor.model.outputs import Json, Output
+from monitor.model.output_kinds import DECISIONS
+from monitor.model.outputs import Output
 from monitor.model.wire import Decoded
 from monitor.rules.distributions import PlanCheck
 from monitor.rules.payments import PaymentCheck
 from monitor.rules.rule import DutyRule, Rule
 
-INSTRUCTION_TYPES = ("payment", "distribution")
+# The checks of a rulebook that are meant for each record. A request without an entry is explained by the
+# rules that judged it, with no list of those that did not.
+_DUTY_CHECKS: dict[type, type] = {Payment: PaymentCheck, Distribution: PlanCheck}
 
-# In the order in which they are made. After one that fails, nothing else is evaluated.
-_FIRST_CHECKS = {
-    **dict.fromkeys(("order", "amend", *INSTRUCTION_TYPES), (INVALID, STALE, REFERENCE)),
-    "approval": (REFUSED, REFERENCE),
-}
-REQUEST_TYPES = tuple(_FIRST_CHECKS)
+
+class BookFigures(TypedDict):
+    nav: str
+    total_assets: str
+    cash: str
+
+
+class CitedRulebook(RulebookVersion):
+    title: str
+    title_zh: str
+
+
+CitedWaiver = TypedDict(
+    "CitedWaiver", {"id": str, "rule": str, "from": Day, "until": Day, "by": str, "reason": str}
+)
+
+
+class ApprovalTerms(TypedDict):
+    approve: bool
+    by: str
+    reason: str
+    override: list[str]
+
+
+class JudgedOrder(TypedDict):
+    """The order as it was judged: for an amend, as it would become."""
+
+    order_date: Day
+    side: str
+    instrument: str | None
+    quantity: str
+    filled: str
+    price: str | None
+    mark: str | None
+    maturity: Day | None
+    counterparty: str | None
+    trader: str | None
+
+
+class _Grounds(TypedDict):
+    """The fund as it was just before the request, and what its rules made of the request."""
+
+    fund_name: str | None
+    valuation_date: Day | None
+    book: BookFigures | None
+    rulebooks: list[CitedRulebook]
+    waivers: list[CitedWaiver]
+    terms: JudgedOrder | None
+    instruction: RecordTerms | None  # Of a request that is not judged as an order.
+    rules: list[JudgedRule]  # Gravest first.
+    not_judged: list[UnjudgedRule]
+
+
+class Explanation(_Grounds):
+    type: str
+    manager: str
+    request: str
+    order: str | None
+    fund: str | None
+    verdict: str
+    date: Day | None
+    seq: int
+    max_quantity: str | None
+    dry_run: bool
+    repeat: bool  # The first decision was given again. Nothing was judged, so it has no grounds.
+    approval: ApprovalTerms | None
+    decision: DecisionBody
 
 
 class Witness:
@@ -49,134 +119,164 @@ class Witness:
     ) -> None:
         self._manager = manager
         self._event = event
-        self._seen: Json | None = None
+        self._seen: _Grounds | None = None
         self._findings: list[Finding] = []
         if judged := manager.judge(event, topic, received):
             request, judgement = judged
             self._findings = judgement.findings
             if judgement.candidate is not None:
-                self._observe(judgement.candidate, judgement.findings)
-            elif judgement.rulings is not None:
-                self._observe_instruction(request, manager.state.portfolios[request.fund], judgement.rulings)
+                self._seen = _of_order(manager.state, judgement.candidate, judgement.findings)
+            elif not any(found.rule in _first_checks(type_of_request(request)) for found in self._findings):
+                self._seen = _of_instruction(manager.state, request, judgement)
 
-    def _observe(self, request: Candidate, findings: list[Finding]) -> None:
-        state = self._manager.state
-        rules, not_judged = judge_every_rule(state, request, findings)
-        self._seen = {
-            **_setting(state, request.portfolio),
-            "terms": _terms(request),
-            "rules": rules,
-            "not_judged": not_judged,
-        }
-
-    def _observe_instruction(
-        self, request: Payment | Distribution, portfolio: Portfolio, rulings: list[Ruling]
-    ) -> None:
-        judged = {rule.id: passed(rule) for rule, _ in rulings}
-        for rule, found in rulings:
-            if found is not None:
-                reason = "missing_data" if found.missing_data else "limit"
-                judged[rule.id].update(
-                    outcome=action_of(rule, found.missing_data), reason=reason, message=found.message
-                )
-                judged[rule.id].update(codes_of(found.message))
-        others = [
-            {**cite(rule), "why": "waived" if rule.id in portfolio.waivers else "not_in_force"}
-            for rule in _duties(portfolio, isinstance(request, Payment))
-            if rule.id not in judged
-        ]
-        terms = instruction_terms(request)
-        if isinstance(request, Payment):
-            terms.update(booked=is_booked(request), available=money(available_for(request, portfolio)))
-        self._seen = {
-            **_setting(self._manager.state, portfolio),
-            "instruction": terms,
-            "rules": list(judged.values()),
-            "not_judged": others,
-        }
-
-    def explanation(self, outputs: list[Output]) -> Json | None:
+    def explanation(self, outputs: list[Output]) -> Explanation | None:
         """None if the event got no decision."""
-        event = self._event
-        answer = next((output for output in outputs if output.topic == "decisions"), None)
+        answer = next((output for output in outputs if output.topic == DECISIONS), None)
         if answer is None:
             return None
-        decision, fields = orjson.loads(answer.body), event.fields
+        decision, event_type = read_decision(answer.body), EVENT_TYPES[self._event.fields["type"]]
+        grounds = (
+            _setting(self._manager.state, None) if answer.repeat else self._grounds(event_type, decision)
+        )
         return {
-            "type": fields["type"],
-            **{name: decision[name] for name in ("manager", "request", "order", "fund", "verdict")},
+            "type": event_type.name,
+            "manager": decision["manager"],
+            "request": decision["request"],
+            "order": decision["order"],
+            "fund": decision["fund"],
+            "verdict": decision["verdict"],
             "date": self._manager.today,
             "seq": self._manager.seq,
             "max_quantity": decision.get("max_quantity"),
             "dry_run": decision.get("dry_run", False),
             "repeat": answer.repeat,
-            "approval": _approval(event) if fields["type"] == "approval" else None,
-            **_setting(self._manager.state, None),
-            "terms": None,
-            "instruction": None,
-            "rules": [],
-            "not_judged": [],
-            **({} if answer.repeat else self._grounds(fields["type"], decision)),
+            "approval": _approval(self._event) if event_type.record is Approval else None,
+            **grounds,
             "decision": decision,
         }
 
-    def _grounds(self, request_type: str, decision: Json) -> Json:
-        checks = _FIRST_CHECKS[request_type]
+    def _grounds(self, event_type: EventType, decision: DecisionBody) -> _Grounds:
+        checks = _first_checks(event_type)
         # A request whose id is taken is judged like any other, but is then answered as invalid.
         if self._seen is not None and all(hit["rule"] != INVALID.id for hit in decision["hits"]):
-            rules = [*self._seen["rules"], *(passed(check) for check in checks if check is not REFUSED)]
+            rules = [*self._seen["rules"], *_all_passed(checks)]
             return {**self._seen, "rules": sorted(rules, key=lambda row: -SEVERITY[row["outcome"]])}
         # It never reached the rules, so the fund is still as it was.
         state, [hit] = self._manager.state, decision["hits"]
-        portfolio = state.portfolios.get(fold(decision["fund"] or ""))
+        portfolio = find_portfolio(state, decision["fund"])
         place = [check.id for check in checks].index(hit["rule"])
-        stop = {"outcome": "block", "reason": hit["reason"], "message": hit["message"]}
-        stop.update({name: hit[name] for name in ("code", "args") if name in hit})
-        stop.update(codes_of(next((f.message for f in self._findings if f.message == hit["message"]), None)))
-        later = [*checks[place + 1 :], *_rules_for(request_type, portfolio)]
+        later = [*checks[place + 1 :], *_rules_for(event_type, portfolio)]
         return {
             **_setting(state, portfolio),
-            "rules": [
-                {**passed(checks[place]), **stop},
-                *(passed(c) for c in checks[:place] if c is not REFUSED),
-            ],
-            "not_judged": [{**cite(rule), "why": "not_reached"} for rule in later],
+            "rules": [self._stopped_by(checks[place], hit), *_all_passed(checks[:place])],
+            "not_judged": [not_judged(rule, "not_reached") for rule in later],
         }
 
+    def _stopped_by(self, check: Rule, hit: HitBody) -> JudgedRule:
+        # The finding knows its code even under a version whose hits do not give it.
+        said = (found.message for found in self._findings if found.message == hit["message"])
+        row = objected(check, "block", hit["reason"] == "missing_data", next(said, hit["message"]))
+        if "code" in hit:
+            row["code"], row["args"] = hit["code"], hit["args"]
+        return row
 
-def _rules_for(request_type: str, portfolio: Portfolio | None) -> list[Rule]:
-    if request_type in INSTRUCTION_TYPES:
-        return _duties(portfolio, request_type == "payment") if portfolio else []
+
+def _first_checks(event_type: EventType) -> tuple[Rule, ...]:
+    """In the order in which they are made. After one that fails, nothing else is evaluated."""
+    return (REFUSED, REFERENCE) if event_type.record is Approval else (INVALID, STALE, REFERENCE)
+
+
+def _all_passed(checks: tuple[Rule, ...]) -> list[JudgedRule]:
+    """That compliance did not refuse is no check to list."""
+    return [passed(check) for check in checks if check is not REFUSED]
+
+
+def _of_order(state: State, request: Candidate, findings: list[Finding]) -> _Grounds:
+    rules, others = judge_every_rule(state, request, findings)
+    return {
+        **_setting(state, request.portfolio),
+        "terms": _terms(request),
+        "rules": rules,
+        "not_judged": others,
+    }
+
+
+def _of_instruction(state: State, request: AnyRequest, judgement: Judgement) -> _Grounds:
+    portfolio = find_portfolio(state, judgement.fund)
+    if judgement.rulings is None:
+        rules = [objected(f.rule, f.action, f.missing_data, f.message) for f in judgement.findings]
+    else:
+        rules = [
+            passed(rule)
+            if found is None
+            else objected(rule, action_of(rule, found.missing_data), found.missing_data, found.message)
+            for rule, found in judgement.rulings
+        ]
+    terms, others = record_terms(request), []
+    if portfolio is not None:
+        judged = {row["rule"] for row in rules}
+        others = [
+            not_judged(rule, "waived" if rule.id in portfolio.waivers else "not_in_force")
+            for rule in _duties(portfolio, type(request))
+            if rule.id not in judged
+        ]
+        if isinstance(request, Payment):
+            terms.update(booked=is_booked(request), available=money(available_for(request, portfolio)))
+    return {**_setting(state, portfolio), "instruction": terms, "rules": rules, "not_judged": others}
+
+
+def _rules_for(event_type: EventType, portfolio: Portfolio | None) -> list[Rule]:
+    if not event_type.decides_order:
+        return _duties(portfolio, event_type.record) if portfolio else []
     rules = {**{m.rule.id: m.rule for m in portfolio.layout.shared}, **portfolio.rules} if portfolio else {}
     return [BOOK, OVERSELL, CASH_CHECK, *(rule for rule in rules.values() if not isinstance(rule, DutyRule))]
 
 
-def _duties(portfolio: Portfolio, of_payments: bool) -> list[Rule]:
-    kind = PaymentCheck if of_payments else PlanCheck
+def _duties(portfolio: Portfolio, record: type) -> list[Rule]:
     return [
         rule
         for rule in portfolio.rules.values()
-        if isinstance(rule, DutyRule) and isinstance(rule.check, kind)
+        if isinstance(rule, DutyRule) and isinstance(rule.check, _DUTY_CHECKS.get(record, ()))
     ]
 
 
-def _approval(event: Decoded) -> Json:
+def _approval(event: Decoded) -> ApprovalTerms:
     fields = event.fields
     return {
-        **{name: fields[name] for name in ("approve", "by", "reason")},
+        "approve": fields["approve"],
+        "by": fields["by"],
+        "reason": fields["reason"],
         "override": fields.get("override") or [],
     }
 
 
-def _setting(state: State, portfolio: Portfolio | None) -> Json:
+def _setting(state: State, portfolio: Portfolio | None) -> _Grounds:
+    """The fund, with no request and no rule yet."""
+    grounds: _Grounds = {
+        "fund_name": None,
+        "valuation_date": None,
+        "book": None,
+        "rulebooks": [],
+        "waivers": [],
+        "terms": None,
+        "instruction": None,
+        "rules": [],
+        "not_judged": [],
+    }
     if portfolio is None:
-        return {"fund_name": None, "valuation_date": None, "book": None, "rulebooks": [], "waivers": []}
-    rulebooks = [state.mandates.rulebooks[name] for name in portfolio.terms.rulebooks]
-    figures = {name: money(getattr(portfolio.figures, name)) for name in ("nav", "total_assets", "cash")}
+        return grounds
+    rulebooks, figures = (
+        [state.mandates.rulebooks[name] for name in portfolio.terms.rulebooks],
+        portfolio.figures,
+    )
+    totals = BookFigures(
+        nav=money(figures.nav), total_assets=money(figures.total_assets), cash=money(figures.cash)
+    )
     return {
+        **grounds,
         "fund_name": portfolio.terms.name,
         "valuation_date": portfolio.book.valued_on,
-        "book": figures if portfolio.book.statements else None,
+        "book": totals if portfolio.book.statements else None,
         "rulebooks": [
             {"name": book.name, "version": book.version, "title": book.title, "title_zh": book.title_zh}
             for book in rulebooks
@@ -188,19 +288,7 @@ def _setting(state: State, portfolio: Portfolio | None) -> Json:
     }
 
 
-def instruction_terms(request: Payment | Distribution) -> Json:
-    terms: Json = {
-        name: plain(value) if type(value) is int else value
-        for name, value in request._asdict().items()
-        if name not in ("id", "fund", "date", "dry_run", "class_")
-    }
-    if isinstance(request, Distribution):
-        terms["class"] = request.class_ and request.class_.spelling
-    return terms
-
-
-def _terms(request: Candidate) -> Json:
-    """The order as it was judged: for an amend, as it would become."""
+def _terms(request: Candidate) -> JudgedOrder:
     order, asset, portfolio = request.order, request.asset, request.portfolio
     mark = None if asset.is_contract else portfolio.mark(asset.key)
     return {

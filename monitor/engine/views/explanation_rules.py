@@ -18,77 +18,70 @@ from monitor.engine.gate.judge import (
 )
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import OrderRecord
-from monitor.engine.views.codes import codes_of
-from monitor.engine.views.limit_use import describe_limit
+from monitor.engine.views.explanation_rows import (
+    CountedOrder,
+    ExplainedRule,
+    JudgedRule,
+    UnjudgedRule,
+    add_message,
+    not_judged,
+    objected,
+    passed,
+)
 from monitor.model.names import Name
 from monitor.model.numbers import AMOUNT, PER_UNIT, RATE, fixed, money, plain, ratio
-from monitor.model.outputs import Json
 from monitor.model.vocabulary import REDUCING_SIDES
+from monitor.rules.limit_words import terms_of
 from monitor.rules.rule import OrderRule, RatioRule, Rule
-
-_TERMS_OF_LIMIT = ("kind", "of", "unit", "measure", "manager_wide", "limit", "warning")
-
-
-def cite(rule: Rule) -> Json:
-    fields = {name: getattr(rule, name) for name in ("title", "title_zh", "rulebook", "version", "clause")}
-    return {"rule": rule.id, **fields, "group": None, "message": None, "figures": None, "open_orders": []}
-
-
-def passed(rule: Rule) -> Json:
-    return {**cite(rule), "outcome": "pass", "reason": None}
 
 
 def judge_every_rule(
     state: State, request: Candidate, findings: list[Finding]
-) -> tuple[list[Json], list[Json]]:
+) -> tuple[list[JudgedRule], list[UnjudgedRule]]:
     """The rules that judged it, each with its `outcome`, and the others, each with `why` not."""
     inquiry = _Inquiry(state, request, findings)
     rows = [*inquiry.ratio_rules(), *inquiry.oversell(), *inquiry.order_rules(), inquiry.book()]
-    rows = [{**row, **codes_of(row["message"])} for row in rows]
     judged = [row for row in rows if "outcome" in row]
     # Of several definitions of a manager-wide rule, the gravest speaks for all, as in the decision.
-    gravest: dict[tuple[str, str | None], Json] = {}
+    gravest: dict[tuple[str, str | None], JudgedRule] = {}
     for row in sorted(judged, key=_gravity, reverse=True):
         gravest.setdefault((row["rule"], row["group"]), row)
     answered = {row["rule"] for row in judged}
-    others = {row["rule"]: row for row in reversed(rows) if row["rule"] not in answered}
+    others = {row["rule"]: row for row in reversed(rows) if "why" in row and row["rule"] not in answered}
     return [row for row in judged if gravest[row["rule"], row["group"]] is row], list(others.values())[::-1]
 
 
-def _gravity(row: Json) -> tuple[int, bool, float]:
-    headroom = (row["figures"] or {}).get("headroom") or 0
-    return SEVERITY[row["outcome"]], row["reason"] == "missing_data", -float(headroom)
-
-
-def _not_judged(rule: Rule, why: str) -> Json:
-    return {**cite(rule), "why": why}
+def _gravity(row: JudgedRule) -> tuple[int, bool, float]:
+    headroom = row["figures"]["headroom"] if row["figures"] else None
+    return SEVERITY[row["outcome"]], row["reason"] == "missing_data", -float(headroom or 0)
 
 
 class _Inquiry:
+    """Gives each rule of the fund its row, from the gate's findings on one order and the book before it."""
+
     def __init__(self, state: State, request: Candidate, findings: list[Finding]) -> None:
         self._state = state
         self._request = request
         self._portfolio = request.portfolio
         self._findings = findings
 
-    def _row(self, rule: Rule, finding: Finding | None, objects: bool) -> Json:
+    def _row(self, rule: Rule, finding: Finding | None, objects: bool) -> ExplainedRule:
         """`objects`: the rule has something against the order, whether or not that counted."""
         request, portfolio = self._request, self._portfolio
         if finding is not None:
-            reason = "missing_data" if finding.missing_data else "limit"
-            return {**cite(rule), "outcome": finding.action, "reason": reason, "message": finding.message}
+            return objected(rule, finding.action, finding.missing_data, finding.message)
         if rule.id in request.overrides:
-            return _not_judged(rule, "overridden")
+            return not_judged(rule, "overridden")
         if rule.id in portfolio.waivers and portfolio.rules.get(rule.id) is rule:
-            return _not_judged(rule, "waived")
+            return not_judged(rule, "waived")
         if objects and request.without_holds:
-            return _not_judged(rule, "approved")
+            return not_judged(rule, "approved")
         return passed(rule)
 
     def _finding(self, rule: Rule) -> Finding | None:
         return next((finding for finding in self._findings if finding.rule is rule), None)
 
-    def ratio_rules(self) -> Iterator[Json]:
+    def ratio_rules(self) -> Iterator[ExplainedRule]:
         request, portfolio = self._request, self._portfolio
         effects = {effect[0]: effect for effect in request.effects}
         cash = [meter for meter in effects if meter.rule is CASH_CHECK]
@@ -98,20 +91,20 @@ class _Inquiry:
             if effect and effect[4] * request.remainder > tolerated_rise(request, effect[1]):
                 yield self._ratio_row(effect)
             elif meter.level is None:
-                yield _not_judged(meter.rule, "not_in_force")
+                yield not_judged(meter.rule, "not_in_force")
             elif request.order.side != "ipo" and (effect or meter in counted or meter.rule.value.figures):
-                yield _not_judged(meter.rule, "not_adverse")
+                yield not_judged(meter.rule, "not_adverse")
             else:
-                yield _not_judged(meter.rule, "not_selected")
+                yield not_judged(meter.rule, "not_selected")
         if not cash:
-            yield _not_judged(CASH_CHECK, "not_adverse")
+            yield not_judged(CASH_CHECK, "not_adverse")
         summed = {meter.rule for meter in portfolio.layout.shared}
         for rule in portfolio.rules.values():
             if isinstance(rule, RatioRule) and rule.population and rule not in summed:
                 in_force = rule.level(portfolio.today, portfolio.terms, portfolio.calendar)
-                yield _not_judged(rule, "not_selected" if in_force else "not_in_force")
+                yield not_judged(rule, "not_selected" if in_force else "not_in_force")
 
-    def _ratio_row(self, effect: Effect) -> Json:
+    def _ratio_row(self, effect: Effect) -> ExplainedRule:
         meter, gauge, unit_value, _, _, _ = effect
         request, rule = self._request, meter.rule
         (held, held_base), (worst, base) = meter.read(gauge), worst_case(request, effect)
@@ -119,9 +112,17 @@ class _Inquiry:
         excess = None if base is None else meter.excess(worst, base)
         found = (f for f in self._findings if f.rule is rule)
         finding = next((f for f in found if f.reading is None or f.reading.limit == meter.limit), None)
-        terms = describe_limit(self._portfolio, meter)
-        figures = {
-            **{name: terms[name] for name in _TERMS_OF_LIMIT},
+        terms = terms_of(rule, meter.level or rule.while_open)
+        row = self._row(rule, finding, (excess or 0) > 0)
+        row["group"] = self._state.reference.group_name(meter.per, request.asset.groups[meter.per])
+        row["figures"] = {
+            "kind": terms["kind"],
+            "of": terms["of"],
+            "unit": terms["unit"],
+            "measure": terms["measure"],
+            "manager_wide": rule.population is not None,
+            "limit": terms["limit"],
+            "warning": terms["warning"],
             "held": money(held),
             "reserved": money(worst - held - own),
             "order": money(own),
@@ -131,14 +132,10 @@ class _Inquiry:
             "ratio": None if base is None else ratio(worst, base),
             "headroom": None if excess is None else fixed(-excess, AMOUNT * RATE, 2),
         }
-        return {
-            **self._row(rule, finding, (excess or 0) > 0),
-            "group": self._state.reference.group_name(meter.per, request.asset.groups[meter.per]),
-            "figures": figures,
-            "open_orders": self._counted_in(meter, gauge),
-        }
+        row["open_orders"] = self._counted_in(meter, gauge)
+        return row
 
-    def _counted_in(self, meter: Meter, gauge: Gauge) -> list[Json]:
+    def _counted_in(self, meter: Meter, gauge: Gauge) -> list[CountedOrder]:
         funds = self._state.portfolios.values() if meter.rule.population else [self._portfolio]
         shares = [
             (reservation.record, effect[2] * reservation.record.reserved)
@@ -150,7 +147,7 @@ class _Inquiry:
         ]
         return self._open_orders(shares)
 
-    def _open_orders(self, shares: list[tuple[OrderRecord, int]]) -> list[Json]:
+    def _open_orders(self, shares: list[tuple[OrderRecord, int]]) -> list[CountedOrder]:
         """Largest first."""
         shares.sort(key=lambda share: (-abs(share[1]), share[0].date, share[0].order.id))
         return [
@@ -166,23 +163,25 @@ class _Inquiry:
             for record, amount in shares
         ]
 
-    def oversell(self) -> Iterator[Json]:
+    def oversell(self) -> Iterator[ExplainedRule]:
         request = self._request
         rows, old = deliveries(request), request.replacing.record.reserved if request.replacing else 0
         if not rows:
-            yield _not_judged(OVERSELL, "not_selected")
+            yield not_judged(OVERSELL, "not_selected")
         elif not request.remainder or (
             request.amending and (request.order.side == "repo" or request.remainder <= old)
         ):
-            yield _not_judged(OVERSELL, "not_adverse")
+            yield not_judged(OVERSELL, "not_adverse")
         else:
             for name, wanted, taken, held in rows:
                 yield self._delivery_row(name, wanted * PER_UNIT, taken * PER_UNIT, held * PER_UNIT)
 
-    def _delivery_row(self, name: Name, wanted: int, taken: int, held: int) -> Json:
+    def _delivery_row(self, name: Name, wanted: int, taken: int, held: int) -> ExplainedRule:
         group = self._portfolio.asset(name).name
         finding = next((f for f in self._findings if f.rule is OVERSELL and f.group == group), None)
-        figures = {
+        row = self._row(OVERSELL, finding, False)
+        row["group"] = group
+        row["figures"] = {
             "kind": "delivery",
             "of": None,
             "unit": "ratio",
@@ -205,8 +204,8 @@ class _Inquiry:
             if reservation is not self._request.replacing
             and (quantity := self._drawn(reservation.record, name))
         ]
-        details = {"group": group, "figures": figures, "open_orders": self._open_orders(shares)}
-        return {**self._row(OVERSELL, finding, False), **details}
+        row["open_orders"] = self._open_orders(shares)
+        return row
 
     def _drawn(self, record: OrderRecord, name: Name) -> int:
         """How much of the holding an open order sells, closes or pledges."""
@@ -216,7 +215,7 @@ class _Inquiry:
         same = order.side in REDUCING_SIDES and (order.side == "buy_close") == short
         return record.reserved if same and order.instrument == name else 0
 
-    def order_rules(self) -> Iterator[Json]:
+    def order_rules(self) -> Iterator[ExplainedRule]:
         request, portfolio = self._request, self._portfolio
         order, asset = request.order, request.asset
         for rule in portfolio.rules.values():
@@ -224,22 +223,24 @@ class _Inquiry:
                 continue
             selected = rule.select is None or rule.select.holds(asset, portfolio) is not False
             if rule not in portfolio.layout.order_rules:
-                yield _not_judged(rule, "not_in_force")
+                yield not_judged(rule, "not_in_force")
             elif not (selected and order.side in rule.sides and applies(rule, order, asset)):
-                yield _not_judged(rule, "not_selected")
+                yield not_judged(rule, "not_selected")
             elif self._is_no_larger():
-                yield _not_judged(rule, "not_adverse")
+                yield not_judged(rule, "not_adverse")
             else:
                 planned = (rule,) if rule in request.plan.order_rules else ()
                 objections = judge_order_rules(planned, order, asset, portfolio)
                 row = self._row(rule, self._finding(rule), bool(objections))
-                yield {**row, "message": objections[0].message} if objections else row
+                if objections:  # A row shows the objection even if a waiver or an approval set it aside.
+                    add_message(row, objections[0].message)
+                yield row
 
-    def book(self) -> Json:
+    def book(self) -> ExplainedRule:
         if self._request.order.side not in NEEDS_A_GOOD_BOOK:
-            return _not_judged(BOOK, "not_selected")
+            return not_judged(BOOK, "not_selected")
         if self._is_no_larger():
-            return _not_judged(BOOK, "not_adverse")
+            return not_judged(BOOK, "not_adverse")
         return self._row(BOOK, self._finding(BOOK), doubt_about_book(self._portfolio) is not None)
 
     def _is_no_larger(self) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from math import inf
 from operator import attrgetter
+from typing import Literal, TypedDict, get_args
 
 from monitor.engine.derived.classifier import Shape
 from monitor.engine.derived.meters import Gauge, Meter
@@ -10,17 +11,59 @@ from monitor.engine.derived.readings import GroupReading, read_group
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.book import LONG
-from monitor.engine.stored.limit_states import Group, LimitState
-from monitor.model.numbers import AMOUNT, RATE, fixed, money, rate, ratio
-from monitor.model.outputs import Json
+from monitor.engine.stored.limit_states import Group, LimitKey, LimitState
+from monitor.model.numbers import AMOUNT, RATE, fixed, money, ratio
 from monitor.rules.facts import WHOLE_FUND, Asset
-from monitor.rules.rule import Level, RatioRule, Rule
+from monitor.rules.limit_words import RatioTerms, terms_of
+from monitor.rules.rule import HoldingRule, Rule
 
 # Worst first. A limit is "exceeded" with no breach while it is waived, or until the close if it is day-end.
-STATES = ("breach", "exceeded", "missing_data", "near", "ok", "not_in_force")
+UseState = Literal["breach", "exceeded", "missing_data", "near", "ok", "not_in_force"]
+STATES: tuple[UseState, ...] = get_args(UseState)
 
-# The use shown for a floor with nothing in it, and the like.
+# Use is capped, since a floor with nothing in it, or a cap of zero, would be used infinitely.
 MAX_USE = 100.0
+
+
+class GroupUse(TypedDict):
+    """The `worst_` figures and `headroom` count open adverse orders. A `use` of 1 is at the limit."""
+
+    group: str | None
+    state: UseState
+    value: str
+    reserved: str
+    base: str | None  # If it is not known, nor is anything below.
+    ratio: str | None
+    worst_ratio: str | None
+    use: str | None  # This and the next two are None while the rule is not in force.
+    worst_use: str | None
+    headroom: str | None  # How far the value may still move before the limit.
+
+
+class RuleHeading(TypedDict):
+    rule: str
+    title: str
+    title_zh: str
+    rulebook: str | None
+    clause: str | None
+    action: str
+    waiver: str | None
+
+
+class RatioLimit(RuleHeading, RatioTerms, GroupUse):
+    """With the figures of its worst group."""
+
+    manager_wide: bool
+    day_end: bool
+    groups: int
+
+
+class EligibilityLimit(RuleHeading):
+    kind: Literal["eligibility"]
+    state: UseState
+
+
+FundLimit = RatioLimit | EligibilityLimit
 
 
 def meters_with_groups(portfolio: Portfolio) -> dict[Meter, list[Group]]:
@@ -88,42 +131,53 @@ def _use(meter: Meter, value: int, base: int | None) -> float:
     return min(max(used / allowed, 0.0), MAX_USE)
 
 
-def worst_group(state: State, meter: Meter, groups: list[Group]) -> Json:
+def _worst_group(state: State, meter: Meter, groups: list[Group]) -> GroupUse:
     if not groups:
         return describe_group(state, meter, None)
     leader = _leader(meter, groups)
     followed = state.limit_states.of(meter.key)
     candidates = [group for group in groups if group in followed or (leader and group == leader.group)]
-    return min((describe_group(state, meter, group) for group in candidates or groups), key=gravity)
+    return min((describe_group(state, meter, group) for group in candidates or groups), key=group_gravity)
 
 
-def gravity(row: Json) -> tuple[int, float, str]:
-    return STATES.index(row["state"]), -float(row["use"] or 0), row["group"] or ""
+def group_gravity(group: GroupUse) -> tuple[int, float, str]:
+    """Sorts the worst first."""
+    return STATES.index(group["state"]), -float(group["use"] or 0), group["group"] or ""
 
 
-def describe_group(state: State, meter: Meter, group: Group) -> Json:
-    """`headroom` is what the value may still move before the limit, open adverse orders counted."""
+def limit_gravity(limit: FundLimit) -> tuple[int, float]:
+    """Sorts the worst first."""
+    use = None if limit["kind"] == "eligibility" else limit["use"]
+    return STATES.index(limit["state"]), -float(use or 0)
+
+
+def describe_group(state: State, meter: Meter, group: Group) -> GroupUse:
     now, gauge = read_group(meter, group), meter.gauges.get(group) or Gauge(group)
-    fields: Json = {
+    fields: GroupUse = {
         "group": state.reference.group_name(meter.per, group),
         "state": _state_of(now, state.limit_states.of(meter.key).get(group)),
         "value": money(now.value),
         "reserved": money(gauge.reserved_value),
-        **dict.fromkeys(("base", "ratio", "worst_ratio", "use", "worst_use", "headroom")),
+        "base": None,
+        "ratio": None,
+        "worst_ratio": None,
+        "use": None,
+        "worst_use": None,
+        "headroom": None,
     }
     if now.base is not None:
         worst = (now.value + gauge.reserved_value, now.base + gauge.reserved_base)
-        fields.update(base=money(now.base), ratio=ratio(now.value, now.base), worst_ratio=ratio(*worst))
+        fields["base"] = money(now.base)
+        fields["ratio"] = ratio(now.value, now.base)
+        fields["worst_ratio"] = ratio(*worst)
         if meter.level is not None:
-            fields.update(
-                use=f"{_use(meter, now.value, now.base):.6f}",
-                worst_use=f"{_use(meter, *worst):.6f}",
-                headroom=fixed(-meter.excess(*worst), AMOUNT * RATE, 2),
-            )
+            fields["use"] = f"{_use(meter, now.value, now.base):.6f}"
+            fields["worst_use"] = f"{_use(meter, *worst):.6f}"
+            fields["headroom"] = fixed(-meter.excess(*worst), AMOUNT * RATE, 2)
     return fields
 
 
-def _state_of(now: GroupReading, case: LimitState | None) -> str:
+def _state_of(now: GroupReading, case: LimitState | None) -> UseState:
     if case and case.breach:
         return "breach"
     if now.meter.level is None:
@@ -131,33 +185,36 @@ def _state_of(now: GroupReading, case: LimitState | None) -> str:
     return "missing_data" if now.lacks_data else "exceeded" if now.exceeded else "near" if now.near else "ok"
 
 
-def state_of_case(case: LimitState) -> str:
-    return "breach" if case.breach else "missing_data" if case.lacks_data else "ok"
-
-
-def describe_rule(portfolio: Portfolio, rule: Rule) -> Json:
-    waiver = portfolio.waivers.get(rule.id) if portfolio.rules.get(rule.id) is rule else None
-    fields = {name: getattr(rule, name) for name in ("title", "title_zh", "rulebook", "clause", "action")}
-    return {"rule": rule.id, **fields, "waiver": waiver and waiver.id}
-
-
-def describe_limit(portfolio: Portfolio, meter: Meter) -> Json:
+def ratio_limit(state: State, portfolio: Portfolio, meter: Meter, groups: list[Group]) -> RatioLimit:
     rule = meter.rule
     return {
-        **describe_rule(portfolio, rule),
-        **describe_ratio(rule, meter.level or rule.while_open),
+        **_heading(portfolio, rule),
+        **terms_of(rule, meter.level or rule.while_open),
         "manager_wide": rule.population is not None,
         "day_end": rule.day_end,
+        "groups": len(groups),
+        **_worst_group(state, meter, groups),
     }
 
 
-def describe_ratio(rule: RatioRule, level: Level) -> Json:
+def eligibility_limit(state: State, portfolio: Portfolio, rule: HoldingRule) -> EligibilityLimit:
+    cases = state.limit_states.of(LimitKey("fund", portfolio.key, rule.id)).values()
+    worst: UseState = "ok"
+    if any(case.breach for case in cases):
+        worst = "breach"
+    elif any(case.lacks_data for case in cases):
+        worst = "missing_data"
+    return {**_heading(portfolio, rule), "kind": "eligibility", "state": worst}
+
+
+def _heading(portfolio: Portfolio, rule: Rule) -> RuleHeading:
+    waiver = portfolio.waivers.get(rule.id) if portfolio.rules.get(rule.id) is rule else None
     return {
-        "kind": "cap" if rule.sign > 0 else "floor",
-        "per": rule.per,
-        "of": rule.base_text or None,
-        "unit": {"%": "ratio", "yuan": "yuan", "": "mean"}[rule.unit],
-        "measure": rule.measure,
-        "limit": rate(level.limit),
-        "warning": rate(level.warning),
+        "rule": rule.id,
+        "title": rule.title,
+        "title_zh": rule.title_zh,
+        "rulebook": rule.rulebook,
+        "clause": rule.clause,
+        "action": rule.action,
+        "waiver": waiver.id if waiver else None,
     }

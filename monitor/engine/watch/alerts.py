@@ -1,25 +1,90 @@
-"""The content of alerts about limits."""
+"""The content of alerts about limits. The order in which the keys are written is audited output."""
+
+from typing import TypedDict
 
 from monitor.engine.derived.meters import Meter
 from monitor.engine.derived.readings import GroupReading, read_group, worst_reading
 from monitor.engine.state import State
 from monitor.engine.stored.limit_states import Breach, Group, LimitKey
-from monitor.engine.watch.cures import Contribution, contributions, cure, cure_quantity, held_as
+from monitor.engine.watch.cures import (
+    Contribution,
+    Cure,
+    HoldingFields,
+    contributions,
+    cure,
+    cure_quantity,
+    held_as,
+)
 from monitor.model.dates import Day
 from monitor.model.messages import Message
 from monitor.model.numbers import money, plain, rate
-from monitor.model.outputs import MAX_LISTED, Json
-from monitor.rules.limit_words import comparison, level_words, missing_fact, standing, subject
-from monitor.rules.rule import HoldingRule, RatioRule, Reading, Rule
+from monitor.model.outputs import MAX_LISTED
+from monitor.rules.limit_words import comparison, level_words, missing_fact, standing, subject, unit_of
+from monitor.rules.rule import HoldingRule, RatioRule, Reading, ReadingFields, Rule
 from monitor.rules.selectors import facts_needed
+
+
+class _Scope(TypedDict, total=False):
+    """Whose a manager-wide limit is, unless it is the whole manager's."""
+
+    custodian: str | None
+    funds: list[str]  # The one fund, if it has no custodian to be summed by.
+
+
+class LimitHeading(_Scope):
+    fund: str | None  # None for a manager-wide rule.
+    rule: str
+    group: str | None
+    rulebook: str | None
+    clause: str | None
+
+
+class CuringHolding(HoldingFields):
+    cure_quantity: str | None
+
+
+class Remedies(TypedDict, total=False):
+    """A breach that has closed has none of these."""
+
+    holdings: list[CuringHolding]
+    holdings_count: int
+    cure: Cure
+
+
+class _BreachFacts(LimitHeading):
+    cause: str
+    opened: Day
+    deadline: Day | None
+    provisional: bool
+
+
+class BreachFields(_BreachFacts, ReadingFields, Remedies):
+    message: str
+
+
+class NearFields(LimitHeading, ReadingFields):
+    warning: str
+    message: str
+
+
+class AheadFields(LimitHeading, ReadingFields, Remedies):
+    effective: Day
+    message: str
+
+
+class GapFields(LimitHeading):
+    missing: str
+    instruments: list[str | None]
+    count: int
+    message: str
 
 
 def describe_breach(
     state: State, limit: LimitKey, group: Group, breach: Breach, closed: bool = False
-) -> Json:
+) -> BreachFields:
     now = worst_reading([read_group(meter, group) for meter in state.meters_of(limit)])
     rule = now.meter.rule if now else _holding_rule(state, limit)
-    fields = {
+    fields: _BreachFacts = {
         **_heading(state, limit, group, breach.per, rule),
         "cause": breach.cause,
         "opened": breach.opened,
@@ -32,11 +97,10 @@ def describe_breach(
         reading = (
             now.against(reading.limit if reading and not now.meter.level else now.meter.limit) or reading
         )
-    if reading is not None:
-        fields.update(reading.fields())
+    figures = reading.fields() if reading else ReadingFields()
     about = subject(rule, fields["group"]) if rule else limit.rule
     if closed:
-        return {**fields, "message": _why_closed(now, rule).about(about)}
+        return {**fields, **figures, **Remedies(), "message": _why_closed(now, rule).about(about)}
     due = Message("due.on", date=breach.deadline) if breach.deadline else Message("due.never")
     if now is not None and reading is not None:
         meter = now.meter
@@ -52,7 +116,7 @@ def describe_breach(
     else:
         details = _holding_details(held_as(state.portfolios[limit.owner], group or ""))
         message = Message("breach.holding", cure=details["cure"]["message"], due=due, about=about)
-    return {**fields, **details, "message": message}
+    return {**fields, **figures, **details, "message": message}
 
 
 def _why_closed(now: GroupReading | None, rule: Rule | None) -> Message:
@@ -64,32 +128,34 @@ def _why_closed(now: GroupReading | None, rule: Rule | None) -> Message:
     return Message("breach.cured")
 
 
-def describe_level(state: State, now: GroupReading, ahead: tuple[Day, int] | None) -> Json:
+def describe_level(
+    state: State, now: GroupReading, ahead: tuple[Day, int] | None
+) -> NearFields | AheadFields:
     """A group that is past its warning level, or beyond a limit that comes soon."""
     meter, rule = now.meter, now.meter.rule
     reading = now.against(ahead[1] if ahead else meter.limit)
     assert reading is not None
-    fields = {**_heading(state, meter.key, now.group, meter.per, rule), **reading.fields()}
-    about, stands = subject(rule, fields["group"]), standing(rule, reading)
+    heading = _heading(state, meter.key, now.group, meter.per, rule)
+    about, stands = subject(rule, heading["group"]), standing(rule, reading)
     if ahead is None:
         against = comparison(rule, meter.warning, reading)
         message = Message("limit.near", standing=stands, comparison=against, about=about)
-        return {**fields, "warning": rate(meter.warning), "message": message}
+        return NearFields({**heading, **reading.fields(), "warning": rate(meter.warning), "message": message})
     details = _ratio_details(state, meter, now.group, reading)
     message = Message(
         "limit.ahead",
         standing=stands,
         date=ahead[0],
-        limit=level_words(rule, ahead[1]),
+        limit=level_words(unit_of(rule), ahead[1]),
         cure=details["cure"]["message"],
         about=about,
     )
-    return {**fields, "effective": ahead[0], **details, "message": message}
+    return AheadFields({**heading, **reading.fields(), "effective": ahead[0], **details, "message": message})
 
 
 def describe_gap(
     state: State, limit: LimitKey, group: Group, rule: RatioRule | HoldingRule, now: GroupReading | None
-) -> Json:
+) -> GapFields:
     fields = _heading(state, limit, group, now.meter.per if now else "instrument", rule)
     if isinstance(rule, HoldingRule):
         fact, names = facts_needed(filter(None, (rule.select, rule.require))), [fields["group"]]
@@ -119,32 +185,35 @@ def _holding_rule(state: State, limit: LimitKey) -> HoldingRule | None:
     return next((rule for rule in rules if rule.id == limit.rule), None)
 
 
-def _heading(state: State, limit: LimitKey, group: Group, per: str, rule: Rule | None) -> Json:
-    fields: Json = {"fund": state.portfolios[limit.owner].name if limit.scope == "fund" else None}
+def _heading(state: State, limit: LimitKey, group: Group, per: str, rule: Rule | None) -> LimitHeading:
+    scope: _Scope = {}
     if limit.scope == "custodian":
-        fields["custodian"] = state.reference.group_name("issuer", limit.owner)
+        scope["custodian"] = state.reference.group_name("issuer", limit.owner)
     elif limit.scope == "alone":
-        fields["funds"] = [state.portfolios[limit.owner].name]
+        scope["funds"] = [state.portfolios[limit.owner].name]
     return {
-        **fields,
+        "fund": state.portfolios[limit.owner].name if limit.scope == "fund" else None,
+        **scope,
         "rule": limit.rule,
         "group": state.reference.group_name(per, group),
-        "rulebook": rule and rule.rulebook,
-        "clause": rule and rule.clause,
+        "rulebook": rule.rulebook if rule else None,
+        "clause": rule.clause if rule else None,
     }
 
 
-def _ratio_details(state: State, meter: Meter, group: Group, reading: Reading) -> Json:
+def _ratio_details(state: State, meter: Meter, group: Group, reading: Reading) -> Remedies:
     behind = contributions(state, meter, group)
-    holdings = []
+    holdings: list[CuringHolding] = []
     for held in behind[:MAX_LISTED]:
         units = cure_quantity(meter, reading.excess, held)
         holdings.append({**held.fields(), "cure_quantity": plain(units) if units else None})
     return {"holdings": holdings, "holdings_count": len(behind), "cure": cure(meter, reading, behind)}
 
 
-def _holding_details(behind: list[Contribution]) -> Json:
-    holdings = [{**held.fields(), "cure_quantity": held.fields()["quantity"]} for held in behind]
+def _holding_details(behind: list[Contribution]) -> Remedies:
+    holdings: list[CuringHolding] = [
+        {**held.fields(), "cure_quantity": held.fields()["quantity"]} for held in behind
+    ]
     amount = money(sum(held.amount for held in behind))
-    remedy = {"action": "sell", "amount": amount, "message": Message("cure.sell_all")}
+    remedy: Cure = {"action": "sell", "amount": amount, "message": Message("cure.sell_all")}
     return {"holdings": holdings, "holdings_count": len(behind), "cure": remedy}

@@ -1,7 +1,7 @@
 """The holdings behind a figure, and what it would take to bring the figure within its limit."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypedDict
 
 from monitor.engine.derived.classifier import Weight, leg_of
 from monitor.engine.derived.exposure import Posting
@@ -11,25 +11,47 @@ from monitor.engine.state import State
 from monitor.engine.stored.book import CONTRACT, LONG, SHORT
 from monitor.model.messages import Message
 from monitor.model.numbers import AMOUNT, FEN, ONE, PER_UNIT, RATE, money, plain
-from monitor.model.outputs import Json
 from monitor.model.vocabulary import FUTURE
 from monitor.rules.limit_words import amount_words
 from monitor.rules.rule import Reading
 
+CureAction = Literal["sell", "buy", "repay", "raise_cash", "switch", "wait"]
+
+
+class Cure(TypedDict):
+    action: CureAction
+    amount: str | None
+    message: str
+
+
+class _Direction(TypedDict, total=False):
+    direction: str  # Of a future.
+
+
+class HoldingFields(_Direction):
+    fund: str
+    instrument: str
+    kind: str | None
+    quantity: str
+    value: str
+
 
 class Contribution(NamedTuple):
+    """What one holding adds to the value of a limit's group."""
+
     portfolio: Portfolio
     posting: Posting
     weight: Weight | None
     amount: int
 
-    def fields(self) -> Json:
+    def fields(self) -> HoldingFields:
         asset, (value, quantity, _) = self.posting.asset, self.posting.measures
+        direction: _Direction = {"direction": SHORT if asset.short else LONG} if asset.kind == FUTURE else {}
         return {
             "fund": self.portfolio.name,
             "instrument": asset.name,
             "kind": asset.kind,
-            **({"direction": SHORT if asset.short else LONG} if asset.kind == FUTURE else {}),
+            **direction,
             "quantity": plain(quantity, AMOUNT),
             "value": money(value),
         }
@@ -98,7 +120,7 @@ def cure_quantity(meter: Meter, excess: int, held: Contribution) -> int | None:
     return min(units, quantity // PER_UNIT) if relief * (quantity // PER_UNIT) >= excess else None
 
 
-def cure(meter: Meter, reading: Reading, behind: list[Contribution]) -> Json:
+def cure(meter: Meter, reading: Reading, behind: list[Contribution]) -> Cure:
     rule = meter.rule
     if rule.measure == "bought_today":
         return _cure("wait", None, Message("cure.wait"))
@@ -125,5 +147,5 @@ def cure(meter: Meter, reading: Reading, behind: list[Contribution]) -> Json:
     return _cure("buy", amount, Message("cure.buy", size=size))
 
 
-def _cure(action: str, amount: int | None, message: Message) -> Json:
+def _cure(action: CureAction, amount: int | None, message: Message) -> Cure:
     return {"action": action, "amount": None if amount is None else money(amount), "message": message}

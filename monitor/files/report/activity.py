@@ -1,21 +1,21 @@
 """The sections about the day: stopped orders, approvals, waivers, violations and the rules on orders."""
 
-from datetime import timedelta, timezone
-
+from monitor.engine.views.mandates import every_waiver, rules_on_requests
+from monitor.engine.views.requests import term_names
 from monitor.files.report.context import Context, number
 from monitor.files.report.day import Answered
 from monitor.files.report.document import Cell, ReportSection
 from monitor.files.report.holdings import Rows
 from monitor.files.report.reasons import detail, reasons
-from monitor.model.dates import read_time
+from monitor.files.report.words import LANGUAGES
+from monitor.model.dates import BEIJING, read_time
 from monitor.model.errors import InvalidEvent
-from monitor.model.names import fold
-from monitor.rules.accounts import AccountsCheck
-from monitor.rules.rule import HoldingRule
+from monitor.model.event_types import EVENT_TYPES, EventType
+from monitor.model.events import Amend, Order
 
-_CHINA = timezone(timedelta(hours=8))
 _LONGEST_TERM = 256
-_INSTRUCTION_TERMS = {"payment": ("payee", "purpose", "value_date"), "distribution": ("class", "pay_date")}
+# A request that has no entry here shows all its terms.
+_CHIEF_TERMS = {"payment": ("payee", "purpose", "value_date"), "distribution": ("class", "pay_date")}
 
 
 def stopped(context: Context) -> ReportSection:
@@ -47,7 +47,7 @@ def stopped(context: Context) -> ReportSection:
 def _heading(answered: Answered) -> dict[str, Cell]:
     try:
         time = (
-            f"{read_time(answered.received or answered.request.get('received')).astimezone(_CHINA):%H:%M:%S}"
+            f"{read_time(answered.received or answered.request.get('received')).astimezone(BEIJING):%H:%M:%S}"
         )
     except (InvalidEvent, OverflowError):
         time = None
@@ -55,18 +55,25 @@ def _heading(answered: Answered) -> dict[str, Cell]:
 
 
 def _terms(context: Context, answered: Answered) -> str:
-    if answered.request.get("type") == "amend":
-        return context.words["amend_of"].format(answered.decision["order"] or "")
-    # The fields of an invalid request can hold anything.
-    if (kind := answered.request.get("type")) in _INSTRUCTION_TERMS:
-        terms = (str(answered.request.get(name) or "")[:_LONGEST_TERM] for name in _INSTRUCTION_TERMS[kind])
-        return "\n".join(filter(None, [context.words[f"side.{kind}"], *terms]))
+    row, order = EVENT_TYPES[answered.request["type"]], answered.decision["order"] or ""
+    if row.record is Amend:
+        return context.words["amend_of"].format(order)
+    if row.record is not Order:
+        names = _CHIEF_TERMS.get(row.name) or term_names(row)
+        terms = (str(answered.request.get(name) or "")[:_LONGEST_TERM] for name in names)
+        return "\n".join(filter(None, [_label(context, row), *terms]))
     side, instrument, maturity, counterparty, trader = (
         str(answered.request.get(name) or "")[:_LONGEST_TERM]
         for name in ("side", "instrument", "maturity", "counterparty", "trader")
     )
     what = f"{context.words.named('side', side)} {context.instrument(instrument) or maturity}".strip()
     return "\n".join(filter(None, [what, counterparty, trader and context.words["trader"].format(trader)]))
+
+
+def _label(context: Context, row: EventType) -> str:
+    """The report's own word for it if there is one, and else the label in its row."""
+    word = context.words.named("side", row.name)
+    return row.label[LANGUAGES.index(context.words.language)] if word == row.name else word
 
 
 def approvals(context: Context) -> ReportSection:
@@ -89,10 +96,9 @@ def approvals(context: Context) -> ReportSection:
 
 
 def waivers(context: Context) -> ReportSection:
-    state, today = context.manager.state, str(context.log.date)
+    today = str(context.log.date)
     rows: Rows = []
-    for waiver in state.mandates.waivers.values():
-        fund = state.portfolios[waiver.fund].name
+    for fund, waiver in every_waiver(context.manager):
         if context.covers(fund):
             standing = "to_come" if today < waiver.from_ else "in_force" if today <= waiver.until else "ended"
             cells: dict[str, Cell] = {
@@ -113,14 +119,16 @@ def violations(context: Context) -> ReportSection:
     rows: Rows = [
         (
             {
-                **{name: alert[name] for name in ("fund", "fill", "order")},
+                "fund": alert["fund"],
+                "fill": alert["fill"],
+                "order": alert["order"],
                 "rule": context.title(alert["fund"], alert["rule"]),
                 "detail": detail(context, alert),
             },
             "bad",
         )
-        for alert in context.log.alerts
-        if alert["kind"] == "trade_violation" and context.covers(alert["fund"])
+        for alert in context.log.violations
+        if context.covers(alert["fund"])
     ]
     return context.section("violations", rows, "fund fill order rule detail")
 
@@ -129,16 +137,18 @@ def statement_findings(context: Context) -> ReportSection:
     rows: Rows = [
         (
             {
-                **{name: alert[name] for name in ("fund", "valuation_date")},
+                "fund": alert["fund"],
+                "valuation_date": alert["valuation_date"],
                 "finding": context.words.named("finding", alert["kind"]),
                 "clause": context.clause(alert.get("clause")),
-                **{name: number(alert.get(name), "number") for name in ("expected", "stated")},
+                "expected": number(alert.get("expected"), "number"),
+                "stated": number(alert.get("stated"), "number"),
                 "detail": detail(context, alert),
             },
             "warn",
         )
-        for alert in context.log.alerts
-        if "valuation_date" in alert and context.covers(alert["fund"])
+        for alert in context.log.statement_findings
+        if context.covers(alert["fund"])
     ]
     return context.section("findings", rows, "fund valuation_date finding clause expected stated detail")
 
@@ -146,18 +156,14 @@ def statement_findings(context: Context) -> ReportSection:
 def order_rules(context: Context) -> ReportSection:
     rows: Rows = []
     for fund in (shown["fund"] for shown in context.statuses):
-        portfolio = context.manager.state.portfolios[fold(fund)]
-        on_requests = [duty for duty in portfolio.duties() if not isinstance(duty.check, AccountsCheck)]
-        for rule in (*portfolio.layout.order_rules, *on_requests):
-            if isinstance(rule, HoldingRule):
-                continue  # It is among the limits.
+        for rule, is_waived in rules_on_requests(context.manager, fund):
             cells: dict[str, Cell] = {
                 "fund": fund,
                 "rule": context.title(fund, rule.id),
                 "clause": context.clause(rule.clause),
                 "action": context.words.named("verdict", rule.action),
                 "hits": number(context.log.hits[fund, rule.id], "number"),
-                "status": context.words["state.waived" if rule.id in portfolio.waivers else "state.in_force"],
+                "status": context.words["state.waived" if is_waived else "state.in_force"],
             }
             rows.append((cells, ""))
     return context.section("order_rules", rows, "fund rule clause action hits status", by_fund=True)

@@ -2,10 +2,10 @@
 
 from decimal import Decimal, InvalidOperation
 
-from monitor.engine.derived.meters import CASH_CHECK
-from monitor.engine.gate import findings
 from monitor.engine.manager import Manager
-from monitor.engine.views import status
+from monitor.engine.views.instruments import instrument_name
+from monitor.engine.views.mandates import rule_named
+from monitor.engine.views.status import fund_names, fund_status
 from monitor.files.report.day import DayLog
 from monitor.files.report.document import (
     Cell,
@@ -17,17 +17,8 @@ from monitor.files.report.document import (
     Tone,
 )
 from monitor.files.report.words import Words
-from monitor.model.names import fold
-from monitor.model.outputs import Json
+from monitor.rules.limit_words import Phrasing, bound_words, level_words, terms_of, unit_of
 from monitor.rules.rule import RatioRule, Rule
-
-_FIXED_CHECKS = {
-    rule.id: rule
-    for rule in (
-        *(findings.INVALID, findings.STALE, findings.REFERENCE, findings.BOOK),
-        *(findings.OVERSELL, findings.REFUSED, CASH_CHECK),
-    )
-}
 
 # Each column's width and style. Any other is text of a middling width.
 _COLUMNS: dict[str, tuple[int, Style]] = {
@@ -47,22 +38,26 @@ _COLUMNS: dict[str, tuple[int, Style]] = {
 
 
 class Context:
+    """One report's manager, day, funds and language, and the cells that several sections word alike."""
+
     def __init__(self, manager: Manager, log: DayLog, fund: str | None, words: Words) -> None:
         self.manager = manager
         self.log = log
         self.words = words
-        names = status.fund_names(manager) if fund is None else [fund]
-        self.statuses = [status.fund_status(manager, name) for name in names]
+        names = fund_names(manager) if fund is None else [fund]
+        self.statuses = [fund_status(manager, name) for name in names]
         self.fund: str | None = None if fund is None else self.statuses[0]["fund"]
-        self._shared = {meter.rule.id: meter.rule for meter in manager.state.shared.values()}
+        self._phrasing = Phrasing(
+            base_name=lambda base: words.named("fact", base),
+            in_yuan=words["in_yuan"].format,
+            share_of=words["share_of"],
+        )
 
     def covers(self, fund: str | None) -> bool:
         return self.fund is None or fund == self.fund
 
     def rule(self, fund: str | None, rule_id: str) -> Rule | None:
-        portfolio = self.manager.state.portfolios.get(fold(fund or ""))
-        own = portfolio.rules.get(rule_id) if portfolio else None
-        return own or self._shared.get(rule_id) or _FIXED_CHECKS.get(rule_id)
+        return rule_named(self.manager, fund, rule_id)
 
     def title(self, fund: str | None, rule_id: str) -> str:
         """With the id, by which events name the rule."""
@@ -75,23 +70,19 @@ class Context:
 
     def level(self, rule: Rule | None, level: str) -> str:
         """A limit or a reading of a rule, in the rule's own unit."""
-        unit = rule.unit if isinstance(rule, RatioRule) else "%"
-        if unit == "%":
-            return f"{(Decimal(level) * 100).normalize():f}%"
-        text = f"{Decimal(level).normalize():,f}"
-        return self.words["in_yuan"].format(text) if unit == "yuan" else text
+        return level_words(unit_of(rule), level, self._phrasing)
 
     def bound(self, rule: Rule | None, limit: str | None) -> str | None:
+        """Of a rule that is gone, only the figure is known."""
         if limit is None or not isinstance(rule, RatioRule):
             return limit and self.level(rule, limit)
-        text = self.level(rule, limit)
-        if rule.unit == "%" and rule.base_text:
-            text = self.words["share_of"].format(text, self.words.named("fact", rule.base_text))
-        return f"{'≤' if rule.sign > 0 else '≥'} {text}"
+        terms = terms_of(rule, rule.while_open)
+        terms["limit"] = limit
+        return bound_words(terms, self._phrasing)
 
     def instrument(self, code: str) -> str:
-        known = self.manager.state.reference.instruments.get(fold(code))
-        return f"{code} {known.name}" if known and known.name else code
+        name = instrument_name(self.manager, code)
+        return f"{code} {name}" if name else code
 
     def group(self, rule: Rule | None, group: str | None) -> str | None:
         if group is None:
@@ -131,14 +122,11 @@ def number(value: object, style: Style) -> Cell:
     return str(value)[:60]
 
 
-def reading(rule: Rule | None, fields: Json) -> dict[str, Cell]:
-    """Only the figures that the rule has: a limit in yuan has no base, and a mean has no amounts."""
-    unit = rule.unit if isinstance(rule, RatioRule) else "%"
+def figure_cells(rule: Rule | None, ratio: str | None, **amounts: str | None) -> dict[str, Cell]:
+    """Only the figures that the rule has: a limit in yuan has no base and no ratio, and a mean no amounts."""
+    unit = unit_of(rule)
+    if unit == "mean":
+        return {"ratio": number(ratio, "number")}
     style: Style = "number" if isinstance(rule, RatioRule) and rule.measure == "quantity" else "money"
-    amounts = {"%": "value base reserved headroom excess", "yuan": "value reserved headroom excess", "": ""}[
-        unit
-    ]
-    cells = {name: number(fields.get(name), style) for name in amounts.split()}
-    if unit != "yuan":
-        cells["ratio"] = number(fields.get("ratio"), "percent" if unit else "number")
-    return cells
+    cells = {name: number(amount, style) for name, amount in amounts.items()}
+    return {**cells, "base": None} if unit == "yuan" else {**cells, "ratio": number(ratio, "percent")}

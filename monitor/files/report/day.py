@@ -4,19 +4,26 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import orjson
-
-from monitor.model.outputs import Json, Output
+from monitor.engine.views.outputs import (
+    AlertBody,
+    BreachAlertBody,
+    DecisionBody,
+    read_alert,
+    read_breach_alert,
+    read_decision,
+)
+from monitor.model.output_kinds import DECISIONS, ORDER_ALERTS, REJECTS
+from monitor.model.outputs import Output
 from monitor.model.wire import Fields
 
+# After one of these, the day's close no longer speaks for the book.
 _MOVE_THE_BOOK = ("fill", "bust", "price", "valuation", "adjustment")
-_KEPT_ALERTS = ("breach_closed", "trade_violation")
 
 
 class Answered(NamedTuple):
-    request: Fields
+    request: Fields  # As it came. If it was invalid, its fields can hold anything.
     received: str
-    decision: Json
+    decision: DecisionBody
 
 
 @dataclass
@@ -29,22 +36,33 @@ class DayLog:
     hits: Counter[tuple[str | None, str]] = field(default_factory=Counter)  # By fund and rule.
     stopped: list[Answered] = field(default_factory=list)
     approvals: list[Answered] = field(default_factory=list)
-    alerts: list[Json] = field(default_factory=list)
+    closed_breaches: list[BreachAlertBody] = field(default_factory=list)
+    violations: list[AlertBody] = field(default_factory=list)
+    statement_findings: list[AlertBody] = field(default_factory=list)
 
     def add(self, seq: int, event: Fields, received: str, outputs: list[Output]) -> None:
         self.last_seq = seq
         for output in outputs:
-            if output.topic == "decisions" and not output.repeat:
-                self._add_decision(Answered(event, received, orjson.loads(output.body)))
-            elif output.label in _KEPT_ALERTS or output.topic == "alerts.data":
-                alert = orjson.loads(output.body)
-                # Every alert about a statement names its date.
-                if alert["date"] == self.date and (output.label in _KEPT_ALERTS or "valuation_date" in alert):
-                    self.alerts.append(alert)
-        if any(output.label == "reject" for output in outputs):
+            if output.topic == DECISIONS:
+                if not output.repeat:
+                    self._add_decision(Answered(event, received, read_decision(output.body)))
+            elif output.topic not in (ORDER_ALERTS, REJECTS):
+                self._add_alert(output)
+        if any(output.topic == REJECTS for output in outputs):
             self.rejects += 1
         elif event["type"] == "close" or event["type"] in _MOVE_THE_BOOK:
             self.is_closed = event["type"] == "close"
+
+    def _add_alert(self, output: Output) -> None:
+        alert = read_alert(output.body)
+        if alert["date"] != self.date:
+            return  # A `day` event first closes the day before.
+        if alert["kind"] == "breach_closed":
+            self.closed_breaches.append(read_breach_alert(output.body))
+        elif "fill" in alert:
+            self.violations.append(alert)
+        elif "valuation_date" in alert:
+            self.statement_findings.append(alert)
 
     def _add_decision(self, answered: Answered) -> None:
         decision = answered.decision

@@ -7,18 +7,21 @@ import pytest
 
 from monitor.demo import trading_day
 from monitor.engine.manager import Manager
+from monitor.engine.versions import ENGINE_VERSION
 from monitor.engine.views.explanation import Witness
+from monitor.model.messages import Message
 from monitor.model.wire import decode
 from monitor.rules.rule import DutyRule
 from monitor.rules.shipped import attachments_for
 from tests.support.commands import HOUSE, world
+from tests.support.duties import PAYMENT
 from tests.support.world import MILLION, TODAY, YESTERDAY
 
 __all__ = ["world"]
 
 
-def explanations(events):
-    manager = Manager("default")
+def explanations(events, version=ENGINE_VERSION):
+    manager = Manager("default", version)
     for event in map(decode, map(orjson.dumps, events)):
         witness = Witness(manager, event)
         outputs = manager.apply(event, attachments=attachments_for(event.fields))
@@ -211,3 +214,24 @@ def assert_consistent(manager, explanation):
         [fund] = [each for each in manager.state.portfolios.values() if each.name == explanation["fund"]]
         named = {each["rule"] for each in explanation["rules"] + explanation["not_judged"]}
         assert named >= {id_ for id_, rule in fund.rules.items() if not isinstance(rule, DutyRule)}
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_each_message_has_its_code_under_any_version(world, version):
+    world.do("waiver", id="w", fund="F", rule="related", from_=TODAY, until=TODAY, by="c", reason="agreed")
+    world.order("buy", "REL", 2_000_000)
+    world.order("buy", "UNKNOWN", 1)
+    world.send("payment", **PAYMENT, id="pay", value_date=TODAY)
+    coded = set()
+    for _, explanation in explanations(world.events, version):
+        for each in explanation["rules"] + explanation["not_judged"]:
+            assert ("code" in each) == (each["message"] is not None)
+            if each["message"]:
+                assert rebuilt(each) == each["message"]
+                coded.add(each["rule"])
+    assert coded == {"issuer", "cash", "related", "reference", "payment-sender"}
+
+
+def rebuilt(coded):
+    args = {name: rebuilt(arg) if isinstance(arg, dict) else arg for name, arg in coded["args"].items()}
+    return Message(coded["code"], **args)

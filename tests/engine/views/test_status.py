@@ -1,6 +1,8 @@
 import pytest
 
 from monitor.engine.views import status
+from monitor.engine.views.breaches import open_breaches
+from monitor.engine.views.summaries import fund_summaries, manager_summary
 from monitor.model.errors import UserError
 from tests.support.world import MILLION
 
@@ -21,13 +23,13 @@ def test_a_limit_shows_its_worst_group_with_open_orders_taken_off_the_headroom(w
 
 def test_a_floor_is_fully_used_at_its_limit_and_a_day_end_one_is_exceeded_until_the_close(world):
     world.value({"GOV": 950 * MILLION}, cash=50 * MILLION)
-    (summary,) = status.fund_summaries(world.manager)
+    (summary,) = fund_summaries(world.manager)
     assert (summary.limit_use["cash-floor"], summary.nav, summary.valuation_age_days) == (1.0, 1e9, 1)
     world.adjust(cash=-MILLION)
     assert limit(world, "cash-floor")["state"] == "exceeded"
     world.do("day", date="2026-03-04")
     assert limit(world, "cash-floor")["state"] == "breach"
-    (breach,) = status.open_breaches(world.manager, "F")
+    (breach,) = open_breaches(world.manager, "F")
     assert (breach["overdue"], breach["trading_days_left"]) == (True, -1)
 
 
@@ -43,9 +45,9 @@ def test_a_new_fund_is_told_what_it_lacks(world):
 
 
 def test_the_calendar_runs_out_with_its_last_known_year(world):
-    assert status.manager_summary(world.manager).calendar_days_left == 303 + 365
+    assert manager_summary(world.manager).calendar_days_left == 303 + 365
     world.do("calendar", year=2028, holidays=[])
-    assert status.manager_summary(world.manager).calendar_days_left == 303 + 365 + 366
+    assert manager_summary(world.manager).calendar_days_left == 303 + 365 + 366
 
 
 def test_an_unknown_fund_is_an_error_with_a_suggestion(world):

@@ -1,0 +1,102 @@
+"""The rows of an explanation: one for each rule and group, whether or not the rule judged the request."""
+
+from typing import Literal, TypedDict, final
+
+from monitor.engine.views.codes import Codes, codes_of
+from monitor.model.dates import Day
+from monitor.rules.limit_words import LimitTerms
+from monitor.rules.rule import Rule
+
+WhyNot = Literal[
+    "overridden", "approved", "waived", "not_in_force", "not_adverse", "not_selected", "not_reached"
+]
+
+
+class WorstCase(LimitTerms):
+    """A limit's figures if this request and every open adverse order filled."""
+
+    manager_wide: bool
+    held: str
+    reserved: str
+    order: str
+    worst: str
+    base: str | None
+    held_ratio: str | None
+    ratio: str | None
+    headroom: str | None
+
+
+class CountedOrder(TypedDict):
+    order: str
+    date: Day
+    fund: str
+    side: str
+    instrument: str | None
+    quantity: str  # What is unfilled.
+    counted: str  # What that adds to the figure.
+
+
+class CitedRule(Codes):
+    rule: str
+    title: str
+    title_zh: str
+    rulebook: str | None
+    version: str | None
+    clause: str | None
+    group: str | None
+    message: str | None
+    figures: WorstCase | None
+    open_orders: list[CountedOrder]
+
+
+@final
+class JudgedRule(CitedRule):
+    outcome: str  # "pass", or the action taken.
+    reason: str | None
+
+
+@final
+class UnjudgedRule(CitedRule):
+    why: WhyNot
+
+
+ExplainedRule = JudgedRule | UnjudgedRule
+
+
+def passed(rule: Rule) -> JudgedRule:
+    return {**_cite(rule), "outcome": "pass", "reason": None}
+
+
+def objected(rule: Rule, action: str, missing_data: bool, message: str) -> JudgedRule:
+    row: JudgedRule = {
+        **_cite(rule),
+        "outcome": action,
+        "reason": "missing_data" if missing_data else "limit",
+    }
+    add_message(row, message)
+    return row
+
+
+def add_message(row: CitedRule, message: str) -> None:
+    row["message"] = message
+    if codes := codes_of(message):
+        row["code"], row["args"] = codes["code"], codes["args"]
+
+
+def not_judged(rule: Rule, why: WhyNot) -> UnjudgedRule:
+    return {**_cite(rule), "why": why}
+
+
+def _cite(rule: Rule) -> CitedRule:
+    return {
+        "rule": rule.id,
+        "title": rule.title,
+        "title_zh": rule.title_zh,
+        "rulebook": rule.rulebook,
+        "version": rule.version,
+        "clause": rule.clause,
+        "group": None,
+        "message": None,
+        "figures": None,
+        "open_orders": [],
+    }

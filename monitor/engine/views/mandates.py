@@ -1,0 +1,88 @@
+"""The rules and waivers that compliance has laid down. A compiled rule is immutable, so it is handed out."""
+
+from typing import NamedTuple, TypedDict
+
+from monitor.engine.derived.meters import CASH_CHECK
+from monitor.engine.gate.findings import BOOK, INVALID, OVERSELL, REFERENCE, REFUSED, STALE
+from monitor.engine.manager import Manager
+from monitor.engine.views.lookup import find_portfolio, require_portfolio
+from monitor.model.events import Waiver
+from monitor.rules.accounts import AccountsCheck
+from monitor.rules.limit_words import RatioTerms, terms_of
+from monitor.rules.rule import HoldingRule, RatioRule, Rule
+
+_FIXED_CHECKS = {rule.id: rule for rule in (INVALID, STALE, REFERENCE, BOOK, OVERSELL, REFUSED, CASH_CHECK)}
+
+
+class ListedRule(TypedDict):
+    rule: str
+    rulebook: str | None
+    version: str | None
+    clause: str | None
+    title: str
+    title_zh: str
+    action: str
+
+
+class ListedRatioRule(ListedRule, RatioTerms):
+    """With its limit while a fund is open."""
+
+
+class RuleOnRequests(NamedTuple):
+    rule: Rule
+    is_waived: bool
+
+
+class FundWaiver(NamedTuple):
+    fund: str  # As the fund's own terms spell it.
+    waiver: Waiver
+
+
+def rulebook_names(manager: Manager) -> list[str]:
+    return list(manager.state.mandates.rulebooks)
+
+
+def every_rule(manager: Manager) -> list[ListedRule]:
+    """Of every rulebook that the manager has, whether or not a fund uses it."""
+    books = sorted(manager.state.mandates.rulebooks.items())
+    return [_listed(rule) for _, book in books for rule in book.rules.values() if rule]
+
+
+def _listed(rule: Rule) -> ListedRule:
+    fields: ListedRule = {
+        "rule": rule.id,
+        "rulebook": rule.rulebook,
+        "version": rule.version,
+        "clause": rule.clause,
+        "title": rule.title,
+        "title_zh": rule.title_zh,
+        "action": rule.action,
+    }
+    if not isinstance(rule, RatioRule):
+        return fields
+    with_limit: ListedRatioRule = {**fields, **terms_of(rule, rule.while_open)}
+    return with_limit
+
+
+def rule_named(manager: Manager, fund: str | None, rule_id: str) -> Rule | None:
+    """The one that an output about this fund means: its own, a manager-wide one, or a fixed check."""
+    state = manager.state
+    portfolio = find_portfolio(state, fund)
+    if portfolio and rule_id in portfolio.rules:
+        return portfolio.rules[rule_id]
+    shared = (meter.rule for meter in reversed(state.shared.values()) if meter.rule.id == rule_id)
+    return _FIXED_CHECKS.get(rule_id) or next(shared, None)
+
+
+def rules_on_requests(manager: Manager, fund: str) -> list[RuleOnRequests]:
+    """Those in force that judge the fund's orders and instructions, and are not among its limits."""
+    portfolio = require_portfolio(manager.state, fund)
+    on_orders = [rule for rule in portfolio.layout.order_rules if not isinstance(rule, HoldingRule)]
+    on_instructions = [duty for duty in portfolio.duties() if not isinstance(duty.check, AccountsCheck)]
+    return [RuleOnRequests(rule, rule.id in portfolio.waivers) for rule in (*on_orders, *on_instructions)]
+
+
+def every_waiver(manager: Manager) -> list[FundWaiver]:
+    """Those in force, those to come, and those that were ended today."""
+    state = manager.state
+    return [FundWaiver(state.portfolios[each.fund].name, each) for each in state.mandates.waivers.values()]

@@ -1,0 +1,89 @@
+"""A manager and its funds in brief: the figures of the metrics, and the rows of the console's overview."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from monitor.engine.manager import Manager
+from monitor.engine.views.breaches import BreachCount, count_breaches
+from monitor.engine.views.limit_use import FundLimit, UseState, highest_use, limit_gravity, meters_with_groups
+from monitor.engine.views.status import FundHeadline, fund_status, valuation_age
+from monitor.model.dates import Day, days_between, year_of
+from monitor.model.numbers import AMOUNT
+
+_LACKS_SHOWN = 5
+
+
+class FundSummary(NamedTuple):
+    fund: str
+    nav: float
+    open_orders: int
+    held_orders: int
+    valuation_age_days: int | None  # In trading days.
+    limit_use: dict[str, float]  # By rule, of the filled book: 1.0 is at the limit.
+    breaches: BreachCount  # Of its own rules.
+
+
+class ManagerSummary(NamedTuple):
+    breaches: BreachCount  # Of manager-wide rules.
+    calendar_days_left: int
+
+
+class FundOverview(FundHeadline):
+    lacks_count: int  # `lacks` has only the first few.
+    worst: FundLimit | None
+    states: Counter[UseState]  # How many limits are in each.
+    open_breaches: int  # Of its own rules.
+    overdue_breaches: int
+    next_deadline: Day | None
+
+
+def fund_summaries(manager: Manager) -> Iterator[FundSummary]:
+    """Events may be applied between one fund and the next."""
+    for portfolio in list(manager.state.portfolios.values()):
+        uses: dict[str, float] = {}
+        for meter, groups in meters_with_groups(portfolio).items() if portfolio.book.statements else ():
+            if meter.level is not None:
+                uses[meter.rule.id] = max(highest_use(meter, groups), uses.get(meter.rule.id, 0.0))
+        yield FundSummary(
+            fund=portfolio.name,
+            nav=portfolio.figures.nav / AMOUNT,
+            open_orders=portfolio.reservations.count,
+            held_orders=len(portfolio.held),
+            valuation_age_days=valuation_age(portfolio),
+            limit_use=uses,
+            breaches=count_breaches(manager, portfolio.name),
+        )
+
+
+def manager_summary(manager: Manager) -> ManagerSummary:
+    state, days_left = manager.state, 0
+    if state.today:
+        year = year_of(state.today)
+        while year in state.reference.calendar.closures:
+            days_left, year = days_between(state.today, f"{year}-12-31"), year + 1
+    return ManagerSummary(count_breaches(manager, None), days_left)
+
+
+def fund_overview(manager: Manager, fund: str) -> FundOverview:
+    whole, breaches = fund_status(manager, fund), count_breaches(manager, fund)
+    return {
+        "fund": whole["fund"],
+        "name": whole["name"],
+        "valuation_date": whole["valuation_date"],
+        "valuation_age": whole["valuation_age"],
+        "nav": whole["nav"],
+        "total_assets": whole["total_assets"],
+        "cash": whole["cash"],
+        "futures_margin": whole["futures_margin"],
+        "open_orders": whole["open_orders"],
+        "held_orders": whole["held_orders"],
+        "state": whole["state"],
+        "lacks": whole["lacks"][:_LACKS_SHOWN],
+        "lacks_count": len(whole["lacks"]),
+        "worst": min(whole["limits"], key=limit_gravity, default=None),
+        "states": Counter(limit["state"] for limit in whole["limits"]),
+        "open_breaches": breaches.open,
+        "overdue_breaches": breaches.overdue,
+        "next_deadline": breaches.next_deadline,
+    }
