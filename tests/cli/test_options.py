@@ -5,10 +5,10 @@ import sys
 
 import pytest
 
+from monitor.broker import connection as connection_module
 from monitor.broker.connection import BrokerUnreachable, Connection
 from monitor.cli.options.flags import add_kafka_options, kafka_connection
 from monitor.model.errors import UserError
-from monitor.service.kafka import connection as connection_module
 from tests.support.clients import monitor
 from tests.support.processes import free_port
 
