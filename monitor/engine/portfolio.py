@@ -16,13 +16,12 @@ from monitor.engine.derived.reservations import (
     instrument_of,
 )
 from monitor.engine.stored.blotter import HELD, OrderKey, OrderRecord, contract_name
-from monitor.engine.stored.book import CONTRACT, Balances, Book, Movement, Slot, principal_in_cash
+from monitor.engine.stored.book import CONTRACT, Balances, Book, Movement, Position, Slot
 from monitor.engine.stored.limit_states import LimitKey
 from monitor.engine.stored.reference import Reference
 from monitor.model.dates import FIRST_DAY, Day
-from monitor.model.events import Contract, Distribution, FundTerms, Order, Payment, Waiver
+from monitor.model.events import Contract, Distribution, FundTerms, Order, Payment, Valuation, Waiver
 from monitor.model.names import Name
-from monitor.model.numbers import PER_UNIT
 from monitor.model.vocabulary import CONTRACT_SIDES, SHORT_SIDES
 from monitor.rules.facts import Asset, Party, Roster
 from monitor.rules.inputs import may_differ
@@ -43,12 +42,21 @@ class Layout(NamedTuple):
 def contract_of(order: Order, id_: str) -> Contract:
     assert order.maturity is not None
     return Contract(
-        id_, order.side, order.quantity, order.maturity, order.market, order.counterparty, order.collateral
+        id=id_,
+        side=order.side,
+        quantity=order.quantity,
+        maturity=order.maturity,
+        market=order.market,
+        counterparty=order.counterparty,
+        collateral=order.collateral,
     )
 
 
 class Portfolio:
-    """It is also the `Facts` that its rules see."""
+    """One fund, and the only writer of its book: each change to the book goes with one to the running sums.
+
+    It also answers what a rule's check may ask, as `rules.facts.Facts`.
+    """
 
     def __init__(
         self, terms: FundTerms, reference: Reference, holders: Holders, to_watch: dict["Portfolio", None]
@@ -82,7 +90,7 @@ class Portfolio:
 
     def mark(self, key: str) -> int | None:
         mark = self._reference.marks.get(key)
-        return None if mark is None else mark[0]
+        return None if mark is None else mark.price
 
     def figure(self, name: str, asset: Asset) -> int | None:
         if name in GROUP_SIZES:
@@ -119,12 +127,12 @@ class Portfolio:
         shape = classifier.known.get(asset)
         plan = (classifier.shape_of(asset) if shape is None else shape)[order.side]
         mark = self._reference.marks.get(asset.key)
-        return plan, (plan.legs, asset, None if mark is None else mark.price)
+        return plan, Basis(plan.legs, asset, None if mark is None else mark.price)
 
     def reserve(
         self, record: OrderRecord, basis: Basis | None = None, effects: list[Effect] | None = None
     ) -> None:
-        """For an order that has no reservation yet. It saves time to pass in what is already known."""
+        """For an order that has no reservation yet. `basis` and `effects` are worked out if not given."""
         order = record.order
         if basis is None:
             basis = self.weigh(order, self.asset_of(order, record.date))[1]
@@ -155,32 +163,57 @@ class Portfolio:
     def withdraw_instruction(self, date: Day, id_: str) -> bool:
         return self.book.drop_instruction(date, id_)
 
-    def move(self, movement: Movement) -> None:
-        self.post(self.book.apply(movement))
+    def take_valuation(self, valuation: Valuation, positions: list[Position], balances: Balances) -> None:
+        self.book.replace(valuation, positions, balances)
+        self.figures.prior_nav = self.book.prior_nav(self.today)
+        self._post_all()
+
+    def take_adjustment(self, id_: str, movement: Movement) -> None:
+        self._post(self.book.add_movement(("adjustment", movement.date, id_), movement))
+
+    def take_fill(self, trade: Order, movement: Movement) -> None:
+        if movement.date == self.today:
+            self.book.count_turnover(trade, 1)
+        self._post(self.book.add_movement(("fill", movement.date, trade.id), movement))
+        if movement.contracts:
+            self.unwind_due_contracts(self.today)
+
+    def undo_fill(self, trade: Order, reversal: Movement) -> None:
+        if reversal.date == self.today:
+            self.book.count_turnover(trade, -1)
+        self._post(self.book.undo_movement(("fill", reversal.date, trade.id), reversal))
 
     def unwind_due_contracts(self, today: Day) -> None:
         for contract in self.book.due(today):
-            cash = Balances(cash=-principal_in_cash(contract) * PER_UNIT)
-            self.book.repos_due += max(0, -cash.cash)
-            self.move(Movement(today, cash, contracts=(contract._replace(quantity=-contract.quantity),)))
+            self._post(self.book.unwind(contract, today))
 
-    def post(self, slots: Iterable[Slot]) -> None:
+    def start_day(self, today: Day) -> None:
+        self.book.reset_turnover()
+        self.exposure.repost_turnover()
+        self.unwind_due_contracts(today)
+        for meter in self.meters:
+            meter.drop_empty_gauges()
+
+    def _post(self, slots: Iterable[Slot]) -> None:
         for slot in slots:
             self.exposure.post(slot)
             if slot[1] != CONTRACT:
                 self._join_holders(slot[0])
-        self.total()
+        self._total()
 
-    def post_all(self) -> None:
+    def _post_all(self) -> None:
         contracts = [(id_, CONTRACT) for id_ in self.book.contracts]
-        self.post(dict.fromkeys([*self.exposure.postings, *self.book.positions, *contracts]))
+        self._post(dict.fromkeys([*self.exposure.postings, *self.book.positions, *contracts]))
 
-    def total(self) -> None:
+    def _total(self) -> None:
         self.exposure.total()
         self._to_watch[self] = None
 
     def revalue(self, changes: list[tuple[str, int | None]]) -> bool:
-        """After new prices or, with None, new facts. Returns whether the fund still has to do with any."""
+        """Each instrument comes with its new price, or with None if its facts changed.
+
+        Returns whether the fund holds or has ordered any of them.
+        """
         exposure, ordered, concerned = self.exposure, self.reservations.by_instrument, False
         for instrument, price in changes:
             held = exposure.repost(instrument) if price is None else exposure.reprice(instrument, price)
@@ -191,24 +224,24 @@ class Portfolio:
                 continue
             concerned = True
         if concerned:
-            self.total()
+            self._total()
         return concerned
 
     def revalue_contracts(self) -> None:
         if self.book.contracts:
-            self.post([(id_, CONTRACT) for id_ in self.book.contracts])
+            self._post([(id_, CONTRACT) for id_ in self.book.contracts])
         self._reserve_again(CONTRACTS)
 
     # The rules.
 
     def arrange(self, layout: Layout) -> None:
-        """After its rules, lists or date changed: redoes as little as will do."""
+        """After its rules, lists or date changed. Rebuilds the sums only if the rules did."""
         self.figures.prior_nav = self.book.prior_nav(self.today)
         if layout != self.layout or not self._is_arranged:
             self._rebuild(layout)
         else:
             self._reclassify()
-        self.total()
+        self._total()
 
     def holding_rules(self) -> list[HoldingRule]:
         return [rule for rule in self.layout.order_rules if isinstance(rule, HoldingRule)]
@@ -229,7 +262,7 @@ class Portfolio:
         meters = [*self.meters, *layout.shared, self._meter(CASH_CHECK, CASH_CHECK.while_open)]
         self.exposure.classifier = Classifier(meters, list(layout.order_rules), self)
         self._is_arranged = True
-        self.post_all()
+        self._post_all()
         for reservation in reservations:
             self.reserve(reservation.record)
 
@@ -244,9 +277,9 @@ class Portfolio:
         classifier.known = {posted.asset: posted.shape for posted in postings.values()}
         for slot in moved:
             del classifier.known[postings[slot].asset]
-        self.post(moved)
+        self._post(moved)
         for instrument, orders in list(self.reservations.by_instrument.items()):
-            if any(suspect(reservation.basis[1]) for reservation in orders.values()):
+            if any(suspect(reservation.basis.asset) for reservation in orders.values()):
                 self._reserve_again(instrument)
 
     def _reserve_again(self, instrument: str) -> None:

@@ -44,10 +44,11 @@ class SnapshotError(UserError):
 
 
 class Section(NamedTuple):
+    """One store's table in a snapshot. Loading it into a new store is the one write from outside a store."""
+
     row: Any  # The type of one row.
-    rows: Callable[
-        [State], Iterable[Any]
-    ]  # Must copy what it reads at once, though it may shape rows lazily.
+    # It copies what it reads at once, since events go on. It may turn the copy into rows lazily.
+    rows: Callable[[State], Iterable[Any]]
     load: Callable[..., object]  # Takes the state and one row's fields.
 
 
@@ -91,7 +92,7 @@ def restore(pieces: Iterable[bytes]) -> Manager:
         for record in orders.values():
             if record.reserved or record.status == HELD:
                 state.portfolios[record.order.fund].update(record)
-    manager.watch.run(NO_TRIGGER)  # It finds nothing new, and the next event need not pay for that.
+    manager.watch.run(NO_TRIGGER)  # A first scan is slow and finds nothing. Spare the next event.
     return manager
 
 
@@ -153,8 +154,7 @@ def _answers(request: type) -> Section:
 
 def _order_rows(state: State) -> Iterator[tuple[Any]]:
     records = _flatten([(date, table.copy()) for date, table in state.blotter.orders.items()])
-    # Most orders are never amended, and are stored once.
-    return (((*r[:2], None, *r[3:]) if r.order is r.request else r,) for _, _, r in records)
+    return ((record.without_copy(),) for _, _, record in records)
 
 
 def _load_order(state: State, record: OrderRecord) -> None:

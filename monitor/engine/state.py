@@ -10,7 +10,7 @@ from monitor.engine.stored.discards import Discards
 from monitor.engine.stored.limit_states import LimitKey, LimitStates
 from monitor.engine.stored.mandates import Mandates
 from monitor.engine.stored.posted import Posted
-from monitor.engine.stored.reference import MarkPrice, Reference
+from monitor.engine.stored.reference import Reference
 from monitor.engine.versions import FIRST_VERSION, switches_of
 from monitor.model.dates import FIRST_DAY, Day
 from monitor.model.errors import InvalidEvent, quote
@@ -25,6 +25,11 @@ SharedKey = tuple[LimitKey, RatioRule, Level]
 
 
 class State:
+    """The stores, the funds, and the meters that funds share.
+
+    A change that concerns several funds goes through here, so that each one's sums follow.
+    """
+
     def __init__(self) -> None:
         self.switches = switches_of(FIRST_VERSION)
         self.today: Day | None = None
@@ -40,7 +45,7 @@ class State:
         self.shared: dict[SharedKey, Meter] = {}  # Of manager-wide rules.
         self.definitions: dict[
             LimitKey, list[Meter]
-        ] = {}  # The same meters: rulebooks may differ on a limit.
+        ] = {}  # The same meters. Rulebooks may define a limit differently.
         self.to_watch: dict[Portfolio, None] = {}  # Funds whose sums the current event has moved.
         self.reviewed: dict[Portfolio, None] = {}  # Funds whose rules it may have changed.
         self._shared_keys: dict[Portfolio, list[SharedKey]] = {}
@@ -69,15 +74,7 @@ class State:
         self.portfolios[record.order.fund].update(record)
 
     def set_marks(self, prices: Iterable[tuple[Name, int]], date: Day) -> None:
-        """A mark with a later date stays."""
-        marks, moved = self.reference.marks, []
-        for name, price in prices:
-            old = marks.get(name)
-            if old is None or old.date <= date:
-                marks[name] = MarkPrice(price, date)
-                if old is None or old.price != price:
-                    moved.append((name, price))
-        self._revalue(moved)
+        self._revalue(self.reference.set_marks(prices, date))
 
     def reclassify(self, instruments: Iterable[str]) -> list[Portfolio]:
         """After their facts changed. Returns the funds concerned."""
@@ -103,7 +100,7 @@ class State:
         self.shared = {
             key: self.shared.get(key) or Meter(*key, Figures(), self.reference.sizes) for key in wanted
         }
-        # A fund that sums alone concerns nobody else.
+        # A rule of the scope "alone" sums over one fund, so the others need no review.
         if any(limit.scope != "alone" for limit, _, _ in changed):
             portfolios = list(self.portfolios.values())
         by_owner: dict[tuple[str, str], list[Meter]] = {}
@@ -152,7 +149,7 @@ class State:
             if scope[0] == "alone"
             or (meter.rule.population and meter.rule.population.admits(portfolio.terms, portfolio.today))
         ]
-        # Its own rulebook's come first, and are the ones that a hit cites when definitions agree.
+        # Where rulebooks define a rule alike, a hit cites the first, so put the fund's own first.
         shared.sort(key=lambda meter: portfolio.rules.get(meter.rule.id) is not meter.rule)
         return Layout(
             tuple(

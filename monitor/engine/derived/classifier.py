@@ -30,7 +30,7 @@ class Weight(NamedTuple):
     meter: Meter
     value: int
     base: int
-    unsure: bool  # A fact is missing, so it counts the way that is worse.
+    unsure: bool  # A fact is missing, so it is counted in or out, whichever is worse for the limit.
 
 
 class Leg(NamedTuple):
@@ -149,7 +149,9 @@ class Classifier:
         shape = self.known.get(asset)
         if shape is None:
             shape = self._classify(asset)
-            if asset.kind is not None and not asset.is_contract:  # The others are made anew each time.
+            if (
+                asset.kind is not None and not asset.is_contract
+            ):  # Others are new objects each time, so never hit.
                 self.known[asset] = shape
         return shape
 

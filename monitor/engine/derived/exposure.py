@@ -22,19 +22,21 @@ class Posting:
     asset: Asset
     shape: Shape
     measures: Measures
-    assets: int  # A future adds its gain, and a repo nothing.
-    borrowed: int
-    margin: int
-    collateral: tuple[Pledge, ...]
+    assets: int = 0  # What it adds to total assets: for a future its gain, and for a repo nothing.
+    borrowed: int = 0
+    margin: int = 0
+    collateral: tuple[Pledge, ...] = ()
 
 
 class Exposure:
+    """Remembers what each holding has added to the sums, so that a change moves them by its difference."""
+
     def __init__(self, book: Book, reference: Reference, locks: Locks, classifier: Classifier) -> None:
         self.figures = Figures()
         self.classifier = classifier
         self.postings: dict[Slot, Posting] = {}
         self.undefined: dict[Slot, None] = {}
-        self.to_watch: dict[Slot, None] = {}  # Holdings that came, went or changed their sort.
+        self.to_watch: dict[Slot, None] = {}  # Holdings that came, went, or changed in quantity or shape.
         self._book = book
         self._reference = reference
         self._locks = locks
@@ -89,8 +91,7 @@ class Exposure:
             meter.changed[group] = None
         return True
 
-    def reset_turnover(self) -> None:
-        self._book.traded_today = {}
+    def repost_turnover(self) -> None:
         for slot in [slot for slot, posting in self.postings.items() if posting.measures[2]]:
             self.post(slot)
 
@@ -118,9 +119,10 @@ class Exposure:
             return None
         asset = self._reference.contract_asset(contract)
         shape, principal = self.classifier.shape_of(asset), contract.quantity * PER_UNIT
+        measures = (principal, principal, 0)
         if contract.side == "repo":
-            return Posting(asset, shape, (principal, principal, 0), 0, principal, 0, contract.collateral)
-        return Posting(asset, shape, (principal, principal, 0), principal, 0, 0, ())
+            return Posting(asset, shape, measures, borrowed=principal, collateral=contract.collateral)
+        return Posting(asset, shape, measures, assets=principal)
 
     def _position_posting(self, slot: Slot) -> Posting | None:
         position = self._book.positions.get(slot)
@@ -141,7 +143,7 @@ class Exposure:
         elif asset.kind is None and stated_as_future:
             assets = 0  # Its gain cannot be known without a multiplier.
         measures = (value, quantity * PER_UNIT, turnover)
-        return Posting(asset, shape, measures, -assets if asset.short else assets, 0, margin, ())
+        return Posting(asset, shape, measures, assets=-assets if asset.short else assets, margin=margin)
 
     def _shift(self, old: Posting, new: Posting, slot: Slot) -> None:
         """The usual case: the same instrument, at another price or quantity."""

@@ -34,6 +34,8 @@ class Figures:
 
 
 class Gauge:
+    """One group's sums under one rule: what is held, and what open orders could add."""
+
     __slots__ = ("base", "group", "reserved_base", "reserved_value", "unsure", "value")
 
     def __init__(self, group: str | None) -> None:
@@ -47,12 +49,16 @@ class Gauge:
 
 
 class Gauges(dict[str | None, Gauge]):
+    """Indexing adds a gauge that is missing. What only reads uses `get`."""
+
     def __missing__(self, group: str | None) -> Gauge:
         gauge = self[group] = Gauge(group)
         return gauge
 
 
 class Meter:
+    """One ratio rule at today's level, with a gauge for each of its groups."""
+
     def __init__(
         self,
         key: LimitKey,

@@ -49,8 +49,12 @@ def effects_of(order: Order, legs: tuple[Leg, ...], asset: Asset, mark: int | No
     return effects
 
 
-# What an order's effects follow from: its legs, its asset and the mark.
-Basis = tuple[tuple[Leg, ...], Asset, int | None]
+class Basis(NamedTuple):
+    """What an order's effects follow from."""
+
+    legs: tuple[Leg, ...]
+    asset: Asset
+    mark: int | None
 
 
 class Reservation(NamedTuple):
@@ -68,6 +72,8 @@ def instrument_of(order: Order) -> str:
 
 
 class Reservations:
+    """One fund's open orders. Adding or removing one moves the gauges and the locks by its share."""
+
     def __init__(self, locks: Locks) -> None:
         self.by_instrument: dict[str, dict[OrderKey, Reservation]] = {}
         self.working: dict[tuple[str, str], int] = {}  # Reserved quantity, by instrument and side.

@@ -14,24 +14,25 @@ from monitor.engine.stored.book import (
     Movement,
     Position,
     Slot,
-    Statement,
     principal_in_cash,
 )
-from monitor.model.dates import Day, add_months
+from monitor.model.dates import Day
 from monitor.model.errors import InvalidEvent, quote
 from monitor.model.events import Adjustment, Contract, PositionChange, StatedPosition, Valuation
 from monitor.model.messages import Message
 from monitor.model.numbers import AMOUNT, ONE, PER_UNIT, money, plain
 from monitor.model.outputs import MAX_LISTED, Outbox
-from monitor.model.vocabulary import FUTURE, SHORT_SIDES
+from monitor.model.vocabulary import FUTURE
 
 STALE_AFTER_TRADING_DAYS = 2
 
-# A statement that misses its own NAV by one part in this many, 0.25%, is refused.
+# A statement whose lines miss its NAV by 1/400, which is 0.25%, is refused.
 _NAV_TOLERANCE = 400
 
 
 class Accounting:
+    """Handles `valuation` and `adjustment`, and tells of statements that are stale or do not add up."""
+
     def __init__(self, state: State, out: Outbox) -> None:
         self._state = state
         self._out = out
@@ -49,11 +50,9 @@ class Accounting:
         gap = self._check_sum(valuation, positions, balances)
         differences = self._differences(portfolio, positions, valuation.date) if book.statements else []
 
-        _replace_book(book, valuation, positions, balances)
         for contract in valuation.contracts:
             state.reference.note_party(contract.counterparty)
-        portfolio.figures.prior_nav = book.prior_nav(today)
-        portfolio.post_all()
+        portfolio.take_valuation(valuation, positions, balances)
         state.set_marks([(line.instrument, line.price) for line in valuation.positions], valuation.date)
         portfolio.unwind_due_contracts(today)
 
@@ -87,11 +86,10 @@ class Accounting:
         portfolio = state.require_fund(adjustment.fund)
         if not portfolio.book.has_in_valuation(date, portfolio.today):
             movement = self._movement(adjustment, portfolio, date)
-            portfolio.book.movements["adjustment", date, adjustment.id] = movement
-            portfolio.move(movement)
+            portfolio.take_adjustment(adjustment.id, movement)
             alert_undefined(self._out, portfolio, movement.positions)
             self._alert_unpriced(portfolio, movement)
-        state.posted.adjustments.setdefault(date, {})[adjustment.id] = adjustment
+        state.posted.add_adjustment(date, adjustment)
 
     def _movement(self, adjustment: Adjustment, portfolio: Portfolio, date: Day) -> Movement:
         book = portfolio.book
@@ -132,7 +130,14 @@ class Accounting:
         is_future = kind == FUTURE or (kind is None and line.direction is not None)
         pledged = line.pledged if isinstance(line, StatedPosition) else 0
         direction = SHORT if line.direction == SHORT else LONG
-        return Position(line.instrument, direction, line.quantity, line.quantity * price, pledged, is_future)
+        return Position(
+            line.instrument,
+            direction,
+            line.quantity,
+            cost=line.quantity * price,
+            pledged=pledged,
+            stated_as_future=is_future,
+        )
 
     def _check_sum(self, valuation: Valuation, positions: list[Position], balances: Balances) -> int:
         """Returns by how much the lines, at their own prices, exceed the NAV."""
@@ -197,34 +202,6 @@ def _check_valuation(valuation: Valuation, book: Book, today: Day) -> None:
 def _balances(valuation: Valuation) -> Balances:
     stated = valuation._replace(cash=valuation.cash + valuation.unsettled)
     return Balances(*(getattr(stated, name) * PER_UNIT for name in Balances._fields))
-
-
-def _replace_book(book: Book, valuation: Valuation, positions: list[Position], balances: Balances) -> None:
-    known = book.contracts
-    book.balances, book.positions = balances, {}
-    book.contracts = {
-        contract.id: contract._replace(collateral=known[contract.id].collateral)
-        if not contract.collateral and contract.id in known
-        else contract
-        for contract in valuation.contracts
-        if contract.quantity
-    }
-    for position in positions:
-        book.add_position(position)
-    book.movements = {key: later for key, later in book.movements.items() if later.date > valuation.date}
-    for movement in book.movements.values():
-        book.apply(movement)
-    for instrument, side in book.traded_today:  # Today's turnover stays, and is counted with its holding.
-        book.add_position(Position(instrument, SHORT if side in SHORT_SIDES else LONG, 0))
-    earlier = [statement for statement in book.statements if statement.date < valuation.date]
-    latest = Statement(
-        valuation.date, valuation.nav * PER_UNIT, valuation.unsettled * PER_UNIT, valuation.classes
-    )
-    book.statements = (*earlier[-1:], latest)
-    book.repos_due = 0
-    book.payments = {key: due for key, due in book.payments.items() if due.value_date > valuation.date}
-    since = add_months(valuation.date, -24)
-    book.distributions = {key: plan for key, plan in book.distributions.items() if plan.base_date > since}
 
 
 def _contract_changes(adjustment: Adjustment, book: Book) -> tuple[Contract, ...]:

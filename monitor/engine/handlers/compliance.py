@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from monitor.engine.handlers.orders import OpenOrders
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
-from monitor.engine.stored.mandates import WHOLE_MANAGER, Schedule
+from monitor.engine.stored.mandates import WHOLE_MANAGER
 from monitor.model.dates import FIRST_DAY
 from monitor.model.errors import InvalidEvent, quote, suggest
 from monitor.model.events import FundTerms, NamedList, Resume, RulebookText, Waiver
@@ -27,6 +27,8 @@ _USUAL_LISTS = (
 
 
 class Compliance:
+    """Checks each change to what binds a fund, stores it, and has the funds that it concerns reviewed."""
+
     def __init__(self, state: State, out: Outbox, orders: OpenOrders) -> None:
         self._state = state
         self._out = out
@@ -36,15 +38,14 @@ class Compliance:
         state, mandates = self._state, self._state.mandates
         _check_open_periods(terms)
         # A shipped rulebook is fixed when it is first named, so that an upgrade changes no fund's rules.
-        adopted = {
-            name: self._shipped(name, shipped) for name in terms.rulebooks if name not in mandates.rulebooks
-        }
-        mandates.rulebooks.update(adopted)
+        adopted = [self._shipped(name, shipped) for name in terms.rulebooks if name not in mandates.rulebooks]
+        for rulebook in adopted:
+            mandates.add_rulebook(rulebook)
         state.reference.note_party(terms.custodian)
         today = state.today or FIRST_DAY
         portfolio = state.portfolios.get(terms.id)
         effective = max(terms.effective or today, today) if portfolio else today
-        mandates.terms.setdefault(terms.id, Schedule()).add(effective, terms, today)
+        mandates.add_terms(effective, terms, today)
         self._review([portfolio or state.add_fund(terms)])
 
     def rulebook(self, event: RulebookText, shipped: Attachments) -> None:
@@ -52,22 +53,18 @@ class Compliance:
         rulebook = _compile(event.name, event.text, shipped, "text")
         if event.name in rulebooks and rulebooks[event.name].version == rulebook.version:
             return
-        rulebooks[event.name] = rulebook
+        self._state.mandates.add_rulebook(rulebook)
         self._review([fund for fund in self._state.portfolios.values() if event.name in fund.terms.rulebooks])
 
     def named_list(self, event: NamedList) -> None:
         state = self._state
         portfolios = [state.require_fund(event.fund)] if event.fund else list(state.portfolios.values())
         today, roster = state.today or FIRST_DAY, roster_of(event.entries)
-        schedule = state.mandates.lists.setdefault(event.fund or WHOLE_MANAGER, {}).setdefault(
-            event.name, Schedule()
-        )
-        before = schedule.on(today)
-        schedule.add(event.effective or today, roster, today)
-        if schedule.on(today) != before:
+        owner = event.fund or WHOLE_MANAGER
+        if state.mandates.add_list(owner, event.name, event.effective or today, roster, today):
             self._review(portfolios)
         fields = {"list": event.name, "fund": portfolios[0].name if event.fund else None}
-        if not any(version is roster for _, version in schedule.versions):
+        if not any(version is roster for _, version in state.mandates.lists[owner][event.name].versions):
             message = Message("list.ignored", list=event.name, date=str(event.effective))
             self._out.alert("list_ignored", {**fields, "message": message})
         elif event.name not in _USUAL_LISTS and (
@@ -100,18 +97,14 @@ class Compliance:
                 Message("waiver.unknown_rule", rule=quote(waiver.rule), advice=suggest(waiver.rule, own)),
             )
         replaced = mandates.waivers.get(waiver.id, waiver)
-        mandates.waivers[waiver.id] = waiver
+        mandates.add_waiver(waiver)
         self._review(list(dict.fromkeys([state.portfolios[replaced.fund], portfolio])))
 
     def resume(self, resume: Resume) -> None:
-        halts = self._state.mandates.halts
         if resume.fund is None:
-            halts.clear()
-            return
-        portfolio = self._state.require_fund(resume.fund)
-        if why := halts.pop(WHOLE_MANAGER, None):
-            halts.update({key: halts.get(key, why) for key in self._state.portfolios})
-        halts.pop(portfolio.key, None)
+            self._state.mandates.resume_all()
+        else:
+            self._state.mandates.resume(self._state.require_fund(resume.fund).key)
 
     def _review(self, portfolios: list[Portfolio]) -> None:
         self._orders.recheck_funds(self._state.review(portfolios))

@@ -24,6 +24,8 @@ Stances = dict[LimitKey, tuple[list[tuple[RatioRule | HoldingRule, int]], bool]]
 
 
 class Days:
+    """Moves the date on: ends orders, unwinds contracts, forgets old ids, and judges what came into force."""
+
     def __init__(
         self, state: State, out: Outbox, orders: OpenOrders, accounting: Accounting, watch: Watch
     ) -> None:
@@ -45,9 +47,9 @@ class Days:
         self.close()
         before = _stances(state)
         state.today = self._out.date = day.date
-        if CALENDAR in shipped:
-            state.reference.shipped_closures = read_closures(shipped[CALENDAR])
-        new_calendar = state.reference.update_calendar()
+        new_calendar = CALENDAR in shipped and state.reference.set_shipped_closures(
+            read_closures(shipped[CALENDAR])
+        )
         portfolios = sorted(state.portfolios.values(), key=lambda portfolio: portfolio.key)
         for portfolio in portfolios:
             self._turn_over(portfolio, day.date)
@@ -68,8 +70,7 @@ class Days:
                 raise InvalidEvent(
                     "holidays", Message("calendar.other_year", date=holiday, year=closures.year)
                 )
-        state.reference.own_closures[closures.year] = closures.holidays
-        if state.reference.update_calendar():
+        if state.reference.set_own_closures(closures.year, closures.holidays):
             portfolios = state.review(state.portfolios.values())
             self._watch.breaches.recount_deadlines()
             self._watch.run(NO_TRIGGER)
@@ -81,10 +82,7 @@ class Days:
             if record.valid_until < today:
                 status = EXPIRED if record.status in (OPEN, HELD) else record.status
                 self._state.update_order(record._replace(status=status, reserved=0, ended=today))
-        portfolio.exposure.reset_turnover()
-        portfolio.unwind_due_contracts(today)
-        for meter in portfolio.meters:
-            meter.drop_empty_gauges()
+        portfolio.start_day(today)
 
     def _forget(self, today: Day) -> None:
         state, calendar = self._state, self._state.reference.calendar
@@ -130,7 +128,7 @@ def _what_tightened(state: State, before: Stances) -> Trigger:
         covering = [old for old, limit in ratios if _is_no_stricter(meter, old, limit)]
         if definitions and not covering:
             tightened.add(meter)
-        # Summing over other funds is a new limit, but not a tighter one.
+        # A rule that now sums over other funds has come into force, but has not tightened.
         if was_waived or all(old.population != meter.rule.population for old in covering):
             begun.add(meter)
     for portfolio in state.portfolios.values():

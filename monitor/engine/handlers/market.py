@@ -17,6 +17,8 @@ from monitor.model.vocabulary import FUTURE
 
 
 class MarketData:
+    """Stores new facts, moves the sums that depend on them, and rechecks the open orders that they touch."""
+
     def __init__(self, state: State, orders: OpenOrders) -> None:
         self._state = state
         self._orders = orders
@@ -111,5 +113,5 @@ def _pledges(reservation: Reservation, instruments: Names) -> bool:
 
 def _shares(reservation: Reservation, meters: list[Meter]) -> bool:
     """Whether it is in a group of a manager-wide rule that has just moved."""
-    legs, asset, _ = reservation.basis
+    legs, asset = reservation.basis.legs, reservation.basis.asset
     return any(leg.meter in meters and asset.groups[leg.meter.per] in leg.meter.changed for leg in legs)

@@ -20,12 +20,14 @@ from monitor.model.vocabulary import CONTRACT_SIDES, FUTURES_SIDES, REDUCING_SID
 from monitor.rules.facts import Asset
 from monitor.rules.rule import HoldingRule
 
-# Where each field of an order is in a fill, if a fill has it.
+# For each field of an order, its index in a fill, or None if a fill lacks it.
 _FILL_INDEXES = [Fill._fields.index(name) if name in Fill._fields else None for name in Order._fields]
 _UNSET = [Order._field_defaults.get(name) for name in Order._fields]
 
 
 class Trades:
+    """Handles `fill` and `bust`, and tells of each rule that a fill broke."""
+
     def __init__(self, state: State, out: Outbox) -> None:
         self._state = state
         self._out = out
@@ -41,7 +43,7 @@ class Trades:
         check_side_fits(trade, state)
         portfolio = state.require_fund(trade.fund)
         remembered = FillRecord(fill, trade, record.date if record else None)
-        state.posted.fills.setdefault(date, {})[fill.id] = remembered
+        state.posted.add_fill(date, remembered)
         if fill.id in state.posted.busted.get(date, ()):
             return None
         asset = portfolio.asset_of(trade, date)
@@ -68,8 +70,7 @@ class Trades:
             raise InvalidEvent("fill", Message("bust.again", fill=quote(bust.fill), date=date))
         if filled := posted.fills.get(date, {}).get(bust.fill):
             self._undo(filled, date)
-        posted.busts.setdefault(date, {})[bust.id] = bust
-        posted.busted.setdefault(date, {})[bust.fill] = None
+        posted.add_bust(date, bust)
 
     def _undo(self, filled: FillRecord, date: Day) -> None:
         state, trade = self._state, filled.trade
@@ -80,12 +81,11 @@ class Trades:
                 "fill", Message("bust.in_valuation", fill=quote(trade.id), date=str(book.valued_on))
             )
         quantity, contract_id = trade.quantity, ""
-        for contract in book.movements.pop(key).contracts:
-            # What has matured, or been withdrawn, has already come back.
+        for contract in book.movements[key].contracts:
+            # Principal that has matured or been withdrawn is already back in cash, and is not undone.
             outstanding, contract_id = book.contracts.get(contract.id), contract.id
             quantity = min(quantity, outstanding.quantity if outstanding else 0)
-        _count_turnover(portfolio, trade, date, -1)
-        portfolio.move(_movement(trade._replace(quantity=-quantity), date, contract_id))
+        portfolio.undo_fill(trade, _movement(trade._replace(quantity=-quantity), date, contract_id))
         if filled.order_date and (record := state.blotter.get(filled.order_date, filled.event.order or "")):
             state.update_order(record.with_fill(-trade.quantity, portfolio.today))
 
@@ -93,7 +93,7 @@ class Trades:
         fill, trade, order_date = filled
         if trade.side not in CONTRACT_SIDES:
             return ""
-        # Fills and orders have ids of their own, so the two kinds of name must not meet.
+        # A fill may have the same id as an order, so their contracts are named in different forms.
         name = contract_name(order_date, fill.order or "") if order_date else f"{date} fill {fill.id}"
         return portfolio.book.contract_id_for(contract_of(trade, name), self._state.reference.party_key)
 
@@ -144,11 +144,7 @@ class Trades:
         for position in movement.positions:
             if position.instrument not in reference.marks:
                 self._state.set_marks([(position.instrument, trade.price)], movement.date)
-        portfolio.book.movements["fill", movement.date, trade.id] = movement
-        _count_turnover(portfolio, trade, movement.date, 1)
-        portfolio.move(movement)
-        if movement.contracts:
-            portfolio.unwind_due_contracts(portfolio.today)
+        portfolio.take_fill(trade, movement)
         alert_undefined(self._out, portfolio, movement.positions)
 
 
@@ -175,21 +171,15 @@ def _movement(trade: Order, date: Day, contract_id: str) -> Movement:
     assert trade.instrument is not None
     quantity = -trade.quantity if trade.side in REDUCING_SIDES else trade.quantity
     direction, is_future = SHORT if trade.side in SHORT_SIDES else LONG, trade.side in FUTURES_SIDES
-    position = Position(trade.instrument, direction, quantity, quantity * trade.price, 0, is_future)
+    position = Position(
+        trade.instrument, direction, quantity, cost=quantity * trade.price, stated_as_future=is_future
+    )
     if is_future:
         return Movement(date, Balances(), (position,))
     accrued = quantity * trade.accrued * ONE * ONE
     return Movement(
         date, Balances(cash=-position.cost * ONE * ONE - accrued, other_assets=accrued), (position,)
     )
-
-
-def _count_turnover(portfolio: Portfolio, trade: Order, date: Day, sign: int) -> None:
-    if date == portfolio.today and trade.instrument and trade.side not in CONTRACT_SIDES:
-        traded, key = portfolio.book.traded_today, (trade.instrument, trade.side)
-        traded[key] = traded.get(key, 0) + sign * trade.quantity * trade.price
-        if not traded[key]:
-            del traded[key]
 
 
 def _why_unapproved(trade: Order, record: OrderRecord | None, date: Day) -> Message | None:

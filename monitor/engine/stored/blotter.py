@@ -26,7 +26,7 @@ class AnyRequest(Protocol):
 
 
 class OrderRecord(NamedTuple):
-    """Immutable, so that a snapshot can take its time."""
+    """Immutable, so that a snapshot can be encoded while later events are applied."""
 
     request: Order  # As it first came, to recognise a repeat.
     decision: bytes  # The first one.
@@ -53,6 +53,10 @@ class OrderRecord(NamedTuple):
     @property
     def withdrawn(self) -> bool:
         return self.status == CANCELLED and self.was_approved
+
+    def without_copy(self) -> tuple[object, ...]:
+        """Its fields for a snapshot. Most orders are never amended, and then `order` is left out."""
+        return (*self[:2], None, *self[3:]) if self.order is self.request else self
 
     def with_fill(self, quantity: int, today: Day) -> "OrderRecord":
         """A negative quantity is a bust."""

@@ -4,31 +4,37 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from monitor.model.dates import Day
-from monitor.model.events import Contract, Distribution, Payment, Pledge, ShareClass
+from monitor.model.dates import Day, add_months
+from monitor.model.events import Contract, Distribution, Order, Payment, Pledge, ShareClass, Valuation
 from monitor.model.names import Name
+from monitor.model.numbers import PER_UNIT
+from monitor.model.vocabulary import CONTRACT_SIDES, SHORT_SIDES
 
 # Where something is held: an instrument with LONG or SHORT, or a contract's id with CONTRACT.
 Slot = tuple[str, str]
 LONG, SHORT, CONTRACT = "long", "short", "contract"
+
+MovementKey = tuple[str, Day, str]  # The type of its event, its date and its id.
+
+_PLANS_KEPT_MONTHS = 24
 
 # Added to the name of an order's contract for a fill on other terms.
 OTHER_TERMS = "+"
 
 
 class Position(NamedTuple):
-    """Also a change to one."""
+    """A holding or, in a `Movement`, a change to one."""
 
     instrument: Name
     direction: str
     quantity: int
     cost: int = 0  # The sum of quantity * price, from which a future's gain is measured.
     pledged: int = 0
-    stated_as_future: bool = False  # All that is known while the instrument is undefined.
+    stated_as_future: bool = False  # Stands in for the instrument's kind until that is defined.
 
 
 class Balances(NamedTuple):
-    """Amounts. Also a change to them."""
+    """Amounts or, in a `Movement`, changes to them."""
 
     cash: int = 0
     settlement_reserve: int = 0
@@ -67,13 +73,15 @@ def principal_in_cash(contract: Contract) -> int:
 
 
 class Book:
+    """The latest valuation with everything since booked on top. Only its `Portfolio` changes it."""
+
     def __init__(self) -> None:
         self.balances = Balances()
         self.positions: dict[Slot, Position] = {}
         self.contracts: dict[str, Contract] = {}
         self.statements: tuple[Statement, ...] = ()  # The last two dates.
-        # What no valuation has yet, by (event type, date, id), to be applied again on top of the next.
-        self.movements: dict[tuple[str, Day, str], Movement] = {}
+        # Fills and adjustments that no valuation includes yet. They are applied again on top of the next.
+        self.movements: dict[MovementKey, Movement] = {}
         self.traded_today: dict[tuple[Name, str], int] = {}  # Quantity * price, by instrument and side.
         self.repos_due = 0  # The principal that has fallen due since the latest valuation: an amount.
         # Approved instructions, by date and id: payments until a valuation has them, and plans for two years.
@@ -94,23 +102,75 @@ class Book:
         position = self.positions.get(slot)
         return position.quantity if position else 0
 
-    def apply(self, movement: Movement) -> list[Slot]:
-        """Returns the slots that changed."""
+    def replace(self, valuation: Valuation, positions: list[Position], balances: Balances) -> None:
+        """Starts again from the statement, and applies the movements that are dated after it."""
+        known = self.contracts
+        self.balances, self.positions = balances, {}
+        self.contracts = {
+            contract.id: contract._replace(collateral=known[contract.id].collateral)
+            if not contract.collateral and contract.id in known
+            else contract
+            for contract in valuation.contracts
+            if contract.quantity
+        }
+        for position in positions:
+            self._add_position(position)
+        self.movements = {key: later for key, later in self.movements.items() if later.date > valuation.date}
+        for movement in self.movements.values():
+            self._apply(movement)
+        for instrument, side in self.traded_today:  # Turnover is counted with its holding, even an empty one.
+            self._add_position(Position(instrument, SHORT if side in SHORT_SIDES else LONG, quantity=0))
+        earlier = [statement for statement in self.statements if statement.date < valuation.date]
+        latest = Statement(
+            valuation.date, valuation.nav * PER_UNIT, valuation.unsettled * PER_UNIT, valuation.classes
+        )
+        self.statements = (*earlier[-1:], latest)
+        self.repos_due = 0
+        self.payments = {key: due for key, due in self.payments.items() if due.value_date > valuation.date}
+        since = add_months(valuation.date, -_PLANS_KEPT_MONTHS)
+        self.distributions = {key: plan for key, plan in self.distributions.items() if plan.base_date > since}
+
+    def add_movement(self, key: MovementKey, movement: Movement) -> list[Slot]:
+        """Returns the slots that changed, as the next two do."""
+        self.movements[key] = movement
+        return self._apply(movement)
+
+    def undo_movement(self, key: MovementKey, reversal: Movement) -> list[Slot]:
+        del self.movements[key]
+        return self._apply(reversal)
+
+    def unwind(self, contract: Contract, today: Day) -> list[Slot]:
+        cash = -principal_in_cash(contract) * PER_UNIT
+        self.repos_due += max(0, -cash)
+        repaid = contract._replace(quantity=-contract.quantity)
+        return self._apply(Movement(today, Balances(cash=cash), contracts=(repaid,)))
+
+    def count_turnover(self, trade: Order, sign: int) -> None:
+        if trade.instrument and trade.side not in CONTRACT_SIDES:
+            traded, key = self.traded_today, (trade.instrument, trade.side)
+            traded[key] = traded.get(key, 0) + sign * trade.quantity * trade.price
+            if not traded[key]:
+                del traded[key]
+
+    def reset_turnover(self) -> None:
+        self.traded_today = {}
+
+    def _apply(self, movement: Movement) -> list[Slot]:
         self.balances = Balances(*map(int.__add__, self.balances, movement.balances))
-        slots = [self.add_position(change) for change in movement.positions]
+        slots = [self._add_position(change) for change in movement.positions]
         return slots + [self._add_contract(change) for change in movement.contracts]
 
-    def add_position(self, change: Position) -> Slot:
+    def _add_position(self, change: Position) -> Slot:
         slot = (change.instrument, change.direction)
         held = self.positions.get(slot)
         if held is not None:
             change = Position(
-                held.instrument,
-                held.direction,
-                held.quantity + change.quantity,
-                held.cost + change.cost,
-                held.pledged + change.pledged,
-                held.stated_as_future or change.stated_as_future,
+                instrument=held.instrument,
+                direction=held.direction,
+                quantity=held.quantity + change.quantity,
+                cost=held.cost + change.cost,
+                pledged=held.pledged + change.pledged,
+                stated_as_future=held.stated_as_future or change.stated_as_future,
             )
         self.positions[slot] = change
         return slot
@@ -136,7 +196,7 @@ class Book:
         return [contract for contract in self.contracts.values() if contract.maturity <= today]
 
     def _add_contract(self, change: Contract) -> Slot:
-        """By its id alone: a later statement may spell its terms differently."""
+        """Matches it by id and not by terms, which a later statement may state differently."""
         held = self.contracts.get(change.id, change._replace(quantity=0))
         collateral = held.collateral
         if change.quantity > 0 and change.collateral != collateral:

@@ -1,4 +1,4 @@
-"""Freeing memory, in an engine that keeps millions of small records."""
+"""Frees forgotten records a few at a time."""
 
 from typing import Any
 

@@ -12,7 +12,7 @@ Group = str | None
 
 
 class LimitKey(NamedTuple):
-    """Names what can be breached. It outlives meters, which are rebuilt."""
+    """Names a limit: a rule, and whose it is. Breaches are kept under it, because meters get rebuilt."""
 
     scope: str  # "fund"; or, for a manager-wide rule, "manager", "custodian" or "alone"
     owner: str  # The fund or the custodian.
@@ -45,6 +45,8 @@ QUIET = LimitState()
 
 
 class LimitStates:
+    """By owner, rule and group. A group with nothing to remember has no entry."""
+
     def __init__(self) -> None:
         self.by_owner: dict[tuple[str, str], dict[str, dict[Group, LimitState]]] = {}
 
@@ -78,7 +80,7 @@ class LimitStates:
     def follow_parties(self, party_key: Callable[[str], str], groupings: tuple[str, ...]) -> None:
         """When a party turns out to have another id, its breach closes and opens again under that id.
 
-        That is a flicker like any other, so the cause and the deadline carry over.
+        It is noted as closed today under the new id, so that it opens with its old cause and deadline.
         """
         for limit, group, case in self:
             breach = case.breach or case.closed_today

@@ -40,13 +40,15 @@ class Schedule(Generic[Item]):
     def _winner(self, today: Day) -> tuple[Day, Item] | None:
         winner = None
         for version in self.versions:
-            # FIRST_DAY is "at once", said before there was a date.
+            # An undated version sent before the first `day` has FIRST_DAY, and applies at once.
             if version[0] <= today and (winner is None or version[0] >= winner[0] or version[0] == FIRST_DAY):
                 winner = version
         return winner
 
 
 class Mandates:
+    """Holds every version that is or will be in force, and says which binds a fund on a day."""
+
     def __init__(self) -> None:
         self.rulebooks: dict[str, Rulebook] = {}
         self.terms: dict[str, Schedule[FundTerms]] = {}
@@ -76,6 +78,31 @@ class Mandates:
     def waivers_of(self, fund: str, today: Day) -> dict[str, Waiver]:
         """By rule."""
         return {w.rule: w for w in self.waivers.values() if w.fund == fund and w.from_ <= today <= w.until}
+
+    def add_rulebook(self, rulebook: Rulebook) -> None:
+        self.rulebooks[rulebook.name] = rulebook
+
+    def add_terms(self, effective: Day, terms: FundTerms, today: Day) -> None:
+        self.terms.setdefault(terms.id, Schedule()).add(effective, terms, today)
+
+    def add_list(self, owner: str, name: str, effective: Day, roster: Roster, today: Day) -> bool:
+        """Returns whether the list in force changed."""
+        schedule = self.lists.setdefault(owner, {}).setdefault(name, Schedule())
+        before = schedule.on(today)
+        schedule.add(effective, roster, today)
+        return schedule.on(today) != before
+
+    def add_waiver(self, waiver: Waiver) -> None:
+        self.waivers[waiver.id] = waiver
+
+    def resume_all(self) -> None:
+        self.halts.clear()
+
+    def resume(self, fund: str) -> None:
+        """If all funds were halted, each of the others stays so."""
+        if seq := self.halts.pop(WHOLE_MANAGER, None):
+            self.halts.update({key: self.halts.get(key, seq) for key in self.terms})
+        self.halts.pop(fund, None)
 
     def halt(self, fund: str, seq: int) -> None:
         self.halts[fund] = seq

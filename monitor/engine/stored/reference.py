@@ -28,13 +28,15 @@ class MarkPrice(NamedTuple):
 
 
 class Reference:
+    """Market data as events defined it, and each instrument as the `Asset` that rules look at."""
+
     def __init__(self) -> None:
         self.instruments: dict[str, Instrument] = {}
         self.parties: dict[str, PartyFacts] = {}
         self.marks: dict[str, MarkPrice] = {}
         self.shipped_closures: dict[int, tuple[Day, ...]] = {}
         self.own_closures: dict[int, tuple[Day, ...]] = {}
-        # How each name that no event defines was first written.
+        # Outputs spell a name that no event defines as it was first written.
         self.party_spellings: dict[str, Name] = {}
         self.security_spellings: dict[str, Name] = {}
 
@@ -47,13 +49,32 @@ class Reference:
         self._assets: dict[str, Asset] = {}
         self._short_assets: dict[str, Asset] = {}
 
+    def set_shipped_closures(self, closures: dict[int, tuple[Day, ...]]) -> bool:
+        """Returns whether the calendar changed, as the next two do."""
+        self.shipped_closures = closures
+        return self.update_calendar()
+
+    def set_own_closures(self, year: int, holidays: tuple[Day, ...]) -> bool:
+        self.own_closures[year] = holidays
+        return self.update_calendar()
+
     def update_calendar(self) -> bool:
-        """Returns whether it changed."""
         calendar = Calendar({**self.shipped_closures, **self.own_closures})
         if calendar.closures == self.calendar.closures:
             return False
         self.calendar = calendar
         return True
+
+    def set_marks(self, prices: Iterable[tuple[Name, int]], date: Day) -> list[tuple[Name, int]]:
+        """A mark with a later date stays. Returns the prices that moved a mark."""
+        marks, moved = self.marks, []
+        for name, price in prices:
+            old = marks.get(name)
+            if old is None or old.date <= date:
+                marks[name] = MarkPrice(price, date)
+                if old is None or old.price != price:
+                    moved.append((name, price))
+        return moved
 
     def party(self, name: Name) -> Party:
         known = self._known_parties.get(name)
@@ -80,7 +101,7 @@ class Reference:
         return name.spelling if isinstance(name, Name) else name
 
     def instruments_in(self, per: str, group: str | None) -> Iterable[Name] | None:
-        """At least the instruments of that group, or None if no index has them."""
+        """The instruments of that group, and maybe others. None if no index covers this grouping."""
         if group and per == "security":
             return self.listings.get(group, {})
         if group and per == "originator":

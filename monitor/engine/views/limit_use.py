@@ -88,7 +88,7 @@ def _assets_by_shape(portfolio: Portfolio) -> Iterable[tuple[Shape, list[Asset]]
     for instrument, orders in portfolio.reservations.by_instrument.items():
         held = exposure.postings.get((instrument, LONG))
         if held is None or not held.measures[1]:
-            asset = next(iter(orders.values())).basis[1]  # One order speaks for its instrument.
+            asset = next(iter(orders.values())).basis.asset  # One order speaks for its instrument.
             pairs.append((exposure.classifier.shape_of(asset), asset))
     by_shape: dict[int, tuple[Shape, list[Asset]]] = {}
     for shape, asset in pairs:

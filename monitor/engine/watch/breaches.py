@@ -26,6 +26,8 @@ class Observation(NamedTuple):
 
 
 class Breaches:
+    """Compares what is seen of a group with what was last told of it, and alerts on the difference."""
+
     def __init__(self, state: State, out: Outbox) -> None:
         self._state = state
         self._out = out
@@ -92,7 +94,7 @@ class Breaches:
                 breach=self._tell("breach_escalated", limit, group, breach._replace(cause=ACTIVE))
             )
         if breach is None and seen.exceeded and seen.may_open and not self._is_waived(limit):
-            # A flicker does not restart the clock.
+            # One that comes back passively on the day it closed keeps its cause and deadline.
             breach = case.closed_today if case.closed_today and not seen.active else self._new_breach(seen)
             return case._replace(breach=self._tell("breach_opened", limit, group, breach), closed_today=None)
         return case

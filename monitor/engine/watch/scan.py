@@ -31,6 +31,8 @@ NO_TRIGGER = Trigger()
 
 
 class Watch:
+    """Finds the groups that may have crossed a level, and shows each to `Breaches`."""
+
     def __init__(self, state: State, out: Outbox) -> None:
         self._state = state
         self.breaches = Breaches(state, out)
@@ -78,7 +80,7 @@ class Watch:
         thorough: bool,
     ) -> None:
         groups: set[Group] = set()
-        # Only a base that belongs to the fund moves without its groups being touched.
+        # A base such as NAV moves every group's ratio, so all the groups being followed need a look.
         if thorough or meters[0].rule.base.figures or meters[0].per == "fund":
             groups.update(cases)
         for meter in meters:
@@ -118,7 +120,7 @@ class Watch:
 
 
 def _is_quiet(meter: Meter) -> bool:
-    """The quick way out for most meters after most events."""
+    """Whether no group can be past a warning level. That is so of most meters after most events."""
     if meter.attention is None:
         return True
     if meter.per == "fund":
@@ -140,7 +142,7 @@ def _peak_needs_attention(meter: Meter) -> bool:
 
 
 def _groups_to_examine(meter: Meter, cases: Mapping[Group, LimitState]) -> list[Group]:
-    """Those that changed, or all if the fund's base has fallen towards the largest of the quiet ones."""
+    """Those that changed, or all if the base has fallen so far that the largest quiet group matters."""
     candidates: Iterable[Group] = meter.changed
     if meter.per == "fund":
         candidates = [WHOLE_FUND]
