@@ -12,7 +12,7 @@ from monitor.model.vocabulary import CONTRACT_SIDES, FUTURE
 from monitor.rules.facts import Asset
 
 # What filling one unit adds to a gauge: (meter, gauge, value, base, rise in the excess, a fact is missing).
-# A plain tuple, because several are made for every order.
+# A plain tuple, because several are made for every order. Only `effects_of` makes one.
 Effect = tuple[Meter, Gauge, int, int, int, bool]
 
 # In place of an instrument: repos and deposits.
@@ -20,7 +20,10 @@ CONTRACTS = ""
 
 
 def effects_of(order: Order, legs: tuple[Leg, ...], asset: Asset, mark: int | None) -> list[Effect]:
-    """The adverse ones. Holdings count at their marks, and cash and turnover at the order's price."""
+    """The adverse ones. Holdings count at their marks, and cash and turnover at the order's price.
+
+    A group that has no gauge yet gets an empty one that its meter does not keep: judging stores nothing.
+    """
     if asset.is_contract:
         measures, flow = (PER_UNIT, PER_UNIT, 0), PER_UNIT
     else:
@@ -45,7 +48,8 @@ def effects_of(order: Order, legs: tuple[Leg, ...], asset: Asset, mark: int | No
         if meter.weighted_by and value_weight and meter.weighted_by not in asset.numbers:
             unsure, rise = True, max(rise, 1)  # It could be adverse.
         if rise > 0:
-            effects.append((meter, meter.gauges[groups[meter.per]], value, base, rise, unsure))
+            group = groups[meter.per]
+            effects.append((meter, meter.gauges.get(group) or Gauge(group), value, base, rise, unsure))
     return effects
 
 
@@ -109,7 +113,8 @@ class Reservations:
     def _count(self, instrument: str, record: OrderRecord, effects: list[Effect], sign: int) -> None:
         order, quantity = record.order, sign * record.reserved
         self.count += sign
-        for _, gauge, value, base, _, _ in effects:
+        for meter, seen, value, base, _, _ in effects:
+            gauge = meter.gauges[seen.group]
             gauge.reserved_value += value * quantity
             if base:
                 gauge.reserved_base += base * quantity

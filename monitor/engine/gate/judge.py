@@ -1,6 +1,8 @@
-"""Judges one request against a fund's book and open orders. It only reads."""
+"""Judges one order against a fund's book and open orders. It only reads."""
 
-from monitor.engine.derived.meters import CASH_CHECK, Gauge
+from typing import NamedTuple
+
+from monitor.engine.derived.meters import CASH_CHECK, Meter
 from monitor.engine.derived.reservations import Effect, Reservation, effects_of
 from monitor.engine.gate.findings import BOOK, OVERSELL, Finding, action_of, finding_of
 from monitor.engine.portfolio import Portfolio
@@ -20,7 +22,17 @@ from monitor.rules.rule import OrderRule, Reading
 BOOK_GOOD_FOR_TRADING_DAYS = 5
 
 NEEDS_A_GOOD_BOOK = ("buy", "buy_open", "sell_open")
-_NOTHING = (0, 0, 0)
+
+
+class _Share(NamedTuple):
+    """What an order's old remainder adds to one group's value, base and excess."""
+
+    value: int = 0
+    base: int = 0
+    rise: int = 0
+
+
+_NO_SHARE = _Share()
 
 
 class Candidate:
@@ -41,7 +53,7 @@ class Candidate:
         self.plan, self.basis = portfolio.weigh(order, asset)
         self.effects = effects_of(order, *self.basis)
         self.replacing: Reservation | None = None
-        self.replaced: dict[Gauge, tuple[int, int, int]] | None = None
+        self.replaced: dict[tuple[Meter, str | None], _Share] | None = None
         self.amending = self.without_holds = False
         self.overrides: tuple[str, ...] = ()
 
@@ -49,102 +61,114 @@ class Candidate:
         """Takes the order's old remainder out of the worst case."""
         self.replacing, old = reservation, reservation.record.reserved
         self.replaced = {
-            gauge: (value * old, base * old, rise * old)
-            for _, gauge, value, base, rise, _ in reservation.effects
+            (meter, gauge.group): _Share(value * old, base * old, rise * old)
+            for meter, gauge, value, base, rise, _ in reservation.effects
         }
 
 
-def judge(request: Candidate, reference: Reference) -> list[Finding]:
+def judge(candidate: Candidate, reference: Reference) -> list[Finding]:
     findings: list[Finding] = []
-    order = request.order
-    if request.remainder:
-        _judge_ratios(request, reference, findings)
+    order = candidate.order
+    if candidate.remainder:
+        _judge_ratios(candidate, reference, findings)
         if order.side in REDUCING_SIDES or (order.collateral and order.side == "repo"):
-            findings += _judge_delivery(request, reference)
-    unjudged = unjudged_quantity(request) if request.amending else 0
+            findings += _judge_delivery(candidate, reference)
+    unjudged = unjudged_quantity(candidate) if candidate.amending else 0
     if order.quantity > unjudged:
-        objections = judge_order_rules(request.plan.order_rules, order, request.asset, request.portfolio)
-        if order.side in NEEDS_A_GOOD_BOOK and (doubt := doubt_about_book(request.portfolio)):
+        objections = judge_order_rules(
+            candidate.plan.order_rules, order, candidate.asset, candidate.portfolio
+        )
+        if order.side in NEEDS_A_GOOD_BOOK and (doubt := doubt_about_book(candidate.portfolio)):
             objections.append(Finding(BOOK, "hold", doubt))
         if objections:
             findings += [found._replace(allowed=max(found.allowed, unjudged)) for found in objections]
-    return _that_count(request, findings) if findings else findings
+    return _that_count(candidate, findings) if findings else findings
 
 
-def _that_count(request: Candidate, findings: list[Finding]) -> list[Finding]:
-    portfolio = request.portfolio
+def _that_count(candidate: Candidate, findings: list[Finding]) -> list[Finding]:
+    """Less what is overridden, waived or already approved. What would hold an order blocks an amend."""
+    portfolio = candidate.portfolio
     return [
-        finding._replace(action="block") if request.amending and finding.action == "hold" else finding
+        finding._replace(action="block") if candidate.amending and finding.action == "hold" else finding
         for finding in findings
-        if finding.rule.id not in request.overrides
+        if finding.rule.id not in candidate.overrides
         and not (
             finding.rule.id in portfolio.waivers and portfolio.rules.get(finding.rule.id) is finding.rule
         )
-        and not (request.without_holds and finding.action == "hold")
+        and not (candidate.without_holds and finding.action == "hold")
     ]
 
 
-def unjudged_quantity(request: Candidate) -> int:
+def unjudged_quantity(candidate: Candidate) -> int:
     """Order rules leave an amend alone unless its quantity, or its quantity * price, rises."""
-    assert request.replacing is not None
-    old = request.replacing.record.order
-    if request.asset.is_contract:
+    assert candidate.replacing is not None
+    old = candidate.replacing.record.order
+    if candidate.asset.is_contract:
         return old.quantity
-    return min(old.quantity, old.quantity * old.price // request.order.price)
+    return min(old.quantity, old.quantity * old.price // candidate.order.price)
 
 
-def worst_case(request: Candidate, effect: Effect) -> tuple[int, int | None]:
+def worst_case(candidate: Candidate, effect: Effect) -> tuple[int, int | None]:
     """The value and the base if this request and every open adverse order filled."""
     meter, gauge, unit_value, unit_base, _, _ = effect
     value, base = meter.read(gauge)
-    value += gauge.reserved_value + unit_value * request.remainder
+    value += gauge.reserved_value + unit_value * candidate.remainder
     if base is not None and (unit_base or gauge.reserved_base):
-        base += gauge.reserved_base + unit_base * request.remainder
-    if request.replaced and gauge in request.replaced:
-        old_value, old_base, _ = request.replaced[gauge]
-        return value - old_value, None if base is None else base - old_base
+        base += gauge.reserved_base + unit_base * candidate.remainder
+    if candidate.replaced and (old := candidate.replaced.get((meter, gauge.group))):
+        return value - old.value, None if base is None else base - old.base
     return value, base
 
 
-def tolerated_rise(request: Candidate, gauge: Gauge) -> int:
+def tolerated_rise(candidate: Candidate, effect: Effect) -> int:
     """A ratio rule leaves an amend alone unless it is more adverse than the old remainder."""
-    return request.replaced.get(gauge, _NOTHING)[2] if request.amending and request.replaced else 0
+    if not (candidate.amending and candidate.replaced):
+        return 0
+    meter, gauge, *_ = effect
+    return candidate.replaced.get((meter, gauge.group), _NO_SHARE).rise
 
 
-def _judge_ratios(request: Candidate, reference: Reference, findings: list[Finding]) -> None:
-    remainder = request.remainder
-    for effect in request.effects:
+def _judge_ratios(candidate: Candidate, reference: Reference, findings: list[Finding]) -> None:
+    remainder = candidate.remainder
+    for effect in candidate.effects:
         meter, gauge, unit_value, unit_base, rise, unsure = effect
         base = meter.fund_base if meter.sizes is None else meter.sizes.get(gauge.group)
         reading = None
         if base is not None and not (unsure or gauge.group is None or (gauge.unsure and meter.weighted_by)):
-            # Most orders stop here, so the usual form of `worst_case` is written out.
+            # `worst_case` in its usual form, written out because every order comes this way.
             value = meter.fund_value + gauge.value + gauge.reserved_value + unit_value * remainder
             if gauge.base or gauge.reserved_base or unit_base:
                 base += gauge.base + gauge.reserved_base + unit_base * remainder
-            if request.replaced:
-                value, base = worst_case(request, effect)
+            if candidate.replaced:
+                value, base = worst_case(candidate, effect)
                 assert base is not None
             if meter.sign * (value * RATE - meter.warning * base) <= 0:
                 continue
             reading = Reading(value, base, meter.limit, meter.excess(value, base))
-        if rise * remainder > tolerated_rise(request, gauge):
-            findings.append(_ratio_finding(request, effect, reading, reference))
+        if rise * remainder > tolerated_rise(candidate, effect):
+            findings.append(_ratio_finding(candidate, effect, reading, reference))
 
 
 def _ratio_finding(
-    request: Candidate, effect: Effect, reading: Reading | None, reference: Reference
+    candidate: Candidate, effect: Effect, reading: Reading | None, reference: Reference
 ) -> Finding:
     meter, gauge, _, _, rise, _ = effect
-    rule, room = meter.rule, tolerated_rise(request, gauge)
-    group = reference.group_name(meter.per, request.asset.groups[meter.per])
+    rule, room = meter.rule, tolerated_rise(candidate, effect)
+    group = reference.group_name(meter.per, candidate.asset.groups[meter.per])
     if reading is None:
         fact = missing_fact(meter.rule, gauge.group, meter.read(gauge)[1])
         message = Message(
-            "ratio.cannot_check", subject=subject(rule, group), instrument=request.asset.name, fact=fact
+            "ratio.cannot_check", subject=subject(rule, group), instrument=candidate.asset.name, fact=fact
         )
-        return Finding(rule, action_of(rule, True), message, request.filled + room // rise, True, group)
-    room = max(room, rise * request.remainder - reading.excess)
+        return Finding(
+            rule,
+            action_of(rule, True),
+            message,
+            allowed=candidate.filled + room // rise,
+            missing_data=True,
+            group=group,
+        )
+    room = max(room, rise * candidate.remainder - reading.excess)
     alone = not (gauge.reserved_value or gauge.reserved_base)
     if rule is CASH_CHECK:
         message = Message(
@@ -158,7 +182,9 @@ def _ratio_finding(
             about=subject(rule, group),
         )
     action = rule.action if reading.excess > 0 else "warn"
-    return Finding(rule, action, message, request.filled + room // rise, False, group, reading)
+    return Finding(
+        rule, action, message, allowed=candidate.filled + room // rise, group=group, reading=reading
+    )
 
 
 def applies(rule: OrderRule, order: Order, asset: Asset) -> bool:
@@ -188,17 +214,17 @@ def doubt_about_book(portfolio: Portfolio) -> Message | None:
     return None
 
 
-def deliveries(request: Candidate) -> list[tuple[Name, int, int, int]]:
+def deliveries(candidate: Candidate) -> list[tuple[Name, int, int, int]]:
     """For each holding that the request draws on: its name, and what is wanted, otherwise taken, and held."""
-    order, portfolio = request.order, request.portfolio
+    order, portfolio = candidate.order, candidate.portfolio
     if order.side == "repo":
         wanted, direction = dict(by_instrument(order.collateral)), LONG
     elif order.side in REDUCING_SIDES and order.instrument:
-        wanted, direction = {order.instrument: request.remainder}, SHORT if request.asset.short else LONG
+        wanted, direction = {order.instrument: candidate.remainder}, SHORT if candidate.asset.short else LONG
     else:
         return []
-    # Only an order that the gate already knows can be what has locked its own collateral.
-    own_contract = contract_name(request.date, order.id) if request.replacing or request.filled else ""
+    # An order that is judged again has already locked its collateral, which must not count against it.
+    own_contract = contract_name(candidate.date, order.id) if candidate.replacing or candidate.filled else ""
     working, rows = portfolio.reservations.working, []
     for name, quantity in wanted.items():
         position = portfolio.book.positions.get((name, direction))
@@ -208,8 +234,8 @@ def deliveries(request: Candidate) -> list[tuple[Name, int, int, int]]:
         else:
             taken += working.get((name, "sell"), 0) + working.get((name, "sell_close"), 0)
             taken += portfolio.locks.locked(name, own_contract)
-        if request.replacing and order.side != "repo":
-            taken -= request.replacing.record.reserved
+        if candidate.replacing and order.side != "repo":
+            taken -= candidate.replacing.record.reserved
         rows.append((name, quantity, taken, position.quantity if position else 0))
     return rows
 
@@ -219,13 +245,13 @@ def delivery_reading(wanted: int, taken: int, held: int) -> Reading:
     return Reading(value, base, RATE, (value - base) * RATE)
 
 
-def _judge_delivery(request: Candidate, reference: Reference) -> list[Finding]:
-    pledging = request.order.side == "repo"
-    tolerated = request.replacing.record.reserved if request.amending and request.replacing else 0
-    if request.amending and (pledging or request.remainder <= tolerated):
+def _judge_delivery(candidate: Candidate, reference: Reference) -> list[Finding]:
+    pledging = candidate.order.side == "repo"
+    tolerated = candidate.replacing.record.reserved if candidate.amending and candidate.replacing else 0
+    if candidate.amending and (pledging or candidate.remainder <= tolerated):
         return []
     findings = []
-    for name, wanted, taken, held in deliveries(request):
+    for name, wanted, taken, held in deliveries(candidate):
         if wanted + taken > held:
             group, free = reference.asset(name).name, max(0, held - taken)
             message = Message(
@@ -236,7 +262,7 @@ def _judge_delivery(request: Candidate, reference: Reference) -> list[Finding]:
                 held=plain(held, ONE, ","),
                 taken=plain(taken, ONE, ","),
             )
-            allowed = 0 if pledging else request.filled + max(free, tolerated)
+            allowed = 0 if pledging else candidate.filled + max(free, tolerated)
             reading = delivery_reading(wanted, taken, held)
-            findings.append(Finding(OVERSELL, "block", message, allowed, False, group, reading))
+            findings.append(Finding(OVERSELL, "block", message, allowed, group=group, reading=reading))
     return findings

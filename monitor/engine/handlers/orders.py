@@ -95,13 +95,17 @@ class OpenOrders:
         """Tells the desk of open orders that would now be blocked, once for each rule."""
         records = {(record.date, record.order.id): record for record, _ in reservations if record.is_open}
         for _, record in sorted(records.items()):
-            request = candidate_again(self._state, record, record.order)
-            request.overrides = record.overrides
-            findings = [found for found in judge(request, self._state.reference) if found.action == "block"]
+            candidate = candidate_again(self._state, record, record.order)
+            candidate.overrides = record.overrides
+            findings = [found for found in judge(candidate, self._state.reference) if found.action == "block"]
             rules = tuple(sorted({finding.rule.id for finding in findings}))
             if not set(rules) <= set(record.invalidated_by):
                 findings = one_per_rule_and_group(findings)
-                fields = {"order": record.order.id, "order_date": record.date, "fund": request.portfolio.name}
+                fields = {
+                    "order": record.order.id,
+                    "order_date": record.date,
+                    "fund": candidate.portfolio.name,
+                }
                 message = Message("order.invalidated", hit=findings[0].message)
                 hits = [finding.hit(self._out) for finding in findings]
                 self._out.alert("order_invalidated", {**fields, "hits": hits, "message": message})

@@ -132,10 +132,11 @@ class Trades:
 
     def _trigger(self, portfolio: Portfolio, trade: Order, asset: Asset, movement: Movement) -> Trigger:
         trade = trade._replace(side="buy") if trade.side == "ipo" else trade  # An allotment is a purchase.
-        effects = effects_of(trade, *portfolio.weigh(trade, asset)[1])
+        _, basis = portfolio.weigh(trade, asset)
+        effects = effects_of(trade, *basis)
         key = movement.contracts[0].id if movement.contracts else asset.key
         acquired = None if trade.side in REDUCING_SIDES else (portfolio.key, key)
-        return Trigger(adverse=[effect[1] for effect in effects], acquired=acquired)
+        return Trigger(adverse=[(meter, gauge.group) for meter, gauge, *_ in effects], acquired=acquired)
 
     def _book(self, portfolio: Portfolio, trade: Order, movement: Movement) -> None:
         reference = self._state.reference

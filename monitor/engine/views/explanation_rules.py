@@ -88,7 +88,7 @@ class _Inquiry:
         counted = {weight.meter for weight in portfolio.exposure.classifier.shape_of(request.asset).weights}
         for meter in (*portfolio.meters, *portfolio.layout.shared, *cash):
             effect = effects.get(meter)
-            if effect and effect[4] * request.remainder > tolerated_rise(request, effect[1]):
+            if effect and effect[4] * request.remainder > tolerated_rise(request, effect):
                 yield self._ratio_row(effect)
             elif meter.level is None:
                 yield not_judged(meter.rule, "not_in_force")

@@ -20,7 +20,7 @@ _NO_CASES: Mapping[Group, LimitState] = {}
 class Trigger(NamedTuple):
     """What the event was, as far as a breach's cause depends on it."""
 
-    adverse: Collection[Gauge] = ()  # To which a fill was adverse.
+    adverse: Collection[tuple[Meter, Group]] = ()  # To which a fill was adverse.
     acquired: tuple[str, str] | None = None  # The fund and the holding that a fill added to.
     closing: bool = False
     begun: Collection[Meter | LimitKey] = ()  # What came into force with a `day`.
@@ -168,7 +168,7 @@ def _ratio_observation(readings: list[GroupReading], trigger: Trigger) -> Observ
     if worst is None:
         return Observation(None)
     exceeded = [reading for reading in readings if reading.exceeded]
-    filled = any(reading.meter.gauges.get(reading.group) in trigger.adverse for reading in exceeded)
+    filled = any((reading.meter, reading.group) in trigger.adverse for reading in exceeded)
     tightened = any(reading.meter in trigger.tightened for reading in exceeded)
     return Observation(
         worst.meter.rule,
