@@ -60,13 +60,15 @@ class Outbox:
         self.outputs.append(Output(OUTPUT_KINDS[kind].topic, self.manager, body, kind))
 
     def reject(self, event: Decoded, error: InvalidEvent) -> None:
-        code = self.code_of(error.message) if isinstance(error.cause, Message) else {}
-        body = self._encode("reject", {"reason": str(error), "field": error.field, **code, **_echo(event)})
+        message = error.message
+        body = self._encode(
+            "reject", {"reason": message, "field": error.field, **self.code_of(message), **_echo(event)}
+        )
         self.outputs.append(Output(REJECTS, self.manager, body, "reject"))
 
     def code_of(self, message: Message) -> Mapping[str, object]:
         """The fields that go with a message, under the version in force."""
-        return message.coded() if self.with_codes and isinstance(message, Message) else {}
+        return message.coded() if self.with_codes else {}
 
     def _encode(self, output_type: str, fields: Json) -> bytes:
         return orjson.dumps(

@@ -61,11 +61,7 @@ def obstacle(stale: Message | None, unknown: Message | None) -> list[Finding]:
 
 def finding_of(rule: Rule, objection: Objection) -> Finding:
     message, missing_data, allowed = objection
-    return Finding(rule, action_of(rule, missing_data), headed(message, subject(rule)), allowed, missing_data)
-
-
-def headed(message: str, heading: Message) -> Message:
-    return message.about(heading) if isinstance(message, Message) else f"{heading}: {message}"  # type: ignore[return-value]
+    return Finding(rule, action_of(rule, missing_data), message.about(subject(rule)), allowed, missing_data)
 
 
 def verdict_of(findings: list[Finding]) -> str:

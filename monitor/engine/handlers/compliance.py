@@ -119,7 +119,7 @@ def _compile(name: str, text: str, shipped: Attachments, field: str) -> Rulebook
     try:
         return compile_rulebook(name, text, shipped.get(COMMON, ""))
     except RulebookError as error:
-        raise InvalidEvent(field, error.args[0]) from None
+        raise InvalidEvent(field, error.message) from None
 
 
 def _check_open_periods(terms: FundTerms) -> None:
