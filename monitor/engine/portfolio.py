@@ -125,7 +125,7 @@ class Portfolio:
         """The rules that can judge the order, and what its effects follow from."""
         classifier = self.exposure.classifier
         shape = classifier.known.get(asset)
-        plan = (classifier.shape_of(asset) if shape is None else shape)[order.side]
+        plan = (classifier.shape_of(asset) if shape is None else shape).plan_for(order.side)
         mark = self._reference.marks.get(asset.key)
         return plan, Basis(plan.legs, asset, None if mark is None else mark.price)
 
@@ -140,7 +140,7 @@ class Portfolio:
         if instrument not in self.reservations.by_instrument:
             self._join_holders(instrument)
         self.reservations.add(
-            instrument, record, basis, effects_of(order, *basis) if effects is None else effects
+            instrument, record, basis, effects_of(order, basis) if effects is None else effects
         )
 
     def update(self, record: OrderRecord) -> None:

@@ -19,6 +19,7 @@ RATE = 10**10
 MAX_WHOLE_DIGITS = 18
 MAX_NUMBER_LENGTH = 64
 
+_TEN_TO = [10**places for places in range(11)]
 _CEILING = 10**MAX_WHOLE_DIGITS
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _NEEDS_NO_ROUNDING = re.compile(rf"(\d{{1,{MAX_WHOLE_DIGITS}}})\.(\d{{1,8}})", re.ASCII)
@@ -62,11 +63,16 @@ def divide_half_up(numerator: int, denominator: int) -> int:
 
 
 def fixed(numerator: int, denominator: int, places: int, grouping: str = "") -> str:
-    """The quotient with exactly `places` decimals. A `grouping` of "," separates thousands."""
-    rounded = divide_half_up(numerator * 10**places, denominator)
-    whole, fraction = divmod(abs(rounded), 10**places)
-    sign = "-" if rounded < 0 else ""
-    return f"{sign}{whole:{grouping}}.{fraction:0{places}}" if places else f"{sign}{whole:{grouping}}"
+    """The quotient with exactly `places` decimals, up to ten. A `grouping` of "," separates thousands."""
+    # `divide_half_up` is written out, since a blocked order prints some twenty figures.
+    rounded = (_TEN_TO[places] * abs(numerator) + (denominator >> 1)) // denominator
+    digits = str(rounded).zfill(places + 1)
+    whole = digits[:-places] if places else digits
+    if grouping:
+        whole = format(int(whole), grouping)
+    if numerator < 0 and rounded:
+        whole = "-" + whole
+    return f"{whole}.{digits[-places:]}" if places else whole
 
 
 def plain(number: int, scale: int = ONE, grouping: str = "") -> str:
@@ -74,6 +80,7 @@ def plain(number: int, scale: int = ONE, grouping: str = "") -> str:
     return fixed(number, scale, 10, grouping).rstrip("0").rstrip(".")
 
 
+@lru_cache(maxsize=1 << 8)  # A base, such as NAV, recurs from one hit to the next.
 def money(amount: int, grouping: str = "") -> str:
     return fixed(amount, AMOUNT, 2, grouping)
 
@@ -82,6 +89,7 @@ def ratio(value: int, base: int) -> str | None:
     return fixed(value, base, 6) if base > 0 else None
 
 
+@lru_cache(maxsize=1 << 10)
 def rate(limit: int) -> str:
     """A limit with at least two decimals: 0.10, 1.40, 0.005."""
     whole, _, fraction = plain(limit, RATE).partition(".")

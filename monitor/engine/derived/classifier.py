@@ -49,11 +49,12 @@ class SidePlan(NamedTuple):
     order_rules: tuple[OrderRule, ...]
 
 
-class Shape(dict[str, SidePlan]):
+class Shape:
     """All assets that a fund's rules cannot tell apart. It gives the plan for each side."""
 
     def __init__(self, meters: list[Meter], order_rules: list[OrderRule], answers: Answers, kind: str | None):
         self._meters, self._answers = meters, answers
+        self._plans: dict[str, SidePlan] = {}
         weights = (_weigh(meter, answers, 1) for meter in meters)
         self.weights = tuple(w for w in weights if w.value or w.base or w.unsure)
         # None where a price does more than scale its market value.
@@ -73,12 +74,15 @@ class Shape(dict[str, SidePlan]):
         }
         self._order_rules = [r for r in selected if r.id in self.ineligible or not isinstance(r, HoldingRule)]
 
-    def __missing__(self, side: str) -> SidePlan:
+    def plan_for(self, side: str) -> SidePlan:
+        return self._plans.get(side) or self._make_plan(side)
+
+    def _make_plan(self, side: str) -> SidePlan:
         meters = [] if side == "ipo" else self._meters  # Only order rules judge an application.
         direction = -1 if side in REDUCING_SIDES else 1
         legs = [leg_of(_weigh(meter, self._answers, direction), side) for meter in meters if meter.level]
         rules = [rule for rule in self._order_rules if side in rule.sides]
-        plan = self[side] = SidePlan(tuple(filter(_can_be_adverse, legs)), tuple(rules))
+        plan = self._plans[side] = SidePlan(tuple(filter(_can_be_adverse, legs)), tuple(rules))
         return plan
 
 

@@ -1,5 +1,6 @@
 """Open orders, counted at their worst case in every gauge that they are adverse to."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from monitor.engine.derived.classifier import Leg
@@ -19,11 +20,21 @@ Effect = tuple[Meter, Gauge, int, int, int, bool]
 CONTRACTS = ""
 
 
-def effects_of(order: Order, legs: tuple[Leg, ...], asset: Asset, mark: int | None) -> list[Effect]:
+@dataclass(slots=True)
+class Basis:
+    """What an order's effects follow from."""
+
+    legs: tuple[Leg, ...]
+    asset: Asset
+    mark: int | None
+
+
+def effects_of(order: Order, basis: Basis) -> list[Effect]:
     """The adverse ones. Holdings count at their marks, and cash and turnover at the order's price.
 
     A group that has no gauge yet gets an empty one that its meter does not keep: judging stores nothing.
     """
+    asset, mark = basis.asset, basis.mark
     if asset.is_contract:
         measures, flow = (PER_UNIT, PER_UNIT, 0), PER_UNIT
     else:
@@ -31,13 +42,17 @@ def effects_of(order: Order, legs: tuple[Leg, ...], asset: Asset, mark: int | No
         traded = order.price * size
         worth = traded if mark is None else mark * size
         measures = (worth, PER_UNIT, traded)
-        flow = worth // ONE * asset.margin_rate if asset.kind == FUTURE else traded + order.accrued * size
+        if asset.kind == FUTURE:
+            flow = worth // ONE * asset.margin_rate
+        else:
+            flow = traded + order.accrued * size if order.accrued else traded
     effects = []
     groups = asset.groups
-    for meter, value_weight, base_weight, value_flow, base_flow, unsure in legs:
+    for meter, value_weight, base_weight, value_flow, base_flow, unsure in basis.legs:
         value = value_flow and value_flow * flow
         if value_weight and meter.weighted_by is None:
-            value += value_weight * measures[meter.measure_index]
+            measure = measures[meter.measure_index]
+            value = measure if value_weight == 1 and not value else value + value_weight * measure
         elif value_weight:
             value += value_weight * meter.measure(asset, measures)
         if base_weight or base_flow:
@@ -53,14 +68,6 @@ def effects_of(order: Order, legs: tuple[Leg, ...], asset: Asset, mark: int | No
     return effects
 
 
-class Basis(NamedTuple):
-    """What an order's effects follow from."""
-
-    legs: tuple[Leg, ...]
-    asset: Asset
-    mark: int | None
-
-
 class Reservation(NamedTuple):
     record: OrderRecord
     basis: Basis
@@ -68,7 +75,7 @@ class Reservation(NamedTuple):
     @property
     def effects(self) -> list[Effect]:
         """Worked out again when they are wanted: kept, they would double the size of an open order."""
-        return effects_of(self.record.order, *self.basis)
+        return effects_of(self.record.order, self.basis)
 
 
 def instrument_of(order: Order) -> str:
@@ -111,10 +118,10 @@ class Reservations:
         self._count(instrument, record, reservation.effects, -1)
 
     def _count(self, instrument: str, record: OrderRecord, effects: list[Effect], sign: int) -> None:
-        order, quantity = record.order, sign * record.reserved
+        order, quantity = record.order, record.reserved if sign > 0 else -record.reserved
         self.count += sign
         for meter, seen, value, base, _, _ in effects:
-            gauge = meter.gauges[seen.group]
+            gauge = meter.gauges.setdefault(seen.group, seen)
             gauge.reserved_value += value * quantity
             if base:
                 gauge.reserved_base += base * quantity

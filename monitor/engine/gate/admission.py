@@ -57,9 +57,10 @@ def check_fields_for_side(order: Order) -> None:
 def check_side_fits(order: Order, state: State) -> None:
     """For a fill too."""
     instrument = state.reference.instruments.get(order.instrument or "")
-    if instrument is None or order.side in CONTRACT_SIDES:
+    side = order.side
+    if instrument is None or side in CONTRACT_SIDES:
         return
-    side, kind = order.side, instrument.kind
+    kind = instrument.kind
     if (side in FUTURES_SIDES) != (kind == FUTURE) or (side == "ipo" and kind != "stock"):
         raise InvalidEvent(
             "side",

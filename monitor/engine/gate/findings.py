@@ -65,7 +65,7 @@ def finding_of(rule: Rule, objection: Objection) -> Finding:
 
 
 def verdict_of(findings: list[Finding]) -> str:
-    return max((finding.action for finding in findings), key=SEVERITY.__getitem__, default="pass")
+    return max([finding.action for finding in findings], key=SEVERITY.__getitem__, default="pass")
 
 
 def max_quantity(findings: list[Finding], filled: int) -> str:
@@ -75,6 +75,8 @@ def max_quantity(findings: list[Finding], filled: int) -> str:
 
 def one_per_rule_and_group(findings: list[Finding]) -> list[Finding]:
     """Where rulebooks define a manager-wide rule differently, the greatest excess speaks for all."""
+    if len(findings) == 1:
+        return findings
 
     def gravity(finding: Finding) -> tuple[int, bool, int]:
         return (

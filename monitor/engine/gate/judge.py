@@ -51,7 +51,7 @@ class Candidate:
         self.filled = filled
         self.remainder = order.quantity - filled if filled < order.quantity else 0
         self.plan, self.basis = portfolio.weigh(order, asset)
-        self.effects = effects_of(order, *self.basis)
+        self.effects = effects_of(order, self.basis)
         self.replacing: Reservation | None = None
         self.replaced: dict[tuple[Meter, str | None], _Share] | None = None
         self.amending = self.without_holds = False
@@ -80,14 +80,17 @@ def judge(candidate: Candidate, reference: Reference) -> list[Finding]:
         )
         if order.side in NEEDS_A_GOOD_BOOK and (doubt := doubt_about_book(candidate.portfolio)):
             objections.append(Finding(BOOK, "hold", doubt))
-        if objections:
-            findings += [found._replace(allowed=max(found.allowed, unjudged)) for found in objections]
+        if unjudged:
+            objections = [found._replace(allowed=max(found.allowed, unjudged)) for found in objections]
+        findings += objections
     return _that_count(candidate, findings) if findings else findings
 
 
 def _that_count(candidate: Candidate, findings: list[Finding]) -> list[Finding]:
     """Less what is overridden, waived or already approved. What would hold an order blocks an amend."""
     portfolio = candidate.portfolio
+    if not (candidate.amending or candidate.overrides or candidate.without_holds or portfolio.waivers):
+        return findings
     return [
         finding._replace(action="block") if candidate.amending and finding.action == "hold" else finding
         for finding in findings
@@ -129,20 +132,23 @@ def tolerated_rise(candidate: Candidate, effect: Effect) -> int:
 
 
 def _judge_ratios(candidate: Candidate, reference: Reference, findings: list[Finding]) -> None:
-    remainder = candidate.remainder
+    remainder, replaced = candidate.remainder, candidate.replaced
     for effect in candidate.effects:
         meter, gauge, unit_value, unit_base, rise, unsure = effect
         base = meter.fund_base if meter.sizes is None else meter.sizes.get(gauge.group)
         reading = None
         if base is not None and not (unsure or gauge.group is None or (gauge.unsure and meter.weighted_by)):
             # `worst_case` in its usual form, written out because every order comes this way.
-            value = meter.fund_value + gauge.value + gauge.reserved_value + unit_value * remainder
+            value = gauge.value + gauge.reserved_value + unit_value * remainder
+            if meter.fund_value:
+                value += meter.fund_value
             if gauge.base or gauge.reserved_base or unit_base:
                 base += gauge.base + gauge.reserved_base + unit_base * remainder
-            if candidate.replaced:
+            if replaced:
                 value, base = worst_case(candidate, effect)
                 assert base is not None
-            if meter.sign * (value * RATE - meter.warning * base) <= 0:
+            used, quiet = value * RATE, meter.warning * base
+            if used <= quiet if meter.sign > 0 else used >= quiet:
                 continue
             reading = Reading(value, base, meter.limit, meter.excess(value, base))
         if rise * remainder > tolerated_rise(candidate, effect):
@@ -187,16 +193,21 @@ def _ratio_finding(
     )
 
 
+def is_interbank(order: Order, asset: Asset) -> bool:
+    return not order.primary and (asset.market == "interbank" or order.market == "interbank")
+
+
 def applies(rule: OrderRule, order: Order, asset: Asset) -> bool:
-    return not rule.interbank_only or (not order.primary and "interbank" in (asset.market, order.market))
+    return not rule.interbank_only or is_interbank(order, asset)
 
 
 def judge_order_rules(
     rules: tuple[OrderRule, ...], order: Order, asset: Asset, portfolio: Portfolio
 ) -> list[Finding]:
     findings = []
+    interbank = is_interbank(order, asset)
     for rule in rules:
-        if rule.interbank_only and not applies(rule, order, asset):
+        if rule.interbank_only and not interbank:
             continue
         objection = rule.check.judge(order, asset, portfolio)
         if objection is not None:

@@ -133,7 +133,7 @@ class Trades:
     def _trigger(self, portfolio: Portfolio, trade: Order, asset: Asset, movement: Movement) -> Trigger:
         trade = trade._replace(side="buy") if trade.side == "ipo" else trade  # An allotment is a purchase.
         _, basis = portfolio.weigh(trade, asset)
-        effects = effects_of(trade, *basis)
+        effects = effects_of(trade, basis)
         key = movement.contracts[0].id if movement.contracts else asset.key
         acquired = None if trade.side in REDUCING_SIDES else (portfolio.key, key)
         return Trigger(adverse=[(meter, gauge.group) for meter, gauge, *_ in effects], acquired=acquired)

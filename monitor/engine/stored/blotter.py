@@ -68,9 +68,9 @@ class OrderRecord(NamedTuple):
         return self.changed(today, filled=filled, reserved=reserved)
 
     def changed(self, today: Day, **fields: object) -> "OrderRecord":
-        record = self._replace(**fields)  # type: ignore[arg-type]
-        ended = None if record.reserved or record.status == HELD else record.ended or today
-        return record if ended == record.ended else record._replace(ended=ended)
+        """With these fields changed, and `ended` to match."""
+        is_live = fields.get("reserved", self.reserved) or fields.get("status", self.status) == HELD
+        return self._replace(**fields, ended=None if is_live else self.ended or today)  # type: ignore[arg-type]
 
 
 def approved_order(order: Order, date: Day, decision: bytes) -> OrderRecord:

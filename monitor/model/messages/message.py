@@ -1,6 +1,6 @@
 """A sentence that remembers how it was made, so that it can be made again in Chinese."""
 
-from typing import Self, TypedDict
+from typing import Any, Self, TypedDict
 
 from monitor.model.messages import alerts, checks, hits, reading, rejects, rulebooks
 
@@ -26,14 +26,15 @@ class Message(str):
     The argument `about` is in no template: it heads the text, before a colon.
     """
 
-    __slots__ = ("args", "code")
+    __slots__ = ("_coded", "args", "code")
     code: str
     args: dict[str, str | int]
+    _coded: Coded | None
 
     def __new__(cls, code: str, /, **args: str | int) -> Self:
         text = CATALOGUE[code][0].format_map(args)
         message = str.__new__(cls, f"{args['about']}: {text}" if "about" in args else text)
-        message.code, message.args = code, args
+        message.code, message.args, message._coded = code, args, None
         return message
 
     def about(self, heading: str) -> "Message":
@@ -43,5 +44,11 @@ class Message(str):
         return Message(self.code, **{**self.args, "about": heading})
 
     def coded(self) -> Coded:
-        args = {name: arg.coded() if type(arg) is Message else arg for name, arg in self.args.items()}
-        return {"code": self.code, "args": args}
+        """Made once, so the result is shared and must not be changed."""
+        if self._coded is None:
+            args: dict[str, Any] = self.args.copy()
+            for name, arg in self.args.items():
+                if type(arg) is Message:
+                    args[name] = arg.coded()
+            self._coded = {"code": self.code, "args": args}
+        return self._coded
