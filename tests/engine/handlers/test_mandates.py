@@ -90,7 +90,7 @@ def test_a_fill_on_which_the_engine_fails_blocks_its_fund_until_compliance_resum
     world.fund("G")
     world.value({"GOV": 850 * MILLION}, fund="G", cash=150 * MILLION)
     world.order("buy", "X1", 5, id="1")
-    outputs = world.manager.refuse(decode(b'{"type":"fill","id":"f","order":"1"}'), "KeyError")
+    outputs = world.manager.refuse(decode(b'{"type":"fill","id":"f","order":"1"}'))
     assert [output.label for output in outputs] == ["reject", "engine_fault"]
     assert orjson.loads(outputs[1].body)["fund"] == "F"
     assert hits(world.ask("sell", "GOV", 1)) == {"reference": "block"}
@@ -102,12 +102,12 @@ def test_a_fill_on_which_the_engine_fails_blocks_its_fund_until_compliance_resum
 def test_a_price_on_which_the_engine_fails_blocks_every_fund_and_each_can_resume_alone(world):
     world.fund("G")
     world.value({"GOV": 850 * MILLION}, fund="G", cash=150 * MILLION)
-    world.manager.refuse(decode(b'{"type":"price"}'), "KeyError")
+    world.manager.refuse(decode(b'{"type":"price"}'))
     world.do("resume", fund="F", by="c", reason="checked")
     assert [world.ask("sell", "GOV", 1, fund=fund)["verdict"] for fund in "FG"] == ["pass", "block"]
 
 
 def test_an_order_on_which_the_engine_fails_is_blocked_and_stops_no_other(world):
-    outputs = world.manager.refuse(decode(b'{"type":"order","id":"1","fund":"F"}'), "KeyError")
+    outputs = world.manager.refuse(decode(b'{"type":"order","id":"1","fund":"F"}'))
     assert [output.label for output in outputs] == ["block", "order_blocked", "reject", "engine_fault"]
     assert world.ask("sell", "GOV", 1)["verdict"] == "pass"

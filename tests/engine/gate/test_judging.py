@@ -1,0 +1,45 @@
+"""Judging a request stores nothing, and finds what applying it then finds."""
+
+import orjson
+import pytest
+
+from monitor.engine import snapshot
+from monitor.engine.gate.findings import verdict_of
+from monitor.engine.replay import Replay
+from monitor.model.wire import decode
+from tests.support.sample_day import EVENTS
+from tests.support.scenarios import SCENARIOS, read_scenario
+
+STREAMS = {path.stem: [raw for raw, _ in read_scenario(path)] for path in SCENARIOS}
+STREAMS["every type of event"] = list(map(orjson.dumps, EVENTS))
+
+
+def everything_in(manager):
+    state = manager.state
+    meters = [meter for fund in state.portfolios.values() for meter in fund.meters] + [*state.shared.values()]
+    sums = [
+        (meter.key, group, gauge.value, gauge.base, gauge.reserved_value, gauge.reserved_base)
+        for meter in meters
+        for group, gauge in meter.gauges.items()
+    ]
+    reserved = [dict(fund.reservations.working) for fund in state.portfolios.values()]
+    holders = {instrument: list(funds) for instrument, funds in state.holders.items()}
+    return list(snapshot.capture(manager)), sums, reserved, holders, list(manager.out.outputs)
+
+
+@pytest.mark.parametrize("name", STREAMS)
+def test_judging_leaves_no_trace_and_agrees_with_the_decision(name):
+    replay, compared = Replay(), 0
+    for raw in STREAMS[name]:
+        event, judged = decode(raw), None
+        if manager := replay.managers.get(event.manager):
+            before = everything_in(manager)
+            judged = manager.judge(event)
+            assert everything_in(manager) == before
+        decisions = [output for output in replay.apply(raw) if output.topic == "decisions"]
+        if judged and not decisions[0].repeat and ("invalid", "block") not in decisions[0].hits:
+            _, judgement = judged
+            assert verdict_of(judgement.findings) == decisions[0].label
+            assert {(found.rule.id, found.action) for found in judgement.findings} >= set(decisions[0].hits)
+            compared += 1
+    assert compared or not any(b'"order"' in raw for raw in STREAMS[name])
