@@ -73,10 +73,8 @@ def test_a_later_type_of_event_is_unknown_and_never_suggested(monkeypatch):
     old, new = Manager("default", 1), Manager("default", 2)
     (reject,) = outputs_of(old, {"type": "payment", "id": "p1"})
     assert reject["reason"].startswith("type: 'payment' is not a type of event")
-    assert (
-        "payment"
-        not in outputs_of(old, {"type": "payments"})[0]["reason"].partition(": ")[2].partition(": ")[2]
-    )
+    assert "did you mean 'payment'" not in outputs_of(old, {"type": "payments"})[0]["reason"]
+    assert "did you mean 'payment'" in outputs_of(new, {"type": "payments"})[0]["reason"]
     assert [each["type"] for each in outputs_of(new, {"type": "payment", "id": "p1"})] == [
         "decision",
         "alert",

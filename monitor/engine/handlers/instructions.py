@@ -2,9 +2,17 @@
 
 from monitor.engine.gate.decisions import Judgement
 from monitor.engine.state import State
-from monitor.engine.stored.blotter import Answer
+from monitor.engine.stored.blotter import Answer, AnyRequest
 from monitor.model.dates import Day
 from monitor.model.events import Distribution, Payment
+
+
+def commit_answer(
+    state: State, request: AnyRequest, date: Day, judgement: Judgement, verdict: str, decision: bytes
+) -> None:
+    """Remembers the decision, for a repeat. One that never reached the rules is not remembered."""
+    if judgement.rulings is not None:
+        state.blotter.put_answer(date, Answer(request, decision, date))
 
 
 def commit_instruction(
@@ -15,8 +23,7 @@ def commit_instruction(
     verdict: str,
     decision: bytes,
 ) -> None:
-    if judgement.rulings is None:
-        return  # One that never reached the rules is not remembered.
-    state.blotter.put_answer(date, Answer(request, decision, date))
+    """An approved one also counts against the next: it takes cash, or is one of the year's distributions."""
+    commit_answer(state, request, date, judgement, verdict, decision)
     if verdict != "block":
         state.portfolios[request.fund].approve_instruction(date, request)
