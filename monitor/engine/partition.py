@@ -31,7 +31,7 @@ class Applied(NamedTuple):
 
 
 class EngineFault(Exception):
-    """The engine raised. The partition may be half changed, so it must be thrown away."""
+    """The engine raised. The partition may be half changed, so it must be thrown away. See `is_poison`."""
 
     def __init__(self, offset: int) -> None:
         super().__init__(f"the engine failed on the event at journal offset {offset}")
@@ -44,7 +44,7 @@ class WrongEngine(JournalError):
     def __init__(self, offset: int, needed: int) -> None:
         super().__init__(
             f"journal offset {offset} must be decided by engine version {needed}, "
-            f"and this release has version {ENGINE_VERSION}"
+            f"and this release has version {ENGINE_VERSION}; use a newer release"
         )
         self.offset = offset
         self.needed = needed
@@ -68,7 +68,24 @@ class Partition:
         self._high_water: dict[tuple[str | None, int], _HighWater] = {}
 
     def apply(self, offset: int, data: bytes) -> Applied | None:
-        """None for a record that is no new event: a mark, a repeat, or anything after a hole."""
+        """`admit`, and then `decide` if the record is a new event."""
+        entry = self.admit(offset, data)
+        return None if entry is None else self.decide(offset, entry, wire.decode(entry.raw))
+
+    def is_poison(self, offset: int, data: bytes) -> bool:
+        """Whether the engine fails on this record again. It uses the partition up.
+
+        This is the one way on from an `EngineFault`. Build the partition again up to the record, and ask.
+        Then build it once more and apply the record, with its offset among the `poisoned` if it is poison.
+        """
+        try:
+            self.apply(offset, data)
+        except EngineFault:
+            return True
+        return False
+
+    def admit(self, offset: int, data: bytes) -> Entry | None:
+        """Moves past a record. None if it is no new event: a mark, a repeat, or anything after a hole."""
         if offset != self.next_offset:
             raise JournalError(f"the journal lacks offset {self.next_offset}: the next record is {offset}")
         record = journal.decode(data)
@@ -81,15 +98,29 @@ class Partition:
         if self.engine > ENGINE_VERSION:
             raise WrongEngine(offset, self.engine)
         self.next_offset += 1
-        if not self._admit(record):
-            return None
-        event = wire.decode(record.raw)
+        return record if self._is_new(record) else None
+
+    def decide(self, offset: int, entry: Entry, event: wire.Decoded) -> Applied:
+        """Gives the event just admitted to its manager. A reader may leave out all of a manager's events."""
         try:
-            return Applied(offset, record, event, self._decide(offset, record, event))
+            manager = self.managers.get(event.manager) or self.manager_named(event.manager)
+            if manager is None:
+                outputs = _turn_away(offset, event, self.engine)
+            elif offset in self.poisoned:
+                outputs = manager.refuse(event)
+            else:
+                outputs = manager.apply(event, entry.topic, entry.received, entry.attachments)
         except MemoryError:
             raise  # Another machine might have had room, so this is never an answer.
         except Exception as error:
             raise EngineFault(offset) from error
+        return Applied(offset, entry, event, outputs)
+
+    def manager_named(self, name: str) -> Manager | None:
+        """It is made if it is new. None if there is no room for it."""
+        if name not in self.managers and (len(self.managers) < MAX_MANAGERS or name == wire.DEFAULT_MANAGER):
+            self.managers[name] = Manager(name, self.engine)
+        return self.managers.get(name)
 
     def _set_version(self, version: int) -> None:
         self.engine = version
@@ -97,7 +128,7 @@ class Partition:
             if manager.version != version:
                 manager.set_version(version)
 
-    def _admit(self, entry: Entry) -> bool:
+    def _is_new(self, entry: Entry) -> bool:
         if self.halted:
             return False
         source = (entry.topic, entry.partition)
@@ -121,16 +152,6 @@ class Partition:
             f"restart with --epoch {self.epoch + 1} to read the inbound topics again"
         )
         return False
-
-    def _decide(self, offset: int, entry: Entry, event: wire.Decoded) -> list[Output]:
-        manager = self.managers.get(event.manager)
-        if manager is None:
-            if len(self.managers) >= MAX_MANAGERS and event.manager != wire.DEFAULT_MANAGER:
-                return _turn_away(offset, event, self.engine)
-            manager = self.managers[event.manager] = Manager(event.manager, self.engine)
-        if offset in self.poisoned:
-            return manager.refuse(event)
-        return manager.apply(event, entry.topic, entry.received, entry.attachments)
 
     def capture(self) -> Iterator[bytes]:
         """The state as it is now, in small pieces. Events may be applied while they are read."""
@@ -165,6 +186,17 @@ class Partition:
         # The header wins: a snapshot taken at a mark may come from a release that lacks that version.
         partition._set_version(header["engine"])
         return partition
+
+
+def version_marked_by(data: bytes) -> int:
+    """0 unless the record is a sound mark. It is quick enough for a search through a journal."""
+    if b'"mark"' not in data[:20]:
+        return 0
+    try:
+        record = journal.decode(data)
+    except JournalError:
+        return 0  # Whoever applies it reports it.
+    return record.engine if isinstance(record, Mark) else 0
 
 
 def _turn_away(offset: int, event: wire.Decoded, version: int) -> list[Output]:

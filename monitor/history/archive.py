@@ -81,6 +81,8 @@ def _pieces(partition: int, offset: int, data: bytes) -> Iterator[Json]:
 
 
 class Archive:
+    """An exported journal, whose hash chain is checked each time that it is read."""
+
     def __init__(self, path: str, name: str) -> None:
         self.name = name
         self._path = path

@@ -4,17 +4,16 @@ from collections import Counter
 from collections.abc import Collection
 from functools import partial
 
-from monitor.engine.partition import WrongEngine
-from monitor.engine.versions import ENGINE_VERSION
+from monitor.engine.partition import WrongEngine, version_marked_by
+from monitor.engine.versions import ENGINE_VERSION, FIRST_VERSION
 from monitor.history.archive import Archive
 from monitor.history.comparison import Comparison
 from monitor.history.published import Published
 from monitor.history.replay import History
-from monitor.model import journal, wire
-from monitor.model.journal import JournalError, Mark
+from monitor.model import wire
+from monitor.model.journal import JournalError
 from monitor.model.outputs import Json
 
-OUTPUT_TOPICS = ("decisions", "alerts.orders", "alerts.breaches", "alerts.data", "rejects")
 MAX_LISTED_FINDINGS = 1000
 
 
@@ -49,6 +48,8 @@ def audit(
 
 
 class _Audit:
+    """One run: its findings, its totals, and the stretches that the marks divide each partition into."""
+
     def __init__(self, history: History) -> None:
         self.findings: list[Json] = []
         self.counts: Counter[str] = Counter()
@@ -126,19 +127,9 @@ class _Audit:
 
     def _note_stretch(self, partition: int, offset: int, data: bytes) -> None:
         stretch = self._stretch.get(partition)
-        engine = max(stretch["engine_version"] if stretch else 1, _marked_version(data))
+        engine = max(stretch["engine_version"] if stretch else FIRST_VERSION, version_marked_by(data))
         if stretch is None or engine != stretch["engine_version"]:
             stretch = self._stretch[partition] = {"partition": partition, "engine_version": engine}
             stretch["first_offset"] = offset
             self.stretches.append(stretch)
         stretch["last_offset"] = offset
-
-
-def _marked_version(data: bytes) -> int:
-    if b'"mark"' not in data[:20]:
-        return 0
-    try:
-        record = journal.decode(data)
-    except JournalError:
-        return 0  # The replay reports it.
-    return record.engine if isinstance(record, Mark) else 0

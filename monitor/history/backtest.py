@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 import orjson
 
 from monitor.engine.manager import Manager
+from monitor.engine.off_record import apply_off_record
 from monitor.engine.views import status
 from monitor.engine.views.breaches import open_breaches
 from monitor.history.replay import History, Step
 from monitor.model.dates import Day
 from monitor.model.errors import UserError, quote, suggest
 from monitor.model.names import fold
+from monitor.model.output_kinds import DECISIONS, REJECTS
 from monitor.model.outputs import Json, Output
 from monitor.model.wire import Decoded, decode
 from monitor.rules.rulebook import Rulebook
@@ -36,13 +38,16 @@ def try_rulebook(history: History, rulebook: Rulebook, placement: Placement, sin
             trials[name] = _Trial(name, rulebook, placement, since or "")
         trials[name].follow(step)
     actual = history.manager()
+    known = status.fund_names(actual)
     for fund in placement.funds:
-        if fold(fund) not in actual.state.portfolios:
-            raise UserError(f"there is no fund {quote(fund)}: {suggest(fund, status.fund_names(actual))}")
+        if fold(fund) not in map(fold, known):
+            raise UserError(f"there is no fund {quote(fund)}: {suggest(fund, known)}")
     return trials[actual.name].report(actual)
 
 
 class _Trial:
+    """A second manager, which gets one manager's events under the same versions, but has the new rulebook."""
+
     def __init__(self, manager: str, rulebook: Rulebook, placement: Placement, since: Day) -> None:
         self._rulebook = rulebook
         self._placement = placement
@@ -52,8 +57,7 @@ class _Trial:
         self._alias = f"{rulebook.name[:200]} (trial)"
         self._manager = Manager(manager)
         event = orjson.dumps({"type": "rulebook", "name": self._alias, "text": rulebook.text})
-        self._manager.apply(decode(event), attachments={COMMON: rulebook.common})
-        self._manager.out.seq = 0  # So that the two histories number their events alike.
+        apply_off_record(self._manager, decode(event), {COMMON: rulebook.common})
         self._funds: dict[str, Json] = {}
         self._decisions = 0
         self._found: dict[str, list[Json]] = {
@@ -64,6 +68,7 @@ class _Trial:
 
     def follow(self, step: Step) -> None:
         event, entry = step.event, step.entry
+        self._follow_version(step.manager)
         if step.refused:
             self._manager.refuse(event)
             return
@@ -74,6 +79,10 @@ class _Trial:
             self._compare_breaches(step.outputs, outputs)
             if (step.manager.today or "") >= self._since:
                 self._compare_decisions(step, outputs)
+
+    def _follow_version(self, actual: Manager) -> None:
+        if self._manager.version != actual.version:
+            self._manager.set_version(actual.version)
 
     def _with_rulebook(self, event: Decoded) -> Decoded:
         fund, names, replaces = fold(event.fields["id"]), event.fields["rulebooks"], self._placement.replaces
@@ -87,7 +96,7 @@ class _Trial:
 
     def _compare_decisions(self, step: Step, outputs: list[Output]) -> None:
         was, now = _answer(step.outputs), _answer(outputs)
-        if not any(answer and answer.topic == "decisions" and not answer.repeat for answer in (was, now)):
+        if not any(answer and answer.topic == DECISIONS and not answer.repeat for answer in (was, now)):
             return
         if was is None or now is None or was.repeat:
             return
@@ -97,7 +106,7 @@ class _Trial:
         before, after, fields = _outcome(was), _outcome(now), step.event.fields
         if _grounds(before) == _grounds(after):
             return
-        decision = orjson.loads((was if was.topic == "decisions" else now).body)
+        decision = orjson.loads((was if was.topic == DECISIONS else now).body)
         change = {name: decision[name] for name in ("seq", "date", "request", "order", "fund")}
         change |= {"type": fields["type"], "dry_run": decision.get("dry_run", False)}
         kind = "changed_grounds" if before["verdict"] == after["verdict"] else "changed_verdicts"
@@ -116,6 +125,7 @@ class _Trial:
             ]
 
     def report(self, actual: Manager) -> Json:
+        self._follow_version(actual)
         standing = open_breaches(self._manager)
         return {
             "rulebook": self._rulebook.name,
@@ -133,12 +143,12 @@ class _Trial:
 
 def _answer(outputs: list[Output]) -> Output | None:
     """An approval can get a reject in place of a decision."""
-    return next((output for output in outputs if output.topic in ("decisions", "rejects")), None)
+    return next((output for output in outputs if output.topic in (DECISIONS, REJECTS)), None)
 
 
 def _outcome(answer: Output) -> Json:
     fields = orjson.loads(answer.body)
-    if answer.topic == "rejects":
+    if answer.topic == REJECTS:
         return {"verdict": "reject", "max_quantity": None, "hits": [], "reason": fields["reason"]}
     return {name: fields.get(name) for name in ("verdict", "max_quantity", "hits")}
 

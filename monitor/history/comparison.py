@@ -10,6 +10,7 @@ import orjson
 from monitor.history.published import Published
 from monitor.history.replay import Step
 from monitor.model.errors import quote
+from monitor.model.output_kinds import DECISIONS, REJECTS
 from monitor.model.outputs import Json, Output
 
 _SHOWN_BYTES = 2000
@@ -41,7 +42,10 @@ class _Lack(NamedTuple):
 
 
 class Comparison:
-    """Made before the journal is read, so that every output it knows has its cause in the journal."""
+    """Reads what was published, and then ticks off each output that the replay gives.
+
+    Make it before the journal is read. Otherwise an output published in between would seem to have no cause.
+    """
 
     def __init__(
         self, published: Published, topics: Collection[str], manager: str | None, report: ReportFinding
@@ -72,9 +76,7 @@ class Comparison:
     def _is_wanted(self, topic: str | None, fields: Json) -> bool:
         if topic is not None:
             return topic in self._topics
-        stream = {"decision": "decisions", "alert": "alerts", "reject": "rejects"}.get(
-            str(fields.get("type"))
-        )
+        stream = {"decision": DECISIONS, "alert": "alerts", "reject": REJECTS}.get(str(fields.get("type")))
         return stream is None or any(each.startswith(stream) for each in self._topics)
 
     def _digest(self, topic: str | None, body: bytes) -> bytes:
@@ -110,8 +112,17 @@ class Comparison:
         if self._published.is_pending(offset):
             self.counts["pending"] += 1
         else:
-            heading = (id_, output.topic, output.manager, output.label, received)
-            self._lacking.append(_Lack(*heading, self._place, digest, output.repeat))
+            lack = _Lack(
+                id=id_,
+                topic=output.topic,
+                manager=output.manager,
+                label=output.label,
+                received=received,
+                place=self._place,
+                digest=digest,
+                repeat=output.repeat,
+            )
+            self._lacking.append(lack)
 
     def finish(self, unchecked: Callable[[str, int], bool]) -> None:
         """`unchecked`: whether that event of that manager lies beyond what was replayed."""

@@ -7,20 +7,25 @@ records from there on. Standard output has one JSON object.
 import gc
 import os
 import sys
+import zlib
 from collections.abc import Iterator
-from traceback import walk_tb
+from io import BytesIO
 from typing import BinaryIO
 
 import orjson
 
-from monitor.engine.partition import EngineFault, Partition
+from monitor.engine.manager import Manager
+from monitor.engine.partition import Partition
 from monitor.engine.views.explanation import Witness
-from monitor.model import journal, wire
+from monitor.history.partition_replay import PartitionReplay, Wanted
 from monitor.model.errors import UserError
+from monitor.model.journal import Entry
 from monitor.model.outputs import Json
+from monitor.model.wire import Decoded
 from monitor.service.snapshots import Snapshot, restore_snapshot
 
 _LENGTH_BYTES = 4
+_PAGE_BYTES = 1024 * 1024
 
 
 def frame(data: bytes) -> bytes:
@@ -32,49 +37,66 @@ def _frames(source: BinaryIO) -> Iterator[bytes]:
         yield source.read(int.from_bytes(length))
 
 
-def _answer(frames: Iterator[bytes]) -> Json:
+class _Recording:
+    """The records read so far, compressed. A poison event needs them again, and a pipe is read only once."""
+
+    def __init__(self, first_offset: int) -> None:
+        self._first_offset = first_offset
+        self._pages: list[bytes] = []
+        self._open_page = bytearray()
+
+    def add(self, data: bytes) -> None:
+        self._open_page += frame(data)
+        if len(self._open_page) >= _PAGE_BYTES:
+            self._end_page()
+
+    def _end_page(self) -> None:
+        self._pages.append(zlib.compress(self._open_page, 1))
+        self._open_page.clear()
+
+    def read(self) -> Iterator[tuple[int, bytes]]:
+        self._end_page()
+        records = (data for page in self._pages for data in _frames(BytesIO(zlib.decompress(page))))
+        return enumerate(records, self._first_offset)
+
+
+def answer(source: BinaryIO) -> Json:
+    frames = _frames(source)
     question, packed = orjson.loads(next(frames)), next(frames)
-    name, seq, poisoned = question["manager"], question["seq"], question["poisoned"]
-    partition = Partition(poisoned)
-    if question["snapshot"]:
-        offset, engine = question["snapshot"]
-        try:
-            partition = restore_snapshot(Snapshot(offset, engine, [packed]), poisoned)
-        except Exception:
-            return {"needs_earlier": True}
-        if name in partition.managers and partition.managers[name].seq >= seq:
-            return {"needs_earlier": True}
+    name, seq, label = question["manager"], question["seq"], question["snapshot"]
+    snapshot = Snapshot(label["offset"], label["engine"], [packed]) if label else None
+    first_offset = snapshot.offset if snapshot else 0
+    recording, witness = _Recording(first_offset), None
+
+    def start(poisoned: set[int]) -> Partition:
+        return restore_snapshot(snapshot, poisoned) if snapshot else Partition(poisoned)
+
+    def prepare(manager: Manager, event: Decoded, entry: Entry) -> None:
+        nonlocal witness
+        if manager.seq == seq - 1:
+            witness = Witness(manager, event, entry.topic, entry.received)
+
     try:
-        return {"explanation": _replay(partition, frames, name, seq)}
-    except EngineFault as fault:
-        # The service had no witness. Taking its failure for poison would explain a block that never was.
-        calls = walk_tb((fault.__cause__ or fault).__traceback__)
-        if any(call.f_globals["__name__"] == Witness.__module__ for call, _ in calls):
-            raise
-        return {"poisoned": fault.offset}
+        replay = PartitionReplay(Wanted(name, prepare=prepare), recording.read, start)
+    except Exception:  # Only restoring a snapshot can fail, so there is an earlier start to try.
+        return {"needs_earlier": True}
+    if name in replay.managers and replay.managers[name].seq >= seq:
+        return {"needs_earlier": True}
+    try:
+        for offset, data in enumerate(frames, first_offset):
+            recording.add(data)
+            if (step := replay.apply(offset, data)) and witness:
+                explanation = witness.explanation(step.outputs)
+                return {"explanation": explanation and {**explanation, "received": step.entry.received}}
     except UserError as error:
         return {"error": str(error)}
-
-
-def _replay(partition: Partition, records: Iterator[bytes], name: str, seq: int) -> Json | None:
-    witness = None
-    for data in records:
-        manager = partition.managers.get(name)
-        if manager and manager.seq == seq - 1 and isinstance(entry := journal.decode(data), journal.Entry):
-            witness = Witness(manager, wire.decode(entry.raw), entry.topic, entry.received)
-        applied = partition.apply(partition.next_offset, data)
-        if applied and applied.event.manager == name and partition.managers[name].seq == seq:
-            # A manager's first event never reaches the rules, so a witness may come after it.
-            witness = witness or Witness(partition.managers[name], applied.event)
-            explanation = witness.explanation(applied.outputs)
-            return explanation and {**explanation, "received": applied.entry.received}
-    raise UserError(f"the journal ends before event {seq}")
+    return {"error": f"the journal ends before event {seq}"}
 
 
 if __name__ == "__main__":
     gc.set_threshold(100_000)
     if sys.platform != "win32":
         os.nice(10)
-    sys.stdout.buffer.write(orjson.dumps(_answer(_frames(sys.stdin.buffer))))
+    sys.stdout.buffer.write(orjson.dumps(answer(sys.stdin.buffer)))
     sys.stdout.flush()
     os._exit(0)  # Freeing a large state would take as long as restoring it.

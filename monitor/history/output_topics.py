@@ -31,6 +31,8 @@ class _Trim(NamedTuple):
 
 
 class OutputTopics(Published):
+    """What a service on Kafka has published. It may be incomplete: retention deletes the oldest."""
+
     def __init__(self, connection: Connection, topics: Sequence[str], wait_seconds: int) -> None:
         self.name = f"the {connection.prefix} topics at {connection.broker}"
         self._connection = connection

@@ -54,10 +54,11 @@ def file_source(paths: Sequence[str]) -> Source:
 
 def _journal_of(paths: Sequence[str]) -> Iterator[PartitionRecord]:
     """With no topic and no time of arrival, an entry is decided as `monitor replay` decides its event."""
-    yield 0, 0, journal.encode(journal.Mark(ENGINE_VERSION, 1))
+    yield 0, 0, journal.encode(journal.Mark(ENGINE_VERSION, partitions=1))
     for offset, raw in enumerate(read_events(paths), 1):
         shipped = attachments_for(wire.decode(raw).fields)
-        yield 0, offset, journal.encode(journal.Entry(raw, "", None, 0, offset, attachments=shipped))
+        entry = journal.Entry(raw, received="", topic=None, partition=0, offset=offset, attachments=shipped)
+        yield 0, offset, journal.encode(entry)
 
 
 def broker_source(connection: "Connection") -> Source:

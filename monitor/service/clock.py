@@ -9,6 +9,7 @@ import orjson
 
 from monitor.engine.manager import Manager
 from monitor.engine.views.calendar import is_trading_day
+from monitor.model.event_types import EVENT_TYPES
 from monitor.model.wire import DEFAULT_MANAGER, Fields
 from monitor.service.worker import Runtime, Worker
 
@@ -43,7 +44,7 @@ class Clock:
         for name in dict.fromkeys([DEFAULT_MANAGER, *managers]):
             if self._worker.serves(name) and (event := self._due(name, managers.get(name), now)):
                 raw = orjson.dumps({**event, "manager": name, "source": "clock"})
-                await self._runtime.submit("reference", name, raw)
+                await self._runtime.submit(EVENT_TYPES[event["type"]].topic, name, raw)
                 log.info("the clock published %s", event["type"], extra={"manager": name})
 
     def _due(self, name: str, manager: Manager | None, now: datetime) -> Fields | None:

@@ -19,7 +19,8 @@ def run_process(main: Coroutine[Any, Any, None], stop: Callable[[], None]) -> in
     asyncio.set_event_loop(loop)
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop))
-    # Decisions wait for a collection. So keep young ones small, and full ones, which walk every order, rare.
+    # No order is decided while garbage is collected. So young collections are kept small, and full ones,
+    # which walk every order, are made rare.
     gc.freeze()
     gc.set_threshold(2000, 2, 30_000)
     sys.setswitchinterval(0.001)  # A restore runs in a thread, beside other partitions' decisions.

@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncGenerator, Callable, Iterable
+from collections.abc import AsyncGenerator, Awaitable, Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import aclosing
 from dataclasses import dataclass
@@ -32,6 +32,13 @@ JournalRecord = tuple[int, bytes]  # A journal offset, and the bytes there.
 Subscriber = Callable[[list[Applied], bool], None]
 
 
+def handed_over(version: int) -> JournalError:
+    return JournalError(
+        f"the journal is handed over to engine version {version}, and this release has "
+        f"version {ENGINE_VERSION}; run the newer release"
+    )
+
+
 class Storage(Protocol):
     """Where one partition's journal and snapshots are kept."""
 
@@ -54,6 +61,8 @@ class SnapshotPolicy:
 
 
 class Replica:
+    """A `Partition` in a running worker. It starts from a snapshot of any version up to this release's."""
+
     def __init__(
         self, number: int, storage: Storage, policy: SnapshotPolicy, metrics: Metrics, deliver: Subscriber
     ) -> None:
@@ -101,10 +110,10 @@ class Replica:
         async with aclosing(self._storage.snapshots()) as snapshots:
             async for snapshot in snapshots:
                 if snapshot.engine > ENGINE_VERSION and snapshot.chunks:
-                    partition = Partition()
+                    partition = Partition()  # Empty and superseded: it only records where the newer one is.
                     partition.next_offset, partition.engine = snapshot.offset, snapshot.engine
                     return partition
-                if snapshot.engine < ENGINE_VERSION or snapshot.offset > end:
+                if snapshot.offset > end:
                     continue
                 try:
                     return await asyncio.wrap_future(
@@ -137,7 +146,7 @@ class Replica:
                 log.exception("the engine failed", extra={"partition": self.number, "offset": offset})
                 self._hand_out(done)
                 done = []
-                applied = await self._try_again(offset, data)
+                applied = await self._recover(offset, data)
             except JournalError as error:
                 raise JournalError(f"journal partition {self.number}: {error}") from None
             if applied is not None:
@@ -155,18 +164,14 @@ class Replica:
             self._metrics.count(done, self.partition.managers)
             self._deliver(done, False)
 
-    async def _try_again(self, offset: int, data: bytes) -> Applied | None:
-        """On a rebuilt state. If the engine fails again, the fault lies with the event."""
+    async def _recover(self, offset: int, data: bytes) -> Applied | None:
         self.sound = False
-        partition = await self._rebuild(offset)
-        try:
-            applied = partition.apply(offset, data)
-        except EngineFault:
+        if (await self._rebuild(offset)).is_poison(offset, data):
             log.error("refusing a poison event", extra={"partition": self.number, "offset": offset})
             self._metrics.poison_events += 1
-            partition = await self._rebuild(offset)
             self._poisoned.add(offset)
-            applied = partition.apply(offset, data)
+        partition = await self._rebuild(offset)
+        applied = partition.apply(offset, data)
         self.partition, self.sound = partition, True
         return applied
 
@@ -199,6 +204,16 @@ class Replica:
             log.info(
                 "saved a snapshot", extra={"partition": self.number, "offset": snapshot.offset, "bytes": size}
             )
+
+    async def upgrade(self, mark: bytes, store: Callable[[JournalRecord, Snapshot], Awaitable[None]]) -> None:
+        """Applies a mark that is not in the journal yet. `store` writes it with the snapshot that follows."""
+        async with self._saving:
+            self.sound = False  # If this fails, no other snapshot may claim a mark that was never written.
+            offset = self.partition.next_offset
+            self.partition.apply(offset, mark)
+            snapshot = await take_snapshot(self.partition)
+            await store((offset, mark), snapshot)
+            self.saved_offset, self.saved_at, self.sound = snapshot.offset, time(), True
 
     async def keep_snapshots(self) -> None:
         last = rest_until = monotonic()

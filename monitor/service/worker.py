@@ -8,12 +8,11 @@ from typing import Any, NamedTuple, Protocol
 
 from monitor.engine.manager import Manager
 from monitor.engine.partition import Applied
-from monitor.engine.versions import ENGINE_VERSION
 from monitor.model.errors import UserError
 from monitor.model.journal import partition_of
 from monitor.service.health import Health
 from monitor.service.metrics import Metrics
-from monitor.service.replica import Replica, SnapshotPolicy, Storage, Subscriber
+from monitor.service.replica import Replica, SnapshotPolicy, Storage, Subscriber, handed_over
 
 log = logging.getLogger(__name__)
 
@@ -174,7 +173,7 @@ class Worker:
             await replica.snapshot()
 
     async def _watch(self) -> None:
-        """A worker never sits alive and idle."""
+        """Ends a worker that is stalled for too long, or whose partitions all belong to a newer release."""
         was_ready = False
         while True:
             ready = not self.reasons()
@@ -186,9 +185,5 @@ class Worker:
             if self.replicas and all(
                 replica.superseded and not replica.tail for replica in self.replicas.values()
             ):
-                newer = max(replica.partition.engine for replica in self.replicas.values())
-                raise UserError(
-                    f"the journal is handed over to engine version {newer}, and this release has "
-                    f"version {ENGINE_VERSION}; run the newer release"
-                )
+                raise handed_over(max(replica.partition.engine for replica in self.replicas.values()))
             await asyncio.sleep(_WATCH_SECONDS)

@@ -62,19 +62,13 @@ class Explanations:
 
     async def _explain(self, manager: str, seq: int) -> Json | None:
         async with aclosing(self._backend.snapshots_before(manager, seq)) as snapshots:
-            snapshot = await anext(snapshots, None)
-            poisoned: list[int] = []
-            while True:
-                answer = await self._ask({"manager": manager, "seq": seq, "poisoned": poisoned}, snapshot)
-                if "needs_earlier" in answer:
-                    snapshot = await anext(snapshots, None)
-                elif "poisoned" in answer and answer["poisoned"] not in poisoned:
-                    poisoned.append(answer["poisoned"])
-                elif "explanation" in answer:
-                    explanation: Json | None = answer["explanation"]
-                    return explanation
-                else:
-                    raise Refusal("failed", answer.get("error", "the engine failed in the replay"))
+            answer: Json = {"needs_earlier": True}
+            while "needs_earlier" in answer:
+                answer = await self._ask({"manager": manager, "seq": seq}, await anext(snapshots, None))
+        if "error" in answer:
+            raise Refusal("failed", answer["error"])
+        explanation: Json | None = answer["explanation"]
+        return explanation
 
     async def _ask(self, question: Json, snapshot: Snapshot | None) -> Json:
         pipe = asyncio.subprocess.PIPE
@@ -99,8 +93,9 @@ class Explanations:
 
     async def _feed(self, pipe: asyncio.StreamWriter, question: Json, snapshot: Snapshot | None) -> None:
         start, chunks = (snapshot.offset, snapshot.chunks) if snapshot else (0, [])
+        label = snapshot and {"offset": snapshot.offset, "engine": snapshot.engine}
         try:
-            pipe.write(frame(orjson.dumps({**question, "snapshot": snapshot and snapshot[:2]})))
+            pipe.write(frame(orjson.dumps({**question, "snapshot": label})))
             pipe.write(frame(b"".join(chunks)))
             async with aclosing(self._backend.records_from(question["manager"], start)) as pages:
                 async for records in pages:

@@ -9,6 +9,7 @@ import pytest
 
 from monitor.engine import partition as partition_module
 from monitor.engine.partition import Partition, WrongEngine
+from monitor.engine.versions import ENGINE_VERSION
 from monitor.model import journal, wire
 from monitor.model.errors import UserError
 from monitor.model.journal import Entry, JournalError, Mark
@@ -53,7 +54,8 @@ def test_an_oversize_event_is_cut_to_what_gives_the_same_reject():
     raw = b" " * 2 * wire.MAX_EVENT_BYTES
     record = journal.encode(Entry(raw, RECEIVED, "orders", 0, 0))
     assert len(record) < wire.MAX_EVENT_BYTES + 1000
-    assert Partition().apply(0, record).outputs == replayed([raw])
+    [applied] = feed(Partition(), journal.encode(Mark(ENGINE_VERSION, 1)), record)
+    assert applied.outputs == replayed([raw])
 
 
 @pytest.mark.parametrize("data", [b"", b"[]", b'{"type":"order"}', b'{"v":1}', b'{"v":2}\n{}'])
@@ -98,10 +100,10 @@ def test_a_topic_made_again_is_not_skipped_as_old_and_a_zombie_of_the_old_one_is
 
 
 def test_events_after_an_upgrade_mark_name_the_version_that_they_need():
-    partition = opened()
+    partition, later = opened(), ENGINE_VERSION + 1
     with pytest.raises(WrongEngine) as refusal:
-        feed(partition, journal.encode(Mark(2, 4)), journal.encode(Mark(1, 4)), entry(order("o1"), 0))
-    assert (refusal.value.needed, refusal.value.offset) == (2, len(opening()) + 2)
+        feed(partition, journal.encode(Mark(later, 4)), journal.encode(Mark(1, 4)), entry(order("o1"), 0))
+    assert (refusal.value.needed, refusal.value.offset) == (later, len(opening()) + 2)
 
 
 def test_managers_past_the_limit_are_rejected_under_ids_of_their_own(monkeypatch):

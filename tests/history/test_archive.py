@@ -6,6 +6,7 @@ from pathlib import Path
 import orjson
 import pytest
 
+from monitor.engine.versions import ENGINE_VERSION
 from monitor.history.archive import Archive, write_archive
 from monitor.model import journal
 from monitor.model.wire import MAX_EVENT_BYTES
@@ -177,16 +178,16 @@ def test_events_alone_cannot_be_audited(monitor, day):
     assert result.status == 2 and "--outputs" in result.err
 
 
-def test_a_stretch_for_another_engine_is_named_and_its_outputs_are_not_judged(monitor, save, tmp_path):
+def test_a_stretch_for_a_later_engine_is_named_and_its_outputs_are_not_judged(monitor, save, tmp_path):
     events = [*opening(), order("old"), order("new")]
     records = [entry(event, offset) for offset, event in enumerate(events)]
-    records.insert(-1, journal.encode(journal.Mark(2, 1)))
-    published = save(monitor("replay", save(events)).lines, "out.jsonl")
+    published = save(monitor("replay", seal(tmp_path / "unmarked.jsonl", records)).lines, "out.jsonl")
+    records.insert(-1, journal.encode(journal.Mark(ENGINE_VERSION + 1, 1)))
     report = monitor("audit", seal(tmp_path / "a.jsonl", records), published).json
     spans = [
         (each["first_offset"], each["last_offset"], each["engine_version"]) for each in report["stretches"]
     ]
-    assert spans == [(0, 6, 1), (7, 8, 2)]
+    assert spans == [(0, 6, 1), (7, 8, ENGINE_VERSION + 1)]
     assert report["finding_counts"] == {"not_replayed": 1}
     assert (report["comparison"]["matched"], report["comparison"]["beyond_replay"]) == (1, 1)
 

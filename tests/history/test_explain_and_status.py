@@ -5,8 +5,7 @@ import sys
 
 import pytest
 
-from monitor.engine.handlers.orders import Orders
-from monitor.engine.partition import EngineFault
+from monitor.engine.manager import Manager
 from monitor.engine.views.explanation import Witness
 from monitor.history.replay import History
 from monitor.history.sources import file_source
@@ -206,22 +205,23 @@ def test_standard_input_is_read_without_importing_kafka(save, world):
 def test_a_poison_event_is_refused_as_the_service_refuses_it(monitor, save, world, monkeypatch):
     world.order("buy", "A", 100_000, id="poison")
     world.order("buy", "A", 100_000, id="next")
-    sound = Orders.order
+    sound = Manager.apply
 
-    def faulty(desk, order, received):
-        sound(desk, order, received)
-        assert order.id != "poison"
+    def faulty(manager, event, *context):
+        outputs = sound(manager, event, *context)
+        assert event.fields.get("id") != "poison"
+        return outputs
 
-    monkeypatch.setattr(Orders, "order", faulty)
+    monkeypatch.setattr(Manager, "apply", faulty)
     day = save(world.events)
     assert monitor("explain", "poison", day).json["steps"][0]["explanation"]["verdict"] == "block"
     assert limit(monitor("status", day).json)["reserved"] == "10000000.00"
 
 
-def test_a_fault_in_an_observer_does_not_pass_for_a_poison_event(save, world, monkeypatch):
+def test_a_fault_in_a_witness_does_not_pass_for_a_poison_event(save, world, monkeypatch):
     world.order("buy", "A", 10)
-    monkeypatch.setattr(Witness, "_observe", lambda *_: 1 / 0)
-    with pytest.raises(EngineFault):
+    monkeypatch.setattr(Witness, "__init__", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
         list(
             History(file_source([str(save(world.events))])).steps(
                 prepare=lambda manager, event, _: Witness(manager, event)

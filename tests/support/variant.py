@@ -1,14 +1,13 @@
-"""`python -m tests.support.variant NAME serve ...` runs the command with an altered engine or clock."""
+"""`python -m tests.support.variant NAME serve ...` runs the command with an altered engine or clock.
+
+For another engine version, see `releases`.
+"""
 
 import sys
 from datetime import datetime
 
 from monitor.engine import manager
 from monitor.model.outputs import Output
-
-
-def upgraded():
-    manager.ENGINE_VERSION += 1
 
 
 def next_evening():
@@ -39,7 +38,7 @@ def faulty():
 
 
 if __name__ == "__main__":
-    {"upgraded": upgraded, "next_evening": next_evening, "faulty": faulty}[sys.argv[1]]()
+    {"next_evening": next_evening, "faulty": faulty}[sys.argv[1]]()
     from monitor.cli.main import main
 
     sys.exit(main(sys.argv[2:]))

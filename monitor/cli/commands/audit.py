@@ -14,10 +14,11 @@ from monitor.cli.options.source import (
     print_json,
     wants_table,
 )
-from monitor.history.audit import OUTPUT_TOPICS, audit
+from monitor.history.audit import audit
 from monitor.history.published import FolderOutputs, OutputFiles, Published, holds_outputs
 from monitor.history.sources import Source
 from monitor.model.errors import UserError
+from monitor.model.output_kinds import OUTPUT_TOPICS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

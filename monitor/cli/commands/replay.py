@@ -1,4 +1,4 @@
-"""`monitor replay`: the engine over files."""
+"""`monitor replay`: the engine over files of events, or over a journal."""
 
 import argparse
 import sys
@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from monitor.cli.options.source import add_source_arguments, named_sources, open_history
 from monitor.engine.replay import Replay, tune_collector
 from monitor.files.events import read_events
 from monitor.history.archive import archive_among
@@ -15,18 +16,17 @@ PROGRESS_FROM_BYTES = 2 * 1024 * 1024
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    what = "events as JSON Lines, or an exported journal; - is standard input"
-    parser.add_argument("files", nargs="+", metavar="FILE", help=what)
     parser.add_argument(
         "--format", choices=("json", "table"), help="default: a table on a terminal, JSON Lines when piped"
     )
+    add_source_arguments(parser, manager=False)
 
 
 def run(args: argparse.Namespace) -> int:
     tune_collector()
     as_table = args.format == "table" or (args.format is None and sys.stdout.isatty())
     with _progress(args.files) as advance:
-        batches = _outputs_by_event(args.files, advance)
+        batches = _outputs_by_event(args, advance)
         if as_table:
             from monitor.cli.render.output_table import OutputTable  # rich takes a while to import.
 
@@ -44,13 +44,13 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _outputs_by_event(files: Sequence[str], advance: Callable[[int], None] | None) -> Iterator[list[Output]]:
-    if archive_among(files) is None:
-        return map(Replay().apply, read_events(files, advance))
-    from monitor.history.replay import History  # A file of events does not wait for these.
-    from monitor.history.sources import file_source
-
-    return (step.outputs for step in History(file_source(files)).steps())
+def _outputs_by_event(
+    args: argparse.Namespace, advance: Callable[[int], None] | None
+) -> Iterator[list[Output]]:
+    only_files = named_sources(args) == ["FILE"] and not Path(args.files[0]).is_dir()
+    if only_files and archive_among(args.files) is None:
+        return map(Replay().apply, read_events(args.files, advance))
+    return (step.outputs for step in open_history(args).steps())
 
 
 @contextmanager

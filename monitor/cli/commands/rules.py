@@ -12,6 +12,7 @@ from monitor.cli.options.source import (
     print_json,
     wants_table,
 )
+from monitor.engine.views.mandates import rulebook_names
 from monitor.files.text import STDIN, display_name, read_text
 from monitor.history.backtest import Placement, try_rulebook
 from monitor.model.errors import InvalidEvent, UserError, quote, suggest
@@ -141,7 +142,7 @@ def _test(args: argparse.Namespace) -> int:
     placement = Placement(args.replace or book.name, args.fund)
     report = try_rulebook(history, book, placement, args.since)
     if args.replace and not any(fund["replaces"] for fund in report["funds"]):
-        known = history.manager().state.mandates.rulebooks
+        known = rulebook_names(history.manager())
         whose = "none of these funds" if args.fund else "no fund"
         raise UserError(f"{whose} has had the rulebook {quote(args.replace)}: {suggest(args.replace, known)}")
     if not report["funds"]:

@@ -6,16 +6,19 @@ import re
 import sys
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import orjson
 
 from monitor.cli.options.flags import add_kafka_options, add_option, kafka_connection
 from monitor.engine.replay import tune_collector
-from monitor.history.replay import History, Moment
 from monitor.history.sources import Source, broker_source, file_source, folder_source
 from monitor.model.dates import Day, read_day
 from monitor.model.errors import InvalidEvent, UserError, quote
 from monitor.service.embedded.folder import DEFAULT_FOLDER
+
+if TYPE_CHECKING:
+    from monitor.history.replay import History, Moment
 
 
 def add_source_arguments(parser: argparse.ArgumentParser, *, manager: bool = True) -> None:
@@ -61,7 +64,7 @@ def date(text: str) -> Day:
         raise argparse.ArgumentTypeError(error.cause) from None
 
 
-def moment(text: str) -> Moment:
+def moment(text: str) -> "Moment":
     """An argparse type: a seq or a date."""
     if text.isascii() and text.isdigit() and len(text) < 19 and int(text):
         return int(text)
@@ -73,7 +76,9 @@ def moment(text: str) -> Moment:
         ) from None
 
 
-def open_history(args: argparse.Namespace) -> History:
+def open_history(args: argparse.Namespace) -> "History":
+    from monitor.history.replay import History  # `replay` of a file of events does not wait for it.
+
     tune_collector()
     return History(open_source(args), getattr(args, "manager", None))
 

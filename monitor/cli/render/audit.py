@@ -41,10 +41,10 @@ def show_audit(report: Json) -> None:
 
 def _facts(report: Json) -> Iterator[tuple[str, object]]:
     replayed = f"{counted(report['events'], 'event')}, which give {counted(report['outputs'], 'output')}"
-    yield (
-        "Replayed",
-        f"{replayed}, with engine version {report['engine_version']}" if report["records"] else "nothing",
-    )
+    versions = {stretch["engine_version"] for stretch in report["stretches"]}
+    used = [str(version) for version in sorted(versions) if version <= report["engine_version"]]
+    engines = f"engine version{'s' if len(used) > 1 else ''} {', '.join(used)}"
+    yield "Replayed", f"{replayed}, with {engines}" if used else "nothing"
     if report["refused_events"]:
         yield "Refused", f"{counted(report['refused_events'], 'event')} on which the engine fails"
     yield (

@@ -1,42 +1,26 @@
-"""Marks a new journal, or takes one over from an older engine."""
-
-import asyncio
-from datetime import date
+"""Marks a new journal, and refuses one that a newer release has taken over."""
 
 from monitor.engine.versions import ENGINE_VERSION
 from monitor.model import journal
 from monitor.model.journal import JournalError, Mark
 from monitor.service.embedded.storage import SqliteStorage
-from monitor.service.snapshots import restore_snapshot, take_snapshot
+from monitor.service.replica import handed_over
+
+OWN_MARK = journal.encode(Mark(engine=ENGINE_VERSION, partitions=1))
 
 
 async def prepare_journal(storage: SqliteStorage) -> int:
     """Returns the journal's end."""
-    end, mark = storage.reader.end, journal.encode(Mark(ENGINE_VERSION, 1))
+    end = storage.reader.end
     if end == 0:
-        await storage.append([(0, mark)])
+        await storage.append([(0, OWN_MARK)])
         return 1
+    # Every mark but the first is stored together with a snapshot.
     latest = await storage.query(storage.reader.snapshot_up_to, end)
     version = latest.engine if latest else await _first_version(storage)
-    if version == ENGINE_VERSION:
-        return end
     if version > ENGINE_VERSION:
-        raise JournalError(
-            f"the journal is handed over to engine version {version}, and this release has "
-            f"version {ENGINE_VERSION}; run the newer release"
-        )
-    # New code must not decide the old engine's events again.
-    if latest is None or latest.offset < end:
-        raise JournalError(
-            f"the journal ends with events that engine version {version} decided after its last snapshot, "
-            f"and this release has version {ENGINE_VERSION}; start the older release, stop it with SIGTERM, "
-            "and then start this one"
-        )
-    partition = await asyncio.to_thread(restore_snapshot, latest)
-    partition.apply(end, mark)
-    snapshot = await take_snapshot(partition)
-    await storage.write(storage.writer.hand_over, (end, mark), snapshot, date.today().isoformat())
-    return end + 1
+        raise handed_over(version)
+    return end
 
 
 async def _first_version(storage: SqliteStorage) -> int:

@@ -13,6 +13,7 @@ from zlib import crc32
 
 from monitor.model.errors import UserError
 from monitor.model.journal import JournalError
+from monitor.model.output_kinds import DECISIONS
 from monitor.service.backend import Cursor, OutputPosition, PublishedOutput, Selection
 from monitor.service.embedded.folder import DATABASE, read_only
 from monitor.service.embedded.schema import check_format
@@ -141,8 +142,8 @@ class FolderReader:
         ]
 
     def offset_of_decision(self, manager: str, seq: int) -> int | None:
-        query = "SELECT offset FROM outputs WHERE manager = ? AND topic = 'decisions' AND seq = ?"
-        return next((offset for [offset] in self._rows(query, manager, seq)), None)
+        query = "SELECT offset FROM outputs WHERE manager = ? AND topic = ? AND seq = ?"
+        return next((offset for [offset] in self._rows(query, manager, DECISIONS, seq)), None)
 
     def snapshots(self) -> Iterator[Snapshot]:
         """From the highest offset down."""

@@ -9,13 +9,14 @@ from time import time, time_ns
 from typing import NamedTuple
 
 from monitor.engine.partition import Applied
+from monitor.engine.versions import ENGINE_VERSION
 from monitor.model import journal, wire
 from monitor.model.journal import Entry, JournalError
 from monitor.model.output_kinds import DECISIONS
 from monitor.model.outputs import Output
 from monitor.rules.shipped import attachments_for
 from monitor.service.backend import Cursor, DiskFull, Inbound, PublishedOutput, Selection, Unavailable
-from monitor.service.embedded.preflight import prepare_journal
+from monitor.service.embedded.preflight import OWN_MARK, prepare_journal
 from monitor.service.embedded.storage import RETRY_SECONDS, SqliteStorage
 from monitor.service.replica import JournalRecord
 from monitor.service.snapshots import Snapshot
@@ -35,7 +36,7 @@ class _Request(NamedTuple):
 
 
 class EmbeddedRuntime:
-    """The caller has claimed the folder."""
+    """Journals, applies and answers events in one process. The caller has claimed the folder."""
 
     def __init__(self, worker: Worker, folder: Path, address: str) -> None:
         self._worker = worker
@@ -57,6 +58,9 @@ class EmbeddedRuntime:
             await storage.store_outputs()
         if replica.partition.next_offset != end:
             raise JournalError(f"the journal cannot be applied past offset {replica.partition.next_offset}")
+        # The old stretch is finished, and no new event is journalled until the mark is.
+        if replica.partition.engine < ENGINE_VERSION:
+            await replica.upgrade(OWN_MARK, storage.hand_over)
         self._worker.spawn(self._commit_groups())
         self._worker.spawn(self._keep_watch())
 

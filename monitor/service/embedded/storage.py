@@ -23,6 +23,8 @@ Result = TypeVar("Result")
 
 
 class SqliteStorage:
+    """The folder's journal and snapshots. It holds outputs back until a commit can take them along."""
+
     def __init__(self, folder: Path, health: Health) -> None:
         self.writer = Writer(folder)
         self.reader = FolderReader(folder)
@@ -97,6 +99,11 @@ class SqliteStorage:
                 if self.stopping:
                     raise
             await asyncio.sleep(RETRY_SECONDS)
+
+    async def hand_over(self, mark: JournalRecord, snapshot: Snapshot) -> None:
+        """An older release looks at the latest snapshot, and so refuses the folder from this commit on."""
+        await self.store_outputs()
+        await self.write(self.writer.hand_over, mark, snapshot, date.today().isoformat())
 
     async def _save(self, snapshot: Snapshot) -> None:
         await self.store_outputs()

@@ -120,7 +120,9 @@ class Writer:
     def finish_snapshot(self, snapshot: Snapshot, today: str) -> None:
         """After its chunks. It also drops the snapshots that are no longer kept."""
         with self._transaction() as connection:
-            connection.execute("REPLACE INTO snapshots VALUES (?, ?, ?)", (*snapshot[:2], today))
+            connection.execute(
+                "REPLACE INTO snapshots VALUES (?, ?, ?)", (snapshot.offset, snapshot.engine, today)
+            )
             connection.execute(
                 "DELETE FROM snapshots WHERE "
                 "offset NOT IN (SELECT offset FROM snapshots ORDER BY offset DESC LIMIT ?) AND "
@@ -137,7 +139,9 @@ class Writer:
             self._append([mark])
             for number, chunk in enumerate(snapshot.chunks):
                 self._put_chunk(snapshot.offset, number, chunk)
-            connection.execute("INSERT INTO snapshots VALUES (?, ?, ?)", (*snapshot[:2], today))
+            connection.execute(
+                "REPLACE INTO snapshots VALUES (?, ?, ?)", (snapshot.offset, snapshot.engine, today)
+            )
 
     def check_room(self) -> None:
         """Raises DiskFull unless there is room for a good many events."""

@@ -41,6 +41,8 @@ class _Answers:
 
 
 class KafkaBackend(KafkaRuntime):
+    """Sends the API's events to Kafka, and takes their answers from this worker's own replicas."""
+
     @contextmanager
     def _reporting(self) -> Iterator[None]:
         try:

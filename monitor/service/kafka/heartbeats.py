@@ -8,6 +8,7 @@ import orjson
 from aiokafka import AIOKafkaConsumer, TopicPartition
 
 from monitor.broker.connection import Connection
+from monitor.model.event_types import ORDERS
 from monitor.model.journal import partition_of
 from monitor.service.kafka.decider import Decider
 from monitor.service.kafka.driver import read_commits
@@ -24,9 +25,7 @@ class Heartbeats:
         self._decider = decider
         self._address = address
         connection = decider.connection
-        self._sources = [
-            TopicPartition(connection.topic("orders"), n) for n in range(decider.counts["orders"])
-        ]
+        self._sources = [TopicPartition(connection.topic(ORDERS), n) for n in range(decider.counts[ORDERS])]
         # It subscribes to nothing, so it never joins the group whose commits it reads.
         self._observer = AIOKafkaConsumer(
             **connection.client_options(), group_id=connection.group("sequencer"), enable_auto_commit=False

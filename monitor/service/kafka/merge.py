@@ -8,9 +8,10 @@ from aiokafka import TopicPartition
 
 from monitor.broker.reader import KafkaRecord
 from monitor.model import wire
+from monitor.model.event_types import COMPLIANCE, ORDERS, REFERENCE, TRADES
 
 # Within one millisecond, what an order is judged against goes ahead of the order.
-TIE_ORDER = ("reference", "compliance", "trades", "orders")
+TIE_ORDER = (REFERENCE, COMPLIANCE, TRADES, ORDERS)
 
 QUEUE_BYTES = 4 * 1024 * 1024
 
@@ -101,9 +102,9 @@ class Merge:
 
 def _first(waiting: list[Queue]) -> Queue:
     first = min(waiting, key=lambda queue: int(queue.head.timestamp))
-    if first.topic in ("compliance", "trades"):
+    if first.topic in (COMPLIANCE, TRADES):
         for queue in waiting:
-            tied = queue.topic == "orders" and queue.head.timestamp == first.head.timestamp
+            tied = queue.topic == ORDERS and queue.head.timestamp == first.head.timestamp
             if tied and queue.holds_order_of(first.head):
                 return queue
     return first

@@ -1,19 +1,22 @@
-"""Checks, before a worker joins, that the journal has its old shape, and is this engine's to decide."""
+"""Before a worker joins its groups: checks the journal's shape, and marks it for this engine."""
 
-import asyncio
+import logging
 from collections.abc import Mapping
+from contextlib import aclosing
 
 from aiokafka import AIOKafkaProducer, TopicPartition
 
 from monitor.broker.connection import Connection
 from monitor.broker.declarations import names_of_kind
 from monitor.broker.reader import TopicReader, missing_offset, open_reader
+from monitor.engine.partition import version_marked_by
 from monitor.engine.versions import ENGINE_VERSION
 from monitor.model import journal
 from monitor.model.errors import UserError
 from monitor.model.journal import JournalError, Mark
-from monitor.service.health import Health
-from monitor.service.kafka.storage import KEPT_SNAPSHOTS, Shelf
+from monitor.service.kafka.storage import Shelf
+
+log = logging.getLogger(__name__)
 
 
 def resized_journal(connection: Connection, was: int, now: int) -> JournalError:
@@ -31,53 +34,53 @@ def check_counts(connection: Connection, counts: Mapping[str, int]) -> None:
 
 
 async def prepare_journal(
-    connection: Connection, counts: Mapping[str, int], producer: AIOKafkaProducer, health: Health
+    connection: Connection, counts: Mapping[str, int], producer: AIOKafkaProducer
 ) -> None:
-    """Marks a new journal, or marks an upgrade and waits for the old engine to hand over."""
+    """Marks each partition that lacks this engine's mark. Every role does so before it reads or writes.
+
+    Nothing is waited for: whoever gets a partition decides the stretch before the mark as the old engine did.
+    Two workers that start together may both mark a partition, which does no harm.
+    """
     topic, count = connection.topic("journal"), counts["journal"]
     async with open_reader(connection) as reader:
-        versions = [await _version(connection, reader, number, counts, 1) for number in range(count)]
-        if counts["snapshots"] < count:
-            raise UserError(
-                f"{connection.topic('snapshots')} needs at least {count} partitions, like {topic}"
-            )
-        for number, version in enumerate(versions):
-            if version is None or version < ENGINE_VERSION:
-                await producer.send_and_wait(
-                    topic, journal.encode(Mark(ENGINE_VERSION, count)), partition=number
-                )
-        for number, version in enumerate(versions):
-            while version is not None and version < ENGINE_VERSION:
-                health.waiting(
-                    "upgrade",
-                    f"journal partition {number} is marked for engine version {ENGINE_VERSION}; "
-                    f"a worker of version {version} must run up to the mark and save its snapshot",
-                )
-                await asyncio.sleep(0.5)
-                version = await _version(connection, reader, number, counts, KEPT_SNAPSHOTS)
-    health.clear("upgrade")
+        unmarked = [
+            number for number in range(count) if not await _is_marked(connection, reader, number, counts)
+        ]
+    if counts["snapshots"] < count:
+        raise UserError(f"{connection.topic('snapshots')} needs at least {count} partitions, like {topic}")
+    for number in unmarked:
+        await producer.send_and_wait(topic, journal.encode(Mark(ENGINE_VERSION, count)), partition=number)
+    if unmarked:
+        log.info("marked the journal for engine version %d", ENGINE_VERSION, extra={"partitions": unmarked})
 
 
-async def _version(
-    connection: Connection, reader: TopicReader, number: int, counts: Mapping[str, int], snapshots: int
-) -> int | None:
-    """The engine's version in the last few snapshots, or else at the start. None if the partition is new."""
-    manifests = []
+async def _is_marked(
+    connection: Connection, reader: TopicReader, number: int, counts: Mapping[str, int]
+) -> bool:
+    """Whether it has a mark of this version or a later one. Raises if it has lost records or was resized."""
+    latest = None
     if number < counts["snapshots"]:
-        shelf = TopicPartition(connection.topic("snapshots"), number)
-        manifests = (await Shelf.read(reader, shelf, snapshots, whole=False)).manifests
+        shelf = await Shelf.read(
+            reader, TopicPartition(connection.topic("snapshots"), number), 1, whole=False
+        )
+        latest = max(shelf.manifests, default=None)
     # After the snapshots, or another worker's newest might seem to lie past the end.
     where = TopicPartition(connection.topic("journal"), number)
     first, end = await reader.bounds(where)
-    if manifests and manifests[0].offset > end:
+    if latest and latest.offset > end:
         raise missing_offset(where, end)
-    versions = [manifest.engine for manifest in manifests]
+    if first > 0 and not latest:
+        raise missing_offset(where, 0)
     if first == 0:
         for record in [record async for batch in reader.read(where, 0, min(end, 1)) for record in batch]:
-            if isinstance(mark := journal.decode(record.value or b""), Mark):
-                if mark.partitions != counts["journal"]:
-                    raise resized_journal(connection, mark.partitions, counts["journal"])
-                versions.append(mark.engine)
-    elif not manifests:
-        raise missing_offset(where, 0)
-    return max(versions, default=None)
+            opening = journal.decode(record.value or b"")
+            if isinstance(opening, Mark) and opening.partitions != counts["journal"]:
+                raise resized_journal(connection, opening.partitions, counts["journal"])
+    if latest and latest.engine >= ENGINE_VERSION:
+        return True
+    # A mark that no snapshot has reached yet.
+    async with aclosing(reader.read(where, max(first, latest.offset if latest else 0), end)) as batches:
+        async for records in batches:
+            if any(version_marked_by(record.value or b"") >= ENGINE_VERSION for record in records):
+                return True
+    return False

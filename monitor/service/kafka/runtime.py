@@ -18,6 +18,8 @@ from monitor.service.worker import InboundPlace, Worker
 
 
 class KafkaRuntime:
+    """Prepares the journal, and then starts, drains and closes the group members that `role` names."""
+
     def __init__(
         self, worker: Worker, connection: Connection, address: str, role: str = "both", epoch: int = 0
     ) -> None:
@@ -40,7 +42,7 @@ class KafkaRuntime:
         producer = new_producer(connection)
         self._closers.append(producer.stop)
         await producer.start()
-        await prepare_journal(connection, counts, producer, worker.health)
+        await prepare_journal(connection, counts, producer)
         self._producer = producer
         if self._role != "engine":
             self._members.append(Sequencer(worker, connection, counts, self._epoch))

@@ -54,7 +54,7 @@ class Shelf:
 
     def __init__(self) -> None:
         self.values: dict[bytes, bytes | None] = {}  # The newest for each key. None is a tombstone.
-        self.manifests: list[Manifest] = []  # From the highest offset down: a zombie's may be the newest.
+        self.manifests: list[Manifest] = []  # From the highest offset down, whichever was written last.
         self.unreadable: list[int] = []  # The offsets of damaged manifests.
 
     @classmethod
@@ -99,6 +99,8 @@ class Shelf:
 
 
 class KafkaStorage:
+    """Reads one partition's journal, and saves and prunes its snapshots."""
+
     def __init__(self, connection: Connection, number: int, outputs: Publisher, bulk: Publisher) -> None:
         self._connection = connection
         self._journal = TopicPartition(connection.topic("journal"), number)
@@ -121,7 +123,7 @@ class KafkaStorage:
             yield shelf.snapshot(manifest)
 
     async def save(self, snapshot: Snapshot) -> None:
-        # 1. No restart will make the earlier outputs again, so the broker must have them.
+        # 1. A restart from this snapshot will not make the earlier outputs again, so publish them first.
         await self._outputs.flush()
         # 2. Tombstones come first, which leaves the manifest as the topic's last record.
         self._discard_old()

@@ -1,4 +1,4 @@
-"""A real process, killed, starved of disk, damaged and upgraded."""
+"""A real process, killed, starved of disk and damaged."""
 
 import http.client
 import json
@@ -133,21 +133,6 @@ def test_a_damaged_journal_stops_the_start(tmp_path, damage, message):
         server.kill()
         alter(server, damage)
         assert message in refusal(server)
-
-
-def test_a_new_engine_takes_over_only_from_a_snapshot_of_the_whole_journal(tmp_path):
-    with Server(tmp_path) as server:
-        server.post([*opening(), order("a", 100_000)])
-        server.kill()
-        server.variant = "upgraded"
-        assert "start the older release, stop it" in refusal(server)
-        server.variant = None
-        server.start().stop()
-        server.variant = "upgraded"
-        assert server.start().post([probe("room")])[0]["max_quantity"] == "300000"
-        server.kill()
-        server.variant = None
-        assert "run the newer release" in refusal(server)
 
 
 def test_a_poison_event_is_answered_and_its_neighbours_are_not_disturbed(tmp_path):

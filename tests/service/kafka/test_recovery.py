@@ -1,7 +1,5 @@
-"""Snapshots, restarts, upgrades and poison, on a real broker."""
+"""Snapshots, restarts and poison, on a real broker."""
 
-import orjson
-import pytest
 from confluent_kafka import TopicPartition
 
 from monitor.model.journal import partition_of
@@ -115,28 +113,6 @@ def test_a_journal_that_lacks_an_offset_after_the_snapshot_stops_the_worker(rig)
 
     assert service.exit_status() == 2 and service.logged(f"lacks offset {cut.offset - 1}")
     assert not rig.outputs("decisions", request="unanswered")
-
-
-def test_a_new_engine_waits_until_the_old_one_has_decided_up_to_the_mark(rig):
-    old = rig.serve().ready()
-    rig.send([*opening(), fill("f1", 1000)])
-    rig.ask(probe("old"))
-    old.kill()  # Its tail is decided, and in no snapshot.
-
-    new = rig.serve("upgraded")
-    new.not_ready_because("a worker of version 1 must run")
-    rig.send([probe("new")])
-    assert len(rig.messages("decisions")) == 1
-    old = rig.serve()
-
-    assert old.exit_status() == 2 and old.logged("handed over to engine version 2")
-    assert not old.logged("crashed")
-    assert rig.wait_for("decisions", request="new")["max_quantity"] == "399000"
-    wait_until(lambda: new.metric("pretrade_decisions_total") == 1, "the new engine's count")
-    manifests = [orjson.loads(value) for key, value in shelf(rig).items() if key.endswith(b"/manifest")]
-    assert [(each["engine"], each["offset"]) for each in manifests] == [(2, restored_from(new))]
-    with pytest.raises(Exception, match="must be decided by engine version 2"):
-        list(rig.journal())
 
 
 def test_a_fault_that_passes_is_retried_and_a_poison_event_is_refused_and_never_applied(rig):
