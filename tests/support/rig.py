@@ -17,14 +17,12 @@ from confluent_kafka import OFFSET_BEGINNING, Consumer, Producer, TopicPartition
 from confluent_kafka.admin import AdminClient
 from prometheus_client.parser import text_string_to_metric_families
 
-from monitor.broker.declarations import names_of_kind
 from monitor.broker.reader import read_journal
 from monitor.engine.partition import Partition
+from monitor.model.output_kinds import OUTPUT_TOPICS
 from tests.support.events import as_bytes, topic_of
 from tests.support.processes import free_port, wait_until
-
-CHECKOUT = Path(__file__).parents[2]
-OUTPUT_TOPICS = [name for name in names_of_kind("output") if name != "heartbeats"]
+from tests.support.releases import CHECKOUT
 
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -32,7 +30,7 @@ _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 class Service:
     """One worker. Its settings go in as MONITOR_* variables."""
 
-    def __init__(self, connection, folder, variant=None, **settings):
+    def __init__(self, connection, folder, variant=None, release=CHECKOUT, **settings):
         self.address = f"127.0.0.1:{free_port()}"
         self.log = Path(folder) / f"serve-{time.monotonic_ns()}.log"
         settings = {"prefix": connection.prefix, "listen": self.address, "clock": "off", **settings}
@@ -41,7 +39,7 @@ class Service:
         module = ["tests.support.variant", variant] if variant else ["monitor"]
         command = [sys.executable, "-m", *module, "serve", "--broker", connection.broker]
         with self.log.open("w") as log:
-            self.process = subprocess.Popen(command, cwd=CHECKOUT, env=variables, stdout=log, stderr=log)
+            self.process = subprocess.Popen(command, cwd=release, env=variables, stdout=log, stderr=log)
 
     @property
     def running(self):

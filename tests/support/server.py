@@ -14,8 +14,8 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from tests.support.events import as_bytes
 from tests.support.processes import free_port, wait_until
+from tests.support.releases import CHECKOUT
 
-CHECKOUT = Path(__file__).parents[2]
 NAMES = {"oms": "oms", "data": "feed", "compliance": "王合规", "read": "viewer"}
 TOKENS = {role: f"{role}-token-for-the-tests" for role in ("admin", *NAMES)}
 
@@ -49,14 +49,14 @@ class Reply(NamedTuple):
 class Server:
     """Embedded, unless `broker` is among the settings, which go in as MONITOR_* variables."""
 
-    def __init__(self, folder, variant=None, flags=(), wrapper=(), **settings):
+    def __init__(self, folder, variant=None, flags=(), wrapper=(), release=CHECKOUT, **settings):
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.data = Path(folder) / "data"
         self.log = Path(folder) / f"serve-{self.port}.log"
         self.output = self.log.with_suffix(".out")
         self.tokens = dict(TOKENS)
-        self.variant, self.flags, self.wrapper = variant, flags, wrapper
+        self.variant, self.flags, self.wrapper, self.release = variant, flags, wrapper, release
         self.settings = {
             "listen": f"127.0.0.1:{self.port}",
             "clock": "off",
@@ -82,7 +82,9 @@ class Server:
         command = [*self.wrapper, sys.executable, "-m", *module, "serve", *self.flags]
         with self.log.open("a") as log, self.output.open("w") as output:
             variables = environment(**self.settings)
-            self.process = subprocess.Popen(command, cwd=CHECKOUT, env=variables, stdout=output, stderr=log)
+            self.process = subprocess.Popen(
+                command, cwd=self.release, env=variables, stdout=output, stderr=log
+            )
         return self
 
     def start(self):
