@@ -10,6 +10,7 @@ from aiohttp.typedefs import Handler, Middleware
 from monitor.service.backend import Backend
 from monitor.service.worker import Worker
 from monitor.web.access import Directory, Route, authenticate
+from monitor.web.catalogue import CATALOGUE_FILE, catalogue_script
 from monitor.web.errors import Refusal, report_errors
 from monitor.web.events import MAX_BODY_BYTES, Intake
 from monitor.web.explanations import Explanations
@@ -126,6 +127,8 @@ async def _console_file(request: web.Request) -> web.Response:
 
 
 def _read_console_file(name: str) -> web.Response:
+    if name == CATALOGUE_FILE:
+        return web.Response(body=catalogue_script(), headers={"Content-Type": _CONTENT_TYPES[".js"]})
     # Looked up among the files, so that no path is ever made from a request.
     for path in CONSOLE.rglob("*"):
         if path.relative_to(CONSOLE).as_posix() == name and path.suffix in _CONTENT_TYPES:

@@ -1,4 +1,6 @@
-"""Every word of a report, in English and Chinese."""
+"""A report's own words, in English and Chinese. Those that it shares are in model/messages/words.py."""
+
+from monitor.model.messages.words import chinese_word, labels_of
 
 LANGUAGES = ("en", "zh")
 
@@ -100,22 +102,13 @@ _WORDS = {
     "missing": ("Missing", "缺少"),
     "of": ("Of", "对象"),
     # Values.
-    "state.breach": ("Breach", "超限"),
-    "state.exceeded": ("Beyond the limit", "超出限额"),
-    "state.missing_data": ("Missing data", "缺少数据"),
-    "state.near": ("Near", "预警"),
-    "state.ok": ("OK", "正常"),
-    "state.not_in_force": ("Not in force", "暂不适用"),
     "state.no_valuation": ("No statement", "无估值表"),
     "state.open": ("Open", "未了结"),
-    "state.overdue": ("Overdue", "已逾期"),
     "state.closed": ("Closed", "已了结"),
     "state.waived": ("Waived", "已豁免"),
     "state.in_force": ("In force", "生效中"),
     "state.ended": ("Ended", "已终止"),
     "state.to_come": ("To come", "未生效"),
-    "cause.active": ("Active", "主动"),
-    "cause.passive": ("Passive", "被动"),
     "no_deadline": ("None: no additions", "无期限，不得新增"),
     "provisional": ("{} (provisional)", "{}（暂定）"),
     "all_funds": ("Manager-wide", "管理人合计"),
@@ -130,70 +123,39 @@ _WORDS = {
     "clause.house_rule": ("house rule", "内部规则"),
     "approve.True": ("Approved", "同意"),
     "approve.False": ("Refused", "不同意"),
-    "verdict.pass": ("Pass", "通过"),
-    "verdict.warn": ("Warn", "预警"),
-    "verdict.hold": ("Hold", "待审批"),
-    "verdict.block": ("Block", "拦截"),
-    "side.buy": ("Buy", "买入"),
-    "side.sell": ("Sell", "卖出"),
-    "side.buy_open": ("Buy to open", "买入开仓"),
-    "side.sell_close": ("Sell to close", "卖出平仓"),
-    "side.sell_open": ("Sell to open", "卖出开仓"),
-    "side.buy_close": ("Buy to close", "买入平仓"),
-    "side.repo": ("Repo", "正回购"),
-    "side.reverse_repo": ("Reverse repo", "逆回购"),
-    "side.deposit": ("Deposit", "定期存款"),
-    "side.ipo": ("Apply for", "新股申购"),
     "side.payment": ("Payment", "划款"),
     "side.distribution": ("Distribution", "收益分配"),
-    "finding.fee_error": ("Fee", "费用计提有误"),
-    "finding.nav_error": ("NAV per unit", "份额净值有误"),
-    "finding.stated_limit_exceeded": ("Limit on stated assets", "按表列总资产超限"),
-    "finding.reconciliation": ("Reconciliation", "对账差异"),
-    "finding.stale_valuation": ("Statement is late", "估值表逾期"),
     "unapproved": ("Fill with no approved order", "成交未经批准"),
-    "fact.nav": ("NAV", "资产净值"),
-    "fact.prior_nav": ("prior NAV", "上一日资产净值"),
-    "fact.total_assets": ("total assets", "总资产"),
-    "fact.non_cash_assets": ("non-cash assets", "非现金资产"),
-    "fact.bonds": ("bonds", "债券市值"),
-    "fact.issue_size": ("issue size", "发行量"),
-    "fact.float_shares": ("float", "流通股本"),
-    "fact.abs_size": ("originator's ABS", "其ABS总规模"),
-    "fact.issuer": ("issuer", "发行人"),
-    "fact.originator": ("originator", "原始权益人"),
-    "fact.long-term_rating": ("long-term rating", "长期评级"),
-    "fact.valuation": ("recent statement", "最新估值表"),
-    "fact.instrument": ("instrument", "证券资料"),
-    "fact.list": ("list", "名单"),
-    "fact.resume": ("resume event", "恢复交易指令"),
 }
 
-# Words that an English report gives as the engine spells them.
-_ONLY_CHINESE = {
-    "fact": "counterparty=交易对手 underwriter=承销商 price=估值价格 maturity=到期日 duration=久期 "
-    "rating=评级 issuer_rating=主体评级 next_open_period=下一开放期",
-    "kind": "treasury=国债 local_government=地方政府债 central_bank_bill=央行票据 policy_bank=政策性金融债 "
-    "financial=金融债 subordinated=次级债 enterprise=企业债 corporate=公司债 mtn=中期票据 cp=短期融资券 "
-    "scp=超短期融资券 sme_private=中小企业私募债 convertible=可转债 exchangeable=可交换债 "
-    "detachable_bond=可分离债纯债 abs=资产支持证券 ncd=同业存单 stock=股票 warrant=权证 "
-    "treasury_future=国债期货 fund=基金 other=其他",
-    "list": "counterparties=交易对手名单 core_counterparties=核心交易对手名单 deposit_banks=存款银行名单 "
-    "core_deposit_banks=核心存款银行名单 related_parties=关联方名单 restricted=禁止交易名单 "
-    "no_buy=禁止买入名单 pool=投资品种池 index=指数成份券名单 senders=划款指令授权人名单 "
-    "traders=交易员授权名单",
-    "method": "dvp=券款对付 pad=见券付款 dap=见款付券 fop=纯券过户 none=空",
-    "fee": "management=管理费 custody=托管费 sales_service=销售服务费",
-    "duty": "announce_it=须公告 tell_the_regulator=须报告监管机构",
+# The table of the shared words that has each family.
+_SHARED = {
+    "state": "state",
+    "cause": "cause",
+    "verdict": "verdict",
+    "side": "side",
+    "finding": "output",
+    "fact": "fact",
+    "list": "list",
 }
-_CHINESE = {
-    f"{family}.{word}": chinese
-    for family, pairs in _ONLY_CHINESE.items()
-    for word, chinese in (pair.split("=") for pair in pairs.split())
+# Where a report's English differs from the shared label, which is made for the console.
+_OWN_ENGLISH = {
+    "state.exceeded": "Beyond the limit",
+    "state.missing_data": "Missing data",
+    "state.near": "Near",
+    "side.ipo": "Apply for",
+    "finding.fee_error": "Fee",
+    "finding.nav_error": "NAV per unit",
+    "finding.stated_limit_exceeded": "Limit on stated assets",
+    "finding.stale_valuation": "Statement is late",
+    "fact.abs_size": "originator's ABS",
+    "fact.instrument": "instrument",
 }
 
 
 class Words:
+    """A report's words in one language."""
+
     def __init__(self, language: str) -> None:
         self.language = language
         self._index = LANGUAGES.index(language)
@@ -204,4 +166,12 @@ class Words:
     def named(self, family: str, word: str) -> str:
         """A word of a rulebook's own, such as the name of a set, stays as it is."""
         key = f"{family}.{word.lower().replace(' ', '_')}"
-        return _WORDS.get(key, (word, _CHINESE.get(key, word)))[self._index]
+        if key in _WORDS:
+            return self[key]
+        if family not in _SHARED:
+            return word
+        if self.language == "zh":
+            return chinese_word(_SHARED[family], word)
+        # In English a list goes by the name under which compliance sends it.
+        labels = None if family == "list" else labels_of(_SHARED[family], word)
+        return _OWN_ENGLISH.get(key, labels[0]) if labels else word

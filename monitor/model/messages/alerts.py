@@ -1,18 +1,18 @@
 """What alerts say."""
 
 TEMPLATES = {
-    "order.invalidated": ("This open order would now be blocked. {hit}", "该在途指令现在会被拦截。{hit}"),
+    "order.invalidated": ("This open order would now be blocked. {hit}", "该在途指令已不再合规。{hit}"),
     # Breaches, and the warnings before them.
     "breach.ratio": ("{standing}, {comparison}. {cure} {due}", "{standing}，{comparison}。{cure}{due}"),
     "breach.holding": ("the fund may not hold it. {cure} {due}", "本基金不得持有。{cure}{due}"),
-    "breach.cured": ("the limit holds again.", "已回到限额内。"),
+    "breach.cured": ("the limit holds again.", "已恢复至限额以内。"),
     "breach.cured_as_known": (
         "within the limit as far as is known, but some holdings have no {fact}.",
         "就已知数据而言未超限，但部分持仓缺少{fact:fact}。",
     ),
     "breach.rule_gone": ("the rule is no longer in force.", "该规则已不再适用。"),
     "due.on": ("The deadline is {date}.", "调整期限为 {date}。"),
-    "due.never": ("There is no deadline, but nothing may be added.", "没有调整期限，但不得再增持。"),
+    "due.never": ("There is no deadline, but nothing may be added.", "无调整期限，但不得主动新增。"),
     "cure.sell": ("Sell or close {size} of these holdings.", "须卖出或平仓上述持仓 {size}。"),
     "cure.sell_all": ("Sell all of it.", "须全部卖出。"),
     "cure.buy": ("Buy {size} more of what the rule counts.", "须增持该规则计入的资产 {size}。"),
@@ -46,7 +46,7 @@ TEMPLATES = {
     "fill.unseen_order": ("The fill has no order that the gate has seen.", "该成交没有对应的指令。"),
     "fill.never_approved": (
         "Its order was never approved: it is {status}.",
-        "对应的指令未获通过：{status:status}。",
+        "对应的指令未获通过，状态为{status:status}。",
     ),
     "fill.order_expired": ("Its order was valid until {date}.", "对应的指令有效期至 {date}。"),
     "fill.over_approved": (
@@ -107,11 +107,11 @@ TEMPLATES = {
     "fault.fund_halted": (
         "The engine failed on event {seq}, and did not apply it. "
         "Orders of {fund} are blocked until compliance sends `resume`.",
-        "引擎未能处理第 {seq} 号事件。{fund} 的指令将被拦截，直至合规部门发送 resume。",
+        "引擎未能处理第 {seq} 号事件。{fund} 的指令将被拦截，直至合规部门发送 resume 事件恢复交易。",
     ),
     "fault.all_halted": (
         "The engine failed on event {seq}, and did not apply it. "
         "Orders of all funds are blocked until compliance sends `resume`.",
-        "引擎未能处理第 {seq} 号事件。全部基金的指令将被拦截，直至合规部门发送 resume。",
+        "引擎未能处理第 {seq} 号事件。全部基金的指令将被拦截，直至合规部门发送 resume 事件恢复交易。",
     ),
 }

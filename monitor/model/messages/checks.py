@@ -39,7 +39,7 @@ TEMPLATES = {
     "term.no_maturity": ("{instrument} has no maturity.", "{instrument} 缺少到期日。"),
     "term.too_long": (
         "It matures on {maturity}, but a term of {length} {unit} ends on {last}.",
-        "到期日 {maturity} 晚于最长期限（{length} {unit:unit}）的届满日 {last}。",
+        "到期日 {maturity} 晚于最长期限 {last}（{length} {unit:unit}）。",
     ),
     "term.rollover": ("The order prolongs the contract {contract}.", "该指令是合约 {contract} 的展期。"),
     "collateral.not_named": (
@@ -98,7 +98,7 @@ TEMPLATES = {
     # Plans to distribute income.
     "plan.no_nav": (
         "No NAV per unit is known for {date}: give the plan's nav_per_unit.",
-        "缺少 {date} 的份额净值，请在方案中填写 nav_per_unit。",
+        "缺少 {date} 的份额净值，请在方案中填写。",
     ),
     "plan.below_par": (
         "NAV per unit would fall to {left}, below the par of {par}.",

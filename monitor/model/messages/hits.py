@@ -42,7 +42,7 @@ TEMPLATES = {
     "oversell.short": (
         "The order needs {wanted} of {instrument}, and {free} is free: "
         "{held} held, {taken} pledged or in open orders.",
-        "指令需要 {instrument} {wanted}，可用 {free}：持仓 {held}，已质押或在途 {taken}。",
+        "指令需要 {instrument} 共 {wanted}，可用 {free}：持仓 {held}，已质押或在途 {taken}。",
     ),
     "cash.short": (
         "With this order filled, the fund would be {amount} yuan short of cash.",
@@ -74,8 +74,8 @@ TEMPLATES = {
         "{amount} {unit}, with {base} at {base_amount}",
         "{amount} {unit:unit}，而{base:base}为 {base_amount}",
     ),
-    "standing.mean": ("a mean {number} of {mean}", "加权平均{number:fact} {mean}"),
-    "standing.no_mean": ("no mean", "无法计算加权平均值"),
+    "standing.mean": ("a mean {number} of {mean}", "{mean}（加权平均{number:fact}）"),
+    "standing.no_mean": ("no mean", "空值（无法计算加权平均值）"),
     "comparison.over": ("{gap} {unit} over the cap of {limit}", "超过上限 {limit}，超出 {gap} {unit:unit}"),
     "comparison.under": (
         "{gap} {unit} under the floor of {limit}",

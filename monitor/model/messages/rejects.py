@@ -44,7 +44,7 @@ TEMPLATES = {
     "order.unknown": ("{order} is not a known order", "指令 {order} 不存在"),
     "amend.nothing_open": (
         "{order} has nothing open: it is {status}",
-        "指令 {order} 没有未成交部分：{status:status}",
+        "指令 {order} 状态为{status:status}，没有可修改的未成交部分",
     ),
     "amend.below_filled": ("is less than the {filled} already filled", "小于已成交数量 {filled}"),
     "approval.own_order": (
@@ -62,7 +62,7 @@ TEMPLATES = {
     ),
     "approval.not_awaited": (
         "{order} is {status}: only one held, or blocked today, is answered",
-        "指令 {order} {status:status}：只能审批待审批或当日被拦截的指令",
+        "指令 {order} 状态为{status:status}：只能审批待审批或当日被拦截的指令",
     ),
     "approval.needs_override": (
         "{order} was blocked: name the rules to override",
@@ -107,7 +107,7 @@ TEMPLATES = {
     ),
     "position.cannot_be_short": (
         "only a future can be short, not a {kind}",
-        "只有期货可以是空头，{kind:kind}不可以",
+        "只有期货可持有空头，{kind:kind}不得为空头",
     ),
     "position.negative": (
         "{instrument} would be negative: {held} is held",

@@ -203,7 +203,8 @@ def test_the_chinese_page_is_in_chinese_and_users_text_stays_text(report):
     assert {FORMULA, "投资限制", "被动", "≤ 资产净值的 10%"} <= set(texts)
     assert "全部基金 · 投资监督日报 · 2026-03-03" in texts
     assert (
-        "单一发行人集中度（乙公司）：连同在途指令成交后为 10.2%，限额 ≤ 资产净值的 10%，超出 2,000,000 元。"
+        "单一发行人集中度（乙公司）：连同在途指令成交后为 102,000,000.00 元，占资产净值的 10.2%，"
+        "超过上限 10%，超出 2,000,000.00 元。"
         "[issuer，条款 3.1.2(2)3]"
     ) in texts
 

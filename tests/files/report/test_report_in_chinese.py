@@ -5,8 +5,8 @@ import json
 import pytest
 
 from monitor.cli.main import main
-from monitor.files.report.phrases import in_chinese
-from tests.files.report.test_report import EVENTS, order, tables, valuation
+from monitor.model.outputs import Outbox
+from tests.files.report.test_report import EVENTS, bond, fund, order, tables, valuation
 
 PAYMENT = {"type": "payment", "id": "x", "fund": "F", "amount": 6000, "sender": "李", "purpose": "管理费"}
 PAYMENT |= {"payee": "乙公司", "payee_account": "1", "value_date": "2026-03-04"}
@@ -39,9 +39,12 @@ def sheets(save):
             "约定的结算方式为券款对付或见券付款，指令为纯券过户。",
         ),
         (order("x", "NONE", 1), "基础数据缺失：证券 NONE 没有证券资料。[reference]"),
-        (order("x", "B", -1), "指令无效：quantity 须为正数"),
-        (order("x", "B", 961_000, side="sell"), "共需 961,000，持仓 960,000，缺 1,000。"),
-        (order("x", "GOV", 1_100_000), "头寸缺口 10,000,000 元。"),
+        (order("x", "B", -1), "指令无效：quantity：须为正数"),
+        (
+            order("x", "B", 961_000, side="sell"),
+            "指令需要 B 共 961,000，可用 960,000：持仓 960,000，已质押或在途 0。",
+        ),
+        (order("x", "GOV", 1_100_000), "头寸缺口 10,000,000.00 元。"),
         (PAYMENT, "李 的单笔授权上限为 5,000 元"),
     ],
 )
@@ -61,6 +64,11 @@ def test_violations_and_the_accountants_errors_have_their_particulars(sheets):
     assert "项持仓与监控账簿不符" in details
 
 
-def test_an_unknown_sentence_stays_and_braces_in_a_name_are_text():
-    assert in_chinese("Something new.") == "Something new."
-    assert in_chinese("The fund {0} is not known.") == "基金 {0} 不存在。"
+@pytest.mark.parametrize("with_codes", [True, False], ids=["with codes", "as version 1 puts it out"])
+def test_the_lock_up_rule_is_in_chinese(sheets, monkeypatch, with_codes):
+    if not with_codes:
+        monkeypatch.setattr(Outbox, "code_of", lambda *_: {})
+    book = {"type": "rulebook", "name": "locks", "text": '[rules.lock-up]\nuse = "lock-up"\nclause = "9"'}
+    locked = bond("L", "丁公司") | {"locked_until": "2026-09-01"}
+    (row,) = sheets(book, fund("F", "locks"), locked, order("x", "L", 1))["拦截及待审批指令"]
+    assert "锁定期证券：L 属于「锁定期证券」。[lock-up，条款 9]" in row["依据"]

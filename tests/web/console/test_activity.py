@@ -127,7 +127,7 @@ def test_a_decision_opens_its_arithmetic_clause_and_open_orders_in_both_language
     rule.get_by_text("Open orders counted (1)").click()
     expect(rule.get_by_role("cell", name="open-one")).to_be_visible()
     page.get_by_role("button", name="中文").click()
-    expect(rule).to_contain_text("1.10亿元，占净值的 11.00%，超过上限 10%，超出 1,000.00万元")
+    expect(rule).to_contain_text("1.10亿元，占资产净值的 11.00%，超过上限 10%，超出 1,000.00万元")
     expect(rule.get_by_role("cell", name="open-one")).to_be_visible()
 
 

@@ -51,7 +51,7 @@ def test_the_reasons_of_order_rules_and_fixed_checks_are_in_chinese(console):
         "价格 103 偏离估值 100 达 3.00%，容许偏离 1%": order("B1", 1, price=103),
         "到期日 2027-06-01 晚于最长期限 2027-03-03": order(None, 100, **repo, maturity="2027-06-01"),
         "该指令是合约 R1 的展期": order(None, 100, **repo, maturity="2026-04-01", extends="R1"),
-        "证券 NONE 不存在": order("NONE", 1),
+        "证券 NONE 没有证券资料": order("NONE", 1),
         "基金 NEW 尚无估值表": order("B1", 1, fund="NEW"),
         "共需 20.00万，持仓 10.00万，缺 10.00万": order("B1", 200_000, side="sell"),
         "头寸缺口 1.00亿元": order("GOV", 2_000_000),

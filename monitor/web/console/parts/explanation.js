@@ -64,8 +64,8 @@ function requestFacts({
   ...rest
 }) {
   return facts([
-    [word("request", type), request],
-    [word("request", "order"), order !== request && order],
+    [word("event", type), request],
+    [word("event", "order"), order !== request && order],
     [say("Fund", "基金"), fund && [fundLink(fund), name && ` ${name}`]],
     [say("Terms", "指令内容"), terms?.side && orderSentence(terms)],
     [say("Instrument", "证券名称"), terms?.instrument && instrumentName(terms.instrument)],

@@ -1,24 +1,24 @@
 // A decision, an alert or a reject: its label, its tone and one line about it.
 
+import { SEVERITIES } from "../catalogue.js";
 import { amount, exact, percent, yuan } from "./figures.js";
 import { counted, listed, say } from "./language.js";
-import { inChinese } from "./phrases.js";
 import { asRatio, level, reading, ruleTitle, standing, subject } from "./rules.js";
-import { engineSentence, gapSentence, hitsSentence, orderSentence, titled } from "./sentences.js";
+import { engineSentence, gapSentence, hitsSentence, orderSentence, particulars, titled } from "./sentences.js";
 import { word } from "./vocabulary.js";
 
 export const VERDICT_OF_ALERT = { order_blocked: "block", order_held: "hold", order_warned: "warn" };
 
-const GRAVE = /^(breach_(opened|escalated|overdue)|trade_violation|engine_fault|nav_error|fee_error)$/;
+const TONES = { critical: "block", warning: "warn", info: "pass" };
 
 export function outputLabel(output) {
   if (output.type === "decision" || output.request_type) return word("verdict", output.verdict);
-  return output.type === "reject" ? say("Rejected", "事件被拒") : word("alert", output.kind ?? output.type);
+  return word("output", output.kind ?? output.type);
 }
 
 export function outputTone(output) {
-  if (output.type === "reject" || GRAVE.test(output.kind)) return "block";
-  return output.verdict ?? (output.kind === "breach_closed" ? "pass" : "warn");
+  const kind = output.kind ?? output.type;
+  return output.verdict ?? (Object.hasOwn(SEVERITIES, kind) ? TONES[SEVERITIES[kind]] : "warn");
 }
 
 export function owner({ fund, funds, custodian }) {
@@ -28,7 +28,7 @@ export function owner({ fund, funds, custodian }) {
 
 /** With the request that it answers, it starts with what was asked. */
 export function outputSentence(output, request) {
-  const kind = output.request_type && word("request", output.request_type);
+  const kind = output.request_type && word("event", output.request_type);
   const asked = request?.terms && (ASKED[request.type] ?? orderAsked)(request.terms);
   return [kind, asked || followUp(output), sentenceOf(output)].filter(Boolean).join(" · ");
 }
@@ -54,7 +54,7 @@ function amendAsked({ side, name, instrument, quantity, price }) {
     quantity && say(`quantity to ${exact(quantity)}`, `数量改为 ${exact(quantity)}`),
     price && say(`price to ${exact(price)}`, `价格改为 ${exact(price)}`),
   ];
-  return titled(word("request", "amend"), [order, ...changes].filter(Boolean).join(say(", ", "，")));
+  return titled(word("event", "amend"), [order, ...changes].filter(Boolean).join(say(", ", "，")));
 }
 
 function orderAsked(terms) {
@@ -62,16 +62,15 @@ function orderAsked(terms) {
 }
 
 function sentenceOf(output) {
-  if (output.type === "reject") return say(output.reason, inChinese(output.reason));
   if (output.hits) return hitsSentence(output.hits);
   const composed = Object.hasOwn(ALERTS, output.kind) && ALERTS[output.kind](output);
-  return composed || (output.message ?? "");
+  return composed || engineSentence(output);
 }
 
 function breachDetail(breach) {
   const ratio = asRatio(breach);
   if (ratio) return reading(ratio);
-  return breach.limit ? breach.message : say("the fund may not hold it", "本基金不得持有");
+  return breach.limit ? particulars(breach) : say("the fund may not hold it", "本基金不得持有");
 }
 
 function breachSentence(alert) {
@@ -116,6 +115,7 @@ function statedLimitSentence(alert) {
   );
 }
 
+// Lines made from an alert's figures, shorter than the engine's sentence. Any other alert shows that sentence.
 const ALERTS = {
   breach_opened: breachSentence,
   breach_escalated: breachSentence,
@@ -133,15 +133,13 @@ const ALERTS = {
       say(`from ${date} the limit is ${limit}. Now `, `${date} 起限额为 ${limit}。现为 `) + reading(ratio),
     );
   },
-  trade_violation: (alert) => titled(ruleTitle(alert), engineSentence(alert)),
+  trade_violation: (alert) => titled(ruleTitle(alert), particulars(alert)),
   missing_data: ({ missing, group, instruments, count, ...alert }) => {
     const names =
       instruments?.length && !/size|shares/.test(missing) ? listed(instruments.slice(0, 3)) : group;
     const of = count > 3 ? say(`${names} and ${count - 3} more`, `${names} 等 ${count} 只`) : names;
     return titled(ruleTitle(alert), gapSentence({ missing, of }));
   },
-  stale_valuation: ({ valuation_date: date }) =>
-    say(`The latest valuation is of ${date}.`, `最新估值表仍为 ${date}。`),
   reconciliation: ({ valuation_date: date, nav_difference: gap, count }) =>
     gap
       ? say(
@@ -151,15 +149,8 @@ const ALERTS = {
       : count &&
         say(
           `The ${date} statement differs from the monitor in ${counted(count, "position")}.`,
-          `${date} 估值表有 ${count} 项持仓与监控账不符，以估值表为准。`,
+          `${date} 估值表有 ${count} 项持仓与监控账簿不符，以估值表为准。`,
         ),
-  list_ignored: (alert) => say(null, `${word("list", alert.list)}未生效：已有生效日更晚的版本。`),
-  list_unknown: (alert) => say(null, `没有内置规则使用名为 ${alert.list} 的名单，请核对名称。`),
-  engine_fault: (alert) =>
-    say(
-      null,
-      `引擎未能处理第 ${alert.seq} 号事件。${alert.halted ? `${owner(alert)} 的指令将被拦截，直至合规部门发送 resume。` : ""}`,
-    ),
   fee_error: (alert) => difference(alert, word("fee", alert.fee)),
   nav_error: navErrorSentence,
   stated_limit_exceeded: statedLimitSentence,

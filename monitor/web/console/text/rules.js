@@ -13,7 +13,7 @@ export function ruleTitle(about) {
 }
 
 export function groupName(group) {
-  return group === "repo" || group === "reverse_repo" ? word("side", group) : group;
+  return isKnown("group", group) ? word("group", group) : group;
 }
 
 export function subject(about) {

@@ -3,7 +3,7 @@
 import { definitionOf } from "../data/overview.js";
 import { amount, exact, yuan } from "./figures.js";
 import { counted, isChinese, say } from "./language.js";
-import { inChinese } from "./phrases.js";
+import { inChinese, withoutStart } from "./messages.js";
 import { asRatio, measured, reading, subject } from "./rules.js";
 import { inEnglish, word } from "./vocabulary.js";
 
@@ -11,13 +11,19 @@ export function titled(title, detail) {
   return detail ? `${title}${say(": ", "：")}${detail}` : title;
 }
 
-/** The engine's own sentence, less the rule's title where it starts with that. */
+/** The engine's own sentence. */
 export function engineSentence(about) {
-  const message = about.message ?? "";
-  const title = definitionOf(about)?.title ?? inEnglish("check", about.rule);
-  const prefix = about.rule === "invalid" ? "The request is invalid: " : `${title}: `;
-  const sentence = message.startsWith(prefix) ? message.slice(prefix.length) : message;
-  return isChinese() ? inChinese(sentence) : sentence;
+  if (isChinese()) return inChinese(about, about.rule && definitionOf(about));
+  return about.message ?? about.reason ?? "";
+}
+
+/** The same less the rule's title, to stand under that title. */
+export function particulars(about) {
+  const rule = definitionOf(about);
+  if (isChinese()) return withoutStart(inChinese(about, rule, false), `${word("check", about.rule)}：`);
+  const title = rule?.title ?? inEnglish("check", about.rule);
+  const start = about.rule === "invalid" ? "The request is invalid: " : `${title}: `;
+  return withoutStart(about.message ?? "", start);
 }
 
 export function hitDetail(hit) {
@@ -36,7 +42,7 @@ export function hitDetail(hit) {
     );
   }
   const ratio = asRatio(hit);
-  if (!ratio) return engineSentence(hit);
+  if (!ratio) return particulars(hit);
   return say(
     `It would be ${reading(ratio)}, open orders included.`,
     `连同在途指令成交后为 ${reading(ratio)}。`,
