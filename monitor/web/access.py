@@ -19,7 +19,7 @@ from monitor.web.tokens import Caller, Tokens
 PATIENCE_SECONDS = 5
 _POLL_SECONDS = 0.02
 
-Route = Callable[[web.Request, Caller], Awaitable[web.StreamResponse]]
+Endpoint = Callable[[web.Request, Caller], Awaitable[web.StreamResponse]]
 
 
 def authenticate(request: web.Request, tokens: Tokens) -> Caller:

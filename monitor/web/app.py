@@ -9,7 +9,7 @@ from aiohttp.typedefs import Handler, Middleware
 
 from monitor.service.backend import Backend
 from monitor.service.worker import Worker
-from monitor.web.access import Directory, Route, authenticate
+from monitor.web.access import Directory, Endpoint, authenticate
 from monitor.web.catalogue import CATALOGUE_FILE, catalogue_script
 from monitor.web.errors import Refusal, report_errors
 from monitor.web.events import MAX_BODY_BYTES, Intake
@@ -64,7 +64,7 @@ def make_app(worker: Worker, backend: Backend, tokens: Tokens) -> web.Applicatio
     app = web.Application(middlewares=[report_errors, _hide_routes(tokens)], client_max_size=MAX_BODY_BYTES)
     directory = Directory(worker, backend)
     reads, feed = Reads(worker, backend, directory), Feed(worker, backend, directory)
-    routes: list[tuple[str, str, Route, tuple[str, ...]]] = [
+    routes: list[tuple[str, str, Endpoint, tuple[str, ...]]] = [
         ("POST", "/v1/events", Intake(worker, backend, directory).post, ROLES),
         ("GET", "/v1/me", reads.me, ROLES),
         ("GET", "/v1/managers", reads.managers, ROLES),
@@ -92,7 +92,7 @@ def make_app(worker: Worker, backend: Backend, tokens: Tokens) -> web.Applicatio
     return app
 
 
-def _guarded(route: Route, roles: tuple[str, ...], tokens: Tokens) -> Handler:
+def _guarded(route: Endpoint, roles: tuple[str, ...], tokens: Tokens) -> Handler:
     async def handle(request: web.Request) -> web.StreamResponse:
         caller = authenticate(request, tokens)
         if not any(role in roles for role in caller.roles):

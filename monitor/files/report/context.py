@@ -68,14 +68,10 @@ class Context:
     def clause(self, clause: str | None) -> str | None:
         return clause and self.words.named("clause", clause)
 
-    def level(self, rule: Rule | None, level: str) -> str:
-        """A limit or a reading of a rule, in the rule's own unit."""
-        return level_words(unit_of(rule), level, self._phrasing)
-
     def bound(self, rule: Rule | None, limit: str | None) -> str | None:
         """Of a rule that is gone, only the figure is known."""
         if limit is None or not isinstance(rule, RatioRule):
-            return limit and self.level(rule, limit)
+            return limit and level_words(unit_of(rule), limit, self._phrasing)
         terms = terms_of(rule, rule.while_open)
         terms["limit"] = limit
         return bound_words(terms, self._phrasing)
