@@ -59,6 +59,9 @@ _ORDER_FIELDS = ("check", "sides", "select", "interbank_only")
 _DUTY_CHECKS: dict[str, type[DutyCheck]] = {**PAYMENT_CHECKS, **PLAN_CHECKS, **ACCOUNTS_CHECKS}
 _SIDE_GROUPS = {"any": SIDES, "acquiring": ACQUIRING_SIDES}
 
+# Kinds of check, and fields of a rule, that are unknown until the engine's switch of that name is on.
+LATER_WORDS: dict[str, str] = {}
+
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Rulebook:
@@ -75,7 +78,8 @@ class Rulebook:
 
 
 @lru_cache(maxsize=64)
-def compile_rulebook(name: str, text: str, common: str) -> Rulebook:
+def compile_rulebook(name: str, text: str, common: str, off: frozenset[str] = frozenset()) -> Rulebook:
+    """`off` names the engine's switches that are not on."""
     text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     version = sha256(f"{common}\0{text}".encode()).hexdigest()[:12]
     book = TomlTable(Message("place.rulebook"), _parse(text))
@@ -90,7 +94,8 @@ def compile_rulebook(name: str, text: str, common: str) -> Rulebook:
         book.fail("rules", Message("rulebook.rule_count", limit=MAX_RULES))
     origin = {"rulebook": name, "version": version}
     rules = {
-        id_: _read_rule(id_, _expand(id_, fields, templates), sets, origin) for id_, fields in written.items()
+        id_: _read_rule(id_, _expand(id_, fields, templates), sets, origin, off)
+        for id_, fields in written.items()
     }
     lists = book.table("lists")
     _check_references(rules, lists)
@@ -189,17 +194,22 @@ def over_template(template: dict[str, Any], own: dict[str, Any]) -> dict[str, An
     return {**{name: value for name, value in template.items() if name not in unsuited}, **own}
 
 
-def _read_rule(id_: str, table: TomlTable, sets: Sets, origin: dict[str, str]) -> Rule | None:
+def _read_rule(
+    id_: str, table: TomlTable, sets: Sets, origin: dict[str, str], off: frozenset[str]
+) -> Rule | None:
+    def known(*words: str) -> list[str]:
+        return [word for word in words if LATER_WORDS.get(word) not in off]
+
     enabled = table.flag("enabled", True)
     if not enabled and table.fields.keys() <= {"enabled", "note", "clause"}:
         return None
-    check = table.choice("check", [*CHECKS, *_DUTY_CHECKS]) if "check" in table else None
+    check = table.choice("check", known(*CHECKS, *_DUTY_CHECKS)) if "check" in table else None
     if check in _DUTY_CHECKS:
-        table.allow_only((*_RULE_FIELDS, "check", *_DUTY_CHECKS[check].FIELDS))
+        table.allow_only(known(*_RULE_FIELDS, "check", *_DUTY_CHECKS[check].FIELDS))
     elif check:
-        table.allow_only((*_RULE_FIELDS, *_ORDER_FIELDS, *CHECKS[check].FIELDS))
+        table.allow_only(known(*_RULE_FIELDS, *_ORDER_FIELDS, *CHECKS[check].FIELDS))
     else:
-        table.allow_only((*_RULE_FIELDS, *RATIO_FIELDS, "check"))
+        table.allow_only(known(*_RULE_FIELDS, *RATIO_FIELDS, "check"))
     table.text("note", "")
     title = table.text("title", id_)
     # Only an order can wait for an approval.

@@ -15,6 +15,7 @@ from monitor.model.fields import Date, Id
 from monitor.model.names import read_id
 from monitor.model.schema import Needs, OrJust, patched, reader_of
 from monitor.model.wire import decode
+from monitor.rules.rulebook import LATER_WORDS
 
 OFF = frozenset({"message_codes"})
 ORDER = {
@@ -80,6 +81,17 @@ def test_a_later_type_of_event_is_unknown_and_never_suggested(monkeypatch):
         "alert",
         "reject",
     ]
+
+
+@pytest.mark.parametrize("word", ["rollover", "interbank_only"])
+def test_a_later_word_of_a_rulebook_is_unknown_and_never_suggested(world, monkeypatch, word):
+    monkeypatch.setitem(LATER_WORDS, word, "message_codes")
+    text = '[rules.r]\ncheck = "rollover"\nclause = "1"\ninterbank_only = true'
+    world.manager.set_version(1)
+    before, named, advice = world.refuse("rulebook", name=f"later {word}", text=text).partition(repr(word))
+    assert before and named and word not in advice
+    world.manager.set_version(2)
+    world.do("rulebook", name=f"later {word}", text=text)
 
 
 class Line(NamedTuple):

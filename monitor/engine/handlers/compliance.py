@@ -50,7 +50,7 @@ class Compliance:
 
     def rulebook(self, event: RulebookText, shipped: Attachments) -> None:
         rulebooks = self._state.mandates.rulebooks
-        rulebook = _compile(event.name, event.text, shipped, "text")
+        rulebook = self._compile(event.name, event.text, shipped, "text")
         if event.name in rulebooks and rulebooks[event.name].version == rulebook.version:
             return
         self._state.mandates.add_rulebook(rulebook)
@@ -112,14 +112,13 @@ class Compliance:
     def _shipped(self, name: str, shipped: Attachments) -> Rulebook:
         if rulebook_file(name) not in shipped:
             raise InvalidEvent("rulebooks", Message("fund.unknown_rulebook", name=quote(name)))
-        return _compile(name, shipped[rulebook_file(name)], shipped, "rulebooks")
+        return self._compile(name, shipped[rulebook_file(name)], shipped, "rulebooks")
 
-
-def _compile(name: str, text: str, shipped: Attachments, field: str) -> Rulebook:
-    try:
-        return compile_rulebook(name, text, shipped.get(COMMON, ""))
-    except RulebookError as error:
-        raise InvalidEvent(field, error.message) from None
+    def _compile(self, name: str, text: str, shipped: Attachments, field: str) -> Rulebook:
+        try:
+            return compile_rulebook(name, text, shipped.get(COMMON, ""), self._state.switches.off)
+        except RulebookError as error:
+            raise InvalidEvent(field, error.message) from None
 
 
 def _check_open_periods(terms: FundTerms) -> None:

@@ -72,7 +72,7 @@ def _with_shipped(handle: Callable[[Any, Attachments], None]) -> Handler:
     return lambda record, _received, shipped: handle(record, shipped)
 
 
-class Route(NamedTuple):
+class EventRoute(NamedTuple):
     event_type: EventType
     read: Callable[[Fields], Any]
     handle: Handler
@@ -90,12 +90,12 @@ class Dispatch:
         handlers.update({name: handler.answer for name, handler in self.requests.items()})
         off = state.switches.off
         self.routes = {
-            name: Route(row, _reader(row, off), handlers[name])
+            name: EventRoute(row, _reader(row, off), handlers[name])
             for name, row in EVENT_TYPES.items()
             if row.switch not in off
         }
 
-    def route(self, event: Decoded, topic: str | None) -> Route:
+    def route(self, event: Decoded, topic: str | None) -> EventRoute:
         if event.error is not None:
             raise event.error
         name = event.fields.get("type")
