@@ -11,7 +11,7 @@ from monitor.model.errors import UserError
 # Each is a module of `commands`, with `add_arguments(parser)` and `run(args) -> int`.
 COMMANDS = {
     "demo": "play a sample trading day and show what was stopped",
-    "replay": "apply files of events and print the outputs",
+    "replay": "apply files of events, or a journal, and print the outputs",
     "rules": "list, show, check and try out rulebooks",
     "serve": "run the service",
     "topics": "create the Kafka topics, or print their ACLs",

@@ -87,8 +87,6 @@ class _StoryReader:
         self._date: Day | None = None
         self._witness: Witness | None = None
         for step in history.steps(until, self._prepare):
-            if step.manager.seq == 1:  # Before its first event, the manager did not exist to be prepared.
-                self._prepare(step.manager, step.event, step.entry)
             self._read(step)
 
     def _prepare(self, manager: Manager, event: Decoded, entry: Entry) -> None:

@@ -1,4 +1,4 @@
-"""The folders stay small, the tests mirror the source, and a type's name has one meaning."""
+"""Small folders, tests that mirror the source, one meaning to a type's name, and a closed engine."""
 
 import ast
 import re
@@ -50,3 +50,20 @@ def test_no_name_of_a_type_is_defined_twice():
 
     assert {"Gate", "Json"} <= set(places)
     assert {name: paths for name, paths in places.items() if len(paths) > 1} == {}
+
+
+def reaches_into_a_manager(path):
+    return any(
+        isinstance(node, ast.Attribute)
+        and node.attr in ("state", "out", "watch")
+        and ast.unparse(node.value) != "args"
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+    )
+
+
+def test_only_the_engine_reaches_into_a_manager():
+    folders = {
+        path.relative_to(SOURCE).parts[0] for path in SOURCE.rglob("*.py") if reaches_into_a_manager(path)
+    }
+
+    assert folders == {"engine"}

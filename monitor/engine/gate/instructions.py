@@ -19,7 +19,7 @@ from monitor.rules.rule import DutyRule
 
 # Every payment is judged by these, unless one is waived. A rulebook may replace one with a rule of the same
 # id, so that the hit cites the agreement's clause.
-_ALWAYS = (
+PAYMENT_RULES = (
     DutyRule(id="payment-sender", title="Authorised senders", title_zh="指令发送人授权", check=Sender()),
     DutyRule(
         id="payment-words", title="Amount in capitals", title_zh="大小写金额一致", check=AmountInWords()
@@ -75,7 +75,7 @@ def _rule_on_payment(payment: Payment, portfolio: Portfolio, received: object) -
     )
     own = [rule for rule in portfolio.duties() if isinstance(rule.check, PaymentCheck)]
     replaced = {*(rule.id for rule in own), *portfolio.waivers}
-    rules = [*(rule for rule in _ALWAYS if rule.id not in replaced), *own]
+    rules = [*(rule for rule in PAYMENT_RULES if rule.id not in replaced), *own]
     return [
         (rule, rule.check.judge(payment, facts)) for rule in rules if isinstance(rule.check, PaymentCheck)
     ]

@@ -4,6 +4,7 @@ from typing import NamedTuple, TypedDict
 
 from monitor.engine.derived.meters import CASH_CHECK
 from monitor.engine.gate.findings import BOOK, INVALID, OVERSELL, REFERENCE, REFUSED, STALE
+from monitor.engine.gate.instructions import PAYMENT_RULES
 from monitor.engine.manager import Manager
 from monitor.engine.views.lookup import find_portfolio, require_portfolio
 from monitor.model.events import Waiver
@@ -11,7 +12,9 @@ from monitor.rules.accounts import AccountsCheck
 from monitor.rules.limit_words import RatioTerms, terms_of
 from monitor.rules.rule import HoldingRule, RatioRule, Rule
 
-_FIXED_CHECKS = {rule.id: rule for rule in (INVALID, STALE, REFERENCE, BOOK, OVERSELL, REFUSED, CASH_CHECK)}
+_BUILT_IN = {
+    rule.id: rule for rule in (INVALID, STALE, REFERENCE, BOOK, OVERSELL, REFUSED, CASH_CHECK, *PAYMENT_RULES)
+}
 
 
 class ListedRule(TypedDict):
@@ -65,13 +68,13 @@ def _listed(rule: Rule) -> ListedRule:
 
 
 def rule_named(manager: Manager, fund: str | None, rule_id: str) -> Rule | None:
-    """The one that an output about this fund means: its own, a manager-wide one, or a fixed check."""
+    """The one that an output about this fund means: its own, a manager-wide one, or one that is built in."""
     state = manager.state
     portfolio = find_portfolio(state, fund)
     if portfolio and rule_id in portfolio.rules:
         return portfolio.rules[rule_id]
     shared = (meter.rule for meter in reversed(state.shared.values()) if meter.rule.id == rule_id)
-    return _FIXED_CHECKS.get(rule_id) or next(shared, None)
+    return _BUILT_IN.get(rule_id) or next(shared, None)
 
 
 def rules_on_requests(manager: Manager, fund: str) -> list[RuleOnRequests]:

@@ -44,7 +44,7 @@ class _Term:
     previous: dict[TopicPartition, list[int]]  # Each source's last offset in each partition of the journal.
 
 
-_Batch = tuple[_Term, dict[TopicPartition, list[KafkaRecord]]]
+_TermBatch = tuple[_Term, dict[TopicPartition, list[KafkaRecord]]]
 
 
 class Sequencer(GroupMember):
@@ -127,7 +127,7 @@ class Sequencer(GroupMember):
             for where, queue in term.merge.queues.items()
         }
 
-    async def fetch(self) -> _Batch | None:
+    async def fetch(self) -> _TermBatch | None:
         queues = self._term.merge.queues.values() if self._term else ()
         wanted = [queue.where for queue in queues if not queue.full]
         # What a record waits for may be a transaction's marker, which moves a position and yields nothing.
@@ -142,7 +142,7 @@ class Sequencer(GroupMember):
             raise _start_again(where, what, self._term.epoch if self._term else self._epoch) from None
         return (self._term, fetched) if self._term and (fetched or blocked) else None
 
-    async def handle(self, batch: _Batch) -> None:
+    async def handle(self, batch: _TermBatch) -> None:
         term, fetched = batch
         if term is not self._term:
             return
