@@ -22,6 +22,7 @@ class Switches(NamedTuple):
     """Which changes are in force. docs/upgrades.md has the same table, for those who upgrade."""
 
     message_codes: Annotated[bool, Since(2, "Hits, alerts and rejects carry a `code` and its `args`.")]
+    calendar_keeps_years: Annotated[bool, Since(2, "A shipped year stays when a later `day` lacks it.")]
 
     @property
     def off(self) -> frozenset[str]:

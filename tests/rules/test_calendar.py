@@ -19,11 +19,18 @@ def test_no_shipped_year_is_left_out_of_that_comparison():
     assert sorted(shipped_calendar().closures) == [2024, 2025, 2026, 2027]
 
 
+def day_of_an_older_release(world, date):
+    older = shipped_text(CALENDAR).partition("2027-")[0]
+    return world.manager.apply(
+        decode(orjson.dumps({"type": "day", "date": date})), attachments={CALENDAR: older}
+    )
+
+
 def in_breach_with_no_2027():
     world = World("2026-12-23")
-    older = shipped_text(CALENDAR).partition("2027-")[0]
-    day = decode(orjson.dumps({"type": "day", "date": "2026-12-24"}))
-    world.manager.apply(day, attachments={CALENDAR: older})
+    world.manager.set_version(1)  # Which forgets a year that a `day` lacks.
+    day_of_an_older_release(world, "2026-12-24")
+    world.manager.set_version(2)
     world.instrument("X1")
     world.fund()
     outputs = world.value({"GOV": 790 * MILLION, "X1": 110 * MILLION}, cash=100 * MILLION, date="2026-12-23")
@@ -35,6 +42,12 @@ def in_breach_with_no_2027():
 def test_a_running_manager_gets_a_new_year_with_its_next_day():
     (changed,) = alerts_of(in_breach_with_no_2027().do("day", date="2026-12-25"), "deadline_changed")
     assert (changed["deadline"], changed["provisional"]) == ("2027-01-08", False)
+
+
+def test_a_day_from_a_worker_not_yet_upgraded_takes_no_year_away():
+    world = in_breach_with_no_2027()
+    world.do("day", date="2026-12-25")
+    assert "deadline_changed" not in [output.label for output in day_of_an_older_release(world, "2026-12-28")]
 
 
 def test_a_year_that_the_manager_sent_itself_stays():

@@ -47,9 +47,7 @@ class Days:
         self.close()
         before = _stances(state)
         state.today = self._out.date = day.date
-        new_calendar = CALENDAR in shipped and state.reference.set_shipped_closures(
-            read_closures(shipped[CALENDAR])
-        )
+        new_calendar = CALENDAR in shipped and self._take_calendar(shipped[CALENDAR])
         portfolios = sorted(state.portfolios.values(), key=lambda portfolio: portfolio.key)
         for portfolio in portfolios:
             self._turn_over(portfolio, day.date)
@@ -75,6 +73,14 @@ class Days:
             self._watch.breaches.recount_deadlines()
             self._watch.run(NO_TRIGGER)
             self._orders.recheck_funds(portfolios)
+
+    def _take_calendar(self, text: str) -> bool:
+        """Returns whether the manager's calendar changed."""
+        reference, closures = self._state.reference, read_closures(text)
+        if self._state.switches.calendar_keeps_years:
+            # In a rolling upgrade, an older release may still journal a `day` after a newer one has.
+            closures = reference.shipped_closures | closures
+        return reference.set_shipped_closures(closures)
 
     def _turn_over(self, portfolio: Portfolio, today: Day) -> None:
         live = [reservation.record for reservation in portfolio.reservations.all()]
