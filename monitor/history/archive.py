@@ -5,15 +5,15 @@ A line's `hash` is the SHA-256 of the previous line's `hash` and then the line a
 
 import re
 from base64 import b64decode, b64encode
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from hashlib import sha256
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 
 import orjson
 
-from monitor.files.events import read_events
-from monitor.files.text import STDIN
+from monitor.files.events import Progress, read_events
+from monitor.files.text import STDIN, display_name
 from monitor.model.errors import UserError, quote
 from monitor.model.journal import JournalError
 from monitor.model.outputs import Json
@@ -33,15 +33,42 @@ PartitionRecord = tuple[int, int, bytes]  # A partition of the journal, an offse
 Complaint = Callable[[str, str], None]
 
 
+class FoundArchive(UserError):
+    """An exported journal where events were expected."""
+
+    def __init__(self, path: str, piped: Iterator[bytes] | None) -> None:
+        name = display_name(path)
+        super().__init__(f"{name} is an exported journal, not events; `monitor journal load` takes those")
+        self.piped = piped  # All the lines of a pipe, which cannot be opened again.
+
+
 def is_archive(path: str) -> bool:
     """By either of its first two lines, so that a damaged archive is not taken for a file of events."""
-    lines = zip(range(2), read_events([path]), strict=False)
-    return any((_NUMBER.match(line) or KIND.encode() in line) and b'"hash"' in line for _, line in lines)
+    return any(map(_is_archive_line, islice(read_events([path]), 2)))
 
 
-def archive_among(paths: Iterable[str]) -> str | None:
-    """A pipe is not looked at, since that would use up its first lines."""
-    return next((path for path in paths if path != STDIN and Path(path).is_file() and is_archive(path)), None)
+def _is_archive_line(line: bytes) -> bool:
+    return bool(_NUMBER.match(line) or KIND.encode() in line) and b'"hash"' in line
+
+
+def events_unless_archive(paths: Sequence[str], progress: Progress | None = None) -> Iterator[bytes]:
+    """The files' events. Raises FoundArchive before the first event of an exported journal.
+
+    A regular file is looked at before anything is read. A pipe is known only by its first line, since its
+    writer may wait for an answer before it sends a second.
+    """
+    for path in paths:
+        if path != STDIN and Path(path).is_file() and is_archive(path):
+            raise FoundArchive(path, None)
+    sources = [(path, read_events([path], progress)) for path in paths]
+    return chain.from_iterable(_unless_archive(*source) for source in sources)
+
+
+def _unless_archive(path: str, lines: Iterator[bytes]) -> Iterator[bytes]:
+    first = list(islice(lines, 1))
+    if any(map(_is_archive_line, first)):
+        raise FoundArchive(path, chain(first, lines))
+    return chain(first, lines)
 
 
 def write_archive(

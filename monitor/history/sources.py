@@ -1,7 +1,6 @@
 """The places that keep history. Each gives it as records of the journal, as often as it is asked."""
 
-import shutil
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import IO, TYPE_CHECKING, NamedTuple
@@ -35,9 +34,14 @@ def rereadable(path: str) -> str:
     if path != STDIN and Path(path).is_file():
         return path
     with open_binary(path) as pipe:
-        _SPOOLS.append(copy := NamedTemporaryFile(prefix="monitor-"))  # noqa: SIM115
-        shutil.copyfileobj(pipe, copy)
-        copy.flush()
+        return spooled(iter(pipe.read1, b""))
+
+
+def spooled(pieces: Iterable[bytes]) -> str:
+    """The path of a file that holds them until the process ends."""
+    _SPOOLS.append(copy := NamedTemporaryFile(prefix="monitor-"))  # noqa: SIM115
+    copy.writelines(pieces)
+    copy.flush()
     return copy.name
 
 

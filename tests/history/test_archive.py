@@ -1,5 +1,8 @@
 """Exports, and audits of files."""
 
+import os
+import subprocess
+import sys
 from hashlib import sha256
 from pathlib import Path
 
@@ -7,7 +10,7 @@ import orjson
 import pytest
 
 from monitor.engine.versions import ENGINE_VERSION
-from monitor.history.archive import Archive, write_archive
+from monitor.history.archive import Archive, FoundArchive, events_unless_archive, write_archive
 from monitor.model import journal
 from monitor.model.wire import MAX_EVENT_BYTES
 from tests.support.events import entry, opening, order
@@ -207,6 +210,22 @@ def test_an_archive_replays_to_what_its_events_gave_and_is_never_published_as_ev
     assert monitor("replay", "archive.jsonl").out == monitor("replay", day).out != ""
     refused = monitor("publish", "archive.jsonl")
     assert (refused.status, "is an exported journal" in refused.err) == (2, True)
+
+
+def test_an_archive_in_a_pipe_is_an_archive_too(monitor, day, tmp_path):
+    monitor("journal", "export", day, "--output", "archive.jsonl")
+    archive = (tmp_path / "archive.jsonl").read_bytes()
+
+    def piped(*words):
+        return subprocess.run([sys.executable, "-m", "monitor", *words], input=archive, capture_output=True)
+
+    assert piped("replay", "-").stdout.decode() == monitor("replay", day).out
+    assert b"give it alone" in piped("replay", "-", str(day)).stderr
+    with pytest.raises(FoundArchive, match="is an exported journal"):
+        reading, writing = os.pipe()
+        os.write(writing, archive.partition(b"\n")[0] + b"\n")
+        os.close(writing)
+        next(events_unless_archive([f"/dev/fd/{reading}"]))
 
 
 def test_events_that_number_their_lines_are_no_archive(monitor, save, world):

@@ -7,8 +7,7 @@ from pathlib import Path
 from monitor.cli.options.flags import kafka_connection
 from monitor.cli.options.service import add_service_options, read_token, service_flag
 from monitor.cli.render.output_table import printable
-from monitor.files.events import read_events
-from monitor.history.archive import archive_among
+from monitor.history.archive import events_unless_archive
 from monitor.model.errors import UserError
 from monitor.service.embedded.folder import running_service
 
@@ -19,13 +18,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if archive := archive_among(args.files):
-        raise UserError(f"{archive} is an exported journal, not events; `monitor journal load` takes those")
+    events = events_unless_archive(args.files)
     # aiokafka and aiohttp are slow to import.
     if (flag := service_flag(args)) == "--broker":
         from monitor.broker.event_sender import send_events
 
-        count = send_events(kafka_connection(args), read_events(args.files), _warn)
+        count = send_events(kafka_connection(args), events, _warn)
     else:
         from monitor.client.event_sender import post_events
         from monitor.client.http import Api
@@ -33,7 +31,7 @@ def run(args: argparse.Namespace) -> int:
         url = args.url if flag == "--url" else running_service(Path(args.data))
         if url is None:
             raise UserError(f"no service is running on {args.data}; start one with `monitor serve --data`")
-        count = post_events(Api(url, read_token(args)), read_events(args.files), _warn)
+        count = post_events(Api(url, read_token(args)), events, _warn)
     print(f"Published {count:,} event{'' if count == 1 else 's'}.", file=sys.stderr)
     return 0
 

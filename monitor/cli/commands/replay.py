@@ -8,8 +8,9 @@ from pathlib import Path
 
 from monitor.cli.options.source import add_source_arguments, named_sources, open_history
 from monitor.engine.replay import Replay, tune_collector
-from monitor.files.events import read_events
-from monitor.history.archive import archive_among
+from monitor.history.archive import FoundArchive, events_unless_archive
+from monitor.history.sources import spooled
+from monitor.model.errors import UserError
 from monitor.model.outputs import Output
 
 PROGRESS_FROM_BYTES = 2 * 1024 * 1024
@@ -47,10 +48,16 @@ def run(args: argparse.Namespace) -> int:
 def _outputs_by_event(
     args: argparse.Namespace, advance: Callable[[int], None] | None
 ) -> Iterator[list[Output]]:
-    only_files = named_sources(args) == ["FILE"] and not Path(args.files[0]).is_dir()
-    if only_files and archive_among(args.files) is None:
-        return map(Replay().apply, read_events(args.files, advance))
-    return (step.outputs for step in open_history(args).steps())
+    if named_sources(args) == ["FILE"] and not Path(args.files[0]).is_dir():
+        try:
+            yield from map(Replay().apply, events_unless_archive(args.files, advance))
+            return
+        except FoundArchive as found:
+            if len(args.files) > 1:
+                raise UserError("an exported journal is a whole history, so give it alone") from None
+            if found.piped is not None:
+                args.files = [spooled(line + b"\n" for line in found.piped)]
+    yield from (step.outputs for step in open_history(args).steps())
 
 
 @contextmanager
