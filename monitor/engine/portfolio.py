@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from monitor.engine.derived.classifier import Classifier, SidePlan
 from monitor.engine.derived.exposure import Exposure
-from monitor.engine.derived.meters import CASH_CHECK, Meter
+from monitor.engine.derived.meters import Meter
 from monitor.engine.derived.pledges import Locks
 from monitor.engine.derived.reservations import (
     CONTRACTS,
@@ -23,6 +23,7 @@ from monitor.model.dates import FIRST_DAY, Day
 from monitor.model.events import Contract, Distribution, FundTerms, Order, Payment, Valuation, Waiver
 from monitor.model.names import Name
 from monitor.model.vocabulary import CONTRACT_SIDES, SHORT_SIDES
+from monitor.rules.built_in import CASH_CHECK
 from monitor.rules.facts import Asset, Party, Roster
 from monitor.rules.inputs import may_differ
 from monitor.rules.rule import GROUP_SIZES, DutyRule, HoldingRule, Level, OrderRule, RatioRule, Rule

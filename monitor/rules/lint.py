@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterator
 from difflib import get_close_matches
 
 from monitor.model.errors import quote
+from monitor.rules.built_in import BUILT_IN_RULES
 from monitor.rules.rulebook import Rulebook
 from monitor.rules.shipped import shipped_names, shipped_rulebook
 from monitor.rules.summary import describe_rulebook
 
 _NAMING_LISTS = ("list", "on_list", "not_on_list", "issuer_on_list", "issuer_not_on_list")
-_BUILT_IN = ("payment-sender", "payment-words", "payment-cash")
 
 
 def doubts(book: Rulebook) -> Iterator[str]:
@@ -31,7 +31,7 @@ def doubts(book: Rulebook) -> Iterator[str]:
 def _idle_switches(book: Rulebook) -> Iterator[str]:
     for id_ in (id_ for id_, rule in book.rules.items() if rule is None):
         shipped = {rule for name in shipped_names() for rule in shipped_rulebook(name).rules}
-        if id_ in _BUILT_IN:
+        if id_ in BUILT_IN_RULES:
             yield f"{quote(id_)} is built in, and `enabled = false` does not switch it off: send a waiver"
         elif id_ not in shipped and (hint := _hint(id_, shipped)):
             yield f"{quote(id_)} is switched off, but no shipped rulebook has it{hint}"

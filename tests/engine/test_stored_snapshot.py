@@ -5,14 +5,16 @@ import json
 from pathlib import Path
 
 from monitor.engine import snapshot
+from monitor.model.event_types import EVENT_TYPES
 from monitor.model.wire import decode
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 PIECES = gzip.decompress((FIXTURES / "manager-snapshot-v1.jsonl.gz").read_bytes()).split(b"\n")
 
 
-def test_the_fixture_has_every_section():
-    assert {json.loads(piece)[0] for piece in PIECES[1:-1]} == set(snapshot.SECTIONS)
+def test_the_fixture_has_every_section_but_the_answers_of_later_requests():
+    later = {f"{name}_answers" for name, row in EVENT_TYPES.items() if row.switch}
+    assert {json.loads(piece)[0] for piece in PIECES[1:-1]} == set(snapshot.SECTIONS) - later
 
 
 def test_it_restores_and_answers_as_the_manager_that_wrote_it():

@@ -4,23 +4,11 @@ from monitor.engine.stored.limit_states import LimitKey
 from monitor.model.dates import Day
 from monitor.model.numbers import AMOUNT, ONE, RATE
 from monitor.rules.facts import WHOLE_FUND, Asset
-from monitor.rules.rule import Level, RatioRule, Sum
+from monitor.rules.rule import Level, RatioRule
 
 # Market value, quantity and turnover, of one unit or of a holding.
 Measures = tuple[int, int, int]
 _MEASURE_INDEX = {"market_value": 0, "quantity": 1, "bought_today": 2}
-
-# Cash may not go below the futures margin. It is judged like any floor, with a base of zero.
-CASH_CHECK = RatioRule(
-    id="cash",
-    title="Enough cash",
-    title_zh="可用资金",
-    sign=-1,
-    value=Sum(figures=((1, "cash"), (-1, "futures_margin"))),
-    base=Sum(),
-    while_open=Level(0, 0),
-    while_closed=Level(0, 0),
-)
 
 
 class Figures:
@@ -81,7 +69,7 @@ class Meter:
         self.changed: dict[str | None, None] = {WHOLE_FUND: None} if rule.per == "fund" else {}
         self.attention: int | None = None
         self.look_ahead(None)
-        self.quiet_peak = 0  # No group that the watch is not following has a higher value.
+        self.quiet_peak = 0  # An upper bound on the value of each group that the watch is not following.
         self._figures = figures
         self.take_figures()
 
@@ -101,7 +89,7 @@ class Meter:
     def measure(self, asset: Asset, measures: Measures) -> int:
         if self.weighted_by is None:
             return measures[self.measure_index]
-        return measures[0] // ONE * asset.numbers.get(self.weighted_by, 0)  # A value has ONE as a factor.
+        return measures[0] // ONE * asset.numbers.get(self.weighted_by, 0)  # Exact: ONE divides a value.
 
     def take_figures(self) -> None:
         """Notes what the fund's own figures add to every group's value and base. Call it when they move."""

@@ -42,7 +42,7 @@ def _with_defaults(request: Any, date: Day) -> tuple[type, tuple[object, ...]]:
 
 
 def check_fields_for_side(order: Order) -> None:
-    """For a fill too."""
+    """Refuses an order or a fill that lacks a field which its side needs."""
     if order.side not in CONTRACT_SIDES:
         if order.instrument and order.price:
             return
@@ -55,7 +55,7 @@ def check_fields_for_side(order: Order) -> None:
 
 
 def check_side_fits(order: Order, state: State) -> None:
-    """For a fill too."""
+    """Refuses an order or a fill whose side does not suit its instrument."""
     instrument = state.reference.instruments.get(order.instrument or "")
     side = order.side
     if instrument is None or side in CONTRACT_SIDES:

@@ -3,14 +3,7 @@
 from dataclasses import dataclass
 
 from monitor.engine.gate.admission import fund_name
-from monitor.engine.gate.findings import (
-    INVALID,
-    Finding,
-    Ruling,
-    max_quantity,
-    one_per_rule_and_group,
-    verdict_of,
-)
+from monitor.engine.gate.findings import Finding, Ruling, max_quantity, one_per_rule_and_group, verdict_of
 from monitor.engine.gate.judge import Candidate
 from monitor.engine.state import State
 from monitor.model.errors import InvalidEvent
@@ -19,22 +12,24 @@ from monitor.model.messages import Message
 from monitor.model.names import read_id
 from monitor.model.outputs import Json, Outbox
 from monitor.model.wire import Fields
+from monitor.rules.built_in import INVALID, REFERENCE, STALE
 
 _ALERT_KINDS = {"block": "order_blocked", "hold": "order_held", "warn": "order_warned"}
 
 
 @dataclass(slots=True)
 class Judgement:
-    """It has changed nothing, so it can be committed, explained or dropped.
-
-    With neither a `candidate` nor `rulings`, the request was stopped before it reached the rules.
-    """
+    """Making one changes nothing, so it can be committed, explained or dropped."""
 
     order: str | None
     fund: str | None
     findings: list[Finding]
     candidate: Candidate | None = None  # Of an order, an amend or an approval.
     rulings: list[Ruling] | None = None  # Of an instruction: every rule that judged it.
+
+    @property
+    def reached_rules(self) -> bool:
+        return not any(found.rule in (INVALID, STALE, REFERENCE) for found in self.findings)
 
 
 def decide(

@@ -5,22 +5,15 @@ from typing import NamedTuple
 from monitor.model.messages import Message
 from monitor.model.numbers import ONE
 from monitor.model.outputs import Json, Outbox
+from monitor.rules.built_in import REFERENCE, STALE
 from monitor.rules.checks import Objection
 from monitor.rules.limit_words import subject
-from monitor.rules.rule import DutyRule, Reading, Rule
+from monitor.rules.rule import Reading, Rule
 
 SEVERITY = {"pass": 0, "warn": 1, "hold": 2, "block": 3}
 
-# The checks that every fund has, but for `cash`, which is a ratio rule.
-INVALID = Rule(id="invalid", title="Invalid request", title_zh="指令无效")
-STALE = Rule(id="stale", title="Stale request", title_zh="指令过期")
-REFERENCE = Rule(id="reference", title="Unknown fund or instrument", title_zh="基础数据缺失")
-BOOK = Rule(id="book", title="Book not reliable", title_zh="账务数据不可靠", action="hold")
-OVERSELL = Rule(id="oversell", title="Enough to deliver", title_zh="可用持仓")
-REFUSED = Rule(id="approval", title="Refused by compliance", title_zh="合规审批未通过")
-
 # A rule that judged an instruction, and what it had against it.
-Ruling = tuple[DutyRule, Objection | None]
+Ruling = tuple[Rule, Objection | None]
 
 
 class Finding(NamedTuple):

@@ -13,19 +13,9 @@ from monitor.model.errors import InvalidEvent, quote
 from monitor.model.events import Distribution, Payment, ShareClass
 from monitor.model.messages import Message
 from monitor.model.numbers import ONE
+from monitor.rules.built_in import PAYMENT_RULES
 from monitor.rules.distributions import PlanCheck, PlanFacts
-from monitor.rules.payments import AmountInWords, EnoughCash, PaymentCheck, PaymentFacts, Sender
-from monitor.rules.rule import DutyRule
-
-# Every payment is judged by these, unless one is waived. A rulebook may replace one with a rule of the same
-# id, so that the hit cites the agreement's clause.
-PAYMENT_RULES = (
-    DutyRule(id="payment-sender", title="Authorised senders", title_zh="指令发送人授权", check=Sender()),
-    DutyRule(
-        id="payment-words", title="Amount in capitals", title_zh="大小写金额一致", check=AmountInWords()
-    ),
-    DutyRule(id="payment-cash", title="Cash for the payment", title_zh="划款头寸", check=EnoughCash()),
-)
+from monitor.rules.payments import PaymentCheck, PaymentFacts
 
 
 def judge_payment(state: State, payment: Payment, date: Day, received: object) -> Judgement:

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from monitor.engine.derived.meters import CASH_CHECK, Meter
+from monitor.engine.derived.meters import Meter
 from monitor.engine.derived.reservations import Effect, Reservation, effects_of
-from monitor.engine.gate.findings import BOOK, OVERSELL, Finding, action_of, finding_of
+from monitor.engine.gate.findings import Finding, action_of, finding_of
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.stored.blotter import contract_name
 from monitor.engine.stored.book import LONG, SHORT, by_instrument
@@ -15,6 +15,7 @@ from monitor.model.messages import Message
 from monitor.model.names import Name
 from monitor.model.numbers import ONE, PER_UNIT, RATE, money, plain
 from monitor.model.vocabulary import REDUCING_SIDES
+from monitor.rules.built_in import BOOK, CASH_CHECK, OVERSELL
 from monitor.rules.facts import Asset
 from monitor.rules.limit_words import comparison, missing_fact, standing, subject
 from monitor.rules.rule import OrderRule, Reading

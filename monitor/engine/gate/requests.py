@@ -9,7 +9,7 @@ from monitor.engine.gate.admission import (
     why_unknown,
 )
 from monitor.engine.gate.decisions import Judgement
-from monitor.engine.gate.findings import REFUSED, Finding, obstacle
+from monitor.engine.gate.findings import Finding, obstacle
 from monitor.engine.gate.judge import Candidate, judge
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
@@ -20,6 +20,7 @@ from monitor.model.events import Amend, Approval, Order
 from monitor.model.messages import Message
 from monitor.model.numbers import plain
 from monitor.model.vocabulary import CONTRACT_SIDES
+from monitor.rules.built_in import REFUSED
 from monitor.rules.rule import FIXED_CHECKS
 
 MAX_REASON_CHARACTERS = 500

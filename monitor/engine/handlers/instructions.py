@@ -11,7 +11,7 @@ def commit_answer(
     state: State, request: AnyRequest, date: Day, judgement: Judgement, verdict: str, decision: bytes
 ) -> None:
     """Remembers the decision, for a repeat. One that never reached the rules is not remembered."""
-    if judgement.rulings is not None:
+    if judgement.reached_rules:
         state.blotter.put_answer(date, Answer(request, decision, date))
 
 

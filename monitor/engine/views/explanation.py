@@ -2,20 +2,9 @@
 
 from typing import TypedDict
 
-from monitor.engine.derived.meters import CASH_CHECK
 from monitor.engine.gate.cash import available_for, is_booked
 from monitor.engine.gate.decisions import Judgement
-from monitor.engine.gate.findings import (
-    BOOK,
-    INVALID,
-    OVERSELL,
-    REFERENCE,
-    REFUSED,
-    SEVERITY,
-    STALE,
-    Finding,
-    action_of,
-)
+from monitor.engine.gate.findings import SEVERITY, Finding, action_of
 from monitor.engine.gate.judge import Candidate
 from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
@@ -34,6 +23,7 @@ from monitor.model.numbers import money, plain
 from monitor.model.output_kinds import DECISIONS
 from monitor.model.outputs import Output
 from monitor.model.wire import Decoded
+from monitor.rules.built_in import BOOK, CASH_CHECK, INVALID, OVERSELL, REFERENCE, REFUSED, STALE
 from monitor.rules.distributions import PlanCheck
 from monitor.rules.payments import PaymentCheck
 from monitor.rules.rule import DutyRule, Rule

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from monitor.engine.derived.meters import CASH_CHECK, Gauge, Meter
+from monitor.engine.derived.meters import Gauge, Meter
 from monitor.engine.derived.reservations import Effect
-from monitor.engine.gate.findings import BOOK, OVERSELL, SEVERITY, Finding
+from monitor.engine.gate.findings import SEVERITY, Finding
 from monitor.engine.gate.judge import (
     NEEDS_A_GOOD_BOOK,
     Candidate,
@@ -31,6 +31,7 @@ from monitor.engine.views.explanation_rows import (
 from monitor.model.names import Name
 from monitor.model.numbers import AMOUNT, PER_UNIT, RATE, fixed, money, plain, ratio
 from monitor.model.vocabulary import REDUCING_SIDES
+from monitor.rules.built_in import BOOK, CASH_CHECK, OVERSELL
 from monitor.rules.limit_words import terms_of
 from monitor.rules.rule import OrderRule, RatioRule, Rule
 

@@ -2,19 +2,13 @@
 
 from typing import NamedTuple, TypedDict
 
-from monitor.engine.derived.meters import CASH_CHECK
-from monitor.engine.gate.findings import BOOK, INVALID, OVERSELL, REFERENCE, REFUSED, STALE
-from monitor.engine.gate.instructions import PAYMENT_RULES
 from monitor.engine.manager import Manager
 from monitor.engine.views.lookup import find_portfolio, require_portfolio
 from monitor.model.events import Waiver
 from monitor.rules.accounts import AccountsCheck
+from monitor.rules.built_in import BUILT_IN_RULES
 from monitor.rules.limit_words import RatioTerms, terms_of
 from monitor.rules.rule import HoldingRule, RatioRule, Rule
-
-_BUILT_IN = {
-    rule.id: rule for rule in (INVALID, STALE, REFERENCE, BOOK, OVERSELL, REFUSED, CASH_CHECK, *PAYMENT_RULES)
-}
 
 
 class ListedRule(TypedDict):
@@ -74,7 +68,7 @@ def rule_named(manager: Manager, fund: str | None, rule_id: str) -> Rule | None:
     if portfolio and rule_id in portfolio.rules:
         return portfolio.rules[rule_id]
     shared = (meter.rule for meter in reversed(state.shared.values()) if meter.rule.id == rule_id)
-    return _BUILT_IN.get(rule_id) or next(shared, None)
+    return BUILT_IN_RULES.get(rule_id) or next(shared, None)
 
 
 def rules_on_requests(manager: Manager, fund: str) -> list[RuleOnRequests]:

@@ -6,6 +6,7 @@ import pytest
 from monitor.engine import snapshot
 from monitor.engine.gate.findings import verdict_of
 from monitor.engine.replay import Replay
+from monitor.model.event_types import EVENT_TYPES
 from monitor.model.wire import decode
 from tests.support.sample_day import EVENTS
 from tests.support.scenarios import SCENARIOS, read_scenario
@@ -43,3 +44,15 @@ def test_judging_leaves_no_trace_and_agrees_with_the_decision(name):
             assert {(found.rule.id, found.action) for found in judgement.findings} >= set(decisions[0].hits)
             compared += 1
     assert compared or not any(b'"order"' in raw for raw in STREAMS[name])
+
+
+@pytest.mark.parametrize("name", [name for name, row in EVENT_TYPES.items() if row.gets_decision])
+def test_each_type_of_request_is_remembered_also_across_a_restore(name):
+    replay = Replay()
+    place = next(place for place, event in enumerate(EVENTS) if event["type"] == name)
+    *_, outputs = map(replay.apply, map(orjson.dumps, EVENTS[: place + 1]))
+    manager = replay.managers["default"]
+
+    for each in (manager, snapshot.restore(snapshot.capture(manager))):
+        (again,) = each.apply(decode(orjson.dumps(EVENTS[place])))
+        assert (again.repeat, again.body) == (True, outputs[0].body)

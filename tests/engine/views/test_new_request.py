@@ -7,7 +7,7 @@ import pytest
 from monitor.engine.gate.decisions import Judgement
 from monitor.engine.gate.findings import finding_of
 from monitor.engine.handlers.dispatch import REQUEST_STEPS
-from monitor.engine.stored.blotter import Answer
+from monitor.engine.handlers.instructions import commit_answer
 from monitor.engine.views.requests import describe_requests
 from monitor.model.event_types import EVENT_TYPES
 from monitor.model.events import Pledge
@@ -44,13 +44,10 @@ def stock_loans(request, monkeypatch):
         rulings = [(LOAN_SIZE, found)] if request.param == "with rulings" else None
         return Judgement(loan.id, "F", [finding_of(LOAN_SIZE, found)] if found else [], rulings=rulings)
 
-    def commit(state, loan, date, judgement, verdict, decision):
-        state.blotter.put_answer(date, Answer(loan, decision, date))
-
     label = ("Loan of stock", "证券出借")
     row = EVENT_TYPES["payment"]._replace(name="stock_loan", record=StockLoan, label=label)
     monkeypatch.setitem(EVENT_TYPES, row.name, row)
-    monkeypatch.setitem(REQUEST_STEPS, row.name, (judge, commit))
+    monkeypatch.setitem(REQUEST_STEPS, row.name, (judge, commit_answer))
 
 
 def test_it_is_listed_with_the_terms_of_its_record(world):

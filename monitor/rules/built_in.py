@@ -1,0 +1,38 @@
+"""The rules that are in no rulebook. Reports and the console take their titles from here."""
+
+from monitor.rules.payments import AmountInWords, EnoughCash, Sender
+from monitor.rules.rule import DutyRule, Level, RatioRule, Rule, Sum
+
+# The checks that every fund has.
+INVALID = Rule(id="invalid", title="Invalid request", title_zh="指令无效")
+STALE = Rule(id="stale", title="Stale request", title_zh="指令过期")
+REFERENCE = Rule(id="reference", title="Unknown fund or instrument", title_zh="基础数据缺失")
+BOOK = Rule(id="book", title="Book not reliable", title_zh="账务数据不可靠", action="hold")
+OVERSELL = Rule(id="oversell", title="Enough to deliver", title_zh="可用持仓")
+REFUSED = Rule(id="approval", title="Refused by compliance", title_zh="合规审批未通过")
+
+# Cash may not go below the futures margin. It is judged like any floor, with a base of zero.
+CASH_CHECK = RatioRule(
+    id="cash",
+    title="Enough cash",
+    title_zh="可用资金",
+    sign=-1,
+    value=Sum(figures=((1, "cash"), (-1, "futures_margin"))),
+    base=Sum(),
+    while_open=Level(0, 0),
+    while_closed=Level(0, 0),
+)
+
+# Every payment is judged by these, unless one is waived. A rulebook may replace one with a rule of the same
+# id, so that the hit cites the agreement's clause.
+PAYMENT_RULES = (
+    DutyRule(id="payment-sender", title="Authorised senders", title_zh="指令发送人授权", check=Sender()),
+    DutyRule(
+        id="payment-words", title="Amount in capitals", title_zh="大小写金额一致", check=AmountInWords()
+    ),
+    DutyRule(id="payment-cash", title="Cash for the payment", title_zh="划款头寸", check=EnoughCash()),
+)
+
+BUILT_IN_RULES = {
+    rule.id: rule for rule in (INVALID, STALE, REFERENCE, BOOK, OVERSELL, REFUSED, CASH_CHECK, *PAYMENT_RULES)
+}
