@@ -167,6 +167,17 @@ def test_the_patterns_know_every_sentence_that_version_1_put_out():
     assert unknown == []
 
 
+def test_a_colon_in_a_groups_name_does_not_end_the_heading():
+    titles = Titles("Share of an issue", "单只证券份额")
+    subject = Message("rule.group", **titles._asdict(), group="24 X: 01")
+    for message in (
+        Message("ratio.cannot_check", subject=subject, instrument="24 X: 01", fact="issue_size"),
+        Message("breach.cured").about(subject),
+    ):
+        coded = in_chinese({"message": str(message), **message.coded()}, titles)
+        assert in_chinese({"message": str(message)}, titles) == coded
+
+
 @pytest.mark.parametrize("name", HOSTILE)
 def test_a_name_is_only_text(name):
     titles = Titles("Pool: the (main) one", "品种池")

@@ -93,7 +93,9 @@ class _Search:
         early = [code for code in codes if parse(CATALOGUE[code][0]).start or text.startswith(tuple("'\"[{"))]
         if not title and (found := self._first_of(early, text, depth)):
             return found
-        colon = text.find(": ", len(title))
+        # A group's name may hold a colon, so a heading with a group ends at its closing bracket.
+        has_group = title and text.startswith(f"{title} (")
+        colon = text.find("): ", len(title)) + 1 if has_group else text.find(": ", len(title))
         if colon > 0 and (found := self.sentence(codes, text[colon + 2 :], depth + 1)):
             heading = self._heading(text[:colon], depth)
             if inner := found["args"].get("about"):

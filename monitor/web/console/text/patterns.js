@@ -14,7 +14,9 @@ function sentence(search, codes, text, depth) {
   const early = codes.filter((code) => ENGLISH[code][0] || /^['"[{]/.test(text));
   const unheaded = !isTitled && firstOf(search, early, text, depth);
   if (unheaded) return unheaded;
-  const colon = text.indexOf(": ", isTitled ? title.length : 0);
+  // A group's name may hold a colon, so a heading with a group ends at its closing bracket.
+  const [from, hasGroup] = [isTitled ? title.length : 0, isTitled && text.startsWith(`${title} (`)];
+  const colon = hasGroup ? text.indexOf("): ", from) + 1 : text.indexOf(": ", from);
   const found = colon > 0 && sentence(search, codes, text.slice(colon + 2), depth + 1);
   if (!found) return firstOf(search, codes, text, depth);
   const [outer, inner] = [heading(search, text.slice(0, colon), depth), found.args.about];
