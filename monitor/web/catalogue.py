@@ -6,6 +6,7 @@ from functools import cache
 from monitor.model.messages import CATALOGUE, patterns, words
 from monitor.model.messages.templates import parse
 from monitor.model.output_kinds import OUTPUT_KINDS
+from monitor.rules.built_in import BUILT_IN_RULES
 
 CATALOGUE_FILE = "catalogue.js"
 
@@ -16,6 +17,9 @@ def catalogue_script() -> bytes:
         "ENGLISH": {code: parse(english) for code, (english, _) in CATALOGUE.items()},
         "CHINESE": {code: parse(chinese) for code, (_, chinese) in CATALOGUE.items()},
         "SHARED_WORDS": words.WORDS,
+        "BUILT_IN_TITLES": {
+            id_.replace("-", "_"): (rule.title, rule.title_zh) for id_, rule in BUILT_IN_RULES.items()
+        },
         "SEPARATORS": words.SEPARATORS,
         "SEVERITIES": {name: row.severity for name, row in OUTPUT_KINDS.items()},
         "SENTENCES": patterns.SENTENCES,

@@ -14,7 +14,9 @@ def _reason(context: Context, decision: DecisionBody, hit: HitBody) -> str:
     words, rule = context.words, context.rule(decision["fund"], hit["rule"])
     source = [hit["rule"]]
     if clause := context.clause(hit["clause"]):
-        source.append(clause if clause == words["clause.house_rule"] else words["in_clause"].format(clause))
+        source.append(
+            clause if clause == words.named("clause", "house rule") else words["in_clause"].format(clause)
+        )
     if hit["action"] != decision["verdict"]:
         source.append(words["only"].format(words.named("verdict", hit["action"]).lower()))
     if words.language == "en":

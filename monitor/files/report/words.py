@@ -120,7 +120,6 @@ _WORDS = {
     "per_holding": ("Each holding", "逐项持仓"),
     "amend_of": ("Amend of {}", "修改 {}"),
     "trader": ("Trader: {}", "交易员：{}"),
-    "clause.house_rule": ("house rule", "内部规则"),
     "approve.True": ("Approved", "同意"),
     "approve.False": ("Refused", "不同意"),
     "side.payment": ("Payment", "划款"),
@@ -132,6 +131,7 @@ _WORDS = {
 _SHARED = {
     "state": "state",
     "cause": "cause",
+    "clause": "clause",
     "verdict": "verdict",
     "side": "side",
     "finding": "output",

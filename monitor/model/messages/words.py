@@ -65,7 +65,7 @@ _SETS = {
     "company_securities_and_abs": ("company securities and abs", "公司发行的证券及资产支持证券"),
     "fixed_income": ("fixed income", "固定收益类资产"),
     "illiquid": ("illiquid", "流动性受限资产"),
-    "locked_securities": ("locked securities", "锁定期证券"),
+    "locked_securities": ("locked securities", "尚在锁定期的证券"),
     "index_members": ("index members", "指数成份券"),
     "interbank_repos": ("interbank repos", "银行间回购"),
     "long_futures": ("long futures", "期货多头"),
@@ -109,6 +109,7 @@ WORDS: dict[str, WordTable] = {
         "ok": ("OK", "正常"),
         "not_in_force": ("Not in force", "暂不适用"),
     },
+    "clause": {"house_rule": ("house rule", "内部规则")},
     "cause": {"active": ("Active", "主动"), "passive": ("Passive", "被动")},
     # Of an order.
     "status": {

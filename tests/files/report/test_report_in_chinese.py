@@ -71,4 +71,4 @@ def test_the_lock_up_rule_is_in_chinese(sheets, monkeypatch, with_codes):
     book = {"type": "rulebook", "name": "locks", "text": '[rules.lock-up]\nuse = "lock-up"\nclause = "9"'}
     locked = bond("L", "丁公司") | {"locked_until": "2026-09-01"}
     (row,) = sheets(book, fund("F", "locks"), locked, order("x", "L", 1))["拦截及待审批指令"]
-    assert "锁定期证券：L 属于「锁定期证券」。[lock-up，条款 9]" in row["依据"]
+    assert "锁定期证券：L 属于「尚在锁定期的证券」。[lock-up，条款 9]" in row["依据"]

@@ -14,7 +14,9 @@ def references(page):
 
 def test_decisions_arrive_live_once_each_and_can_be_filtered(console):
     page = console.open("activity")
-    expect(console.row("Breach opened")).to_contain_text("One issuer (甲公司): ¥105.00m, 10.50% of NAV")
+    expect(console.row("Breach opened")).to_contain_text(
+        "Passive · One issuer (甲公司): 105,000,000.00 yuan, 10.5% of NAV"
+    )
     fine = order("B1", 1000, id="fine")
     what_if = order("B1", 1000, id="tried", dry_run=True)
     console.post(
@@ -127,7 +129,9 @@ def test_a_decision_opens_its_arithmetic_clause_and_open_orders_in_both_language
     rule.get_by_text("Open orders counted (1)").click()
     expect(rule.get_by_role("cell", name="open-one")).to_be_visible()
     page.get_by_role("button", name="中文").click()
-    expect(rule).to_contain_text("1.10亿元，占资产净值的 11.00%，超过上限 10%，超出 1,000.00万元")
+    expect(rule).to_contain_text(
+        "连同在途指令成交后为 110,000,000.00 元，占资产净值的 11%，超过上限 10%，超出 10,000,000.00 元"
+    )
     expect(rule.get_by_role("cell", name="open-one")).to_be_visible()
 
 

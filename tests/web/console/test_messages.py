@@ -69,7 +69,7 @@ def test_the_lock_up_rule_and_rejects_are_in_chinese(console, version):
     if version == 1:
         console.page.route("**/v1/outputs?*", as_version_1)
     console.open("activity", lang="zh")
-    expect(console.row("待审批")).to_contain_text("锁定期证券：L 属于「锁定期证券」。")
+    expect(console.row("待审批")).to_contain_text("锁定期证券：L 属于「尚在锁定期的证券」。")
     expect(console.row("事件被拒")).to_contain_text(
         "规则 'r'，字段 'use'：模板 'lock-op' 不存在：是否应为 'lock-up'？"
     )

@@ -15,7 +15,9 @@ def test_a_blocked_order_shows_the_largest_size_which_then_is_not_blocked(consol
     page = console.open("whatif", role="read")
     check(page, fund="CALM", instrument="A1", quantity="50万", price="100")
     expect(page.locator(".outcome h2")).to_have_text("Block CALM Buy 500,000 × A1 @ 100")
-    expect(page.locator(".hits")).to_contain_text("¥110.00m, 11.00% of NAV, ¥10.00m over the cap of 10%")
+    expect(page.locator(".hits")).to_contain_text(
+        "110,000,000.00 yuan, 11% of NAV, 10,000,000.00 yuan over the cap of 10%"
+    )
     expect(page.locator(".largest strong")).to_have_text("400,000")
     page.get_by_role("button", name="Check that size").click()
     expect(page.locator(".outcome h2")).to_have_text("Warn CALM Buy 400,000 × A1 @ 100")

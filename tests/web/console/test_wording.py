@@ -53,8 +53,8 @@ def test_the_reasons_of_order_rules_and_fixed_checks_are_in_chinese(console):
         "该指令是合约 R1 的展期": order(None, 100, **repo, maturity="2026-04-01", extends="R1"),
         "证券 NONE 没有证券资料": order("NONE", 1),
         "基金 NEW 尚无估值表": order("B1", 1, fund="NEW"),
-        "共需 20.00万，持仓 10.00万，缺 10.00万": order("B1", 200_000, side="sell"),
-        "头寸缺口 1.00亿元": order("GOV", 2_000_000),
+        "共 200,000，可用 100,000": order("B1", 200_000, side="sell"),
+        "头寸缺口 100,000,103.00 元": order("GOV", 2_000_000),
     }
     console.post(*({name: value for name, value in each.items() if value} for each in orders.values()))
     page = console.open("activity", show="decisions", lang="zh")
@@ -89,12 +89,12 @@ def test_payments_plans_and_the_accountants_errors_are_in_chinese(console):
         "李四 的单笔授权上限为 5,000 元": {**payment, "id": "p2", "sender": "李四"},
         "收益分配方案 · 每份 0.3 元": {**plan, "id": "d1", "nav_per_unit": "1.2"},
         "缺少 2026-03-02 的份额净值": {**plan, "id": "d2"},
-        "托管费：估值表为 1.00，复核为 4,109.59": {
+        "应为 4109.59 元": {
             **valuation("CALM", {}),
             "date": TODAY,
             "fees": {"custody": 1},
         },
-        "A 类份额净值：估值表为 1.0025，复核为 1.0000。偏差 0.25%。须报告": {
+        "表列 1.0025，应为 1.0000": {
             **valuation("NEW", {}),
             **stated,
         },

@@ -7,7 +7,7 @@ import { h } from "../lib/dom.js";
 import { NONE, exact } from "../text/figures.js";
 import { listed, say } from "../text/language.js";
 import { namedBound, source, standing, subject } from "../text/rules.js";
-import { hitDetail, orderSentence } from "../text/sentences.js";
+import { particulars, orderSentence } from "../text/sentences.js";
 import { isKnown, word } from "../text/vocabulary.js";
 import { answerForm, answersGiven } from "./answer-form.js";
 import { bar } from "./bar.js";
@@ -129,7 +129,7 @@ function judgedRule(row, decision) {
       h("strong", ` ${subject(row)} `),
       h("span.muted.small", source(row)),
     ),
-    hit && h("p", hitDetail(hit)),
+    hit && h("p", particulars(hit)),
     row.figures && arithmetic(row),
     row.open_orders?.length > 0 && openOrders(row.open_orders),
   );

@@ -2,7 +2,7 @@ import { h } from "../lib/dom.js";
 import { link } from "../lib/route.js";
 import { say } from "../text/language.js";
 import { asRatio, source, subject } from "../text/rules.js";
-import { hitDetail } from "../text/sentences.js";
+import { particulars } from "../text/sentences.js";
 import { verdictBadge } from "./basics.js";
 
 /** Each rule that a decision reports, with its clause. A ratio rule links to that limit of the fund. */
@@ -23,7 +23,7 @@ function hitItem(hit, fund) {
       "div",
       h("strong", href ? h("a", { href }, subject(hit)) : subject(hit)),
       h("span.muted.small", ` ${source(hit)}`),
-      h("p", hitDetail(hit)),
+      h("p", particulars(hit)),
     ),
   );
 }

@@ -1,14 +1,15 @@
 // A decision, an alert or a reject: its label, its tone and one line about it.
 
 import { SEVERITIES } from "../catalogue.js";
-import { amount, exact, percent, yuan } from "./figures.js";
-import { counted, listed, say } from "./language.js";
-import { asRatio, level, reading, ruleTitle, standing, subject } from "./rules.js";
-import { engineSentence, gapSentence, hitsSentence, orderSentence, particulars, titled } from "./sentences.js";
+import { amount, exact, yuan } from "./figures.js";
+import { listed, say } from "./language.js";
+import { ruleTitle } from "./rules.js";
+import { engineSentence, hitsSentence, orderSentence, particulars, titled } from "./sentences.js";
 import { word } from "./vocabulary.js";
 
 export const VERDICT_OF_ALERT = { order_blocked: "block", order_held: "hold", order_warned: "warn" };
 
+const MOST_NAMED = 3;
 const TONES = { critical: "block", warning: "warn", info: "pass" };
 
 export function outputLabel(output) {
@@ -63,95 +64,10 @@ function orderAsked(terms) {
 
 function sentenceOf(output) {
   if (output.hits) return hitsSentence(output.hits);
-  const composed = Object.hasOwn(ALERTS, output.kind) && ALERTS[output.kind](output);
-  return composed || engineSentence(output);
+  // Only some violations' sentences name their rule.
+  if (output.fill) return titled(ruleTitle(output), particulars(output));
+  const cause = output.cause && word("cause", output.cause);
+  const names = output.instruments?.slice(0, MOST_NAMED) ?? [];
+  const named = names.length && listed(names) + (output.count > names.length ? "…" : "");
+  return [cause, engineSentence(output), named].filter(Boolean).join(" · ");
 }
-
-function breachDetail(breach) {
-  const ratio = asRatio(breach);
-  if (ratio) return reading(ratio);
-  return breach.limit ? particulars(breach) : say("the fund may not hold it", "本基金不得持有");
-}
-
-function breachSentence(alert) {
-  const cause = say(`${word("cause", alert.cause)}, `, `${word("cause", alert.cause)}超限，`);
-  const due = alert.deadline
-    ? say(`due ${alert.deadline}`, `调整期限 ${alert.deadline}`)
-    : say("no deadline", "无调整期限");
-  return `${titled(subject(alert), breachDetail(alert))}${say(". ", "。")}${cause}${due}${say(".", "。")}`;
-}
-
-function difference({ stated, expected }, title) {
-  const [theirs, ours] = [exact(stated), exact(expected)];
-  return titled(title, say(`stated ${theirs}, recomputed ${ours}.`, `估值表为 ${theirs}，复核为 ${ours}。`));
-}
-
-function ofClass(title, alert) {
-  return alert.class ? say(`${title}, class ${alert.class}`, `${alert.class} 类${title}`) : title;
-}
-
-function navErrorSentence(alert) {
-  const gap = alert.deviation
-    ? say(` That is ${percent(alert.deviation)} off.`, `偏差 ${percent(alert.deviation)}。`)
-    : "";
-  const duty = {
-    correct: say(" It must be corrected.", "须更正。"),
-    report: say(" Tell the regulator.", "须报告监管机构。"),
-    announce: say(" Announce it.", "须公告。"),
-  }[alert.level];
-  return difference(alert, ofClass(say("NAV per unit", "份额净值"), alert)) + gap + (duty ?? "");
-}
-
-function statedLimitSentence(alert) {
-  const ratio = asRatio(alert);
-  if (!ratio) return null;
-  const [theirs, ours] = [reading(ratio), standing(ratio, alert.netted_ratio)];
-  return titled(
-    ruleTitle(alert),
-    say(
-      `on the accountant's total assets, ${theirs}. With unsettled trades netted it is ${ours}.`,
-      `按估值表总资产计为 ${theirs}。轧差未交收交易后为 ${ours}。`,
-    ),
-  );
-}
-
-// Lines made from an alert's figures, shorter than the engine's sentence. Any other alert shows that sentence.
-const ALERTS = {
-  breach_opened: breachSentence,
-  breach_escalated: breachSentence,
-  breach_overdue: breachSentence,
-  deadline_near: breachSentence,
-  deadline_changed: breachSentence,
-  breach_closed: (alert) => titled(subject(alert), say("no longer in breach.", "超限已解除。")),
-  limit_near: (alert) => asRatio(alert) && titled(subject(alert), reading(asRatio(alert))),
-  limit_ahead: (alert) => {
-    const ratio = asRatio(alert);
-    if (!ratio) return null;
-    const [date, limit] = [alert.effective, level(ratio, ratio.limit)];
-    return titled(
-      subject(alert),
-      say(`from ${date} the limit is ${limit}. Now `, `${date} 起限额为 ${limit}。现为 `) + reading(ratio),
-    );
-  },
-  trade_violation: (alert) => titled(ruleTitle(alert), particulars(alert)),
-  missing_data: ({ missing, group, instruments, count, ...alert }) => {
-    const names =
-      instruments?.length && !/size|shares/.test(missing) ? listed(instruments.slice(0, 3)) : group;
-    const of = count > 3 ? say(`${names} and ${count - 3} more`, `${names} 等 ${count} 只`) : names;
-    return titled(ruleTitle(alert), gapSentence({ missing, of }));
-  },
-  reconciliation: ({ valuation_date: date, nav_difference: gap, count }) =>
-    gap
-      ? say(
-          `The parts of the ${date} statement miss its NAV by ${yuan(amount(gap))}.`,
-          `${date} 估值表各项合计与净值相差 ${yuan(amount(gap))}。`,
-        )
-      : count &&
-        say(
-          `The ${date} statement differs from the monitor in ${counted(count, "position")}.`,
-          `${date} 估值表有 ${count} 项持仓与监控账簿不符，以估值表为准。`,
-        ),
-  fee_error: (alert) => difference(alert, word("fee", alert.fee)),
-  nav_error: navErrorSentence,
-  stated_limit_exceeded: statedLimitSentence,
-};

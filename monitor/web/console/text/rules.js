@@ -1,4 +1,4 @@
-// A rule, and a figure measured by it, in words.
+// A rule's name, and short figures for the cells of tables. Sentences about a limit are the engine's.
 
 import { definitionOf } from "../data/overview.js";
 import { NONE, amount, exact, levelPercent, percent, yuan } from "./figures.js";
@@ -22,7 +22,7 @@ export function subject(about) {
 }
 
 export function source({ rulebook, clause }) {
-  return [rulebook, clause].filter(Boolean).join(" · ");
+  return [rulebook, isKnown("clause", clause) ? word("clause", clause) : clause].filter(Boolean).join(" · ");
 }
 
 export function measured(rule, figure) {
@@ -63,25 +63,4 @@ export function asRatio(about) {
   const rule = definitionOf(about);
   const isRatio = (rule?.kind === "cap" || rule?.kind === "floor") && about.ratio && about.limit;
   return isRatio ? { ...about, kind: rule.kind, unit: rule.unit, of: rule.of, measure: rule.measure } : null;
-}
-
-/** Like "¥105m, 10.50% of NAV, ¥5m over the cap of 10%". */
-export function reading(ratio) {
-  const [value, share, base] = [
-    measured(ratio, ratio.value),
-    standing(ratio, ratio.ratio),
-    word("fact", ratio.of),
-  ];
-  const where =
-    ratio.unit === "ratio" ? say(`${value}, ${share} of ${base}`, `${value}，占${base}的 ${share}`) : share;
-  return `${where}${say(", ", "，")}${comparison(ratio)}`;
-}
-
-function comparison(ratio) {
-  const [isCap, name] = [ratio.kind === "cap", namedBound(ratio)];
-  if (Number(ratio.excess) <= 0) return say(`close to ${name}`, `接近${name}`);
-  const beyond = `${isCap ? say("over ", "超过") : say("under ", "低于")}${name}`;
-  if (ratio.unit === "mean") return beyond;
-  const gap = measured(ratio, ratio.excess);
-  return say(`${gap} ${beyond}`, `${beyond}，${isCap ? "超出" : "相差"} ${gap}`);
 }

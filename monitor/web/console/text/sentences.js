@@ -1,10 +1,10 @@
 // Hits, cures, deadlines and gaps in words, from their fields. What is not recognised keeps the engine's sentence.
 
 import { definitionOf } from "../data/overview.js";
-import { amount, exact, yuan } from "./figures.js";
+import { exact, yuan } from "./figures.js";
 import { counted, isChinese, say } from "./language.js";
 import { inChinese, withoutStart } from "./messages.js";
-import { asRatio, measured, reading, subject } from "./rules.js";
+import { measured, subject } from "./rules.js";
 import { inEnglish, word } from "./vocabulary.js";
 
 export function titled(title, detail) {
@@ -26,33 +26,10 @@ export function particulars(about) {
   return withoutStart(about.message ?? "", start);
 }
 
-export function hitDetail(hit) {
-  if (hit.rule === "cash" && hit.excess) {
-    const short = yuan(amount(hit.excess));
-    return say(
-      `Cash would be ${short} short, open orders included.`,
-      `连同在途指令成交后，头寸缺口 ${short}。`,
-    );
-  }
-  if (hit.rule === "oversell" && hit.excess) {
-    const [taken, held, short] = [hit.value, hit.base, hit.excess].map(amount);
-    return say(
-      `This order, open orders and pledges need ${taken}; the fund holds ${held}, which is ${short} short.`,
-      `本指令、在途指令及质押共需 ${taken}，持仓 ${held}，缺 ${short}。`,
-    );
-  }
-  const ratio = asRatio(hit);
-  if (!ratio) return particulars(hit);
-  return say(
-    `It would be ${reading(ratio)}, open orders included.`,
-    `连同在途指令成交后为 ${reading(ratio)}。`,
-  );
-}
-
 /** The first hit, and how many more there are. */
 export function hitsSentence([first, ...others]) {
   const more = others.length ? say(` (+${others.length} more)`, `（另有 ${others.length} 项）`) : "";
-  return first ? titled(subject(first), hitDetail(first)) + more : "";
+  return first ? titled(subject(first), particulars(first)) + more : "";
 }
 
 export function cureSentence(about) {

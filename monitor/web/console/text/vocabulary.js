@@ -1,24 +1,12 @@
 // The API's fixed words, as [English, Chinese]. A word that is not here is shown as it came.
 
-import { SEPARATORS, SHARED_WORDS } from "../catalogue.js";
+import { BUILT_IN_TITLES, SEPARATORS, SHARED_WORDS } from "../catalogue.js";
 import { say } from "./language.js";
 
 // Those that messages or reports use too come from model/messages/words.py.
 export const WORDS = {
   ...SHARED_WORDS,
-  check: {
-    invalid: ["Invalid request", "指令无效"],
-    stale: ["Stale request", "指令过期"],
-    reference: ["Unknown fund or instrument", "基础数据缺失"],
-    book: ["Book not reliable", "账务数据不可靠"],
-    oversell: ["Enough to deliver", "可用持仓"],
-    cash: ["Enough cash", "可用头寸"],
-    approval: ["Refused by compliance", "合规审批未通过"],
-    payment_sender: ["Authorised senders", "指令发送人授权"],
-    payment_words: ["Amount in capitals", "大小写金额一致"],
-    payment_cash: ["Cash for the payment", "划款头寸"],
-    unapproved: ["Not approved", "未经批准的成交"],
-  },
+  check: { ...BUILT_IN_TITLES, unapproved: ["Not approved", "未经批准的成交"] },
   why: {
     not_adverse: ["It does not add to them", "不增加敞口"],
     not_in_force: ["Not in force", "暂不适用"],
