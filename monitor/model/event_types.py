@@ -23,6 +23,7 @@ class EventType(NamedTuple):
     signed: bool = False  # Over HTTP, `by` is the token's name.
     open_what_if: bool = False  # Over HTTP, compliance and read-only tokens may send it as a `dry_run`.
     patchable: bool = False  # With `patch: true` it has only the fields that change.
+    moves_book: bool = False  # After it, an earlier `close` no longer speaks for the book.
     switch: str | None = None  # Until the engine's switch of this name is on, the type is unknown.
 
     @property
@@ -71,15 +72,22 @@ EVENT_TYPES = {
             ("Party", "主体资料"),
             "Facts on an issuer, originator, bank or counterparty.",
         ),
-        _reference("price", events.Prices, ("Prices", "估值价格"), "Sets marks, by instrument."),
+        _reference(
+            "price", events.Prices, ("Prices", "估值价格"), "Sets marks, by instrument.", moves_book=True
+        ),
         _reference(
             "valuation",
             events.Valuation,
             ("Valuation", "估值表"),
             "The accountant's statement, which replaces the fund's book.",
+            moves_book=True,
         ),
         _reference(
-            "adjustment", events.Adjustment, ("Adjustment", "账务调整"), "Signed changes that are not trades."
+            "adjustment",
+            events.Adjustment,
+            ("Adjustment", "账务调整"),
+            "Signed changes that are not trades.",
+            moves_book=True,
         ),
         _compliance(
             "fund", events.FundTerms, ("Fund", "基金条款"), "Defines a portfolio or replaces its terms."
@@ -148,8 +156,9 @@ EVENT_TYPES = {
             (TRADES,),
             ("Fill", "成交"),
             "Books a trade. What it leaves out, `date` aside, comes from its order.",
+            moves_book=True,
         ),
-        EventType("bust", events.Bust, (TRADES,), ("Bust", "成交撤销"), "Undoes a fill."),
+        EventType("bust", events.Bust, (TRADES,), ("Bust", "成交撤销"), "Undoes a fill.", moves_book=True),
     )
 }
 

@@ -12,12 +12,10 @@ from monitor.engine.views.outputs import (
     read_breach_alert,
     read_decision,
 )
+from monitor.model.event_types import EVENT_TYPES
 from monitor.model.output_kinds import DECISIONS, ORDER_ALERTS, REJECTS
 from monitor.model.outputs import Output
 from monitor.model.wire import Fields
-
-# After one of these, the day's close no longer speaks for the book.
-_MOVE_THE_BOOK = ("fill", "bust", "price", "valuation", "adjustment")
 
 
 class Answered(NamedTuple):
@@ -50,7 +48,7 @@ class DayLog:
                 self._add_alert(output)
         if any(output.topic == REJECTS for output in outputs):
             self.rejects += 1
-        elif event["type"] == "close" or event["type"] in _MOVE_THE_BOOK:
+        elif event["type"] == "close" or EVENT_TYPES[event["type"]].moves_book:
             self.is_closed = event["type"] == "close"
 
     def _add_alert(self, output: Output) -> None:
