@@ -1,14 +1,15 @@
 """Plays history twice, side by side: as it was, and with a rulebook that is not yet live."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import orjson
 
 from monitor.engine.manager import Manager
 from monitor.engine.off_record import apply_off_record
 from monitor.engine.views import status
-from monitor.engine.views.breaches import open_breaches
+from monitor.engine.views.breaches import BreachIdentity, identity_of, open_breaches
+from monitor.engine.views.outputs import BreachAlertBody, read_breach_alert
 from monitor.history.replay import History, Step
 from monitor.model.dates import Day
 from monitor.model.errors import UserError, quote, suggest
@@ -18,8 +19,6 @@ from monitor.model.outputs import Json, Output
 from monitor.model.wire import Decoded, decode
 from monitor.rules.rulebook import Rulebook
 from monitor.rules.shipped import COMMON
-
-_BREACH_KEY = ("fund", "custodian", "rule", "group")
 
 
 class Placement(NamedTuple):
@@ -60,11 +59,11 @@ class _Trial:
         apply_off_record(self._manager, decode(event), {COMMON: rulebook.common})
         self._funds: dict[str, Json] = {}
         self._decisions = 0
-        self._found: dict[str, list[Json]] = {
+        self._found: dict[str, list[Json | BreachAlertBody]] = {
             name: [] for name in ("changed_verdicts", "changed_grounds", "breaches_opened", "breaches_spared")
         }
-        self._open_in_fact: set[tuple[object, ...]] = set()
-        self._open_in_trial: set[tuple[object, ...]] = set()
+        self._open_in_fact: set[BreachIdentity] = set()
+        self._open_in_trial: set[BreachIdentity] = set()
 
     def follow(self, step: Step) -> None:
         event, entry = step.event, step.entry
@@ -121,7 +120,7 @@ class _Trial:
             self._found[name] += [
                 alert
                 for key, alert in alerts.items()
-                if key not in other_side and key not in opened_there and alert["date"] >= self._since
+                if key not in other_side and key not in opened_there and (alert["date"] or "") >= self._since
             ]
 
     def report(self, actual: Manager) -> Json:
@@ -137,7 +136,7 @@ class _Trial:
             "funds": list(self._funds.values()),
             "decisions": self._decisions,
             **self._found,
-            "breaches_now": [breach for breach in standing if _key(breach) not in self._open_in_fact],
+            "breaches_now": [breach for breach in standing if identity_of(breach) not in self._open_in_fact],
         }
 
 
@@ -158,18 +157,14 @@ def _grounds(outcome: Json) -> tuple[object, ...]:
     return outcome["verdict"], outcome["max_quantity"], hits
 
 
-def _key(breach: Mapping[str, Any]) -> tuple[object, ...]:
-    return *(breach.get(name) for name in _BREACH_KEY), *breach.get("funds", ())
-
-
-def _follow(outputs: list[Output], still_open: set[tuple[object, ...]]) -> dict[tuple[object, ...], Json]:
+def _follow(outputs: list[Output], still_open: set[BreachIdentity]) -> dict[BreachIdentity, BreachAlertBody]:
     """Keeps the set of open breaches up to date, and returns those just opened."""
     opened = {}
     for output in outputs:
         if output.label == "breach_closed":
-            still_open.discard(_key(orjson.loads(output.body)))
+            still_open.discard(identity_of(read_breach_alert(output.body)))
         elif output.label == "breach_opened":
-            alert = orjson.loads(output.body)
-            opened[_key(alert)] = alert
-            still_open.add(_key(alert))
+            alert = read_breach_alert(output.body)
+            opened[identity_of(alert)] = alert
+            still_open.add(identity_of(alert))
     return opened
