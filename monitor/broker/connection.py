@@ -59,6 +59,8 @@ class Login:
 
 @dataclass(frozen=True)
 class Connection:
+    """A cluster's address, the prefix of our topics on it, and how to log in."""
+
     broker: str  # HOST:PORT, or several with commas.
     prefix: str = "pretrade"
     tls: ssl.SSLContext | None = None

@@ -48,6 +48,8 @@ _CASH_PERCENT = 8
 
 @dataclass
 class Firm:
+    """The made-up manager: the events that set it up, and the facts that its desk trades on."""
+
     today: Day
     random: Random
     instruments: dict[str, Json] = field(default_factory=dict)

@@ -111,7 +111,7 @@ class Partition:
             else:
                 outputs = manager.apply(event, entry.topic, entry.received, entry.attachments)
         except MemoryError:
-            raise  # Another machine might have had room, so this is never an answer.
+            raise  # It depends on the machine and not on the event, so it is never poison.
         except Exception as error:
             raise EngineFault(offset) from error
         return Applied(offset, entry, event, outputs)

@@ -190,7 +190,7 @@ def _load_list(state: State, owner: str, name: str, effective: str, entries: Any
 
 
 def _halt_rows(state: State) -> list[tuple[str, str]]:
-    """Format 1 holds a sentence."""
+    """Format 1 stores a halt as this sentence, from which `_load_halt` takes the number again."""
     return [(fund, f"event {seq} could not be applied") for fund, seq in state.mandates.halts.items()]
 
 

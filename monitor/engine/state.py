@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from monitor.engine.derived.meters import Figures, Meter
 from monitor.engine.portfolio import Holders, Layout, Portfolio
@@ -21,7 +22,13 @@ from monitor.rules.rule import Level, OrderRule, RatioRule
 
 LOOK_AHEAD_TRADING_DAYS = 10
 
-SharedKey = tuple[LimitKey, RatioRule, Level]
+
+class SharedKey(NamedTuple):
+    """One definition of a manager-wide limit."""
+
+    limit: LimitKey
+    rule: RatioRule
+    level: Level
 
 
 class State:
@@ -98,7 +105,9 @@ class State:
             k for k in self.shared if k not in wanted
         ]
         self.shared = {
-            key: self.shared.get(key) or Meter(*key, Figures(), self.reference.sizes) for key in wanted
+            key: self.shared.get(key)
+            or Meter(key.limit, key.rule, key.level, Figures(), self.reference.sizes)
+            for key in wanted
         }
         # A rule of the scope "alone" sums over one fund, so the others need no review.
         if any(limit.scope != "alone" for limit, _, _ in changed):
@@ -127,11 +136,11 @@ class State:
         for rule in portfolio.rules.values():
             if isinstance(rule, RatioRule) and rule.population:
                 waivers.pop(rule.id, None)
-                scope = (
+                scope, owner = (
                     self._custodian_scope(portfolio) if rule.population.same_custodian else ("manager", "")
                 )
                 if level := rule.level(today, terms, calendar):
-                    keys.append((LimitKey(*scope, rule.id), rule, level))
+                    keys.append(SharedKey(LimitKey(scope, owner, rule.id), rule, level))
         portfolio.waivers = waivers
 
     def _custodian_scope(self, portfolio: Portfolio) -> tuple[str, str]:

@@ -68,7 +68,7 @@ class PartitionReplay:
         except (JournalError, MemoryError):
             raise
         except Exception:
-            # The engine failed, or `prepare` did. Only a probe, which nobody watches, tells which.
+            # The engine failed, or `prepare` did. Trying again without `prepare` tells which.
             self._rebuild(offset)
             if self.partition.is_poison(offset, data):
                 self._poisoned.add(offset)
@@ -95,7 +95,7 @@ class PartitionReplay:
         manager = partition.manager_named(name) or Manager(name, partition.engine)
         if prepare:
             prepare(AboutToRefuse(manager) if refused else manager, event, entry)
-        # Only the engine knows whether it will accept a later day, so keep the way back.
+        # If the engine accepts this later day, the state from before it is the one wanted.
         last_day = until if isinstance(until, str) and event.fields.get("type") == "day" else None
         earlier = snapshot.capture(manager) if last_day and str(event.fields.get("date")) > last_day else None
         outputs = partition.decide(offset, entry, event).outputs

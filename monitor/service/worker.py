@@ -16,7 +16,7 @@ from monitor.service.replica import Replica, SnapshotPolicy, Storage, Subscriber
 
 log = logging.getLogger(__name__)
 
-DRAIN_SECONDS = 20  # With the next, inside the 30 s that Kubernetes allows by default.
+DRAIN_SECONDS = 20  # With CLOSE_SECONDS, it fits in Kubernetes' default grace period of 30 s.
 CLOSE_SECONDS = 4
 _WATCH_SECONDS = 0.2
 

@@ -8,6 +8,7 @@ from tests.support.rig import CHECKOUT
 
 SOURCE, TESTS = CHECKOUT / "monitor", CHECKOUT / "tests"
 MOST_MODULES = 20
+LARGE_CLASS_LINES = 60
 
 # Folders of tests that are about no one folder of the source.
 UNMIRRORED = {"chaos", "fixtures", "golden", "oracle", "project", "proof", "support"}
@@ -67,3 +68,15 @@ def test_only_the_engine_reaches_into_a_manager():
     }
 
     assert folders == {"engine"}
+
+
+def test_each_large_class_says_what_it_is_for():
+    large = [
+        node
+        for path in SOURCE.rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.ClassDef) and node.end_lineno - node.lineno >= LARGE_CLASS_LINES
+    ]
+
+    assert len(large) > 20
+    assert [node.name for node in large if not ast.get_docstring(node)] == []

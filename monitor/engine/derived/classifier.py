@@ -57,7 +57,7 @@ class Shape:
         self._plans: dict[str, SidePlan] = {}
         weights = (_weigh(meter, answers, 1) for meter in meters)
         self.weights = tuple(w for w in weights if w.value or w.base or w.unsure)
-        # None where a price does more than scale its market value.
+        # The sums that a new price moves. None if it moves more than market value, and so needs a repost.
         self.price_weights: tuple[tuple[Meter, int, int], ...] | None = None
         if kind not in (None, FUTURE) and not any(w.meter.weighted_by for w in self.weights):
             priced = (
@@ -153,9 +153,8 @@ class Classifier:
         shape = self.known.get(asset)
         if shape is None:
             shape = self._classify(asset)
-            if (
-                asset.kind is not None and not asset.is_contract
-            ):  # Others are new objects each time, so never hit.
+            # A contract or an undefined instrument is a new object each time, so caching it is useless.
+            if asset.kind is not None and not asset.is_contract:
                 self.known[asset] = shape
         return shape
 

@@ -61,7 +61,7 @@ def effects_of(order: Order, basis: Basis) -> list[Effect]:
         else:
             base, rise = 0, meter.rise_per_value * value
         if meter.weighted_by and value_weight and meter.weighted_by not in asset.numbers:
-            unsure, rise = True, max(rise, 1)  # It could be adverse.
+            unsure, rise = True, max(rise, 1)  # With no number to weigh it by, it counts as adverse.
         if rise > 0:
             group = groups[meter.per]
             effects.append((meter, meter.gauges.get(group) or Gauge(group), value, base, rise, unsure))
@@ -88,7 +88,7 @@ class Reservations:
     def __init__(self, locks: Locks) -> None:
         self.by_instrument: dict[str, dict[OrderKey, Reservation]] = {}
         self.working: dict[tuple[str, str], int] = {}  # Reserved quantity, by instrument and side.
-        self.counterparties: dict[str, None] = {}  # At least those of the open orders.
+        self.counterparties: dict[str, None] = {}  # Of open orders, and of some that have ended.
         self.count = 0
         self._locks = locks
 

@@ -201,7 +201,7 @@ def _check_valuation(valuation: Valuation, book: Book, today: Day) -> None:
 
 def _balances(valuation: Valuation) -> Balances:
     stated = valuation._replace(cash=valuation.cash + valuation.unsettled)
-    return Balances(*(getattr(stated, name) * PER_UNIT for name in Balances._fields))
+    return Balances(**{name: getattr(stated, name) * PER_UNIT for name in Balances._fields})
 
 
 def _contract_changes(adjustment: Adjustment, book: Book) -> tuple[Contract, ...]:

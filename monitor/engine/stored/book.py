@@ -79,7 +79,7 @@ class Book:
         self.balances = Balances()
         self.positions: dict[Slot, Position] = {}
         self.contracts: dict[str, Contract] = {}
-        self.statements: tuple[Statement, ...] = ()  # The last two dates.
+        self.statements: tuple[Statement, ...] = ()  # Those of the two latest valuation dates.
         # Fills and adjustments that no valuation includes yet. They are applied again on top of the next.
         self.movements: dict[MovementKey, Movement] = {}
         self.traded_today: dict[tuple[Name, str], int] = {}  # Quantity * price, by instrument and side.

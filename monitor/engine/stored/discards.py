@@ -2,7 +2,7 @@
 
 from typing import Any
 
-_FREED_AT_A_TIME = 10  # More than any event adds.
+_FREED_AT_A_TIME = 10  # More records than one event can add, so the backlog shrinks.
 
 
 class Discards(list[dict[Any, Any]]):

@@ -53,11 +53,11 @@ class LimitStates:
     def of(self, limit: LimitKey) -> dict[Group, LimitState]:
         return self.by_owner.get(limit[:2], {}).get(limit.rule, {})
 
-    def put(self, limit: LimitKey, group: Group, case: LimitState) -> None:
+    def put(self, limit: LimitKey, group: Group, limit_state: LimitState) -> None:
         rules = self.by_owner.setdefault(limit[:2], {})
         groups = rules.setdefault(limit.rule, {})
-        groups[group] = case
-        if case == QUIET:
+        groups[group] = limit_state
+        if limit_state == QUIET:
             del groups[group]
             if not groups:
                 del rules[limit.rule]
@@ -65,25 +65,27 @@ class LimitStates:
     def __iter__(self) -> Iterator[tuple[LimitKey, Group, LimitState]]:
         """Over a sorted copy."""
         every = [
-            (LimitKey(*owner, rule), group, case)
+            (LimitKey(*owner, rule), group, limit_state)
             for owner, rules in self.by_owner.items()
             for rule, groups in rules.items()
-            for group, case in groups.items()
+            for group, limit_state in groups.items()
         ]
         return iter(sorted(every, key=lambda row: (row[0], row[1] or "")))
 
     def start_day(self, today: Day) -> None:
-        for limit, group, case in self:
-            ahead = case.told_ahead if (case.told_ahead or "") > today else None
-            self.put(limit, group, case._replace(closed_today=None, told_near_today=False, told_ahead=ahead))
+        for limit, group, limit_state in self:
+            ahead = limit_state.told_ahead if (limit_state.told_ahead or "") > today else None
+            self.put(
+                limit, group, limit_state._replace(closed_today=None, told_near_today=False, told_ahead=ahead)
+            )
 
     def follow_parties(self, party_key: Callable[[str], str], groupings: tuple[str, ...]) -> None:
         """When a party turns out to have another id, its breach closes and opens again under that id.
 
         It is noted as closed today under the new id, so that it opens with its old cause and deadline.
         """
-        for limit, group, case in self:
-            breach = case.breach or case.closed_today
+        for limit, group, limit_state in self:
+            breach = limit_state.breach or limit_state.closed_today
             if breach is None:
                 continue
             new_limit = limit._replace(owner=party_key(limit.owner)) if limit.scope == "custodian" else limit

@@ -42,11 +42,11 @@ class _Found(NamedTuple):
 def _find(state: State, owners: Iterable[tuple[str, str]]) -> list[_Found]:
     """An owner is a limit's scope and owner. The cost does not grow with the breaches of other owners."""
     return [
-        _Found(LimitKey(*owner, rule), group, case.breach)
-        for owner in owners
-        for rule, cases in state.limit_states.by_owner.get(owner, {}).items()
-        for group, case in cases.items()
-        if case.breach
+        _Found(LimitKey(scope, owner, rule), group, limit_state.breach)
+        for scope, owner in owners
+        for rule, by_group in state.limit_states.by_owner.get((scope, owner), {}).items()
+        for group, limit_state in by_group.items()
+        if limit_state.breach
     ]
 
 

@@ -177,8 +177,8 @@ def describe_group(state: State, meter: Meter, group: Group) -> GroupUse:
     return fields
 
 
-def _state_of(now: GroupReading, case: LimitState | None) -> UseState:
-    if case and case.breach:
+def _state_of(now: GroupReading, limit_state: LimitState | None) -> UseState:
+    if limit_state and limit_state.breach:
         return "breach"
     if now.meter.level is None:
         return "not_in_force"
@@ -198,11 +198,11 @@ def ratio_limit(state: State, portfolio: Portfolio, meter: Meter, groups: list[G
 
 
 def eligibility_limit(state: State, portfolio: Portfolio, rule: HoldingRule) -> EligibilityLimit:
-    cases = state.limit_states.of(LimitKey("fund", portfolio.key, rule.id)).values()
+    by_group = state.limit_states.of(LimitKey("fund", portfolio.key, rule.id)).values()
     worst: UseState = "ok"
-    if any(case.breach for case in cases):
+    if any(limit_state.breach for limit_state in by_group):
         worst = "breach"
-    elif any(case.lacks_data for case in cases):
+    elif any(limit_state.lacks_data for limit_state in by_group):
         worst = "missing_data"
     return {**_heading(portfolio, rule), "kind": "eligibility", "state": worst}
 

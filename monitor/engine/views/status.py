@@ -162,7 +162,9 @@ def _lacks(state: State, portfolio: Portfolio, meters: dict[Meter, list[Group]])
         ("instrument", postings[slot].asset.name, "book") for slot in sorted(portfolio.exposure.undefined)
     ]
     for meter, groups in meters.items():
-        lacking = {group for group, case in state.limit_states.of(meter.key).items() if case.lacks_data}
+        lacking = {
+            group for group, limit_state in state.limit_states.of(meter.key).items() if limit_state.lacks_data
+        }
         for group in filter(lacking.__contains__, groups):
             gap = describe_gap(state, meter.key, group, meter.rule, read_group(meter, group))
             names = gap["instruments"] if group is None or not meter.rule.size else [gap["group"]]

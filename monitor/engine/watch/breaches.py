@@ -40,23 +40,23 @@ class Breaches:
                 self._out.alert(
                     "missing_data", describe_gap(self._state, limit, group, seen.rule, seen.reading)
                 )
-            case = before._replace(lacks_data=True)
+            limit_state = before._replace(lacks_data=True)
         else:
-            case = before._replace(lacks_data=False) if before.lacks_data else before
-            case = self._judge(limit, group, case, seen)
+            limit_state = before._replace(lacks_data=False) if before.lacks_data else before
+            limit_state = self._judge(limit, group, limit_state, seen)
             if seen.reading is not None:
-                case = self._forewarn(limit, case, seen.reading)
-            elif case.near:
-                case = case._replace(near=False)
-        if case != before:
-            self._state.limit_states.put(limit, group, case)
+                limit_state = self._forewarn(limit, limit_state, seen.reading)
+            elif limit_state.near:
+                limit_state = limit_state._replace(near=False)
+        if limit_state != before:
+            self._state.limit_states.put(limit, group, limit_state)
 
     def start_day(self) -> None:
         """Once the new day's changes are made."""
         today = self._state.require_today()
         soon = self._state.reference.calendar.add_trading_days(today, REMIND_TRADING_DAYS_BEFORE)
-        for limit, group, case in self._state.limit_states:
-            breach = case.breach
+        for limit, group, limit_state in self._state.limit_states:
+            breach = limit_state.breach
             if breach is None or breach.deadline is None or breach.overdue:
                 continue
             deadline: Day = breach.deadline
@@ -69,47 +69,54 @@ class Breaches:
             else:
                 continue
             self._state.limit_states.put(
-                limit, group, case._replace(breach=self._tell(kind, limit, group, breach))
+                limit, group, limit_state._replace(breach=self._tell(kind, limit, group, breach))
             )
 
     def recount_deadlines(self) -> None:
-        for limit, group, case in self._state.limit_states:
-            breach, closed = case.breach, case.closed_today
+        for limit, group, limit_state in self._state.limit_states:
+            breach, closed = limit_state.breach, limit_state.closed_today
             recounted = breach and self._counted(breach)
             if breach and recounted and recounted != breach:
                 self._tell("deadline_changed", limit, group, recounted)
             self._state.limit_states.put(
-                limit, group, case._replace(breach=recounted, closed_today=closed and self._counted(closed))
+                limit,
+                group,
+                limit_state._replace(breach=recounted, closed_today=closed and self._counted(closed)),
             )
 
-    def _judge(self, limit: LimitKey, group: Group, case: LimitState, seen: Observation) -> LimitState:
-        breach = case.breach
+    def _judge(self, limit: LimitKey, group: Group, limit_state: LimitState, seen: Observation) -> LimitState:
+        breach = limit_state.breach
         if breach is not None and not seen.exceeded:
-            return case._replace(breach=None, closed_today=self._tell("breach_closed", limit, group, breach))
+            return limit_state._replace(
+                breach=None, closed_today=self._tell("breach_closed", limit, group, breach)
+            )
         if breach is not None and breach.cause == PASSIVE and seen.escalates:
             today = self._state.require_today()
             if breach.deadline is None or breach.deadline >= today:
                 breach = breach._replace(deadline=today, provisional=False, trading_days=0, overdue=False)
-            return case._replace(
+            return limit_state._replace(
                 breach=self._tell("breach_escalated", limit, group, breach._replace(cause=ACTIVE))
             )
         if breach is None and seen.exceeded and seen.may_open and not self._is_waived(limit):
             # One that comes back passively on the day it closed keeps its cause and deadline.
-            breach = case.closed_today if case.closed_today and not seen.active else self._new_breach(seen)
-            return case._replace(breach=self._tell("breach_opened", limit, group, breach), closed_today=None)
-        return case
+            closed = limit_state.closed_today
+            breach = closed if closed and not seen.active else self._new_breach(seen)
+            return limit_state._replace(
+                breach=self._tell("breach_opened", limit, group, breach), closed_today=None
+            )
+        return limit_state
 
-    def _forewarn(self, limit: LimitKey, case: LimitState, reading: GroupReading) -> LimitState:
+    def _forewarn(self, limit: LimitKey, limit_state: LimitState, reading: GroupReading) -> LimitState:
         near, ahead = reading.near, reading.meter.ahead
-        if near != case.near:
-            tell = near and not (case.breach or case.told_near_today or self._is_waived(limit))
+        if near != limit_state.near:
+            tell = near and not (limit_state.breach or limit_state.told_near_today or self._is_waived(limit))
             if tell:
                 self._out.alert("limit_near", describe_level(self._state, reading, None))
-            case = case._replace(near=near, told_near_today=case.told_near_today or tell)
-        if ahead and case.told_ahead != ahead[0] and reading.beyond(ahead[1]):
+            limit_state = limit_state._replace(near=near, told_near_today=limit_state.told_near_today or tell)
+        if ahead and limit_state.told_ahead != ahead[0] and reading.beyond(ahead[1]):
             self._out.alert("limit_ahead", describe_level(self._state, reading, ahead))
-            case = case._replace(told_ahead=ahead[0])
-        return case
+            limit_state = limit_state._replace(told_ahead=ahead[0])
+        return limit_state
 
     def _is_waived(self, limit: LimitKey) -> bool:
         return limit.scope == "fund" and limit.rule in self._state.portfolios[limit.owner].waivers

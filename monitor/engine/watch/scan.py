@@ -14,13 +14,13 @@ from monitor.model.numbers import RATE
 from monitor.model.outputs import Outbox
 from monitor.rules.facts import WHOLE_FUND
 
-_NO_CASES: Mapping[Group, LimitState] = {}
+_NOTHING_FOLLOWED: Mapping[Group, LimitState] = {}
 
 
 class Trigger(NamedTuple):
     """What the event was, as far as a breach's cause depends on it."""
 
-    adverse: Collection[tuple[Meter, Group]] = ()  # To which a fill was adverse.
+    adverse: Collection[tuple[Meter, Group]] = ()  # The limits that a fill made worse.
     acquired: tuple[str, str] | None = None  # The fund and the holding that a fill added to.
     closing: bool = False
     begun: Collection[Meter | LimitKey] = ()  # What came into force with a `day`.
@@ -49,7 +49,10 @@ class Watch:
             limits.update(state.definitions)
             followed = state.limit_states.by_owner.items()
             limits.update(
-                LimitKey(*owner, rule) for owner, rules in followed if owner[0] != "fund" for rule in rules
+                LimitKey(scope, owner, rule)
+                for (scope, owner), rules in followed
+                if scope != "fund"
+                for rule in rules
             )
         for limit in sorted(limits):
             self._watch_ratio(limit, state.meters_of(limit), state.limit_states.of(limit), trigger, thorough)
@@ -59,9 +62,9 @@ class Watch:
     def _watch_fund(self, portfolio: Portfolio, trigger: Trigger, thorough: bool) -> None:
         followed = self._state.limit_states.by_owner.get(("fund", portfolio.key), {})
         for meter in portfolio.meters:
-            cases = followed.get(meter.rule.id, _NO_CASES)
-            if cases or not _is_quiet(meter):
-                self._watch_ratio(meter.key, [meter], cases, trigger, thorough)
+            followed_groups = followed.get(meter.rule.id, _NOTHING_FOLLOWED)
+            if followed_groups or not _is_quiet(meter):
+                self._watch_ratio(meter.key, [meter], followed_groups, trigger, thorough)
         if portfolio.exposure.to_watch or thorough:
             self._watch_holdings(portfolio, followed, trigger, thorough)
         if thorough:
@@ -75,17 +78,17 @@ class Watch:
         self,
         limit: LimitKey,
         meters: list[Meter],
-        cases: Mapping[Group, LimitState],
+        followed_groups: Mapping[Group, LimitState],
         trigger: Trigger,
         thorough: bool,
     ) -> None:
         groups: set[Group] = set()
         # A base such as NAV moves every group's ratio, so all the groups being followed need a look.
         if thorough or meters[0].rule.base.figures or meters[0].per == "fund":
-            groups.update(cases)
+            groups.update(followed_groups)
         for meter in meters:
             if meter.attention is not None:
-                groups.update(_groups_to_examine(meter, cases))
+                groups.update(_groups_to_examine(meter, followed_groups))
         for group in sorted(groups, key=lambda group: (group is None, group or "")):
             readings = [read_group(meter, group) for meter in meters]
             for reading in readings:
@@ -105,8 +108,9 @@ class Watch:
         doubtful = [slot[0] for slot in slots if slot in postings and postings[slot].shape.ineligible]
         if doubtful or followed:
             for rule in portfolio.holding_rules():
-                limit, cases = LimitKey("fund", portfolio.key, rule.id), followed.get(rule.id, _NO_CASES)
-                touched = cases if thorough else [slot[0] for slot in exposure.to_watch if slot[0] in cases]
+                limit = LimitKey("fund", portfolio.key, rule.id)
+                groups = followed.get(rule.id, _NOTHING_FOLLOWED)
+                touched = groups if thorough else [slot[0] for slot in exposure.to_watch if slot[0] in groups]
                 for group in sorted({*doubtful, *touched}, key=lambda group: group or ""):
                     acquired = trigger.acquired == (portfolio.key, group)
                     seen = Observation(rule, active=acquired or limit in trigger.begun, escalates=acquired)
@@ -141,7 +145,7 @@ def _peak_needs_attention(meter: Meter) -> bool:
     return meter.fund_base is None or meter.quiet_peak * RATE > meter.attention * meter.fund_base
 
 
-def _groups_to_examine(meter: Meter, cases: Mapping[Group, LimitState]) -> list[Group]:
+def _groups_to_examine(meter: Meter, followed_groups: Mapping[Group, LimitState]) -> list[Group]:
     """Those that changed, or all if the base has fallen so far that the largest quiet group matters."""
     candidates: Iterable[Group] = meter.changed
     if meter.per == "fund":
@@ -155,7 +159,7 @@ def _groups_to_examine(meter: Meter, cases: Mapping[Group, LimitState]) -> list[
     for group in candidates:
         gauge = meter.gauges[group]
         quiet = quiet_up_to is not None and gauge.value <= quiet_up_to and group and not gauge.unsure
-        if group in cases or (not quiet and _needs_attention(meter, gauge)):
+        if group in followed_groups or (not quiet and _needs_attention(meter, gauge)):
             groups.append(group)
         elif gauge.value > meter.quiet_peak:
             meter.quiet_peak = gauge.value

@@ -60,6 +60,8 @@ def import_fix(job: Job, ignore_checksums: bool = False) -> list[Fields]:
 
 
 class _Log:
+    """Follows each order through a FIX log's messages, and makes the events that they stand for."""
+
     def __init__(self, job: Job) -> None:
         self._job = job
         self._events: list[Fields] = []

@@ -20,6 +20,8 @@ from monitor.model.wire import Fields
 
 @dataclass
 class Job:
+    """One run of an importer: its file, the user's options, and the summary that it gathers."""
+
     path: str
     mapping: FirmMapping = field(default_factory=FirmMapping)
     master: Master | None = None

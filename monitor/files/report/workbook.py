@@ -50,6 +50,8 @@ def _height(cells: Sequence[Cell], section: ReportSection) -> int:
 
 
 class _Writer:
+    """Writes a report's sections as sheets, sharing the cell formats among them."""
+
     def __init__(self, book: Any, report: Report) -> None:
         self._book = book
         self._report = report
