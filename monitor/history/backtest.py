@@ -165,6 +165,7 @@ def _follow(outputs: list[Output], still_open: set[BreachIdentity]) -> dict[Brea
             still_open.discard(identity_of(read_breach_alert(output.body)))
         elif output.label == "breach_opened":
             alert = read_breach_alert(output.body)
-            opened[identity_of(alert)] = alert
-            still_open.add(identity_of(alert))
+            identity = identity_of(alert)
+            opened[identity] = alert
+            still_open.add(identity)
     return opened

@@ -11,6 +11,9 @@ BOOK = Rule(id="book", title="Book not reliable", title_zh="账务数据不可�
 OVERSELL = Rule(id="oversell", title="Enough to deliver", title_zh="可用持仓")
 REFUSED = Rule(id="approval", title="Refused by compliance", title_zh="合规审批未通过")
 
+# A request that fails one of these never reaches the rules.
+FIRST_CHECKS = (INVALID, STALE, REFERENCE)
+
 # Cash may not go below the futures margin. It is judged like any floor, with a base of zero.
 CASH_CHECK = RatioRule(
     id="cash",
@@ -34,5 +37,5 @@ PAYMENT_RULES = (
 )
 
 BUILT_IN_RULES = {
-    rule.id: rule for rule in (INVALID, STALE, REFERENCE, BOOK, OVERSELL, REFUSED, CASH_CHECK, *PAYMENT_RULES)
+    rule.id: rule for rule in (*FIRST_CHECKS, BOOK, OVERSELL, REFUSED, CASH_CHECK, *PAYMENT_RULES)
 }

@@ -12,7 +12,7 @@ from monitor.model.messages import Message
 from monitor.model.names import read_id
 from monitor.model.outputs import Json, Outbox
 from monitor.model.wire import Fields
-from monitor.rules.built_in import INVALID, REFERENCE, STALE
+from monitor.rules.built_in import FIRST_CHECKS, INVALID
 
 _ALERT_KINDS = {"block": "order_blocked", "hold": "order_held", "warn": "order_warned"}
 
@@ -29,7 +29,7 @@ class Judgement:
 
     @property
     def reached_rules(self) -> bool:
-        return not any(found.rule in (INVALID, STALE, REFERENCE) for found in self.findings)
+        return not any(found.rule in FIRST_CHECKS for found in self.findings)
 
 
 def decide(

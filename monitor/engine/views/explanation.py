@@ -23,7 +23,7 @@ from monitor.model.numbers import money, plain
 from monitor.model.output_kinds import DECISIONS
 from monitor.model.outputs import Output
 from monitor.model.wire import Decoded
-from monitor.rules.built_in import BOOK, CASH_CHECK, INVALID, OVERSELL, REFERENCE, REFUSED, STALE
+from monitor.rules.built_in import BOOK, CASH_CHECK, FIRST_CHECKS, INVALID, OVERSELL, REFERENCE, REFUSED
 from monitor.rules.distributions import PlanCheck
 from monitor.rules.payments import PaymentCheck
 from monitor.rules.rule import DutyRule, Rule
@@ -173,7 +173,7 @@ class Witness:
 
 def _first_checks(event_type: EventType) -> tuple[Rule, ...]:
     """In the order in which they are made. After one that fails, nothing else is evaluated."""
-    return (REFUSED, REFERENCE) if event_type.record is Approval else (INVALID, STALE, REFERENCE)
+    return (REFUSED, REFERENCE) if event_type.record is Approval else FIRST_CHECKS
 
 
 def _all_passed(checks: tuple[Rule, ...]) -> list[JudgedRule]:
