@@ -58,7 +58,7 @@ export function standing(rule, ratio) {
   return rule.unit === "yuan" ? measured(rule, Number(ratio).toFixed(2)) : Number(ratio).toFixed(2);
 }
 
-/** A hit or an alert with its rule's definition, if the two together make a ratio that can be put in words. */
+/** A hit or an alert with its rule's definition, if the two together make a ratio. */
 export function asRatio(about) {
   const rule = definitionOf(about);
   const isRatio = (rule?.kind === "cap" || rule?.kind === "floor") && about.ratio && about.limit;

@@ -1,4 +1,4 @@
-// Hits, cures, deadlines and gaps in words, from their fields. What is not recognised keeps the engine's sentence.
+// Hits and alerts in the engine's sentences. Cures, deadlines and gaps in words made from their fields.
 
 import { definitionOf } from "../data/overview.js";
 import { exact, yuan } from "./figures.js";
