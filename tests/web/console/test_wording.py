@@ -80,6 +80,7 @@ def test_payments_plans_and_the_accountants_errors_are_in_chinese(console):
     dates = {"base_date": "2026-03-02", "pay_date": "2026-03-10"}
     plan = {"type": "distribution", "fund": "CALM", "per_unit": "0.3", **dates}
     stated = {"classes": [{"id": "A", "nav": 10**9, "units": 10**9, "nav_per_unit": "1.0025"}]}
+    accrual = "以 2026-03-02 的净值 1,000,000,000 元、年费率 0.15% 计提 1 天"
     events = {
         "划款指令 · 6,000元 → 某基金公司 · 指令发送人授权：王五 不在「划款指令授权人名单」内": {
             **payment,
@@ -89,12 +90,12 @@ def test_payments_plans_and_the_accountants_errors_are_in_chinese(console):
         "李四 的单笔授权上限为 5,000 元": {**payment, "id": "p2", "sender": "李四"},
         "收益分配方案 · 每份 0.3 元": {**plan, "id": "d1", "nav_per_unit": "1.2"},
         "缺少 2026-03-02 的份额净值": {**plan, "id": "d2"},
-        "应为 4109.59 元": {
+        f"托管费表列 1.00 元；{accrual}，应为 4109.59 元": {
             **valuation("CALM", {}),
             "date": TODAY,
             "fees": {"custody": 1},
         },
-        "表列 1.0025，应为 1.0000": {
+        "A 的份额净值表列 1.0025，应为 1.0000，偏差达到 0.25%，须报告监管机构": {
             **valuation("NEW", {}),
             **stated,
         },
