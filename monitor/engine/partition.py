@@ -1,6 +1,6 @@
 """One partition of the journal: drops repeats, notices holes, and hands each event to its manager."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import chain
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ import orjson
 
 from monitor.engine import snapshot
 from monitor.engine.manager import Manager
+from monitor.engine.ticks import is_due_for
 from monitor.engine.versions import ENGINE_VERSION, FIRST_VERSION, switches_of
 from monitor.model import journal, wire
 from monitor.model.errors import InvalidEvent
@@ -51,8 +52,8 @@ class WrongEngine(JournalError):
 
 
 # The last offset applied from a source, the latest arrival among those applied, and their epoch.
-_HighWater = tuple[int, int, int]
-_UNSEEN: _HighWater = (NO_OFFSET, 0, 0)
+HighWater = tuple[int, int, int]
+_UNSEEN: HighWater = (NO_OFFSET, 0, 0)
 
 
 class Partition:
@@ -65,7 +66,7 @@ class Partition:
         self.engine = FIRST_VERSION  # The version in force.
         self.epoch = 0
         self.halted: str | None = None  # Why entries are passed over until the epoch is raised.
-        self._high_water: dict[tuple[str | None, int], _HighWater] = {}
+        self._high_water: dict[tuple[str | None, int], HighWater] = {}
 
     def apply(self, offset: int, data: bytes) -> Applied | None:
         """`admit`, and then `decide` if the record is a new event."""
@@ -85,7 +86,16 @@ class Partition:
         return False
 
     def admit(self, offset: int, data: bytes) -> Entry | None:
-        """Moves past a record. None if it is no new event: a mark, a repeat, or anything after a hole."""
+        """As `sequence`, and None too for a tick that its manager is not due for."""
+        entry = self.sequence(offset, data)
+        if entry and entry.attachments and wire.TICK in entry.attachments:
+            tick = wire.decode(entry.raw)
+            manager = self.managers.get(tick.manager)
+            return entry if manager and is_due_for(manager, tick.fields["date"], entry.attachments) else None
+        return entry
+
+    def sequence(self, offset: int, data: bytes) -> Entry | None:
+        """Moves past a record. None if it is no new entry: a mark, a repeat, or anything after a hole."""
         if offset != self.next_offset:
             raise JournalError(f"the journal lacks offset {self.next_offset}: the next record is {offset}")
         record = journal.decode(data)
@@ -131,6 +141,8 @@ class Partition:
     def _is_new(self, entry: Entry) -> bool:
         if self.halted:
             return False
+        if entry.partition == journal.CLOCK_SOURCE:
+            return True  # A tick that is repeated is no longer due.
         source = (entry.topic, entry.partition)
         offset, arrived_us, epoch = self._high_water.get(source, _UNSEEN)
         if entry.offset <= offset:
@@ -153,6 +165,11 @@ class Partition:
         )
         return False
 
+    @property
+    def high_water(self) -> Mapping[tuple[str | None, int], HighWater]:
+        """By inbound topic and partition."""
+        return self._high_water
+
     def capture(self) -> Iterator[bytes]:
         """The state as it is now, in small pieces. Events may be applied while they are read."""
         header = {
@@ -168,7 +185,10 @@ class Partition:
         return chain([orjson.dumps(header)], *managers)
 
     @classmethod
-    def restore(cls, pieces: Iterable[bytes], poisoned: Collection[int] = ()) -> "Partition":
+    def restore(
+        cls, pieces: Iterable[bytes], poisoned: Collection[int] = (), with_managers: bool = True
+    ) -> "Partition":
+        """Without its managers it can `sequence`, and no more."""
         rest = iter(pieces)
         header = orjson.loads(next(rest))
         if header["format"] != STATE_FORMAT:
@@ -178,7 +198,7 @@ class Partition:
         partition.epoch = header["epoch"]
         partition.halted = header["halted"]
         partition._high_water = {tuple(source): tuple(mark) for source, mark in header["high_water"]}
-        for _ in range(header["managers"]):
+        for _ in range(header["managers"] if with_managers else 0):
             manager = snapshot.restore(rest)
             if next(rest, None) != _END_OF_MANAGER:
                 raise snapshot.SnapshotError("the snapshot is cut short")

@@ -93,7 +93,7 @@ def _admitted(archive: Archive) -> Iterator[tuple[int, Entry | None]]:
     for number, offset, data in archive.records():
         partition = partitions[number]
         try:
-            entry = partition.admit(offset, data)
+            entry = partition.sequence(offset, data)
             if partition.engine > ENGINE_VERSION:
                 raise WrongEngine(offset, partition.engine)
         except JournalError as error:

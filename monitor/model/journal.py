@@ -10,6 +10,7 @@ from monitor.model.wire import MAX_EVENT_BYTES, Attachments
 
 JOURNAL_FORMAT = 1
 NO_OFFSET = -1
+CLOCK_SOURCE = -1  # The `partition` of a tick, which comes from no inbound topic.
 
 
 class JournalError(UserError):

@@ -18,10 +18,12 @@ DEFAULT_MANAGER = "default"
 
 Fields = dict[str, Any]
 
-# What travels with an event through the journal: shipped texts by file name, and the two notes below.
+# What travels with an event through the journal: shipped texts by file name, and the notes below.
 Attachments = dict[str, str]
 # The service's settings can change, so an entry says how they bore on it, and every replay says the same.
 CLOCK_ON = "clock"
+BY_CLOCK = "clock"  # The `source` of the clock's own events, and for a `day` the text of that note.
+TICK = "tick"  # A `day` that is an event only if its manager is due for it.
 UNLISTED_MANAGER = "unlisted_manager"
 
 # It starts with the colon, which is far quicker to search for.

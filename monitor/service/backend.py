@@ -26,9 +26,14 @@ class DiskFull(Unavailable):
     pass
 
 
+class TooLarge(UserError):
+    """Its topic will not take an event, however often it is sent."""
+
+
 class Inbound(NamedTuple):
     topic: str
     event: Decoded
+    trace: bytes | None = None  # Its `traceparent`.
 
 
 class Cursor(NamedTuple):

@@ -8,20 +8,18 @@ from zoneinfo import ZoneInfo
 import orjson
 
 from monitor.engine.manager import Manager
+from monitor.engine.ticks import MAX_CATCH_UP_DAYS
 from monitor.engine.views.calendar import coming_calendar
 from monitor.engine.views.status import fund_names
 from monitor.model.dates import Day, add_days, days_between
 from monitor.model.errors import quote
 from monitor.model.event_types import EVENT_TYPES
-from monitor.model.wire import DEFAULT_MANAGER, Fields
+from monitor.model.wire import BY_CLOCK, DEFAULT_MANAGER, Fields
 from monitor.service.worker import Runtime, Worker
 
 log = logging.getLogger(__name__)
 
 SHANGHAI = ZoneInfo("Asia/Shanghai")
-
-# No event takes a date back, so a system clock in the wrong year must not be followed.
-MAX_CATCH_UP_DAYS = 360
 
 # A `day` that did not take is sent again this much later.
 _RETRY = timedelta(minutes=10)
@@ -52,7 +50,7 @@ class Clock:
         sent = False
         for name, manager in self._served().items():
             if event := self._due(name, manager, now):
-                raw = orjson.dumps({**event, "manager": name, "source": "clock"})
+                raw = orjson.dumps({**event, "manager": name, "source": BY_CLOCK})
                 await self._runtime.submit(EVENT_TYPES[event["type"]].topic, name, raw)
                 log.info("the clock published %s", event["type"], extra={"manager": name})
                 sent = True

@@ -31,6 +31,10 @@ class Metrics:
         self.poison_events = 0
         self.lag: dict[tuple[str, int], int] = {}  # By topic, without its prefix, and partition.
         self.heartbeats: dict[str, float] = {}  # When each manager's last one went out.
+        self.journal_records: dict[int, int] = {}  # What each partition keeps now.
+        self.journal_bytes: dict[int, int] = {}  # On Kafka, an estimate.
+        self.archived_at: float | None = None  # When the archive was last up to date. 0 is never.
+        self.unsafe_settings: set[tuple[str, str]] = set()  # A topic, without its prefix, and a setting.
 
     def count(self, done: Iterable[Applied], managers: Mapping[str, Manager]) -> None:
         for _, _, event, outputs in done:

@@ -54,6 +54,7 @@ class Worker:
 
     def __init__(self, policy: SnapshotPolicy, stall_seconds: float, guards: Guards = _NO_GUARDS) -> None:
         self.guards = guards
+        self.drain_seconds: float = DRAIN_SECONDS
         self.why_behind: Callable[[], str | None] = lambda: None  # The clock's, if it is on.
         self.health = Health()
         self.metrics = Metrics()

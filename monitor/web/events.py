@@ -40,7 +40,7 @@ class Intake:
         for raw in split_events(await _read_body(request)):
             events.append(_admit(wire.decode(raw), caller))
             await pacer.breathe()
-        for manager in dict.fromkeys(event.manager for _, event in events):
+        for manager in dict.fromkeys(each.event.manager for each in events):
             await self._directory.require_served(manager)
             if not caller.writes and manager not in self._worker.managers():
                 raise Refusal("forbidden", f"a read-only token cannot start the new manager {quote(manager)}")

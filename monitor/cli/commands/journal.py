@@ -6,11 +6,11 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from monitor.cli.options.flags import add_kafka_options, kafka_connection
-from monitor.cli.options.source import add_hash_option, add_source_arguments, open_source
+from monitor.cli.commands import journal_load
+from monitor.cli.options.source import add_source_arguments, open_source
 from monitor.files.text import STDIN, display_name
 from monitor.history.archive import PartitionRecord, write_archive
-from monitor.history.sources import Source, file_source
+from monitor.history.sources import Source
 from monitor.model.errors import UserError
 from monitor.model.journal import JournalError
 
@@ -21,15 +21,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     export = actions.add_parser("export", help=summary, description=summary)
     export.add_argument("-o", "--output", metavar="FILE", help="a new file (default: standard output)")
     add_source_arguments(export, manager=False)
-    summary = "write an export into an empty journal on Kafka, before the service starts"
-    load = actions.add_parser("load", help=summary, description=summary)
-    load.add_argument("file", metavar="FILE", help="an exported journal; - is standard input")
-    add_hash_option(load)
-    add_kafka_options(load)
+    export.set_defaults(run_action=_export)
+    journal_load.add_action(actions)
 
 
 def run(args: argparse.Namespace) -> int:
-    return _export(args) if args.action == "export" else _load(args)
+    return int(args.run_action(args))
 
 
 def _export(args: argparse.Namespace) -> int:
@@ -82,17 +79,3 @@ def _write_file(source: Source, path: Path) -> tuple[int, str]:
     except OSError as error:
         raise UserError(f"cannot write {display_name(str(path))}: {error.strerror}") from None
     return result
-
-
-def _load(args: argparse.Namespace) -> int:
-    from monitor.history.load import load_journal  # aiokafka is slow to import.
-
-    source, connection = file_source([args.file]), kafka_connection(args)
-    if source.archive is None:
-        raise UserError(f"{source.name} is not an exported journal; `monitor publish` sends files of events")
-    events, earlier = load_journal(connection, source.archive, args.hash)
-    before = f", {earlier:,} of them from an earlier load" if earlier else ""
-    print(
-        f"{connection.topic('journal')} holds the archive's {events:,} events{before}. Start `monitor serve`."
-    )
-    return 0

@@ -122,7 +122,7 @@ def run(args: argparse.Namespace) -> int:
     configure_logs(args.log_level, args.log_format)
     tokens, made_token = load_tokens(args)
     policy = SnapshotPolicy(args.snapshot_events, args.snapshot_seconds)
-    worker = Worker(policy, args.stall_timeout, Guards(args.clock == "on", args.managers))
+    worker = Worker(policy, args.stall_timeout, Guards(args.clock == "on", args.managers, args.day_at))
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(*args.listen))
         make_backend = _choose_runtime(args, worker, args.advertise or _url(listener), stack)

@@ -17,7 +17,7 @@ from monitor.model.events import Closures, NewDay
 from monitor.model.messages import Message
 from monitor.model.numbers import plain
 from monitor.model.outputs import Outbox
-from monitor.model.wire import CLOCK_ON, Attachments
+from monitor.model.wire import BY_CLOCK, CLOCK_ON, Attachments
 from monitor.rules.rule import HoldingRule, RatioRule
 from monitor.rules.shipped import CALENDAR, read_closures
 
@@ -47,6 +47,12 @@ class Days:
         state = self._state
         if day.date == state.today:
             return
+        if (
+            shipped.get(CLOCK_ON) == BY_CLOCK
+            and state.switches.service_guards
+            and day.date < (state.today or "")
+        ):
+            return  # While it waited in its topic, a tick started a later day.
         _check_date(day, state.today)
         if CLOCK_ON in shipped and state.switches.service_guards:
             self._check_against_clock(day.date, received, shipped.get(CALENDAR, ""))
@@ -71,10 +77,7 @@ class Days:
 
     def _check_against_clock(self, date: Day, received: object, calendar_text: str) -> None:
         """No event takes the date back, so a mistyped one would stop the firm for good."""
-        reference, arrived = self._state.reference, arrival_time(received)
-        calendar = Calendar(
-            reference.shipped_closures | read_closures(calendar_text) | reference.own_closures
-        )
+        calendar, arrived = calendar_with(self._state, calendar_text), arrival_time(received)
         if arrived and date > (last := calendar.add_trading_days(beijing_date(arrived), 1)):
             raise InvalidEvent("date", Message("day.ahead_of_clock", date=date, last=last))
 
@@ -122,6 +125,12 @@ class Days:
         state.limit_states.start_day(today)
         for meter in state.shared.values():
             meter.drop_empty_gauges()
+
+
+def calendar_with(state: State, shipped_text: str) -> Calendar:
+    """The manager's calendar, once a `day` has brought it that shipped one."""
+    reference = state.reference
+    return Calendar(reference.shipped_closures | read_closures(shipped_text) | reference.own_closures)
 
 
 def _check_date(day: NewDay, today: Day | None) -> None:

@@ -119,7 +119,7 @@ class EmbeddedRuntime:
         while self._waiting and count < GROUP_EVENTS and size < _GROUP_BYTES:
             group.append(self._waiting.popleft())
             count += len(group[-1].events)
-            size += sum(len(event.raw) for _, event in group[-1].events)
+            size += sum(len(event.raw) for _, event, _ in group[-1].events)
         return group
 
     async def _commit(self, group: list[_Request]) -> None:
@@ -143,7 +143,7 @@ class EmbeddedRuntime:
         records: list[JournalRecord] = []
         received, first = now_text(), self._replica.partition.next_offset
         for events, arrived_us, _ in group:
-            for topic, event in events:
+            for topic, event, _ in events:
                 offset = first + len(records)
                 attached = self._worker.guards.attachments(event.manager, event.fields)
                 entry = Entry(

@@ -29,7 +29,7 @@ class _Answers:
     """What some events caused. The engine may be done before the broker has said where it put them."""
 
     def __init__(self, events: Sequence[Inbound]) -> None:
-        self._sent = {event.raw for _, event in events}
+        self._sent = {each.event.raw for each in events}
         self.found: dict[InboundPlace, list[Output]] = {}
         self.changed = asyncio.Event()
 
@@ -61,7 +61,7 @@ class KafkaBackend(KafkaRuntime):
         try:
             with self._reporting():
                 sources = await self._send(events)
-            for source, (_, event) in zip(sources, events, strict=True):
+            for source, (_, event, _) in zip(sources, events, strict=True):
                 while source not in answers.found:
                     await self._wait(answers, event.manager)
         finally:
@@ -74,7 +74,7 @@ class KafkaBackend(KafkaRuntime):
             if sources:
                 # The sequencer merges topics by the broker's stamps, which are whole milliseconds.
                 await asyncio.sleep(_TICK_SECONDS)
-            sent = [await self._enqueue(topic, event.manager, event.raw) for _, event in run]
+            sent = [await self._enqueue(topic, event.manager, event.raw) for _, event, _ in run]
             sources += [
                 InboundPlace(topic, each.partition, each.offset) for each in await asyncio.gather(*sent)
             ]
