@@ -14,6 +14,7 @@ from aiokafka.admin import AIOKafkaAdminClient
 from aiokafka.conn import collect_hosts, create_conn
 from aiokafka.protocol.metadata import MetadataRequest
 
+from monitor.broker.hung_brokers import WatchfulAdmin
 from monitor.model.errors import UserError, quote
 
 CONNECT_TIMEOUT_SECONDS = 10
@@ -24,7 +25,8 @@ _PREFIX = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,199}")
 # At DEBUG this logger prints every request, and with it the password of a login.
 logging.getLogger("aiokafka.conn").addFilter(lambda record: record.levelno > logging.DEBUG)
 # A command that sets up no logging would otherwise print each of aiokafka's retries.
-logging.getLogger("aiokafka").addHandler(logging.NullHandler())
+for _name in ("aiokafka", "monitor.broker.hung_brokers"):
+    logging.getLogger(_name).addHandler(logging.NullHandler())
 
 
 class BrokerUnreachable(UserError):
@@ -164,7 +166,7 @@ class Connection:
     async def admin(self) -> AsyncIterator[AIOKafkaAdminClient]:
         """A started admin client. Kafka's errors inside the block become UserErrors."""
         await self.check()
-        client = AIOKafkaAdminClient(**self.client_options())
+        client = WatchfulAdmin(**self.client_options())
         try:
             await client.start()
             yield client
@@ -180,6 +182,11 @@ class Connection:
         return BrokerUnreachable(
             f"lost Kafka at {self.broker}: {str(error) or 'no answer'}; "
             "can the addresses that it advertises be reached from here?"
+        )
+
+    def too_large(self, topic: str) -> UserError:
+        return UserError(
+            f"an event is too large for {self.topic(topic)}; `monitor topics apply` restores its limit"
         )
 
     def not_allowed(self, action: str) -> UserError:

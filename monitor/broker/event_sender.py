@@ -11,9 +11,9 @@ from typing import Any
 
 from aiokafka import AIOKafkaProducer, errors
 
+from monitor.broker.clients import new_producer, stop_client
 from monitor.broker.connection import Connection
 from monitor.broker.declarations import names_of_kind
-from monitor.broker.publisher import new_producer
 from monitor.broker.topics import missing_topic, visible_topics
 from monitor.model.errors import UserError
 from monitor.model.event_types import ORDERS, type_of
@@ -92,9 +92,7 @@ class _Sender:
         except (UserError, errors.KafkaError, TimeoutError) as error:
             raise UserError(f"{self._explain(error)}\n{self._progress()}") from error
         finally:
-            # An idempotent producer retries for ever, and `stop` waits for it.
-            with suppress(TimeoutError, errors.KafkaError):
-                await asyncio.wait_for(producer.stop(), 2)
+            await stop_client(producer, 2)
         return self._acknowledged
 
     async def _next(self, waiting: "queue.Queue[bytes | None]") -> bytes | None:
@@ -154,7 +152,7 @@ class _Sender:
         if isinstance(error, errors.TopicAuthorizationFailedError | errors.ClusterAuthorizationFailedError):
             return self._connection.not_allowed(f"write to {topic}")
         if isinstance(error, errors.MessageSizeTooLargeError):
-            return UserError(f"an event is too large for {topic}; `monitor topics apply` restores its limit")
+            return self._connection.too_large(self._topic)
         return self._connection.failure(error)
 
     def _progress(self) -> str:

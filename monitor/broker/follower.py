@@ -1,11 +1,10 @@
 """Reads outputs as they are published. It joins no consumer group, so it disturbs no other reader."""
 
-import asyncio
 from collections.abc import AsyncGenerator
-from contextlib import suppress
 
 from aiokafka import AIOKafkaConsumer, TopicPartition, errors
 
+from monitor.broker.clients import new_consumer, stop_client
 from monitor.broker.connection import Connection
 from monitor.broker.declarations import names_of_kind
 from monitor.broker.topics import missing_topic, visible_topics
@@ -29,8 +28,8 @@ async def follow(
     ]
     if not partitions:
         raise missing_topic(connection, names[0])
-    consumer = AIOKafkaConsumer(
-        **connection.client_options(),
+    consumer = new_consumer(
+        connection,
         client_id="monitor-tail",
         enable_auto_commit=False,
         auto_offset_reset="earliest",
@@ -53,9 +52,7 @@ async def follow(
     except errors.KafkaError as error:
         raise connection.failure(error) from error
     finally:
-        # With the broker away, `stop` lets out the cancellation of a fetch that was waiting to retry.
-        with suppress(asyncio.CancelledError):
-            await consumer.stop()
+        await stop_client(consumer)
 
 
 async def _seek(

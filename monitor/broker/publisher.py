@@ -4,32 +4,22 @@ import asyncio
 from collections import defaultdict
 from collections.abc import Callable
 
-from aiokafka import AIOKafkaProducer, TopicPartition
+from aiokafka import TopicPartition
 
+from monitor.broker.clients import new_producer
 from monitor.broker.connection import Connection
+from monitor.model.traces import TRACE_HEADER
 
-_BATCH_BYTES = 1024 * 1024
 _BUFFER_BYTES = 4 * 1024 * 1024
 
-_Queues = defaultdict[TopicPartition, list[tuple[bytes | None, bytes | None]]]
-
-
-def new_producer(connection: Connection) -> AIOKafkaProducer:
-    """Not Faust's, which is not idempotent: a retry could repeat a batch or reorder two."""
-    return AIOKafkaProducer(
-        **connection.client_options(),
-        enable_idempotence=True,
-        acks="all",
-        max_batch_size=_BATCH_BYTES,
-        max_request_size=32 * 1024 * 1024,
-    )
+_Queues = defaultdict[TopicPartition, list[tuple[bytes | None, bytes | None, bytes | None]]]
 
 
 class Publisher:
     """One round of batches is in flight while the next gathers, so nothing lingers and load fills batches."""
 
     def __init__(self, connection: Connection) -> None:
-        self._producer = new_producer(connection)
+        self._producer = new_producer(connection, waits_for_leader=True)
         self._queues: _Queues = defaultdict(list)
         self._queued_bytes = 0
         self._callbacks: list[Callable[[], None]] = []
@@ -43,8 +33,10 @@ class Publisher:
     async def close(self) -> None:
         await self._producer.stop()
 
-    def send(self, where: TopicPartition, key: bytes | None, value: bytes | None) -> None:
-        self._queues[where].append((key, value))
+    def send(
+        self, where: TopicPartition, key: bytes | None, value: bytes | None, trace: bytes | None = None
+    ) -> None:
+        self._queues[where].append((key, value, trace))
         self._queued_bytes += len(value or b"")
         self._work.set()
 
@@ -79,9 +71,10 @@ class Publisher:
         sent = []
         for (topic, partition), records in queues.items():
             batch = producer.create_batch()
-            for key, value in records:
+            for key, value, trace in records:
+                headers = [(TRACE_HEADER, trace)] if trace else ()
                 # An empty batch takes a record of any size.
-                while batch.append(key=key, value=value, timestamp=None) is None:
+                while batch.append(key=key, value=value, timestamp=None, headers=headers) is None:
                     await (await producer.send_batch(batch, topic, partition=partition))
                     batch = producer.create_batch()
             sent.append(await producer.send_batch(batch, topic, partition=partition))

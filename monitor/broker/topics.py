@@ -3,10 +3,11 @@
 import asyncio
 from dataclasses import dataclass, field
 
-from aiokafka import AIOKafkaConsumer, TopicPartition, errors
+from aiokafka import TopicPartition, errors
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 
+from monitor.broker.clients import new_consumer
 from monitor.broker.connection import Connection
 from monitor.broker.declarations import Topic, declared_topics
 from monitor.model.errors import UserError
@@ -142,7 +143,7 @@ async def _wait_for_leaders(connection: Connection, shapes: dict[str, _Shape]) -
         for name, shape in shapes.items()
         for number in range(shape.partitions)
     ]
-    async with AIOKafkaConsumer(**connection.client_options()) as consumer:
+    async with new_consumer(connection) as consumer:
         await consumer.end_offsets(partitions)
 
 

@@ -8,8 +8,8 @@ from contextlib import suppress
 import orjson
 from aiokafka import AIOKafkaConsumer, TopicPartition, errors
 
+from monitor.broker.clients import new_producer
 from monitor.broker.connection import Connection
-from monitor.broker.publisher import new_producer
 from monitor.broker.topics import partition_counts
 from monitor.client.answers import GateError, Outage
 from monitor.model.errors import UserError

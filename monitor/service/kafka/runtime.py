@@ -5,9 +5,9 @@ from collections.abc import Awaitable, Callable
 
 from aiokafka import AIOKafkaProducer
 
+from monitor.broker.clients import new_producer
 from monitor.broker.connection import BrokerUnreachable, Connection
 from monitor.broker.declarations import declared_topics
-from monitor.broker.publisher import new_producer
 from monitor.broker.topics import partition_counts
 from monitor.model.journal import partition_of
 from monitor.service.kafka.decider import Decider

@@ -1,0 +1,52 @@
+"""Every consumer and producer is made here, so that each leaves a broker that hangs."""
+
+import asyncio
+import math
+from typing import Any
+
+from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
+
+from monitor.broker.connection import Connection
+from monitor.broker.hung_brokers import watch_brokers
+
+REQUEST_SECONDS = 20
+BATCH_BYTES = 512 * 1024  # Within the least that a managed broker lets a topic take.
+
+
+def new_consumer(connection: Connection, **options: Any) -> AIOKafkaConsumer:
+    consumer = AIOKafkaConsumer(
+        **connection.client_options(), request_timeout_ms=REQUEST_SECONDS * 1000, **options
+    )
+    watch_brokers(consumer._client)
+    return consumer
+
+
+def new_producer(
+    connection: Connection, batch_bytes: int = BATCH_BYTES, waits_for_leader: bool = False
+) -> AIOKafkaProducer:
+    """Not Faust's, which is not idempotent: a retry could repeat a batch or reorder two.
+
+    A batch that fails uses up its sequence numbers, and every later one to that partition is refused.
+    """
+    producer = AIOKafkaProducer(
+        **connection.client_options(),
+        enable_idempotence=True,
+        acks="all",
+        max_batch_size=batch_bytes,
+        max_request_size=32 * 1024 * 1024,
+        request_timeout_ms=REQUEST_SECONDS * 1000,
+    )
+    watch_brokers(producer.client)
+    if waits_for_leader:
+        producer._message_accumulator._batch_ttl = math.inf
+    return producer
+
+
+async def stop_client(client: AIOKafkaConsumer | AIOKafkaProducer, seconds: float | None = None) -> None:
+    """With the broker away, a producer's `stop` waits for ever, and a consumer's may raise CancelledError."""
+    stopping = asyncio.create_task(client.stop())
+    stopping.add_done_callback(lambda done: done.cancelled() or done.exception())
+    try:
+        await asyncio.wait([stopping], timeout=seconds)
+    finally:
+        stopping.cancel()
