@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo run test test-quick lint schemas kafka chaos bench
+.PHONY: demo run test test-quick lint schemas kafka chaos bench image-test
 
 demo: $(VENV)/.installed
 	@$(BIN)/monitor demo
@@ -38,6 +38,10 @@ bench: $(VENV)/.installed-dev
 	$(BIN)/pip install --quiet --editable '.[bench]'
 	tests/support/install-tools.sh
 	$(BIN)/python -m benchmarks
+
+# Not in CI: it needs Docker, or buildah. See docs/deploy.md for IMAGE_TEST_FLAGS.
+image-test:
+	$(PYTHON) deploy/try_image.py $(IMAGE_TEST_FLAGS)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: set PYTHON")'

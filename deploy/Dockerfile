@@ -1,5 +1,8 @@
 # From the top of the checkout: docker build -f deploy/Dockerfile -t pretrade-monitor .
-FROM python:3.11-slim AS build
+# BASE is any image of the Debian family with Python 3.11 or later.
+ARG BASE=python:3.11-slim
+
+FROM $BASE AS build
 # A dependency with no wheel for this platform is compiled here, and the compiler stays behind.
 RUN apt-get update && apt-get install -y --no-install-recommends gcc libc6-dev zlib1g-dev
 WORKDIR /source
@@ -8,7 +11,7 @@ COPY monitor monitor
 COPY topics topics
 RUN python -m venv /opt/monitor && /opt/monitor/bin/pip install --no-cache-dir .
 
-FROM python:3.11-slim
+FROM $BASE
 RUN useradd --uid 10001 --no-create-home --shell /usr/sbin/nologin monitor
 COPY --from=build /opt/monitor /opt/monitor
 ENV PATH=/opt/monitor/bin:$PATH
