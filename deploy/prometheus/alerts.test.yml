@@ -13,8 +13,82 @@ tests:
       - eval_time: 6m15s
         alertname: PretradeDown
         exp_alerts:
-          - exp_labels: {severity: critical, team: sre}
-            exp_annotations: {summary: "No worker is ready, so no order is being decided."}
+          - exp_labels: {severity: critical, team: sre, job: j}
+            exp_annotations: &down {summary: "No worker is ready, so no order is being decided."}
+
+  - name: a deployment that vanishes pages, whichever label alone tells it from one that is ready
+    interval: 1m
+    input_series:
+      - {series: 'pretrade_ready{cluster="c", namespace="n", job="j", instance="a"}', values: 1x70}
+      - {series: 'pretrade_ready{cluster="c2", namespace="n", job="j", instance="a"}', values: 1 1 stale}
+      - {series: 'pretrade_ready{cluster="c", namespace="n2", job="j", instance="a"}', values: 1 1 stale}
+      - {series: 'pretrade_ready{cluster="c", namespace="n", job="j2", instance="a"}', values: 1 1 stale}
+      - {series: 'pretrade_ready{job="shared", instance="a"}', values: 1x70}
+      - {series: 'pretrade_deployment_info{job="shared", instance="a", deployment="uat@k"}', values: 1x70}
+      - {series: 'pretrade_ready{job="shared", instance="b"}', values: 1 1 stale}
+      - {series: 'pretrade_deployment_info{job="shared", instance="b", deployment="live@k"}', values: 1 1 stale}
+    alert_rule_test:
+      - {eval_time: 2m30s, alertname: PretradeDown}
+      - &vanished
+        eval_time: 3m
+        alertname: PretradeDown
+        exp_alerts:
+          - {exp_labels: {severity: critical, team: sre, cluster: c2, namespace: "n", job: j}, exp_annotations: *down}
+          - {exp_labels: {severity: critical, team: sre, cluster: c, namespace: n2, job: j}, exp_annotations: *down}
+          - {exp_labels: {severity: critical, team: sre, cluster: c, namespace: "n", job: j2}, exp_annotations: *down}
+          - {exp_labels: {severity: critical, team: sre, job: shared, deployment: live@k}, exp_annotations: *down}
+      - {<<: *vanished, eval_time: 1h}
+
+  - name: another deployment that takes over a dead one's address and manager's name does not stand in for it
+    interval: 15s
+    input_series:
+      - {series: 'pretrade_ready{job="j", instance="a"}', values: 1x40}
+      - {series: 'pretrade_heartbeat_timestamp_seconds{job="j", instance="a", manager="m"}', values: 0+15x40}
+      - {series: 'pretrade_deployment_info{job="j", instance="a", deployment="live"}', values: 1x4 stale}
+      - {series: 'pretrade_deployment_info{job="j", instance="a", deployment="uat"}', values: _x5 1x35}
+    alert_rule_test:
+      - eval_time: 5m
+        alertname: PretradeDown
+        exp_alerts:
+          - {exp_labels: {severity: critical, team: sre, job: j, deployment: live}, exp_annotations: *down}
+      - eval_time: 5m
+        alertname: PretradeNoHeartbeat
+        exp_alerts:
+          - exp_labels: {severity: critical, team: sre, job: j, deployment: live, manager: m}
+            exp_annotations: {summary: "Manager m has no heartbeat, so its orders are not being decided."}
+
+  - name: an upgrade from workers that give no name is no outage
+    interval: 15s
+    input_series:
+      - {series: 'pretrade_ready{job="j", instance="old"}', values: 1x20 stale}
+      - {series: 'pretrade_heartbeat_timestamp_seconds{job="j", instance="old", manager="m"}', values: 0+15x4 stale}
+      - {series: 'pretrade_ready{job="j", instance="new"}', values: _x5 1x35}
+      - {series: 'pretrade_deployment_info{job="j", instance="new", deployment="live"}', values: _x5 1x35}
+      - {series: 'pretrade_heartbeat_timestamp_seconds{job="j", instance="new", manager="m"}', values: _x5 75+15x35}
+    alert_rule_test:
+      - {eval_time: 4m, alertname: PretradeNoHeartbeat}
+      - {eval_time: 10m, alertname: PretradeNoHeartbeat}
+      - {eval_time: 10m, alertname: PretradeDown}
+
+  - name: a job that has never answered pages beside one that is ready, and another service's does not
+    interval: 1m
+    input_series:
+      - {series: 'pretrade_ready{namespace="uat", job="pretrade-monitor", instance="a"}', values: 1x5}
+      - {series: 'up{namespace="uat", job="pretrade-monitor", instance="a"}', values: 1x5}
+      - {series: 'up{namespace="live", job="pretrade-monitor", instance="b"}', values: 0x5}
+      - {series: 'up{namespace="live", job="other", instance="c"}', values: 0x5}
+    alert_rule_test:
+      - eval_time: 2m
+        alertname: PretradeDown
+        exp_alerts:
+          - {exp_labels: {severity: critical, team: sre, namespace: live, job: pretrade-monitor}, exp_annotations: *down}
+
+  - name: no target at all pages
+    alert_rule_test:
+      - eval_time: 2m
+        alertname: PretradeDown
+        exp_alerts:
+          - {exp_labels: {severity: critical, team: sre}, exp_annotations: *down}
 
   - name: a manager that moves to another worker is quiet, and one that nobody takes over is not
     interval: 15s
@@ -102,7 +176,7 @@ tests:
       - {eval_time: 65m, alertname: PretradePoisonEvent}
       - {eval_time: 65m, alertname: PretradeDamagedSnapshot}
 
-  - name: one reject alerts for a quarter of an hour
+  - name: one reject at a worker that gives no type alerts for a quarter of an hour
     interval: 1m
     input_series:
       - {series: 'pretrade_rejects_total{job="j", manager="m"}', values: 0 0 0 1x20}
@@ -112,7 +186,7 @@ tests:
         alertname: PretradeRejects
         exp_alerts:
           - exp_labels: {severity: warning, team: sre, job: j, manager: m}
-            exp_annotations: {summary: Events of manager m were rejected. A rejected fill is missing from the book.}
+            exp_annotations: {summary: Events of manager m were rejected.}
       - {eval_time: 20m, alertname: PretradeRejects}
 
   - name: a valuation is stale after the second trading day, and a restart does not clear that
@@ -180,3 +254,132 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, team: accounting, job: j, manager: m}
             exp_annotations: {summary: "The trading calendar of manager m ends within three weeks, or has ended."}
+
+  - name: a lost fill or a broken record on trades pages, and a typo anywhere else only warns
+    interval: 1m
+    input_series:
+      - {series: 'pretrade_rejects_total{job="j", manager="m", type="fill", topic="trades"}', values: 0 0 1x20}
+      - {series: 'pretrade_rejects_total{job="j", manager="m", type="unknown", topic="trades"}', values: 0 0 1x20}
+      - {series: 'pretrade_rejects_total{job="j", manager="m", type="bust", topic="trades"}', values: 0x22}
+      - {series: 'pretrade_rejects_total{job="j", manager="m", type="order", topic="orders"}', values: 0 0 1x20}
+      - {series: 'pretrade_rejects_total{job="j", type="unknown", topic="reference"}', values: 0 0 1x20}
+    alert_rule_test:
+      - {eval_time: 1m, alertname: PretradeLostFact}
+      - eval_time: 2m
+        alertname: PretradeLostFact
+        exp_alerts:
+          - &lost-fill
+            exp_labels: {severity: critical, team: sre, job: j, manager: m, type: fill, topic: trades}
+            exp_annotations: {summary: "An event of type fill on trades was rejected, so the book may be wrong."}
+          - exp_labels: {severity: critical, team: sre, job: j, manager: m, type: unknown, topic: trades}
+            exp_annotations: {summary: "An event of type unknown on trades was rejected, so the book may be wrong."}
+      - eval_time: 2m
+        alertname: PretradeRejects
+        exp_alerts:
+          - exp_labels: {severity: warning, team: sre, job: j, manager: m, type: order, topic: orders}
+            exp_annotations: {summary: Events of manager m were rejected.}
+          - exp_labels: {severity: warning, team: sre, job: j, type: unknown, topic: reference}
+            exp_annotations: {summary: Events of manager (not listed) were rejected.}
+
+  - name: a fill that is lost before a worker's only scrape pages for an hour
+    interval: 1m
+    input_series:
+      - {series: 'pretrade_rejects_total{job="j", manager="m", type="fill", topic="trades"}', values: _ 1 stale}
+      - series: 'pretrade_last_reject_timestamp_seconds{job="j", manager="m", type="fill", topic="trades"}'
+        values: _ 50 stale
+    alert_rule_test:
+      - {eval_time: 1m, alertname: PretradeLostFact, exp_alerts: [*lost-fill]}
+      - {eval_time: 55m, alertname: PretradeLostFact, exp_alerts: [*lost-fill]}
+      - {eval_time: 62m, alertname: PretradeLostFact}
+
+  - name: a date that stays behind pages, one that is ahead pages at once, and the morning's change does not
+    interval: 1m
+    input_series:
+      - {series: 'pretrade_date_drift{job="j", manager="turning"}', values: 0 -1 0x10}
+      - {series: 'pretrade_date_drift{job="j", manager="late"}', values: 0 -2x10}
+      - {series: 'pretrade_date_drift{job="j", manager="early"}', values: 0 3x10}
+    alert_rule_test:
+      - {eval_time: 30s, alertname: PretradeDateAhead}
+      - {eval_time: 5m, alertname: PretradeDateBehind}
+      - eval_time: 6m
+        alertname: PretradeDateBehind
+        exp_alerts:
+          - exp_labels: {severity: critical, team: sre, job: j, manager: late}
+            exp_annotations: {summary: The date of manager late is 2 trading day(s) behind.}
+      - eval_time: 1m
+        alertname: PretradeDateAhead
+        exp_alerts:
+          - exp_labels: {severity: critical, team: sre, job: j, manager: early}
+            exp_annotations: {summary: The date of manager early is 3 trading day(s) ahead.}
+
+  - name: orders that expired during a restart warn for a quarter of an hour
+    interval: 1m
+    input_series:
+      - {series: 'pretrade_rule_hits_total{job="j", manager="m", rule="stale"}', values: _ 40x20}
+      - {series: 'pretrade_last_stale_timestamp_seconds{job="j", manager="m"}', values: _ 50x20}
+      - {series: 'pretrade_rule_hits_total{job="j", manager="sound", rule="issuer"}', values: 0+5x20}
+    alert_rule_test:
+      - eval_time: 2m
+        alertname: PretradeStaleOrders
+        exp_alerts:
+          - exp_labels: {severity: warning, team: sre, job: j, manager: m}
+            exp_annotations: {summary: Orders of manager m were blocked as stale.}
+      - {eval_time: 17m, alertname: PretradeStaleOrders}
+
+  - name: a desk whose orders keep going stale pages, and a few of them or one burst does not
+    interval: 1m
+    input_series:
+      - {series: 'pretrade_rule_hits_total{job="j", manager="stopped", rule="stale"}', values: 0+9x10}
+      - {series: 'pretrade_decisions_total{job="j", manager="stopped"}', values: 0+10x10}
+      - {series: 'pretrade_rule_hits_total{job="j", manager="few", rule="stale"}', values: 0+1x10}
+      - {series: 'pretrade_decisions_total{job="j", manager="few"}', values: 0+10x10}
+      - {series: 'pretrade_rule_hits_total{job="j", manager="burst", rule="stale"}', values: 0 90x10}
+      - {series: 'pretrade_decisions_total{job="j", manager="burst"}', values: 0 90x10}
+    alert_rule_test:
+      - {eval_time: 5m, alertname: PretradeMostOrdersStale}
+      - eval_time: 6m
+        alertname: PretradeMostOrdersStale
+        exp_alerts:
+          - exp_labels: {severity: critical, team: sre, job: j, manager: stopped}
+            exp_annotations: {summary: Most orders of manager stopped are being blocked as stale.}
+
+  - name: an unsafe setting pages once however many workers see it, until it is mended
+    interval: 1m
+    input_series:
+      - {series: 'pretrade_unsafe_setting{job="j", instance="a", topic="journal", setting="retention.ms"}', values: 1 stale}
+      - {series: 'pretrade_unsafe_setting{job="j", instance="b", topic="journal", setting="retention.ms"}', values: 1 stale}
+    alert_rule_test:
+      - eval_time: 1m
+        alertname: PretradeUnsafeSetting
+        exp_alerts:
+          - exp_labels: {severity: critical, team: sre, job: j, topic: journal, setting: retention.ms}
+            exp_annotations: {summary: retention.ms of journal lets Kafka lose records that the monitor needs.}
+      - {eval_time: 7m, alertname: PretradeUnsafeSetting}
+
+  - name: a partition of 60 GiB warns, and one of 30 that two workers report does not
+    interval: 1m
+    input_series:
+      - {series: 'pretrade_journal_bytes{job="j", instance="a", partition="0"}', values: 32212254720 64424509440}
+      - {series: 'pretrade_journal_bytes{job="j", instance="b", partition="0"}', values: 32212254720 stale}
+    alert_rule_test:
+      - {eval_time: 30s, alertname: PretradeJournalLarge}
+      - eval_time: 1m
+        alertname: PretradeJournalLarge
+        exp_alerts:
+          - exp_labels: {severity: warning, team: sre, job: j, partition: "0"}
+            exp_annotations: {summary: Journal partition 0 keeps 60GiB.}
+
+  - name: a journal with no archive warns after an hour, whatever another deployment has
+    interval: 1m
+    input_series:
+      - {series: 'pretrade_archive_timestamp_seconds{job="j", instance="a"}', values: 0x62}
+      - {series: 'pretrade_deployment_info{job="j", instance="a", deployment="live"}', values: 1x62}
+      - {series: 'pretrade_archive_timestamp_seconds{job="j", instance="b"}', values: 1+60x62}
+      - {series: 'pretrade_deployment_info{job="j", instance="b", deployment="uat"}', values: 1x62}
+    alert_rule_test:
+      - {eval_time: 59m, alertname: PretradeNeverArchived}
+      - eval_time: 61m
+        alertname: PretradeNeverArchived
+        exp_alerts:
+          - exp_labels: {severity: warning, team: sre, job: j, deployment: live}
+            exp_annotations: {summary: "The journal has never been archived, so there is nothing to restore from."}

@@ -1,22 +1,31 @@
 """A worker's metrics in Prometheus's text format, built in slices between decisions."""
 
 from collections.abc import Iterator, Mapping
+from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
 from itertools import accumulate
+from time import time
 
 from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
 
 from monitor.engine.manager import Manager
 from monitor.engine.versions import ENGINE_VERSION
+from monitor.engine.views.calendar import coming_calendar
 from monitor.engine.views.summaries import fund_summaries, manager_summary
-from monitor.service.metrics import LATENCY_BUCKETS_SECONDS, Metrics
+from monitor.model.dates import at_time
+from monitor.model.event_types import EVENT_TYPES
+from monitor.rules.built_in import STALE
+from monitor.service.date_drift import date_drift
+from monitor.service.guards import Guards
+from monitor.service.metrics import LATENCY_BUCKETS_SECONDS, UNKNOWN_TYPE, Metrics
 from monitor.service.timing import Pacer
 from monitor.service.worker import Worker
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
 _FUND = ("manager", "fund")
+_REJECTED = ("manager", "type", "topic")
 
 # Each metric, without `pretrade_`: its type, labels and help.
 FAMILIES: dict[str, tuple[str, tuple[str, ...], str]] = {
@@ -24,7 +33,9 @@ FAMILIES: dict[str, tuple[str, tuple[str, ...], str]] = {
     "decisions_total": ("counter", ("manager", "verdict"), "Decisions, without repeats."),
     "rule_hits_total": ("counter", ("manager", "rule", "action"), "Hits in decisions."),
     "alerts_total": ("counter", ("manager", "kind"), "Alerts raised."),
-    "rejects_total": ("counter", ("manager",), "Events that could not be applied."),
+    "rejects_total": ("counter", _REJECTED, "Events that could not be applied."),
+    "last_reject_timestamp_seconds": ("gauge", _REJECTED, "When such an event was last rejected."),
+    "last_stale_timestamp_seconds": ("gauge", ("manager",), "When a request was last blocked as stale."),
     "decision_latency_seconds": ("histogram", ("le",), "From a request's arrival until its decision is out."),
     "consumer_lag_records": ("gauge", ("topic", "partition"), "Records not yet sequenced or decided."),
     "ready": ("gauge", (), "1 when the worker is ready."),
@@ -42,11 +53,26 @@ FAMILIES: dict[str, tuple[str, tuple[str, ...], str]] = {
     "valuation_age": ("gauge", _FUND, "Trading days since the latest valuation's date."),
     "doubted_holdings": ("gauge", _FUND, "Holdings with a doubted mark, which hold every purchase."),
     "calendar_remaining_seconds": ("gauge", ("manager",), "Time to the end of the known calendar."),
+    "date_timestamp_seconds": ("gauge", ("manager",), "The manager's date, as its midnight in Shanghai."),
+    "date_drift": ("gauge", ("manager",), "Trading days by which that date is ahead, or below 0 behind."),
+    "journal_records": ("gauge", ("partition",), "Records that the journal keeps."),
+    "journal_bytes": ("gauge", ("partition",), "Their size. On Kafka it is an estimate, for one replica."),
+    "archive_timestamp_seconds": ("gauge", (), "When the archive was last up to date; 0 is never."),
+    "unsafe_setting": ("gauge", ("topic", "setting"), "1 for a topic's setting that can lose data."),
+    "deployment_info": ("gauge", ("deployment",), "The name shared by the workers of one journal."),
     "build_info": ("gauge", ("version", "engine"), "The release and its engine's version."),
 }
 
 _DAY_SECONDS = 24 * 60 * 60
 _VERDICTS = ("pass", "warn", "hold", "block")
+_TYPES_ON_TOPICS = sorted(
+    {
+        (name, topic)
+        for row in EVENT_TYPES.values()
+        for topic in row.topics
+        for name in (row.name, UNKNOWN_TYPE)
+    }
+)
 _ESCAPES = str.maketrans({"\\": r"\\", '"': r"\"", "\n": r"\n"})
 
 _Sample = tuple[str, tuple[object, ...], float | None]  # A family, its labels' values, and any value.
@@ -59,11 +85,12 @@ async def scrape(worker: Worker) -> bytes:
         for name, (kind, _, meaning) in FAMILIES.items()
     }
     lines["decision_latency_seconds"] += _latency_lines(worker.metrics)
-    pacer = Pacer()
+    began, pacer = time(), Pacer()
     for name, values, value in _samples(worker):
         if value is not None:
             lines[name].append(_line(name, dict(zip(FAMILIES[name][1], values, strict=True)), value))
         await pacer.breathe()
+    worker.metrics.scraped_at = began
     return "".join(map("".join, lines.values())).encode() + generate_latest(_process_registry())
 
 
@@ -86,30 +113,59 @@ def _latency_lines(metrics: Metrics) -> list[str]:
 def _samples(worker: Worker) -> Iterator[_Sample]:
     """Copies each table before it walks it, since events are applied between samples."""
     metrics, managers = worker.metrics, worker.managers()
-    # A series that starts at zero lets `increase` see its first step.
-    no_rejects: dict[tuple[str, ...], int] = {(name,): 0 for name in managers}
-    if worker.guards.managers:
-        no_rejects["",] = 0  # Of the names that it does not list.
-    no_decisions: dict[tuple[str, ...], int] = {(name, each): 0 for name in managers for each in _VERDICTS}
-    for family, counts in {
-        "events_total": dict(metrics.events),
-        "decisions_total": no_decisions | metrics.decisions,
-        "rule_hits_total": dict(metrics.hits),
-        "alerts_total": dict(metrics.alerts),
-        "rejects_total": no_rejects | metrics.rejects,
-    }.items():
-        yield from ((family, labels, count) for labels, count in counts.items())
+    yield from _event_samples(metrics, list(managers), worker.guards)
+    yield from _storage_samples(metrics)
     yield from [("consumer_lag_records", source, lag) for source, lag in metrics.lag.items()]
     yield "ready", (), int(not worker.reasons())
     yield "damaged_snapshots_total", (), metrics.damaged_snapshots
     yield "poison_events_total", (), metrics.poison_events
     yield "build_info", (_release(), ENGINE_VERSION), 1
+    if metrics.deployment:
+        yield "deployment_info", (metrics.deployment,), 1
     for replica in [replica for replica in worker.replicas.values() if replica.sound]:
         yield "snapshot_timestamp_seconds", (replica.number,), replica.saved_at
         yield "snapshot_tail_records", (replica.number,), replica.tail
     for name, manager in managers.items():
         yield "heartbeat_timestamp_seconds", (name,), metrics.heartbeats.get(name)
+        yield from _date_samples(manager, worker.guards)
         yield from _manager_samples(manager)
+
+
+def _event_samples(metrics: Metrics, managers: list[str], guards: Guards) -> Iterator[_Sample]:
+    # A series that starts at zero lets `increase` see its first step.
+    senders = [*managers, ""] if guards.managers else managers  # "" is for the names that it does not list.
+    zeros: dict[str, list[tuple[str, ...]]] = {
+        "decisions_total": [(name, verdict) for name in managers for verdict in _VERDICTS],
+        "rule_hits_total": [(name, STALE.id, "block") for name in managers],
+        "rejects_total": [(name, *each) for name in senders for each in _TYPES_ON_TOPICS],
+    }
+    tables: dict[str, Mapping[tuple[str, ...], float]] = {
+        "events_total": metrics.events,
+        "decisions_total": metrics.decisions,
+        "rule_hits_total": metrics.hits,
+        "alerts_total": metrics.alerts,
+        "rejects_total": metrics.rejects,
+        "last_reject_timestamp_seconds": metrics.rejected_at,
+        "last_stale_timestamp_seconds": metrics.stale_at,
+    }
+    for family, table in tables.items():
+        values = {**dict.fromkeys(zeros.get(family, ()), 0), **table}
+        yield from ((family, labels, value) for labels, value in values.items())
+
+
+def _storage_samples(metrics: Metrics) -> Iterator[_Sample]:
+    yield from [("journal_records", (number,), count) for number, count in metrics.journal_records.items()]
+    yield from [("journal_bytes", (number,), size) for number, size in metrics.journal_bytes.items()]
+    yield "archive_timestamp_seconds", (), metrics.archived_at
+    yield from [("unsafe_setting", setting, 1) for setting in sorted(metrics.unsafe_settings)]
+
+
+def _date_samples(manager: Manager, guards: Guards) -> Iterator[_Sample]:
+    # No `day` will come for a manager that has been left out of --managers.
+    if (today := manager.today) and guards.admits(manager.name):
+        drift = date_drift(today, coming_calendar(manager), guards, datetime.now(UTC))
+        yield "date_timestamp_seconds", (manager.name,), at_time(today, "00:00").timestamp()
+        yield "date_drift", (manager.name,), drift
 
 
 def _manager_samples(manager: Manager) -> Iterator[_Sample]:

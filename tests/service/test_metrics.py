@@ -1,0 +1,165 @@
+"""What a scrape says of rejects, dates and storage, over a journal in memory."""
+
+import asyncio
+from datetime import datetime, time
+
+import pytest
+from prometheus_client.parser import text_string_to_metric_families
+
+from monitor.engine.partition import Partition
+from monitor.engine.versions import ENGINE_VERSION
+from monitor.model import journal
+from monitor.rules.shipped import shipped_calendar
+from monitor.service.date_drift import date_drift
+from monitor.service.guards import Guards
+from monitor.service.metrics import Metrics
+from monitor.service.scrape import scrape
+from tests.service.test_worker import memory  # noqa: F401
+from tests.support.events import as_bytes, entry, fill, opening, order
+
+
+@pytest.fixture
+async def opened(memory):  # noqa: F811
+    memory.events.append(mark := journal.Mark(engine=ENGINE_VERSION, partitions=1, epoch=0))
+    await memory.replica.apply([(0, journal.encode(mark))])
+    await memory.send(*opening())
+    return memory
+
+
+async def scraped(runtime, name):
+    """A metric's values, by the values of its labels in their names' order."""
+    families = text_string_to_metric_families((await scrape(runtime.worker)).decode())
+    samples = [each for family in families for each in family.samples if each.name == f"pretrade_{name}"]
+    return {tuple(value for _, value in sorted(each.labels.items())): each.value for each in samples}
+
+
+async def deliver(runtime, topic, event, received="2026-03-03T02:00:00Z"):
+    offset = len(runtime.events)
+    runtime.events.append(event)
+    record = journal.encode(journal.Entry(as_bytes(event), received, topic, 0, offset))
+    await runtime.replica.apply([(offset, record)])
+
+
+@pytest.mark.parametrize(
+    ("topic", "event", "kind"),
+    [
+        ("trades", fill("f1", -1), "fill"),
+        ("orders", order("o1", -1), "order"),
+        ("trades", {"type": "cancel"}, "cancel"),
+        ("reference", {"type": "day", "date": "never"}, "day"),
+        ("trades", b'{"type":"fill","id":', "unknown"),
+        ("trades", {**fill("f1"), "type": "fil"}, "unknown"),
+        ("reference", {"type": ["price"]}, "unknown"),
+    ],
+)
+async def test_a_reject_steps_a_series_of_its_type_and_topic_that_was_at_zero(opened, topic, event, kind):
+    before = await scraped(opened, "rejects_total")
+    await deliver(opened, topic, event)
+
+    labels = ("default", topic, kind)
+    assert (before[labels], sum(before.values())) == (0, 0)
+    assert await scraped(opened, "rejects_total") == {**before, labels: 1}
+    assert list(await scraped(opened, "last_reject_timestamp_seconds")) == [labels]
+
+
+async def test_a_fill_is_a_fill_on_the_wrong_topic_and_when_it_is_rejected_after_waiting_for_its_day(opened):
+    await deliver(opened, "orders", fill("f1"))
+    await deliver(opened, "trades", fill("f2", fund="F9", date="2026-03-04"), "2026-03-04T02:00:00Z")
+    assert list(await scraped(opened, "last_reject_timestamp_seconds")) == [("default", "orders", "fill")]
+
+    await opened.send({"type": "day", "date": "2026-03-04"})
+
+    counted = {labels: count for labels, count in (await scraped(opened, "rejects_total")).items() if count}
+    assert counted == {("default", "orders", "fill"): 1, ("default", "trades", "fill"): 1}
+
+
+def test_a_reject_that_is_applied_again_keeps_its_own_time_and_is_not_counted():
+    partition, metrics = Partition(), Metrics()
+    again = [partition.apply(0, entry(fill("f1", -1), 0, arrived_us=5_000_000))]
+
+    metrics.recall(again, partition.managers)
+
+    assert (metrics.rejected_at, metrics.rejects) == ({("default", "fill", "trades"): 5}, {})
+
+
+async def test_a_worker_that_is_being_scraped_ends_only_once_its_last_reject_has_been(opened):
+    async def ends_at_once():
+        ending = asyncio.create_task(opened.worker.metrics.wait_until_rejects_are_scraped(600))
+        await asyncio.sleep(0)
+        at_once = ending.done()
+        await scrape(opened.worker)
+        await asyncio.wait_for(ending, 60)
+        return at_once
+
+    await opened.send(fill("before any scrape", -1))
+    assert await ends_at_once()
+    await opened.send(order("sound"))
+    assert await ends_at_once()
+    await opened.send(fill("since the last scrape", -1))
+    assert not await ends_at_once()
+
+
+async def test_a_stale_order_steps_a_series_that_was_at_zero_and_leaves_its_time(opened):
+    labels = ("block", "default", "stale")
+    await opened.send(order("over the limit", 10**6))
+    assert (await scraped(opened, "rule_hits_total"))[labels] == 0
+    assert await scraped(opened, "last_stale_timestamp_seconds") == {}
+
+    await opened.send(order("of yesterday", date="2026-03-02"))
+
+    assert (await scraped(opened, "rule_hits_total"))[labels] == 1
+    assert list(await scraped(opened, "last_stale_timestamp_seconds")) == [("default",)]
+
+
+CLOCK, FEED = Guards(clock_on=True), Guards(clock_on=False)
+
+
+@pytest.mark.parametrize(
+    ("today", "now", "guards", "drift"),
+    [
+        ("2026-03-02", "2026-03-03T05:59", CLOCK, 0),
+        ("2026-03-02", "2026-03-03T06:00", CLOCK, -1),
+        ("2026-03-02", "2026-03-03T07:59", CLOCK._replace(day_at=time(8)), 0),
+        ("2026-03-02", "2026-03-03T08:59", FEED, 0),
+        ("2026-03-02", "2026-03-03T09:00", FEED, -1),
+        ("2026-03-02", "2026-03-03T09:10", FEED._replace(day_at=time(9, 15)), 0),
+        ("2026-03-06", "2026-03-08T12:00", CLOCK, 0),  # A Sunday.
+        ("2026-03-05", "2026-03-08T12:00", CLOCK, -1),
+        ("2026-03-05", "2026-03-09T12:00", CLOCK, -2),
+        ("2026-02-13", "2026-02-23T12:00", CLOCK, 0),  # The last day of the Spring Festival.
+        ("2026-02-13", "2026-02-24T06:00", CLOCK, -1),
+        ("2026-03-03", "2026-03-03T00:10", FEED, 0),
+        ("2026-03-04", "2026-03-03T16:59", FEED, 1),
+        ("2026-03-04", "2026-03-03T17:00", FEED, 0),
+        ("2026-03-09", "2026-03-07T12:00", FEED, 0),  # Monday's, sent on Saturday.
+        ("2026-03-10", "2026-03-07T12:00", FEED, 1),
+        ("2026-03-07", "2026-03-06T12:00", FEED, 1),  # Saturday's, while Friday trades.
+    ],
+)
+def test_a_date_drifts_only_when_orders_would_meet_the_wrong_day(today, now, guards, drift):
+    assert date_drift(today, shipped_calendar(), guards, datetime.fromisoformat(f"{now}+08:00")) == drift
+
+
+async def test_each_listed_manager_shows_its_date_and_how_far_off_it_is(opened):
+    for name, date in {"past": "2020-01-06", "future": "2090-01-02"}.items():
+        await opened.send({"type": "day", "date": date, "manager": name})
+    opened.worker.guards = Guards(managers=("past", "future"))
+
+    drifts = await scraped(opened, "date_drift")
+
+    assert drifts.keys() == {("past",), ("future",)} and drifts["past",] < 0 < drifts["future",]
+    midnight = datetime.fromisoformat("2020-01-06T00:00+08:00").timestamp()
+    assert (await scraped(opened, "date_timestamp_seconds"))["past",] == midnight
+
+
+async def test_an_archive_that_was_never_written_differs_from_one_not_yet_looked_for(opened):
+    metrics = opened.worker.metrics
+    assert await scraped(opened, "archive_timestamp_seconds") == {}
+
+    metrics.archived_at, metrics.unsafe_settings = 0, {("journal", "retention.ms")}
+    metrics.journal_records, metrics.journal_bytes = {2: 7}, {2: 900}
+
+    assert await scraped(opened, "archive_timestamp_seconds") == {(): 0}
+    assert await scraped(opened, "unsafe_setting") == {("retention.ms", "journal"): 1}
+    assert await scraped(opened, "journal_records") == {("2",): 7}
+    assert await scraped(opened, "journal_bytes") == {("2",): 900}
