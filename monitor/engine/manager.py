@@ -1,10 +1,12 @@
 """One manager's state machine: `apply(event) -> outputs`."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from monitor.engine.gate.decisions import Judgement, block_as_invalid
 from monitor.engine.handlers.dispatch import Dispatch, check_meaning_is_plain
 from monitor.engine.handlers.posting import is_early
+from monitor.engine.handlers.restores import tell_newcomer_of_restore, tell_of_restore
 from monitor.engine.state import State
 from monitor.engine.stored.mandates import WHOLE_MANAGER
 from monitor.engine.versions import ENGINE_VERSION, switches_of
@@ -12,8 +14,10 @@ from monitor.engine.watch.scan import NO_TRIGGER, Watch
 from monitor.model.dates import Day
 from monitor.model.errors import InvalidEvent, quote
 from monitor.model.event_types import type_of
+from monitor.model.journal import RESTORED
 from monitor.model.messages import Message
 from monitor.model.names import fold
+from monitor.model.output_ids import Generation, id_prefix
 from monitor.model.outputs import Outbox, Output
 from monitor.model.wire import MAX_ID_LENGTH, UNLISTED_MANAGER, Attachments, Decoded, Fields, decode
 
@@ -42,6 +46,21 @@ class Manager:
         self.out.with_codes = switches.message_codes
         self._dispatch = Dispatch(self.state, self.out, self.watch)
 
+    def begin_generation(self, number: int) -> None:
+        """From the next event on its ids carry the number, and its funds are blocked until a `resume`."""
+        if number > self.generation and self.state.switches.restores:
+            self.state.restores.begin(Generation(number, self.seq + 1))
+            self.out.id_prefix = id_prefix(self.name, number)
+
+    @property
+    def generations(self) -> Sequence[Generation]:
+        return self.state.restores.generations
+
+    @property
+    def generation(self) -> int:
+        """0 unless it has been restored."""
+        return self.generations[-1].number if self.generations else 0
+
     @property
     def seq(self) -> int:
         return self.out.seq
@@ -64,6 +83,8 @@ class Manager:
     ) -> list[Output]:
         """`topic` is where it came in, if that is known. `received` wins over the event's own field."""
         state, out, attachments = self.state, self.out, attachments or _NOTHING_ATTACHED
+        if attachments and RESTORED in attachments and state.switches.restores:
+            return self._take_restore(int(attachments[RESTORED]))
         outputs = out.next_event()
         if state.discards:
             state.discards.free_some()
@@ -77,6 +98,20 @@ class Manager:
                 self.first_seq += 1
             elif state.switches.data_alerts:
                 out.alert("manager_started", {"message": Message("manager.started", name=quote(self.name))})
+            if self.has_started and state.restores.blocking:
+                tell_newcomer_of_restore(state, out)
+        return outputs
+
+    def _take_restore(self, generation: int) -> list[Output]:
+        had_started = self.has_started
+        self.begin_generation(generation)
+        outputs = self.out.next_event()
+        if self.state.to_watch:
+            self.watch.run(NO_TRIGGER)
+        if had_started:
+            tell_of_restore(self.state, self.out)
+        else:
+            self.first_seq += 1
         return outputs
 
     def _take(self, event: Decoded, topic: str | None, received: object, attachments: Attachments) -> None:

@@ -1,6 +1,6 @@
 """One partition of the journal: drops repeats, notices holes, and hands each event to its manager."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -14,11 +14,15 @@ from monitor.model import journal, wire
 from monitor.model.errors import InvalidEvent
 from monitor.model.journal import NO_OFFSET, Entry, JournalError, Mark
 from monitor.model.messages import Message
+from monitor.model.output_ids import Generation, id_prefix
 from monitor.model.outputs import Outbox, Output
 
 MAX_MANAGERS = 1000  # In one partition.
 STATE_FORMAT = 1
 
+HALF_LOADED = "the journal is only half loaded: run the same `monitor journal load` again"
+
+_OVERTAKEN = "events came before `monitor journal load` had finished; load again, into new topics or a new folder"
 _END_OF_MANAGER = b""
 
 
@@ -66,6 +70,8 @@ class Partition:
         self.engine = FIRST_VERSION  # The version in force.
         self.epoch = 0
         self.halted: str | None = None  # Why entries are passed over until the epoch is raised.
+        self.generation = 0  # Of a manager that is new from here on.
+        self.awaited = 0  # How many records a load has yet to write.
         self._high_water: dict[tuple[str | None, int], HighWater] = {}
 
     def apply(self, offset: int, data: bytes) -> Applied | None:
@@ -103,6 +109,9 @@ class Partition:
             self.epoch, self.halted = record.epoch, None
         if isinstance(record, Mark):
             self._set_version(max(self.engine, record.engine))
+            self.generation = max(self.generation, record.generation)
+            if record.loading is not None:
+                self.awaited = record.loading
             self.next_offset += 1
             return None
         if self.engine > ENGINE_VERSION:
@@ -115,7 +124,7 @@ class Partition:
         try:
             manager = self.managers.get(event.manager) or self.manager_named(event.manager)
             if manager is None:
-                outputs = _turn_away(offset, event, self.engine)
+                outputs = _turn_away(offset, event, self.engine, self.generation)
             elif offset in self.poisoned:
                 outputs = manager.refuse(event)
             else:
@@ -130,7 +139,14 @@ class Partition:
         """It is made if it is new. None if there is no room for it."""
         if name not in self.managers and (len(self.managers) < MAX_MANAGERS or name == wire.DEFAULT_MANAGER):
             self.managers[name] = Manager(name, self.engine)
+            self.managers[name].begin_generation(self.generation)
         return self.managers.get(name)
+
+    def generations_of(self, name: str) -> Sequence[Generation]:
+        """Also of a manager that has had no event yet."""
+        if manager := self.managers.get(name):
+            return manager.generations
+        return [Generation(self.generation, 1)] if self.generation else []
 
     def _set_version(self, version: int) -> None:
         self.engine = version
@@ -141,6 +157,11 @@ class Partition:
     def _is_new(self, entry: Entry) -> bool:
         if self.halted:
             return False
+        if self.awaited:
+            if entry.partition != journal.LOADED:
+                self.halted = _OVERTAKEN
+                return False
+            self.awaited -= 1
         if entry.partition == journal.CLOCK_SOURCE:
             return True  # A tick that is repeated is no longer due.
         source = (entry.topic, entry.partition)
@@ -178,6 +199,8 @@ class Partition:
             "engine": self.engine,
             "epoch": self.epoch,
             "halted": self.halted,
+            "generation": self.generation,
+            "awaited": self.awaited,
             "high_water": list(self._high_water.items()),
             "managers": len(self.managers),
         }
@@ -197,6 +220,7 @@ class Partition:
         partition.next_offset = header["next_offset"]
         partition.epoch = header["epoch"]
         partition.halted = header["halted"]
+        partition.generation, partition.awaited = header.get("generation", 0), header.get("awaited", 0)
         partition._high_water = {tuple(source): tuple(mark) for source, mark in header["high_water"]}
         for _ in range(header["managers"] if with_managers else 0):
             manager = snapshot.restore(rest)
@@ -219,9 +243,10 @@ def version_marked_by(data: bytes) -> int:
     return record.engine if isinstance(record, Mark) else 0
 
 
-def _turn_away(offset: int, event: wire.Decoded, version: int) -> list[Output]:
+def _turn_away(offset: int, event: wire.Decoded, version: int, generation: int) -> list[Output]:
     """A manager that is turned away has no `seq` of its own, so the journal's offset keeps its ids unique."""
     outbox = Outbox(event.manager)
+    outbox.id_prefix = id_prefix(event.manager, generation)
     outbox.seq, outbox.with_codes = offset, switches_of(version).message_codes
     outputs = outbox.next_event()
     outbox.reject(event, InvalidEvent("manager", Message("manager.no_room", limit=MAX_MANAGERS)))

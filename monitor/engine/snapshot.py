@@ -28,11 +28,13 @@ from monitor.model.events import (
     FundTerms,
     Instrument,
     ListEntry,
+    Order,
     PartyFacts,
     Payment,
     Waiver,
 )
 from monitor.model.names import Name
+from monitor.model.output_ids import Generation, id_prefix
 from monitor.rules.facts import roster_of
 from monitor.rules.rulebook import compile_rulebook
 
@@ -64,6 +66,7 @@ def capture(manager: Manager) -> Iterator[bytes]:
         "previous_day": manager.state.previous_day,
         "first_seq": manager.first_seq,
         "fills": manager.state.posted.arrivals,
+        "blocked_by_restore": manager.state.restores.blocking,
         "unwatched": bool(manager.state.to_watch),  # Between a mark and the next event.
     }
     return _pieces(head, [(name, iter(section.rows(manager.state))) for name, section in SECTIONS.items()])
@@ -92,6 +95,7 @@ def restore(pieces: Iterable[bytes]) -> Manager:
     except (ValueError, LookupError, TypeError, AttributeError, StopIteration) as error:
         raise SnapshotError(f"the snapshot is damaged ({error!r})") from error
     state = manager.state
+    manager.out.id_prefix = id_prefix(manager.name, manager.generation)
     state.reference.update_calendar()
     state.blotter.find_carried(state.today or FIRST_DAY)
     state.review(state.portfolios.values())
@@ -114,6 +118,7 @@ def _load(head: dict[str, Any], lines: Iterator[Any]) -> Manager:
     manager.out.date = manager.state.today = head["today"]
     manager.state.previous_day, manager.first_seq = head.get("previous_day"), head.get("first_seq", 1)
     manager.state.posted.arrivals = head.get("fills", 0)
+    manager.state.restores.blocking = head.get("blocked_by_restore", False)
     for count, (name, rows) in enumerate(lines):
         if name == "end" and rows == count:
             return manager
@@ -256,6 +261,13 @@ SECTIONS: dict[str, Section] = {
     "lists": Section(tuple[str, str, str, tuple[ListEntry, ...]], _list_rows, _load_list),
     "waivers": _table(tuple[str, Waiver], lambda s: s.mandates.waivers),
     "halts": Section(tuple[str, str], _halt_rows, _load_halt),
+    "generations": Section(
+        tuple[int, int],
+        lambda s: s.restores.generations.copy(),
+        lambda s, *row: s.restores.generations.append(Generation(*row)),
+    ),
+    "resumed": _table(tuple[str, bool], lambda s: s.restores.resumed),
+    "unjudged_orders": _nested(tuple[str, str, Order], lambda s: s.restores.unjudged),
     "funds": Section(
         tuple[tuple[tuple[str, FundTerms], ...], Balances, tuple[Statement, ...], int, int, str],
         lambda s: [

@@ -13,6 +13,7 @@ from monitor.engine.stored.mandates import Mandates
 from monitor.engine.stored.marks import Jump, Revaluation
 from monitor.engine.stored.posted import Posted
 from monitor.engine.stored.reference import Reference
+from monitor.engine.stored.restores import Restores
 from monitor.engine.stored.told_gaps import ToldGaps
 from monitor.engine.versions import FIRST_VERSION, Switches, switches_of
 from monitor.model.dates import FIRST_DAY, Day
@@ -50,6 +51,7 @@ class State:
         self.posted = Posted()
         self.limit_states = LimitStates()
         self.told_gaps = ToldGaps()
+        self.restores = Restores()
         self.discards = Discards()
 
         self.holders: Holders = {}
@@ -85,6 +87,10 @@ class State:
         if name not in self.portfolios:
             raise InvalidEvent("fund", Message("fund.unknown", fund=quote(name.spelling)))
         return self.portfolios[name]
+
+    def is_halted(self, fund: str) -> bool:
+        """Whether its requests are blocked until a `resume`."""
+        return bool(self.mandates.halted_by(fund)) or self.restores.blocks(fund)
 
     def add_fund(self, terms: FundTerms) -> Portfolio:
         portfolio = self.portfolios[terms.id] = Portfolio(terms, self.reference, self.holders, self.to_watch)

@@ -49,6 +49,7 @@ class Switches(NamedTuple):
         bool, Since(2, "`--managers` rejects other names, and the clock a `day` that is too far ahead.")
     ]
     data_alerts: Annotated[bool, Since(2, "Alerts tell of gaps, suspect figures and new managers.")]
+    restores: Annotated[bool, Since(2, "A restore gives ids a generation, and blocks until a `resume`.")]
 
     @property
     def off(self) -> frozenset[str]:

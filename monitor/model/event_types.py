@@ -118,7 +118,7 @@ EVENT_TYPES = {
             "resume",
             events.Resume,
             ("Resume", "恢复交易"),
-            "Lets funds trade again after the engine failed on one of their facts.",
+            "Lets funds trade again after a restore, or after the engine failed on one of their facts.",
             signed=True,
         ),
         _request(

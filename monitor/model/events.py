@@ -243,6 +243,7 @@ class Resume(NamedTuple):
     by: Id
     reason: Text
     fund: Named | None = None
+    trader: Annotated[Id, Needs("restores")] | None = None
 
 
 # Orders and trades.

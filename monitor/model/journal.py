@@ -11,6 +11,8 @@ from monitor.model.wire import MAX_EVENT_BYTES, Attachments
 JOURNAL_FORMAT = 1
 NO_OFFSET = -1
 CLOCK_SOURCE = -1  # The `partition` of a tick, which comes from no inbound topic.
+LOADED = 2**31 - 1  # The `partition` of what a load wrote. No inbound topic has it.
+RESTORED = "restored"  # The note on an entry that begins its manager's generation. Its text is the number.
 
 
 class JournalError(UserError):
@@ -32,11 +34,18 @@ class Entry(NamedTuple):
 
 
 class Mark(NamedTuple):
-    """Opens each partition of the journal. A later one raises the engine's version or the epoch."""
+    """Opens each partition of the journal. A later one raises the engine's version, epoch or generation."""
 
     engine: int  # The version of the engine that decides the entries after it.
     partitions: int
     epoch: int = 0
+    generation: int = 0  # Of managers whose first event comes after it. The others get a RESTORED entry.
+    # Only a load writes these two.
+    loading: int | None = None  # How many more records it has for this partition.
+    restoring: int = 0  # The generation that it begins, if any, which a second run must use too.
+
+
+_IN_EVERY_MARK = ("engine", "partitions", "epoch")
 
 
 def partition_of(manager: str, partitions: int) -> int:
@@ -46,7 +55,12 @@ def partition_of(manager: str, partitions: int) -> int:
 
 def encode(record: Entry | Mark) -> bytes:
     if isinstance(record, Mark):
-        return orjson.dumps({"v": JOURNAL_FORMAT, "mark": record._asdict()}) + b"\n"
+        fields = {
+            name: value
+            for name, value in record._asdict().items()
+            if name in _IN_EVERY_MARK or value != Mark._field_defaults[name]
+        }
+        return orjson.dumps({"v": JOURNAL_FORMAT, "mark": fields}) + b"\n"
     raw, received, topic, partition, offset, previous, arrived_us, epoch, attachments = record
     header = {
         "v": JOURNAL_FORMAT,
@@ -72,7 +86,7 @@ def decode(data: bytes) -> Entry | Mark:
                 f"a journal record has format {header['v']!r}, and this release reads {JOURNAL_FORMAT}"
             )
         if "mark" in header:
-            return Mark(*(header["mark"][name] for name in Mark._fields))
+            return Mark(**{name: header["mark"][name] for name in Mark._fields if name in header["mark"]})
         return Entry(
             raw,
             header["received"],

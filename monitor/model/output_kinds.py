@@ -87,6 +87,7 @@ OUTPUT_KINDS = {
         ),
         OutputKind("data_suspect", DATA_ALERTS, "warning", ("Suspect data", "数据可疑"), ("fund", "of")),
         OutputKind("manager_started", DATA_ALERTS, "info", ("New manager", "新的管理人")),
+        OutputKind("restored", DATA_ALERTS, "critical", ("Restored", "已从归档恢复"), ("generation",)),
         OutputKind("engine_fault", DATA_ALERTS, "critical", ("Engine fault", "引擎故障"), ("fund", "halted")),
     )
 }

@@ -35,10 +35,11 @@ class Output(NamedTuple):
 class Outbox:
     """Numbers and collects the outputs of one manager's current event."""
 
-    __slots__ = ("date", "manager", "outputs", "seq", "with_codes")
+    __slots__ = ("date", "id_prefix", "manager", "outputs", "seq", "with_codes")
 
     def __init__(self, manager: str) -> None:
         self.manager = manager
+        self.id_prefix = manager  # With the generation, once there is one.
         self.seq = 0
         self.date: str | None = None
         self.outputs: list[Output] = []
@@ -79,7 +80,7 @@ class Outbox:
         return orjson.dumps(
             {
                 "type": output_type,
-                "id": f"{self.manager}:{self.seq}:{len(self.outputs)}",
+                "id": f"{self.id_prefix}:{self.seq}:{len(self.outputs)}",
                 "manager": self.manager,
                 "date": self.date,
                 "seq": self.seq,

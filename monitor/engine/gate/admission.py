@@ -11,7 +11,7 @@ from monitor.model.dates import Day, read_time
 from monitor.model.errors import InvalidEvent, quote
 from monitor.model.events import Amend, Approval, Order
 from monitor.model.messages import Message
-from monitor.model.names import Name, read_name
+from monitor.model.names import Name, fold, read_name
 from monitor.model.vocabulary import CONTRACT_SIDES, FUTURE, FUTURES_SIDES
 
 
@@ -114,7 +114,11 @@ def why_fund_unready(fund: Name, state: State) -> Message | None:
         return Message("reference.no_valuation", fund=portfolio.name)
     if state.mandates.halts and (seq := state.mandates.halted_by(fund)):
         return Message("reference.halted", fund=portfolio.name, seq=seq)
-    return None
+    return why_restored(portfolio.name, state) if state.restores.blocking else None
+
+
+def why_restored(fund: str, state: State) -> Message | None:
+    return Message("reference.restored", fund=fund) if state.restores.blocks(fold(fund)) else None
 
 
 def why_unknown(order: Order, state: State) -> Message | None:

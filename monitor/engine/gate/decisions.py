@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
-from monitor.engine.gate.admission import fund_name
-from monitor.engine.gate.findings import Finding, Ruling, max_quantity, one_per_rule_and_group, verdict_of
+import orjson
+
+from monitor.engine.gate.admission import fund_name, why_restored
+from monitor.engine.gate.findings import Finding, Ruling, max_quantity, obstacle, one_per_rule_and_group, verdict_of
 from monitor.engine.gate.judge import Candidate
 from monitor.engine.state import State
 from monitor.model.errors import InvalidEvent
@@ -57,6 +59,15 @@ def decide(
         body = out.decision(fields, ())
     # The encoder's result holds a buffer several times its length.
     return verdict, memoryview(body).tobytes()
+
+
+def in_place_of_repeat(state: State, decision: bytes) -> Judgement | None:
+    """While a restore blocks a fund, an earlier leave is not given again: it may have been used or cancelled."""
+    if not state.restores.blocking:
+        return None
+    first = orjson.loads(decision)
+    why = why_restored(first["fund"], state) if first["verdict"] in ("pass", "warn") else None
+    return Judgement(first["order"], first["fund"], obstacle(None, why)) if why else None
 
 
 def block_as_invalid(

@@ -128,10 +128,16 @@ class Compliance:
             suspects.tell(state, self._out, portfolio, waiver.id, loosening.in_waiver(waiver))
 
     def resume(self, resume: Resume) -> None:
-        if resume.fund is None:
-            self._state.mandates.resume_all()
+        state = self._state
+        portfolio = state.require_fund(resume.fund) if resume.fund is not None else None
+        if resume.trader:
+            return  # It vouches for a person, and for no book.
+        if portfolio is None:
+            state.mandates.resume_all()
+            state.restores.resume_all()
         else:
-            self._state.mandates.resume(self._state.require_fund(resume.fund).key)
+            state.mandates.resume(portfolio.key)
+            state.restores.resume(portfolio.key)
 
     def _review(self, portfolios: list[Portfolio]) -> None:
         self._orders.recheck_funds(self._state.review(portfolios))

@@ -122,6 +122,7 @@ class Days:
         forgotten, marks = last_forgotten_day(today, calendar), state.reference.marks
         marks.settle_through(forgotten, state.posted.earliest_standing(marks.from_fills, forgotten))
         state.discards += state.posted.forget_through(forgotten)
+        state.restores.forget_through(forgotten)
         state.limit_states.start_day(today)
         for meter in state.shared.values():
             meter.drop_empty_gauges()

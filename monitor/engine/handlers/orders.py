@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from monitor.engine.derived.reservations import Reservation
 from monitor.engine.gate.decisions import Judgement
-from monitor.engine.gate.findings import one_per_rule_and_group
+from monitor.engine.gate.findings import Finding, one_per_rule_and_group
 from monitor.engine.gate.judge import judge
 from monitor.engine.gate.requests import candidate_again, order_named
 from monitor.engine.portfolio import Portfolio
@@ -29,7 +29,10 @@ def commit_order(
 ) -> None:
     candidate = judgement.candidate
     if candidate is None:
-        return  # An order that never reached the rules is not remembered.
+        # An order that never reached the rules is not remembered, and its id stays free.
+        if state.restores.blocks(order.fund):
+            state.restores.note_unjudged(date, order)
+        return
     if verdict == "block":
         state.blotter.put(stopped_order(order, date, decision, BLOCKED))
     elif verdict == "hold":
@@ -58,6 +61,8 @@ def commit_approval(
     state: State, approval: Approval, date: Day, judgement: Judgement, verdict: str, decision: bytes
 ) -> None:
     record, today = order_named(state, approval.order, date), state.require_today()
+    if not judgement.reached_rules and state.restores.blocks(record.order.fund):
+        return  # A held order goes on waiting, and can be approved after the `resume`.
     state.blotter.put_answer(date, Answer(approval, decision, record.date))
     candidate = judgement.candidate
     if candidate and state.switches.narrow_approvals:
@@ -70,6 +75,13 @@ def commit_approval(
         record = record._replace(status=OPEN, was_approved=True, overrides=candidate.overrides, ended=None)
         record = record.changed(today, approved=record.order.quantity, reserved=candidate.remainder)
     state.update_order(record)
+
+
+def tell_invalidated(out: Outbox, record: OrderRecord, portfolio: Portfolio, findings: list[Finding]) -> None:
+    fields = {"order": record.order.id, "order_date": record.date, "fund": portfolio.name}
+    message = Message("order.invalidated", hit=findings[0].message)
+    hits = [finding.hit(out) for finding in findings]
+    out.alert("order_invalidated", {**fields, "hits": hits, "message": message})
 
 
 class OpenOrders:
@@ -107,15 +119,7 @@ class OpenOrders:
             findings = [found for found in judge(candidate, self._state.reference) if found.action == "block"]
             rules = tuple(sorted({finding.rule.id for finding in findings}))
             if not set(rules) <= set(record.invalidated_by):
-                findings = one_per_rule_and_group(findings)
-                fields = {
-                    "order": record.order.id,
-                    "order_date": record.date,
-                    "fund": candidate.portfolio.name,
-                }
-                message = Message("order.invalidated", hit=findings[0].message)
-                hits = [finding.hit(self._out) for finding in findings]
-                self._out.alert("order_invalidated", {**fields, "hits": hits, "message": message})
+                tell_invalidated(self._out, record, candidate.portfolio, one_per_rule_and_group(findings))
             if rules != record.invalidated_by:
                 self._state.update_order(record._replace(invalidated_by=rules))
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
 from monitor.engine.gate.admission import first_decision
-from monitor.engine.gate.decisions import Judgement, decide
+from monitor.engine.gate.decisions import Judgement, decide, in_place_of_repeat
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import AnyRequest
 from monitor.engine.watch import suspects
@@ -44,7 +44,10 @@ class RequestHandler(Generic[OneRequest]):
         state = self._state
         date, dry_run = request.date or state.today or FIRST_DAY, getattr(request, "dry_run", False)
         if not dry_run and (earlier := first_decision(state, request, date)):
-            self._out.repeat(earlier)
+            if withheld := in_place_of_repeat(state, earlier):
+                decide(self._out, self._type, request.id, False, withheld)
+            else:
+                self._out.repeat(earlier)
             return
         judgement = self._judge(state, request, date, received)
         verdict, decision = decide(self._out, self._type, request.id, dry_run, judgement)

@@ -43,8 +43,8 @@ class Trades:
             return None
         if earlier and not state.switches.fills_by_fund:
             raise id_reused(fill.id, date)
-        record = self._order_of(fill, date)
-        trade = _complete(fill, record)
+        record, order = self._order_of(fill, date)
+        trade = _complete(fill, order)
         check_side_fits(trade, state)
         portfolio = state.require_fund(trade.fund)
         if earlier and any(each.trade.fund == trade.fund for each in earlier):
@@ -55,14 +55,16 @@ class Trades:
         if posted.busted and posted.is_busted(date, fill.id, trade.fund):
             return None
         asset = portfolio.asset_of(trade, date)
-        violations = self._violations_of_orders(portfolio, trade, asset, record, date)
+        was_lost = record is None and fill.order and (order or state.restores.blocks(trade.fund))
+        unapproved = Message("fill.order_lost") if was_lost else _why_unapproved(trade, record, date)
+        violations = self._violations_of_orders(portfolio, trade, asset, record, unapproved)
         if record is not None:
             state.update_order(record.with_fill(fill.quantity, portfolio.today))
         trigger = None
         if portfolio.book.has_in_valuation(date, portfolio.today):
             oddities = list(suspects.not_booked(fill.id, date, portfolio.book))
         else:
-            oddities = list(suspects.in_fill(portfolio, trade, record.order if record else None))
+            oddities = list(suspects.in_fill(portfolio, trade, order))
             if fill.date is None and len(posted.fills) > 1:
                 before = (
                     each.event
@@ -146,20 +148,26 @@ class Trades:
         name = contract_name(order_date, fill.order or "") if order_date else f"{date} fill {fill.id}"
         return portfolio.book.contract_id_for(contract_of(trade, name), self._state.reference.parties.key_of)
 
-    def _order_of(self, fill: Fill, date: Day) -> OrderRecord | None:
-        record = self._state.blotter.latest(fill.order, date) if fill.order else None
-        if record is None:
-            return None
-        order = record.order
+    def _order_of(self, fill: Fill, date: Day) -> tuple[OrderRecord | None, Order | None]:
+        """Its order's record and terms. One that was sent again after a restore has terms alone."""
+        if not fill.order:
+            return None, None
+        record, restores = self._state.blotter.latest(fill.order, date), self._state.restores
+        resent = restores.latest_unjudged(fill.order, date) if restores.unjudged else None
+        if resent and (record is None or record.date < resent[0]):
+            record, order = None, resent[1]
+        elif record:
+            order = record.order
+        else:
+            return None, None
         same = fill.fund in (None, order.fund) and fill.side in (None, order.side)
         if same and (order.side in CONTRACT_SIDES or fill.instrument in (None, order.instrument)):
-            return record
-        return None
+            return record, order
+        return None, None
 
     def _violations_of_orders(
-        self, portfolio: Portfolio, trade: Order, asset: Asset, record: OrderRecord | None, date: Day
+        self, portfolio: Portfolio, trade: Order, asset: Asset, record: OrderRecord | None, unapproved: Message | None
     ) -> list[tuple[str, Message]]:
-        unapproved = _why_unapproved(trade, record, date)
         if not unapproved and record and self._on_approved_terms(trade, record.order):
             return []
         rules = tuple(
@@ -203,9 +211,9 @@ class Trades:
         alert_undefined(self._out, portfolio, movement.positions)
 
 
-def _complete(fill: Fill, record: OrderRecord | None) -> Order:
+def _complete(fill: Fill, order: Order | None) -> Order:
     """The fill in the form of an order, with what it leaves out taken from its own."""
-    fallback = record.order if record else _UNSET
+    fallback = order or _UNSET
     given = [None if index is None else fill[index] for index in _FILL_INDEXES]
     trade = Order._make([theirs if own is None else own for own, theirs in zip(given, fallback, strict=True)])
     for field in ("fund", "side"):

@@ -155,7 +155,7 @@ def _lacks(state: State, portfolio: Portfolio, meters: dict[Meter, list[Group]])
     gaps: list[tuple[str, str | None, str]] = []
     if state.today is None:
         gaps.append(("day", None, "reference"))
-    if state.mandates.halted_by(portfolio.key):
+    if state.is_halted(portfolio.key):
         gaps.append(("resume", None, "reference"))
     age = valuation_age(portfolio)
     if age is None or age > BOOK_GOOD_FOR_TRADING_DAYS:

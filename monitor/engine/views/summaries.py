@@ -28,6 +28,8 @@ class FundSummary(NamedTuple):
 class ManagerSummary(NamedTuple):
     breaches: BreachCount  # Of manager-wide rules.
     calendar_days_left: int
+    generation: int  # 0 unless it has been restored.
+    halted_funds: int  # Blocked until a `resume`, by a restore or an engine fault.
 
 
 class FundOverview(FundHeadline):
@@ -64,7 +66,8 @@ def manager_summary(manager: Manager) -> ManagerSummary:
         year = year_of(state.today)
         while year in state.reference.calendar.closures:
             days_left, year = days_between(state.today, f"{year}-12-31"), year + 1
-    return ManagerSummary(count_breaches(manager, None), days_left)
+    halted = sum(map(state.is_halted, state.portfolios))
+    return ManagerSummary(count_breaches(manager, None), days_left, manager.generation, halted)
 
 
 def fund_overview(manager: Manager, fund: str) -> FundOverview:

@@ -44,6 +44,10 @@ TEMPLATES = {
     ),
     # Fills.
     "fill.unseen_order": ("The fill has no order that the gate has seen.", "该成交没有对应的指令。"),
+    "fill.order_lost": (
+        "The restored journal has no decision on its order. Check the order system's record of it.",
+        "恢复后的日志中没有对应指令的审核结果，请核对交易系统的记录。",
+    ),
     "fill.never_approved": (
         "Its order was never approved: it is {status}.",
         "对应的指令未获通过，状态为{status:status}。",
@@ -99,6 +103,18 @@ TEMPLATES = {
     "list.unknown": (
         "No shipped rule reads a list named {list}. Was {meant} meant?",
         "没有内置规则使用名为 {list} 的名单，是否应为 {meant}？",
+    ),
+    "restore.done": (
+        "The journal was restored from an archive up to event {seq}, and later events are missing. "
+        "Orders of all funds are blocked until compliance has checked their books and sends `resume`.",
+        "日志已从归档恢复至第 {seq} 号事件，其后的事件不在其中。"
+        "全部基金的指令将被拦截，直至合规部门核对账簿并发送 resume 事件恢复交易。",
+    ),
+    "restore.unknown_manager": (
+        "The journal was restored from an archive that lacks this manager, whose earlier events may be lost. "
+        "Orders of all funds are blocked until compliance has checked their books and sends `resume`.",
+        "日志曾从归档恢复，归档中没有该管理人，其此前的事件可能已丢失。"
+        "全部基金的指令将被拦截，直至合规部门核对账簿并发送 resume 事件恢复交易。",
     ),
     "fault.request": (
         "The engine failed on event {seq}, and did not apply it.",

@@ -23,6 +23,11 @@ TEMPLATES = {
         "event {seq} could not be applied.",
         "第 {seq} 号事件未能处理，基金 {fund} 的账簿不可靠，须由合规部门恢复交易。",
     ),
+    "reference.restored": (
+        "The book of {fund} was restored from an archive, and may lack later trades. "
+        "Its requests are blocked until compliance sends `resume`.",
+        "基金 {fund} 的账簿已从归档恢复，可能缺少其后的成交，须由合规部门核对后恢复交易。",
+    ),
     "reference.no_instrument": (
         "The instrument {instrument} is not known.",
         "证券 {instrument} 没有证券资料。",

@@ -65,6 +65,7 @@ class Heartbeats:
                 "manager": manager.name,
                 "date": manager.today,
                 "seq": manager.seq,
+                "generation": manager.generation,
                 "time": now_text(),
                 "address": self._address,
                 "lag": worker.metrics.lag.get(("journal", partition_of(manager.name, worker.partitions)), 0),

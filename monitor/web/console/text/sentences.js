@@ -73,7 +73,10 @@ export function gapSentence(gap) {
     case "day":
       return say("No trading day has started", "交易日尚未开始");
     case "resume":
-      return say("Halted after an engine fault", "引擎故障后已暂停交易");
+      return say(
+        "Halted after a restore or an engine fault, until compliance resumes",
+        "从归档恢复或引擎故障后已暂停交易，待合规部门恢复",
+      );
     case "valuation":
       return of
         ? say(`The valuation of ${of} is too old`, `${of} 的估值表已过期`)
