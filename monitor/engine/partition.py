@@ -22,7 +22,9 @@ STATE_FORMAT = 1
 
 HALF_LOADED = "the journal is only half loaded: run the same `monitor journal load` again"
 
-_OVERTAKEN = "events came before `monitor journal load` had finished; load again, into new topics or a new folder"
+_OVERTAKEN = (
+    "events came before `monitor journal load` had finished; load again, into new topics or a new folder"
+)
 _END_OF_MANAGER = b""
 
 

@@ -11,7 +11,8 @@ from monitor.model.event_types import EVENT_TYPES
 from monitor.model.wire import decode
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
-FORMATS = range(1, snapshot.FORMAT + 1)
+# Each name starts with its format.
+FORMATS = [*map(str, range(1, snapshot.FORMAT + 1)), "2-restored"]
 
 
 def pieces_of(number):
@@ -26,7 +27,7 @@ def test_the_fixtures_have_every_section_but_the_answers_of_later_requests():
 
 @pytest.mark.parametrize("number", FORMATS)
 def test_each_restores_and_answers_as_the_manager_that_wrote_it(number):
-    assert json.loads(pieces_of(number)[0])["format"] == number
+    assert json.loads(pieces_of(number)[0])["format"] == int(number.partition("-")[0])
     manager = snapshot.restore(pieces_of(number))
 
     for row in map(

@@ -41,7 +41,7 @@ def first_partition(connection):
 
 
 def test_managers_that_were_marked_at_different_moments_share_a_partition(monitor, connection, archive):
-    assert monitor("journal", "load", archive, *flags(connection)).status == 0
+    assert monitor("journal", "load", archive, "--move", *flags(connection)).status == 0
 
     loaded = monitor("replay", *flags(connection))
     assert sorted(loaded.out.splitlines()) == sorted(monitor("replay", archive).out.splitlines())
@@ -54,8 +54,8 @@ def test_managers_that_were_marked_at_different_moments_share_a_partition(monito
 def test_a_load_is_resumed_before_at_and_after_a_mark(monitor, rig, connection, archive):
     monitor("journal", "load", archive, *flags(connection))
     whole = first_partition(connection)
-    second_mark = whole.index(journal.encode(Mark(2, 4)))
-    for kept in (second_mark - 1, second_mark, second_mark + 1, second_mark + 2):
+    _, second, last = (n for n, data in enumerate(whole) if isinstance(journal.decode(data), Mark))
+    for kept in (second - 1, second, second + 1, last + 1):
         again = Connection(connection.broker, f"{connection.prefix}x{kept}")
         create_topics(again)
         for data in whole[:kept]:
@@ -84,7 +84,7 @@ def test_old_events_are_never_loaded_after_a_new_workers_mark(
 def test_events_of_the_same_version_may_follow_a_new_workers_mark(monitor, rig, connection, tmp_path):
     rig.put("journal", [journal.encode(Mark(2, 4))], partition=0)
     archive = seal(tmp_path / "a.jsonl", marked((1, []), (2, [*opening(EARLY), probe("p", manager=EARLY)])))
-    assert monitor("journal", "load", archive, *flags(connection)).status == 0
+    assert monitor("journal", "load", archive, "--move", *flags(connection)).status == 0
     assert monitor("replay", *flags(connection)).out == monitor("replay", archive).out != ""
 
 
@@ -94,8 +94,8 @@ def test_an_archive_of_a_later_version_loads_nothing(monitor, connection, tmp_pa
     assert list(read_journal(connection)) == []
 
 
-def test_the_first_releases_backup_is_restored_and_goes_on(monitor, save, rig, connection):
-    assert monitor("journal", "load", save(left_behind("archive")), *flags(connection)).status == 0
+def test_the_first_releases_journal_is_moved_and_goes_on(monitor, save, rig, connection):
+    assert monitor("journal", "load", save(left_behind("archive")), "--move", *flags(connection)).status == 0
 
     rig.serve().ready()
 

@@ -141,7 +141,7 @@ def archive(tmp_path):
 def test_an_interrupted_load_is_finished_by_running_it_again(monitor, rig, connection, archive):
     whole = Connection(connection.broker, connection.prefix + "w")
     create_topics(whole)
-    monitor("journal", "load", archive, *flags(whole))
+    monitor("journal", "load", archive, "--move", *flags(whole))
     records = list(read_journal(whole))
     number = journal.partition_of("north", 4)
     rig.put(

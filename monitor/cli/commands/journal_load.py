@@ -1,31 +1,126 @@
-"""`monitor journal load`: writes an export into an empty journal."""
+"""`monitor journal load`: writes an export into an empty journal, to restore a service or to move it."""
 
 import argparse
+import os
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from monitor.cli.options.flags import add_kafka_options, kafka_connection
-from monitor.cli.options.source import add_hash_option
+from monitor.cli.options.source import add_hash_option, moment
 from monitor.history.sources import file_source
-from monitor.model.errors import UserError
+from monitor.model.errors import UserError, quote
+from monitor.model.wire import DEFAULT_MANAGER
+
+if TYPE_CHECKING:
+    from monitor.history.load.loader import Destination, Loaded
+    from monitor.history.load.plan import Contents
+    from monitor.history.load.stops import Before
+
+_SHOWN_BYTES = 200
 
 
 def add_action(actions: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    summary = "write an export into an empty journal on Kafka, before the service starts"
+    summary = (
+        "restore an export into an empty journal, on Kafka or in a data folder, before the service starts"
+    )
     load = actions.add_parser("load", help=summary, description=summary)
     load.add_argument("file", metavar="FILE", help="an exported journal; - is standard input")
     add_hash_option(load)
+    load.add_argument(
+        "--move",
+        action="store_true",
+        help="the service was stopped before the export, so nothing is lost: keep ids, and block no order",
+    )
+    load.add_argument(
+        "--before",
+        type=_before,
+        action="append",
+        default=[],
+        metavar="[MANAGER:]SEQ|DATE",
+        help="leave out a manager's events from that one on, or from the `day` that reached that date; "
+        "a date alone is of every manager; may be repeated",
+    )
+    load.add_argument(
+        "--left-out", type=Path, metavar="FILE", help="with --before, a new file for the events to send again"
+    )
+    # Not from MONITOR_DATA, which in a move names the folder that is being left.
+    load.add_argument(
+        "--data", type=Path, metavar="DIR", help="load into this data folder, and not into Kafka"
+    )
     add_kafka_options(load)
     load.set_defaults(run_action=_load)
 
 
-def _load(args: argparse.Namespace) -> int:
-    from monitor.history.load import load_journal  # aiokafka is slow to import.
+def _before(text: str) -> "Before":
+    from monitor.history.load.stops import Before
 
-    source, connection = file_source([args.file]), kafka_connection(args)
-    if source.archive is None:
+    manager, _, place = text.rpartition(":")
+    when = moment(place)
+    return Before(manager or (DEFAULT_MANAGER if isinstance(when, int) else None), when)
+
+
+def _load(args: argparse.Namespace) -> int:
+    # Imported late: they bring the engine and much of the service.
+    from monitor.history.load.loader import load_journal
+    from monitor.history.load.plan import Contents
+    from monitor.history.load.stops import find_stops
+
+    source, opening = file_source([args.file]), _destination(args)
+    if (archive := source.archive) is None:
         raise UserError(f"{source.name} is not an exported journal; `monitor publish` sends files of events")
-    events, earlier = load_journal(connection, source.archive, args.hash)
+    if args.left_out and not args.before:
+        raise UserError("--left-out goes with --before")
+    stops = find_stops(archive, args.before)
+    contents = Contents(archive, {manager: stop.offset for manager, stop in stops.items()})
+    if args.hash and archive.final_hash != args.hash:
+        raise UserError(f"the final hash of {archive.name} is {archive.final_hash}, not {args.hash}")
+    if args.left_out:
+        _write_left_out(args.left_out, contents)
+    with opening as destination:
+        loaded = load_journal(destination, contents, args.move)
+    for manager, stop in sorted(stops.items()):
+        event = repr(stop.raw[:_SHOWN_BYTES].decode(errors="replace"))
+        count = contents.left_out[manager]
+        print(f"{quote(manager)} stops before event {stop.seq}, {event}: {count:,} left out.")
+    _tell(destination.name, loaded)
+    return 0
+
+
+def _destination(args: argparse.Namespace) -> "AbstractContextManager[Destination]":
+    if args.data is None:
+        from monitor.history.load.kafka import KafkaJournal  # aiokafka is slow to import.
+
+        return nullcontext(KafkaJournal(kafka_connection(args)))
+    if args.broker and args.broker != os.environ.get("MONITOR_BROKER", "").strip():
+        raise UserError("load into one journal at a time, not --broker and --data")
+    from monitor.history.load.folder import open_folder
+
+    return open_folder(args.data)
+
+
+def _write_left_out(path: Path, contents: "Contents") -> None:
+    """The same load may be run again, so the file may be there already, whole or in part."""
+    from monitor.history.load.stops import events_to_resend
+
+    events = b"".join(events_to_resend(contents.archive, contents.stops))
+    try:
+        if path.exists() and not events.startswith(path.read_bytes()):
+            raise UserError(f"{path} exists and holds something else: name a new file with --left-out")
+        path.write_bytes(events)
+    except OSError as error:
+        raise UserError(f"cannot write {path}: {error.strerror}") from None
+
+
+def _tell(name: str, loaded: "Loaded") -> None:
+    plan, earlier = loaded
     before = f", {earlier:,} of them from an earlier load" if earlier else ""
     print(
-        f"{connection.topic('journal')} holds the archive's {events:,} events{before}. Start `monitor serve`."
+        f"{name} holds the archive's {plan.contents.entries.total():,} events{before}. Start `monitor serve`."
     )
-    return 0
+    if not plan.generation:
+        print("This is a move: ids go on as they were, and no order is blocked.")
+        return
+    whose = ", ".join(map(quote, plan.restored)) if plan.is_move else "every manager"
+    print(f"This is a restore of {whose}, as generation {plan.generation}. Orders are blocked.")
+    print("Start with --clock off, have the later events sent again, and then have compliance send `resume`.")

@@ -5,7 +5,14 @@ from dataclasses import dataclass
 import orjson
 
 from monitor.engine.gate.admission import fund_name, why_restored
-from monitor.engine.gate.findings import Finding, Ruling, max_quantity, obstacle, one_per_rule_and_group, verdict_of
+from monitor.engine.gate.findings import (
+    Finding,
+    Ruling,
+    max_quantity,
+    obstacle,
+    one_per_rule_and_group,
+    verdict_of,
+)
 from monitor.engine.gate.judge import Candidate
 from monitor.engine.state import State
 from monitor.model.errors import InvalidEvent
@@ -62,7 +69,7 @@ def decide(
 
 
 def in_place_of_repeat(state: State, decision: bytes) -> Judgement | None:
-    """While a restore blocks a fund, an earlier leave is not given again: it may have been used or cancelled."""
+    """While a restore blocks a fund, no pass is given again: its order may have been cancelled since."""
     if not state.restores.blocking:
         return None
     first = orjson.loads(decision)

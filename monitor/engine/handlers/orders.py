@@ -15,6 +15,7 @@ from monitor.engine.stored.blotter import (
     HELD,
     OPEN,
     Answer,
+    OrderRecord,
     approved_order,
     stopped_order,
 )

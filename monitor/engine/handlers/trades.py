@@ -166,7 +166,12 @@ class Trades:
         return None, None
 
     def _violations_of_orders(
-        self, portfolio: Portfolio, trade: Order, asset: Asset, record: OrderRecord | None, unapproved: Message | None
+        self,
+        portfolio: Portfolio,
+        trade: Order,
+        asset: Asset,
+        record: OrderRecord | None,
+        unapproved: Message | None,
     ) -> list[tuple[str, Message]]:
         if not unapproved and record and self._on_approved_terms(trade, record.order):
             return []

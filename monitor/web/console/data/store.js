@@ -14,8 +14,9 @@ const KEEP_UNUSED_MS = 60_000;
 const LATE_MS = 8000;
 const SLOW_READ_TIME_OUT_MS = 120_000;
 
-export const connection = { managers: null, error: null, freshAt: null, late: false };
+export const connection = { managers: null, error: null, freshAt: null, late: false, restores: 0 };
 
+const generations = new Map(); // By manager.
 const entries = new Map();
 let wanted = new Set();
 let round = 0;
@@ -82,6 +83,7 @@ async function bringUpToDate(mine) {
   const { managers } = await get(address(["managers"]));
   if (mine !== round) return;
   connection.managers = managers;
+  managers.forEach(noticeRestore);
   for (const [url, entry] of entries) {
     if (!wanted.has(entry) && Date.now() - entry.usedAt > KEEP_UNUSED_MS) entries.delete(url);
   }
@@ -91,6 +93,17 @@ async function bringUpToDate(mine) {
   await Promise.all(live.map((entry) => entry.loading));
   const failed = live.find((entry) => entry.error?.isOutage);
   if (failed) throw failed.error;
+}
+
+/** After a restore the same `seq` is another event, so nothing that was read before it holds. */
+function noticeRestore({ manager, generation }) {
+  if (typeof generation !== "number") return;
+  if ((generations.get(manager) ?? generation) !== generation) {
+    connection.restores += 1;
+    entries.clear();
+    wanted = new Set();
+  }
+  generations.set(manager, generation);
 }
 
 function isOutOfDate(entry) {

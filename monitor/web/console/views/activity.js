@@ -1,7 +1,7 @@
 // Decisions, alerts and rejects as they happen, newest first.
 
 import { Feed } from "../data/feed.js";
-import { managerName } from "../data/store.js";
+import { connection, managerName } from "../data/store.js";
 import { requestOf } from "../data/terms.js";
 import { h } from "../lib/dom.js";
 import { redraw } from "../lib/redraw.js";
@@ -28,6 +28,7 @@ const TOPICS = {
 const SEARCHED_TERMS = ["instrument", "counterparty", "trader"];
 
 let feed = null;
+let restores = 0; // How many the console had noticed when the feed began.
 let rows = ROWS;
 let paused = false;
 let newest = null; // The id of the newest output on screen.
@@ -43,9 +44,10 @@ export function leaveActivity() {
 
 export function activityView() {
   const topics = Object.hasOwn(TOPICS, param("show")) ? TOPICS[param("show")] : TOPICS[""];
-  if (feed?.query.manager !== managerName() || feed.query.topics !== topics) {
+  if (feed?.query.manager !== managerName() || feed.query.topics !== topics || restores !== connection.restores) {
     leaveActivity();
     feed = new Feed(managerName(), topics);
+    restores = connection.restores;
   }
   const place = paused || isAiming() ? feed.outputs.findIndex(({ id }) => id === newest) : 0;
   const visible = feed.outputs.slice(Math.max(place, 0));
