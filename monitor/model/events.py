@@ -243,7 +243,6 @@ class Resume(NamedTuple):
     by: Id
     reason: Text
     fund: Named | None = None
-    trader: Annotated[Id, Needs("restores")] | None = None
 
 
 # Orders and trades.

@@ -129,15 +129,13 @@ class Compliance:
 
     def resume(self, resume: Resume) -> None:
         state = self._state
-        portfolio = state.require_fund(resume.fund) if resume.fund is not None else None
-        if resume.trader:
-            return  # It vouches for a person, and for no book.
-        if portfolio is None:
+        if resume.fund is None:
             state.mandates.resume_all()
             state.restores.resume_all()
         else:
-            state.mandates.resume(portfolio.key)
-            state.restores.resume(portfolio.key)
+            fund = state.require_fund(resume.fund).key
+            state.mandates.resume(fund)
+            state.restores.resume(fund)
 
     def _review(self, portfolios: list[Portfolio]) -> None:
         self._orders.recheck_funds(self._state.review(portfolios))

@@ -6,8 +6,9 @@ from contextlib import suppress
 from itertools import islice
 from typing import TypeVar
 
-from aiokafka import AIOKafkaConsumer, TopicPartition, errors
+from aiokafka import TopicPartition, errors
 
+from monitor.broker.clients import new_consumer
 from monitor.broker.connection import Connection
 from monitor.broker.declarations import names_of_kind
 from monitor.broker.publisher import Publisher
@@ -19,7 +20,7 @@ from monitor.model.errors import UserError
 
 _SENT_TOGETHER = 1000
 
-Result = TypeVar("Result")
+_Done = TypeVar("_Done")
 
 
 class KafkaJournal:
@@ -30,7 +31,7 @@ class KafkaJournal:
         self._connection = connection
         self.partitions = self._run(partition_counts(connection, ["journal"]))["journal"]
 
-    def _run(self, work: Coroutine[None, None, Result]) -> Result:
+    def _run(self, work: Coroutine[None, None, _Done]) -> _Done:
         try:
             return asyncio.run(work)
         except errors.KafkaError as error:
@@ -75,9 +76,7 @@ async def _mark_as_answered(connection: Connection) -> None:
     with suppress(errors.KafkaError):
         sizes = (await _sizes(connection))["journal"]
         ends = {TopicPartition(connection.topic("journal"), number): end for number, end in enumerate(sizes)}
-        consumer = AIOKafkaConsumer(
-            **connection.client_options(), group_id=connection.group("engine"), enable_auto_commit=False
-        )
+        consumer = new_consumer(connection, group_id=connection.group("engine"), enable_auto_commit=False)
         async with consumer:
             consumer.assign(list(ends))
             await consumer.commit(ends)

@@ -5,8 +5,9 @@ from functools import partial
 from time import monotonic, time
 
 import orjson
-from aiokafka import AIOKafkaConsumer, TopicPartition
+from aiokafka import TopicPartition
 
+from monitor.broker.clients import new_consumer, stop_client
 from monitor.broker.connection import Connection
 from monitor.model.event_types import ORDERS
 from monitor.model.journal import partition_of
@@ -27,8 +28,8 @@ class Heartbeats:
         connection = decider.connection
         self._sources = [TopicPartition(connection.topic(ORDERS), n) for n in range(decider.counts[ORDERS])]
         # It subscribes to nothing, so it never joins the group whose commits it reads.
-        self._observer = AIOKafkaConsumer(
-            **connection.client_options(), group_id=connection.group("sequencer"), enable_auto_commit=False
+        self._observer = new_consumer(
+            connection, group_id=connection.group("sequencer"), enable_auto_commit=False
         )
         self._notes: dict[TopicPartition, str] = {}
         self._changed_at: dict[TopicPartition, float] = {}
@@ -42,7 +43,7 @@ class Heartbeats:
             await asyncio.sleep(BEAT_SECONDS)
 
     async def close(self) -> None:
-        await self._observer.stop()
+        await stop_client(self._observer)
 
     async def _sequencers_are_working(self) -> bool:
         commits = await read_commits(self._observer, self._sources)
@@ -82,7 +83,7 @@ class Owners:
 
     def __init__(self, connection: Connection, partitions: int) -> None:
         self._places = [TopicPartition(connection.topic("heartbeats"), n) for n in range(partitions)]
-        self._consumer = AIOKafkaConsumer(**connection.client_options(), auto_offset_reset="latest")
+        self._consumer = new_consumer(connection, auto_offset_reset="latest")
         self._heard: dict[str, tuple[str, float]] = {}
 
     def recent(self) -> dict[str, str]:
@@ -100,4 +101,4 @@ class Owners:
                 continue  # Not ours, and no reason to stop deciding.
 
     async def close(self) -> None:
-        await self._consumer.stop()
+        await stop_client(self._consumer)
