@@ -13,6 +13,21 @@ from monitor.model.errors import UserError
 log = logging.getLogger(__name__)
 
 
+def note_hangups() -> asyncio.Event:
+    """Set by each SIGHUP from now on, also by one that comes before the loop runs."""
+    hung_up = asyncio.Event()
+
+    def note(*_: object) -> None:
+        try:
+            asyncio.get_running_loop().call_soon_threadsafe(hung_up.set)
+        except RuntimeError:
+            hung_up.set()
+
+    if sys.platform != "win32":
+        signal.signal(signal.SIGHUP, note)
+    return hung_up
+
+
 def run_process(main: Coroutine[Any, Any, None], stop: Callable[[], None]) -> int:
     """The exit status: 0 after SIGTERM or SIGINT, 2 for what an operator must fix, and 1 for a crash."""
     loop = _new_loop()

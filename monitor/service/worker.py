@@ -3,7 +3,8 @@
 import asyncio
 import gc
 import logging
-from collections.abc import Callable, Coroutine
+from collections.abc import Awaitable, Callable, Coroutine
+from time import monotonic
 from typing import Any, NamedTuple, Protocol
 
 from monitor.engine.manager import Manager
@@ -17,7 +18,7 @@ from monitor.service.replica import Replica, SnapshotPolicy, Storage, Subscriber
 
 log = logging.getLogger(__name__)
 
-DRAIN_SECONDS = 20  # With CLOSE_SECONDS, it fits in Kubernetes' default grace period of 30 s.
+DRAIN_SECONDS = 50  # With the closing, it fits in the 60 s that the Kubernetes manifest allows.
 CLOSE_SECONDS = 4
 _WATCH_SECONDS = 0.2
 _NO_GUARDS = Guards()
@@ -54,7 +55,11 @@ class Worker:
 
     def __init__(self, policy: SnapshotPolicy, stall_seconds: float, guards: Guards = _NO_GUARDS) -> None:
         self.guards = guards
-        self.drain_seconds: float = DRAIN_SECONDS
+        self.drain_seconds: float = DRAIN_SECONDS  # By the time that the runtime drains, what is left of it.
+        self.before_drain: Callable[[float], Awaitable[None]] | None = None  # It is told how long it has.
+        self.started = asyncio.Event()  # The runtime has.
+        self.stopped_at: float | None = None
+        self.ended = False  # The runtime answers no more.
         self.why_behind: Callable[[], str | None] = lambda: None  # The clock's, if it is on.
         self.health = Health()
         self.metrics = Metrics()
@@ -157,15 +162,16 @@ class Worker:
         self.spawn(self._watch())
         starting = self.spawn(self._start(runtime))
         await self._stopping.wait()
+        self.stopped_at, seconds = monotonic(), self.drain_seconds
         started = starting.done()
         starting.cancel()
         self.health.waiting("life", "stopping")
         if started and not self._failure:
             ends = [self.spawn(self._drain(runtime)), asyncio.create_task(self._failed.wait())]
-            if not (await asyncio.wait(ends, timeout=DRAIN_SECONDS, return_when=asyncio.FIRST_COMPLETED))[0]:
-                self.fail(UserError(f"could not drain in {DRAIN_SECONDS} s; the next start will catch up"))
+            if not (await asyncio.wait(ends, timeout=seconds, return_when=asyncio.FIRST_COMPLETED))[0]:
+                self.fail(UserError(f"could not drain in {seconds:g} s; the next start will catch up"))
             ends[1].cancel()
-        failure = self._failure
+        failure, self.ended = self._failure, True
         for task in self._tasks:
             task.cancel()
         # Clients wait for ever on a broker that has gone.
@@ -175,9 +181,14 @@ class Worker:
 
     async def _start(self, runtime: Runtime) -> None:
         await runtime.start()
+        self.started.set()
         self.health.clear("life")
 
     async def _drain(self, runtime: Runtime) -> None:
+        if self.before_drain:
+            began = monotonic()
+            await self.before_drain(self.drain_seconds / 2)
+            self.drain_seconds -= monotonic() - began
         await runtime.drain()
         for replica in list(self.replicas.values()):
             await replica.snapshot()

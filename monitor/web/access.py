@@ -1,35 +1,38 @@
 """What every route starts with: who calls, with which parameters, about whose manager."""
 
-import asyncio
 from collections.abc import Awaitable, Callable
-from time import monotonic
 
 from aiohttp import web
 
 from monitor.engine.manager import Manager
 from monitor.model.errors import quote, suggest
-from monitor.model.journal import partition_of
+from monitor.model.traces import TRACE_HEADER, valid_trace
 from monitor.model.wire import DEFAULT_MANAGER
-from monitor.service.backend import Backend
 from monitor.service.worker import Worker
 from monitor.web.errors import Refusal, json_response
 from monitor.web.tokens import Caller, Tokens
 
-# A request waits this long for a worker that is starting or restoring.
-PATIENCE_SECONDS = 5
-_POLL_SECONDS = 0.02
-
 Endpoint = Callable[[web.Request, Caller], Awaitable[web.StreamResponse]]
 
 
-def authenticate(request: web.Request, tokens: Tokens) -> Caller:
+def bearer_token(request: web.Request) -> str:
     scheme, _, token = request.headers.get("Authorization", "").partition(" ")
     if scheme.lower() != "bearer":
         raise Refusal("unauthorized", "send a token, as the header `Authorization: Bearer TOKEN`")
-    caller = tokens.caller(token.strip())
+    return token.strip()
+
+
+def authenticate(request: web.Request, tokens: Tokens) -> Caller:
+    caller = tokens.caller(bearer_token(request))
     if caller is None:
         raise Refusal("unauthorized", "this token is not known")
     return caller
+
+
+def trace_of(request: web.Request) -> bytes | None:
+    """Two of them are none, as W3C Trace Context has it."""
+    given = request.headers.getall(TRACE_HEADER, [])
+    return valid_trace(given[0].strip().encode(errors="replace")) if len(given) == 1 else None
 
 
 def whole_number(text: str, name: str, most: int) -> int:
@@ -52,37 +55,13 @@ def view(manager: Manager, /, **fields: object) -> web.Response:
 
 
 class Directory:
-    """Finds a manager here, or says who has it."""
+    """Finds a manager among this worker's own. The dispatcher has seen to it that it is served here."""
 
-    def __init__(self, worker: Worker, backend: Backend) -> None:
+    def __init__(self, worker: Worker) -> None:
         self._worker = worker
-        self._backend = backend
-
-    async def require_served(self, name: str) -> None:
-        worker, deadline = self._worker, monotonic() + PATIENCE_SECONDS
-        while not worker.serves(name):
-            reasons = worker.reasons()
-            if partition_of(name, worker.partitions) not in worker.replicas:
-                owner = self._owner(name)
-                if owner or (not reasons and monotonic() > deadline):
-                    advice = f"ask {owner}" if owner else "no other has been heard to, so try each"
-                    raise Refusal(
-                        "not_owner", f"this worker does not serve {quote(name)}: {advice}", owner=owner
-                    )
-            if monotonic() > deadline:
-                raise Refusal("unavailable", "not ready: " + "; ".join(reasons))
-            await asyncio.sleep(_POLL_SECONDS)
-
-    def _owner(self, name: str) -> str | None:
-        """A manager with no event yet will go to whoever has its partition."""
-        count = self._worker.partitions
-        owners, number = self._backend.owners(), partition_of(name, count)
-        neighbours = (url for other, url in owners.items() if partition_of(other, count) == number)
-        return owners.get(name) or next(neighbours, None)
 
     async def manager(self, request: web.Request) -> Manager:
         name = manager_name(request)
-        await self.require_served(name)
         managers = self._worker.managers()
         if name not in managers:
             if name == DEFAULT_MANAGER and not managers:

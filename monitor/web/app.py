@@ -1,29 +1,34 @@
 """The routes, who may call each, and the console's files."""
 
 import asyncio
-import logging
 from pathlib import Path
 
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
+from monitor.model.traces import TRACE_HEADER
 from monitor.service.backend import Backend
 from monitor.service.worker import Worker
-from monitor.web.access import Directory, Endpoint, authenticate
+from monitor.web.access import Directory, Endpoint, authenticate, trace_of
 from monitor.web.catalogue import CATALOGUE_FILE, catalogue_script
+from monitor.web.connections.links import link_of, take_turns
+from monitor.web.dispatcher import Dispatcher
 from monitor.web.errors import Refusal, report_errors
 from monitor.web.events import MAX_BODY_BYTES, Intake
 from monitor.web.explanations import Explanations
 from monitor.web.feed import Feed
+from monitor.web.managers import ManagerList
 from monitor.web.probes import add_probes
 from monitor.web.reads import Reads
 from monitor.web.tokens import ROLES, Caller, Tokens
+from monitor.web.traffic import Traffic
 
 OPENAPI = Path(__file__).with_name("openapi.json")
 CONSOLE = Path(__file__).with_name("console")
 
 _SUPERVISORS = ("compliance", "read")
 _FUND = "/v1/funds/{fund:[^/]+}"
+_STREAM = "/v1/stream"
 
 _HEADERS = {
     "Content-Security-Policy": (
@@ -48,58 +53,71 @@ _CONTENT_TYPES = {
 }
 
 
-def make_runner(worker: Worker, backend: Backend, tokens: Tokens) -> web.AppRunner:
-    logging.getLogger("aiohttp.server").addFilter(_without_details)
-    return web.AppRunner(make_app(worker, backend, tokens), access_log=None, shutdown_timeout=1)
-
-
-def _without_details(record: logging.LogRecord) -> bool:
-    """The parser's errors quote the malformed line, which may hold a token."""
-    if record.exc_info and record.exc_info[0]:
-        record.cause, record.exc_info = record.exc_info[0].__name__, None
-    return True
-
-
-def make_app(worker: Worker, backend: Backend, tokens: Tokens) -> web.Application:
-    app = web.Application(middlewares=[report_errors, _hide_routes(tokens)], client_max_size=MAX_BODY_BYTES)
-    directory = Directory(worker, backend)
-    reads, feed = Reads(worker, backend, directory), Feed(worker, backend, directory)
+def make_app(
+    worker: Worker, backend: Backend, tokens: Tokens, traffic: Traffic | None = None
+) -> web.Application:
+    traffic = traffic or Traffic()
+    app = web.Application(
+        middlewares=[_counted(traffic), take_turns, report_errors, _hide_routes(tokens)],
+        client_max_size=MAX_BODY_BYTES,
+    )
+    directory, dispatcher = Directory(worker), Dispatcher(worker, backend, traffic)
+    reads, feed = Reads(directory), Feed(worker, backend, directory, dispatcher, traffic)
+    of_a_manager: list[tuple[str, Endpoint, tuple[str, ...]]] = [
+        ("/v1/funds", reads.funds, _SUPERVISORS),
+        (_FUND, reads.fund, _SUPERVISORS),
+        (_FUND + "/limits/{rule:[^/]+}", reads.groups, _SUPERVISORS),
+        (_FUND + "/limits/{rule:[^/]+}/holdings", reads.holdings, _SUPERVISORS),
+        ("/v1/breaches", reads.breaches, _SUPERVISORS),
+        ("/v1/orders", reads.orders, ("oms", *_SUPERVISORS)),
+        ("/v1/requests", reads.requests, ("oms", *_SUPERVISORS)),
+        ("/v1/rules", reads.rules, _SUPERVISORS),
+        ("/v1/instruments", reads.instruments, ROLES),
+        ("/v1/outputs", feed.outputs, ROLES),
+        ("/v1/explanations/{seq}", Explanations(backend, directory).get, _SUPERVISORS),
+    ]
     routes: list[tuple[str, str, Endpoint, tuple[str, ...]]] = [
-        ("POST", "/v1/events", Intake(worker, backend, directory).post, ROLES),
+        ("POST", "/v1/events", Intake(worker, backend, dispatcher, traffic).post, ROLES),
         ("GET", "/v1/me", reads.me, ROLES),
-        ("GET", "/v1/managers", reads.managers, ROLES),
-        ("GET", "/v1/funds", reads.funds, _SUPERVISORS),
-        ("GET", _FUND, reads.fund, _SUPERVISORS),
-        ("GET", _FUND + "/limits/{rule:[^/]+}", reads.groups, _SUPERVISORS),
-        ("GET", _FUND + "/limits/{rule:[^/]+}/holdings", reads.holdings, _SUPERVISORS),
-        ("GET", "/v1/breaches", reads.breaches, _SUPERVISORS),
-        ("GET", "/v1/orders", reads.orders, ("oms", *_SUPERVISORS)),
-        ("GET", "/v1/requests", reads.requests, ("oms", *_SUPERVISORS)),
-        ("GET", "/v1/rules", reads.rules, _SUPERVISORS),
-        ("GET", "/v1/instruments", reads.instruments, ROLES),
-        ("GET", "/v1/outputs", feed.outputs, ROLES),
-        ("GET", "/v1/stream", feed.stream, ROLES),
-        ("GET", "/v1/explanations/{seq}", Explanations(backend, directory).get, _SUPERVISORS),
+        ("GET", "/v1/managers", ManagerList(worker, backend, traffic).get, ROLES),
+        *(("GET", path, dispatcher.at_the_owner(route), roles) for path, route, roles in of_a_manager),
+        ("GET", _STREAM, feed.stream, ROLES),
         ("GET", "/openapi.json", _openapi, ROLES),
     ]
     app.add_routes(
-        web.route(method, path, _guarded(route, roles, tokens)) for method, path, route, roles in routes
+        web.route(method, path, _guarded(route, roles, tokens, traffic))
+        for method, path, route, roles in routes
     )
     app.add_routes([web.get("/", _console_file), web.get("/console/{name:.+}", _console_file)])
     add_probes(app, worker)
     app.on_response_prepare.append(_add_headers)
-    app.on_shutdown.append(feed.end_streams)
     return app
 
 
-def _guarded(route: Endpoint, roles: tuple[str, ...], tokens: Tokens) -> Handler:
+def _guarded(route: Endpoint, roles: tuple[str, ...], tokens: Tokens, traffic: Traffic) -> Handler:
     async def handle(request: web.Request) -> web.StreamResponse:
         caller = authenticate(request, tokens)
         if not any(role in roles for role in caller.roles):
             raise Refusal("forbidden", f"this route needs the role {' or '.join(roles)}")
+        await traffic.room.admit(link_of(request))
         return await route(request, caller)
 
     return handle
+
+
+def _counted(traffic: Traffic) -> Middleware:
+    @web.middleware
+    async def count(request: web.Request, handler: Handler) -> web.StreamResponse:
+        """A stop waits for these. A stranger's call has no claim to that, and a stream has no end."""
+        if request.path == _STREAM or "Authorization" not in request.headers:
+            return await handler(request)
+        async with traffic.calls.one():
+            response = await handler(request)
+        if not traffic.taking_events:
+            response.force_close()  # So that the caller's next connection goes to another worker.
+        return response
+
+    return count
 
 
 def _hide_routes(tokens: Tokens) -> Middleware:
@@ -113,8 +131,10 @@ def _hide_routes(tokens: Tokens) -> Middleware:
     return hide
 
 
-async def _add_headers(_: web.Request, response: web.StreamResponse) -> None:
+async def _add_headers(request: web.Request, response: web.StreamResponse) -> None:
     response.headers.update(_HEADERS)
+    if trace := trace_of(request):
+        response.headers[TRACE_HEADER] = trace.decode()
 
 
 async def _openapi(_: web.Request, __: Caller) -> web.Response:

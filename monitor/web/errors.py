@@ -8,7 +8,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from monitor.model.errors import UserError
-from monitor.service.backend import DiskFull, Unavailable
+from monitor.service.backend import DiskFull, TooLarge, Unavailable
 
 log = logging.getLogger(__name__)
 
@@ -42,7 +42,7 @@ def json_response(fields: object, status: int = 200) -> web.Response:
 def as_refusal(error: UserError) -> Refusal:
     if isinstance(error, Unavailable):
         return Refusal("disk_full" if isinstance(error, DiskFull) else "unavailable", str(error))
-    return Refusal("failed", str(error))
+    return Refusal("too_large" if isinstance(error, TooLarge) else "failed", str(error))
 
 
 @web.middleware
@@ -59,7 +59,9 @@ async def report_errors(request: web.Request, handler: Handler) -> web.StreamRes
     except web.HTTPMethodNotAllowed as error:
         headers["Allow"] = error.headers["Allow"]
         refusal = Refusal("method_not_allowed", f"this route takes {headers['Allow']}")
-    except Exception:
+    except Exception as error:
+        if isinstance(error, ConnectionError) and (not request.transport or request.transport.is_closing()):
+            raise
         log.exception("a request failed", extra={"path": request.path})
         refusal = Refusal("failed", "the monitor failed on this request; its log says why")
     message = str(refusal).encode(errors="backslashreplace").decode()

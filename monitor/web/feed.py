@@ -5,6 +5,7 @@ import logging
 import re
 from collections.abc import Sequence
 from contextlib import aclosing
+from functools import partial
 from time import time
 
 import orjson
@@ -15,15 +16,24 @@ from monitor.model.errors import UserError, quote, suggest
 from monitor.model.journal import partition_of
 from monitor.model.output_kinds import ALERTS, OUTPUT_TOPICS, topics_named
 from monitor.service.backend import LAST_PLACE, Backend, Cursor, PublishedOutput, Selection, position_of
+from monitor.service.kafka.roster import Peer
 from monitor.service.worker import Worker
 from monitor.web.access import Directory, limit_of, manager_name, view
+from monitor.web.connections.links import write_in_slices
+from monitor.web.dispatcher import Dispatcher
 from monitor.web.errors import Refusal
+from monitor.web.relay import NoAnswer, NotTaken
 from monitor.web.tokens import Caller
+from monitor.web.traffic import Traffic
 
 log = logging.getLogger(__name__)
 
 KEEP_ALIVE_SECONDS = 5
-MAX_STREAMS = 200
+_SILENCE_SECONDS = 4 * KEEP_ALIVE_SECONDS
+# On Kafka each reader of past outputs has sockets and buffers of its own, so only so many run at once.
+_MOST_SEARCHES = 4
+_MOST_CATCH_UPS = 12
+_KEEP_UP_SECONDS = 0.5  # A stream that takes longer over a page gives its reader back.
 _BACKLOG_BYTES = 1024 * 1024  # A reader that falls further behind is served from storage.
 
 # An output's id, or `end` in place of its last number. The time that may follow speeds up a search of Kafka.
@@ -65,11 +75,16 @@ def _topics(request: web.Request, caller: Caller) -> list[str]:
 class Feed:
     """Serves GET /v1/outputs and GET /v1/stream."""
 
-    def __init__(self, worker: Worker, backend: Backend, directory: Directory) -> None:
+    def __init__(
+        self, worker: Worker, backend: Backend, directory: Directory, dispatcher: Dispatcher, traffic: Traffic
+    ) -> None:
         self._worker = worker
         self._backend = backend
         self._directory = directory
-        self._streams: set[_Stream] = set()
+        self._dispatcher = dispatcher
+        self._traffic = traffic
+        self._searches = asyncio.Semaphore(_MOST_SEARCHES)
+        self._catch_ups = asyncio.Semaphore(_MOST_CATCH_UPS)
 
     async def outputs(self, request: web.Request, caller: Caller) -> web.Response:
         topics, limit = _topics(request, caller), limit_of(request, 100, 1000)
@@ -79,39 +94,64 @@ class Feed:
         if before := request.query.get("before"):
             seq, place = _read_cursor(before, manager.seq).position
             until = (seq, place - 1)
-        found = await self._backend.latest(Selection(manager.name, topics, until), limit)
+        async with self._searches:
+            found = await self._backend.latest(Selection(manager.name, topics, until), limit)
         bodies = [orjson.Fragment(each.body) for each in found]
         return view(manager, outputs=bodies, cursor=_cursor_text(manager.name, now))
 
     async def stream(self, request: web.Request, caller: Caller) -> web.StreamResponse:
         """It may wait for a manager's first event."""
         topics, name = _topics(request, caller), manager_name(request)
-        await self._directory.require_served(name)
-        if len(self._streams) >= MAX_STREAMS:
-            raise Refusal("unavailable", f"{MAX_STREAMS} streams are open, which is the limit")
-        stream = _Stream(self._worker, self._backend, name, topics)
-        if after := request.headers.get("Last-Event-ID") or request.query.get("after"):
-            stream.cursor = _read_cursor(after, stream.cursor.position[0])
-        self._streams.add(stream)
+        # The second header keeps nginx from holding the messages back.
+        response = web.StreamResponse(
+            headers={"Content-Type": "text/event-stream; charset=utf-8", "X-Accel-Buffering": "no"}
+        )
+        here = partial(self._stream_here, request, response, name, topics)
         try:
-            await stream.run(request)
-        except ConnectionError:
-            pass
+            async with self._traffic.stream(request, caller):
+                await self._dispatcher.reach(
+                    request, name, here, partial(self._pass, request, response, name)
+                )
+        except (TimeoutError, ConnectionError):
+            if not response.prepared:
+                raise Refusal("unavailable", "the stream was ended before it began") from None
         except UserError as error:
             log.warning("ended a stream: %s", error)
-        finally:
-            self._streams.remove(stream)
-        return stream.response
+        return response
 
-    async def end_streams(self, _: web.Application) -> None:
-        for stream in self._streams:
-            stream.end()
+    async def _stream_here(
+        self, request: web.Request, response: web.StreamResponse, name: str, topics: Sequence[str]
+    ) -> None:
+        stream = _Stream(self._worker, self._backend, name, topics, response, self._catch_ups)
+        if after := request.headers.get("Last-Event-ID") or request.query.get("after"):
+            stream.cursor = _read_cursor(after, stream.cursor.position[0])
+        await stream.run(request)
+
+    async def _pass(self, request: web.Request, response: web.StreamResponse, name: str, peer: Peer) -> None:
+        """It ends with the owner's, and the client resumes it as after any other break."""
+        is_gone = partial(self._dispatcher.is_gone, name, peer)
+        try:
+            async with self._traffic.relay.open(request, peer, _SILENCE_SECONDS, is_gone) as source:
+                await response.prepare(request)
+                async for piece in source.content.iter_any():
+                    await write_in_slices(response, piece)
+        except NoAnswer as error:
+            if not response.prepared:
+                raise NotTaken(str(error), unreached=True) from None
 
 
 class _Stream:
     """Catches up from storage, then passes on what is made, and goes back to storage if it falls behind."""
 
-    def __init__(self, worker: Worker, backend: Backend, manager: str, topics: Sequence[str]) -> None:
+    def __init__(
+        self,
+        worker: Worker,
+        backend: Backend,
+        manager: str,
+        topics: Sequence[str],
+        response: web.StreamResponse,
+        catch_ups: asyncio.Semaphore,
+    ) -> None:
         self._worker = worker
         self._backend = backend
         self._manager = manager
@@ -120,16 +160,9 @@ class _Stream:
         self._backlog: list[bytes] | None = None  # None while it is behind.
         self._backlog_bytes = 0
         self._woken = asyncio.Event()
-        self._ended = False
+        self._response = response
+        self._catch_ups = catch_ups
         self.cursor = Cursor((self._seq(), LAST_PLACE), _now_ms())
-        # The second header keeps nginx from holding the messages back.
-        self.response = web.StreamResponse(
-            headers={"Content-Type": "text/event-stream; charset=utf-8", "X-Accel-Buffering": "no"}
-        )
-
-    def end(self) -> None:
-        self._ended = True
-        self._woken.set()
 
     def _seq(self) -> int:
         manager = self._replica.partition.managers.get(self._manager)
@@ -138,14 +171,10 @@ class _Stream:
     async def run(self, request: web.Request) -> None:
         unsubscribe = self._worker.subscribe(self._collect)
         try:
-            await self.response.prepare(request)
-            await self.response.write(b"id: %s\n\n" % _cursor_text(self._manager, self.cursor).encode())
+            await self._response.prepare(request)
+            await self._response.write(b"id: %s\n\n" % _cursor_text(self._manager, self.cursor).encode())
             # Stop if the partition was lost, even if it is back: outputs may have been made meanwhile.
-            while (
-                not self._ended
-                and self._worker.replicas.get(self._replica.number) is self._replica
-                and self._replica.live
-            ):
+            while self._worker.replicas.get(self._replica.number) is self._replica and self._replica.live:
                 await self._pass_on()
         finally:
             unsubscribe()
@@ -164,14 +193,26 @@ class _Stream:
             try:
                 await asyncio.wait_for(self._woken.wait(), KEEP_ALIVE_SECONDS)
             except TimeoutError:
-                await self.response.write(b": keep-alive\n\n")
+                await self._response.write(b": keep-alive\n\n")
 
     async def _catch_up(self) -> None:
         selection = Selection(self._manager, self._topics, (self._seq(), LAST_PLACE))
-        if self.cursor.position < selection.until:
-            async with aclosing(self._backend.since(selection, self.cursor)) as pages:
+        if self.cursor.position >= selection.until:
+            return
+        sending: asyncio.Task[None] | None = None
+        try:
+            async with self._catch_ups, aclosing(self._backend.since(selection, self.cursor)) as pages:
                 async for page in pages:
-                    await self._send(page)
+                    sending = asyncio.create_task(self._send(page))
+                    if not (await asyncio.wait([sending], timeout=_KEEP_UP_SECONDS))[0]:
+                        self._backlog = None
+                        break
+                    sending.result()
+            if sending:
+                await sending
+        finally:
+            if sending:
+                sending.cancel()
 
     async def _send(self, outputs: list[PublishedOutput]) -> None:
         messages = []
@@ -180,7 +221,7 @@ class _Stream:
                 self.cursor = cursor
                 label = _cursor_text(self._manager, cursor).encode()
                 messages.append(b"id: %s\nevent: %s\ndata: %s\n\n" % (label, kind[1], body))
-        await self.response.write(b"".join(messages))
+        await write_in_slices(self._response, b"".join(messages))
 
     def _collect(self, done: list[Applied], _again: bool) -> None:
         if self._backlog is None:

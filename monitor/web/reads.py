@@ -13,9 +13,7 @@ from monitor.engine.views.orders import LIVE_STATUSES, live_orders
 from monitor.engine.views.requests import MOST_IDS, describe_requests
 from monitor.model.dates import FIRST_DAY, read_day
 from monitor.model.errors import InvalidEvent, UserError, quote, suggest
-from monitor.service.backend import Backend
 from monitor.service.timing import Pacer
-from monitor.service.worker import Worker
 from monitor.web.access import Directory, filter_of, limit_of, view
 from monitor.web.errors import Refusal, json_response
 from monitor.web.overview import Overview
@@ -28,23 +26,12 @@ Asked = ParamSpec("Asked")
 class Reads:
     """One method for each route: it reads the parameters, asks the engine's views, and answers in JSON."""
 
-    def __init__(self, worker: Worker, backend: Backend, directory: Directory) -> None:
-        self._worker = worker
-        self._backend = backend
+    def __init__(self, directory: Directory) -> None:
         self._directory = directory
         self._overview = Overview()
 
     async def me(self, _: web.Request, caller: Caller) -> web.Response:
         return json_response(caller._asdict())
-
-    async def managers(self, _: web.Request, __: Caller) -> web.Response:
-        here, rows = self._worker.managers(), []
-        for name, owner in sorted(self._backend.owners().items()):
-            manager = here.get(name)
-            known = (manager.today, manager.seq, len(status.fund_names(manager))) if manager else (None,) * 3
-            figures = dict(zip(("date", "seq", "funds"), known, strict=True))
-            rows.append({"manager": name, "here": manager is not None, "owner": owner, **figures})
-        return json_response({"managers": rows})
 
     async def funds(self, request: web.Request, _: Caller) -> web.Response:
         manager = await self._directory.manager(request)

@@ -3,6 +3,9 @@
 import http.client
 import json
 import os
+import signal
+import socket
+import ssl
 import subprocess
 import sys
 from contextlib import closing, contextmanager
@@ -13,11 +16,14 @@ from urllib.parse import urlencode
 from prometheus_client.parser import text_string_to_metric_families
 
 from tests.support.events import as_bytes
-from tests.support.processes import free_port, wait_until
+from tests.support.processes import free_port, require, wait_until
 from tests.support.releases import CHECKOUT
 
 NAMES = {"oms": "oms", "data": "feed", "compliance": "王合规", "read": "viewer"}
 TOKENS = {role: f"{role}-token-for-the-tests" for role in ("admin", *NAMES)}
+
+_ANY_CERTIFICATE = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+_ANY_CERTIFICATE.check_hostname, _ANY_CERTIFICATE.verify_mode = False, ssl.CERT_NONE
 
 
 def environment(**settings):
@@ -36,6 +42,33 @@ def as_lines(events):
     return b"\n".join(map(as_bytes, events))
 
 
+def make_certificate(folder, name, host="IP:127.0.0.1", issuer=None, days=2, passphrase=None):
+    """The settings `https_cert` and `https_key`. It signs itself unless `issuer` is another such pair."""
+    cert, key = Path(folder) / f"{name}.pem", Path(folder) / f"{name}.key"
+    openssl = require("openssl", "openssl")
+    locking = ["-passout", f"pass:{passphrase}"] if passphrase else ["-nodes"]
+    request = [
+        "req",
+        "-new",
+        "-newkey",
+        "ec",
+        "-pkeyopt",
+        "ec_paramgen_curve:P-256",
+        "-keyout",
+        key,
+        *locking,
+    ]
+    request += ["-subj", f"/CN={name}", "-addext", f"subjectAltName={host}"]
+    request += [] if issuer else ["-addext", "basicConstraints=critical,CA:TRUE"]
+    signer = ["-CA", issuer["https_cert"], "-CAkey", issuer["https_key"]] if issuer else ["-key", key]
+    signing = ["x509", "-req", "-copy_extensions", "copy", "-days", str(days), "-out", cert, *signer]
+    asked = subprocess.run([openssl, *request], check=True, capture_output=True).stdout
+    subprocess.run(
+        [openssl, *signing, "-passin", f"pass:{passphrase}"], input=asked, check=True, capture_output=True
+    )
+    return {"https_cert": cert, "https_key": key}
+
+
 class Reply(NamedTuple):
     status: int
     headers: http.client.HTTPMessage
@@ -51,7 +84,8 @@ class Server:
 
     def __init__(self, folder, variant=None, flags=(), wrapper=(), release=CHECKOUT, **settings):
         self.port = free_port()
-        self.url = f"http://127.0.0.1:{self.port}"
+        self.secure = "https_cert" in settings
+        self.url = f"{'https' if self.secure else 'http'}://127.0.0.1:{self.port}"
         self.data = Path(folder) / "data"
         self.log = Path(folder) / f"serve-{self.port}.log"
         self.output = self.log.with_suffix(".out")
@@ -108,15 +142,47 @@ class Server:
             self.process.kill()
             self.process.wait()
 
+    def reload(self, *messages):
+        """Sends SIGHUP, and returns the new record of the log that has each message."""
+        before = [len(self.logged(message)) for message in messages]
+        self.process.send_signal(signal.SIGHUP)
+        return [
+            wait_until(lambda message=message, count=count: self.logged(message)[count:], message)[0]
+            for message, count in zip(messages, before, strict=True)
+        ]
+
+    def connect(self):
+        """A connection that is kept alive. Whether the certificate is right is for the commands to check."""
+        if not self.secure:
+            return http.client.HTTPConnection("127.0.0.1", self.port, timeout=90)
+        return http.client.HTTPSConnection("127.0.0.1", self.port, timeout=90, context=_ANY_CERTIFICATE)
+
+    def send(self, data=b"", window=None):
+        """A socket on which these bytes have been sent. `window` is the size of its buffer for reading."""
+        client = socket.socket()
+        client.settimeout(90)
+        if window:
+            client.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, window)
+        client.connect(("127.0.0.1", self.port))
+        if self.secure:
+            client = _ANY_CERTIFICATE.wrap_socket(client)
+        client.sendall(data)
+        return client
+
+    def head(self, line, role="admin", **headers):
+        fields = {"Host": "monitor", **({"Authorization": f"Bearer {self.tokens[role]}"} if role else {})}
+        lines = (f"{name.replace('_', '-')}: {value}\r\n" for name, value in (fields | headers).items())
+        return f"{line} HTTP/1.1\r\n{''.join(lines)}\r\n".encode()
+
     def logged(self, message):
-        records = map(json.loads, self.log.read_text().splitlines())
+        records = map(json.loads, self.log.read_text().split("\n")[:-1])
         return [record for record in records if message in record["message"]]
 
     @contextmanager
     def open(self, method, path, role="admin", body=None, headers=(), **query):
         bearer = {"Authorization": f"Bearer {self.tokens[role]}"} if role else {}
         target = f"{path}?{urlencode(query)}" if query else path
-        with closing(http.client.HTTPConnection("127.0.0.1", self.port, timeout=90)) as connection:
+        with closing(self.connect()) as connection:
             connection.request(method, target, body, bearer | dict(headers))
             with connection.getresponse() as response:
                 yield response

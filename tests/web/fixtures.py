@@ -9,6 +9,8 @@ from tests.support.events import opening, order
 from tests.support.fixtures import create_topics
 from tests.support.server import Server
 
+TRACE = "00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01"
+
 
 class Firm:
     """A manager with the small fund F1."""

@@ -7,7 +7,7 @@ import pytest
 from monitor.web.events import MAX_BODY_BYTES, MAX_LINES
 from tests.support.events import fill, opening, order, replayed
 from tests.support.server import as_lines
-from tests.web.fixtures import approval, in_both_modes, needing_approval
+from tests.web.fixtures import TRACE, approval, in_both_modes, needing_approval
 
 
 def send(server, body, role="admin", **headers):
@@ -69,6 +69,15 @@ def test_one_event_is_read_however_it_is_laid_out(firm, shape):
 def test_a_bad_line_is_a_reject_and_the_rest_is_applied(firm):
     outputs = firm.server.post([b"{not json", b"  ", *firm.own([order("a")])], "oms")
     assert [output["type"] for output in outputs] == ["reject", "decision"]
+
+
+@pytest.mark.parametrize(
+    ("given", "valid"), [(TRACE, True), (TRACE.upper(), False), (TRACE[:-1], False), ("\xff", False)]
+)
+def test_a_traceparent_comes_back_if_it_is_valid_and_stops_no_order_if_not(firm, given, valid):
+    reply = send(firm.server, as_lines(firm.own([order("a")])), traceparent=given)
+    assert reply.json["outputs"][0]["verdict"] == "pass"
+    assert reply.headers["traceparent"] == (given if valid else None)
 
 
 def test_an_empty_body_is_400(server):

@@ -1,54 +1,184 @@
-"""The API in front of two workers on Kafka."""
+"""The API in front of several workers on Kafka."""
+
+import json
+import signal
+import socket
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+from types import SimpleNamespace
+
+import pytest
+from confluent_kafka import Consumer, TopicPartition
 
 from monitor.client import Gate
 from monitor.model.journal import partition_of
-from tests.support.events import opening, order
+from monitor.service.kafka.roster import Peer
+from monitor.web.relay import PASSED_HEADER, why_unfit
+from tests.support.events import opening, order, replayed
 from tests.support.processes import wait_until
 from tests.support.rig import Rig
-from tests.support.server import Server, as_lines, run_monitor
+from tests.support.server import Server, make_certificate
+from tests.web.fixtures import TRACE
+from tests.web.test_openapi import OPERATIONS
 
-MANAGERS = list({partition_of(name, 4): name for name in map(str, range(30))}.values())
+MANAGERS = list({partition_of(name, 4): name for name in (f"基金 {n}" for n in range(30))}.values())
 
 
 def served_by(server):
-    return {row["manager"] for row in server.get("/v1/managers")["managers"] if row["here"]}
+    return sorted(row["manager"] for row in server.get("/v1/managers")["managers"] if row["here"])
 
 
-async def test_a_worker_names_the_owner_and_a_stream_goes_on_at_the_next_one(connection, tmp_path):
+def share(*servers):
+    def partitions(server):
+        return [each["partitions"] for each in server.logged("the engine was assigned")][-1:]
+
+    def is_shared():
+        held = [each for server in servers for each in partitions(server)]
+        return sorted(map(len, held)) == [2, 2] and all(server.is_ready() for server in servers)
+
+    wait_until(is_shared, "the workers to share the partitions")
+
+
+def new_neighbour(name):
+    return next(each for each in map(str, count()) if partition_of(each, 4) == partition_of(name, 4))
+
+
+async def test_any_worker_answers_any_call_also_while_the_owner_leaves(connection, tmp_path):
     settings = {"broker": connection.broker, "prefix": connection.prefix}
     with (
         Server(tmp_path, **settings) as first,
         Server(tmp_path, **settings) as second,
         Rig(connection, tmp_path) as rig,
     ):
-        rig.send([{"type": "close", "manager": name} for name in MANAGERS])
+        share(first, second)
+        # No manager has had an event, so no heartbeat names an owner. Their lines take turns.
+        events = [event for same in zip(*map(opening, MANAGERS), strict=True) for event in same]
+        events += [order(f"o{n}", 150_000, manager=name) for n in range(3) for name in MANAGERS]
+        expected = b",".join(output.body for output in replayed(events))
+        assert first.try_post(events).body == b'{"outputs":[%s]}' % expected
+        (mine, _), (name, _) = served_by(first), served_by(second)
 
-        def shared():
-            rows = [row for each in (first, second) for row in each.get("/v1/managers")["managers"]]
-            return len(rows) == 8 and len(served_by(first)) == 2 == len(served_by(second) - served_by(first))
+        rows = [each.get("/v1/managers")["managers"] for each in (first, second)]
+        assert [{**row, "here": not row["here"]} for row in rows[0]] == rows[1]
+        assert [row["seq"] for row in rows[0]] == [9] * 4
 
-        wait_until(shared, "each worker to know every owner")
-        name = served_by(second).pop()
-        for reply in (
-            first.try_post([order("lost", manager=name)]),
-            first.request("GET", "/v1/funds", manager=name),
+        query = {"manager": name, "group": "ACME", "id": "o1"}
+        for (method, path), operation in OPERATIONS.items():
+            if method == "GET" and "421" in operation["responses"] and path != "/v1/stream":
+                path = path.format(fund="F1", rule="issuer", seq=7)
+                passed, direct = (each.get(path, **query) | {"cursor": ""} for each in (first, second))
+                assert passed == direct
+        for path, asked in [("/v1/funds/%2F%3F", name), ("/v1/funds", new_neighbour(name))]:
+            passed, direct = (each.request("GET", path, manager=asked) for each in (first, second))
+            assert (passed.status, passed.body) == (404, direct.body)
+        looped = first.request("GET", "/v1/funds", headers={PASSED_HEADER: "call"}, manager=name)
+        assert looped.status == 421
+
+        # What only the other worker can refuse stops the lines before it too.
+        sent = len(rig.messages("orders"))
+        what_ifs = [order("w", dry_run=True, manager=each) for each in (mine, name, new_neighbour(name))]
+        refused = first.try_post(what_ifs, "read")
+        assert (refused.status, "accepted" in refused.json, len(rig.messages("orders"))) == (403, False, sent)
+
+        indented = json.dumps(order("t", instrument="GOV", manager=name), indent=2)
+        traced = first.request("POST", "/v1/events", "oms", indented.encode(), {"traceparent": TRACE})
+        assert (traced.json["outputs"][0]["request"], traced.headers["traceparent"]) == ("t", TRACE)
+        [reject] = first.post([{"type": "resume", "by": "the chairman", "manager": name}], "compliance")
+        assert reject["event"]["by"] == "王合规"
+        async with Gate.http(first.url, first.tokens["oms"], manager=name, timeout=60) as gate:
+            assert (await gate.check(order("a"))).output == rig.wait_for("decisions", request="a")
+
+        with first.stream(manager=name) as messages:
+            made = second.post([order("b", 10**6, manager=name), order("c", manager=name)])
+            cursor, output = next(messages)
+            assert output == made[0]
+            second.process.terminate()
+            for n in count():
+                if second.process.poll() is not None:
+                    break
+                made += first.post([order(f"d{n}", instrument="GOV", manager=name)])
+            heard = [output for _, output in messages]
+        assert heard == made[1 : len(heard) + 1] and second.process.returncode == 0
+        made += first.post([order("e", manager=name)])
+        with first.stream(headers={"Last-Event-ID": cursor.encode()}, manager=name) as messages:
+            assert [next(messages)[1] for _ in made[1:]] == made[1:]
+        assert [each for each in (first, second) if each.logged("a request failed")] == []
+
+
+def test_a_sequencer_passes_calls_on_over_https_and_outwaits_an_owner_that_hangs(connection, tmp_path):
+    def worker(name, role):
+        # No authority knows it, and it does not name the worker's address, as with a pod.
+        certificate = make_certificate(tmp_path, name, "DNS:monitor.example")
+        return Server(tmp_path, broker=connection.broker, prefix=connection.prefix, role=role, **certificate)
+
+    with (
+        worker("front", "sequencer") as front,
+        worker("a", "engine") as hung,
+        worker("b", "engine") as heir,
+        ThreadPoolExecutor() as pool,
+    ):
+        share(hung, heir)
+        front.post([event for each in MANAGERS for event in opening(each)])
+        name = served_by(hung)[0]
+        make_certificate(tmp_path, "a", "DNS:monitor.example")
+        hung.reload("reloaded the certificate")
+
+        with front.stream(manager=name) as messages:
+            hung.process.send_signal(signal.SIGSTOP)
+            read = pool.submit(front.get, "/v1/funds", manager=name)
+            assert front.post([order("a", manager=name)], "oms")[0]["seq"] == 7
+            assert read.result()["funds"][0]["fund"] == "F1"
+            assert list(messages) == []
+        assert served_by(heir) == sorted(MANAGERS)
+
+        # It finds the head of the POST in its socket, but no order to apply a second time.
+        hung.process.send_signal(signal.SIGCONT)
+        assert hung.request("GET", "/healthz").status == 200
+        with Rig(connection, tmp_path) as rig:
+            assert len(rig.messages("orders")) == 1
+
+
+def test_no_token_goes_to_the_address_in_an_old_signature_or_in_a_heartbeat(connection, tmp_path):
+    journal = connection.topic("journal")
+    with socket.create_server(("127.0.0.1", 0)) as stranger, Rig(connection, tmp_path) as rig:
+        address = f"http://127.0.0.1:{stranger.getsockname()[1]}"
+        old = {"address": f"{address}/old", "host": socket.gethostname(), "fingerprint": None, "round": "a/1"}
+        signer = Consumer({"bootstrap.servers": connection.broker, "group.id": connection.group("owners")})
+        places = [TopicPartition(journal, n, 0, json.dumps(old)) for n in range(4)]
+        signer.commit(offsets=places, asynchronous=False)
+        signer.close()
+        with (
+            Server(tmp_path, broker=connection.broker, prefix=connection.prefix, role="sequencer") as front,
+            ThreadPoolExecutor() as pool,
         ):
-            assert (reply.status, reply.json["owner"]) == (421, second.url)
+            reply = pool.submit(front.try_post, [order("a")])
+            while not reply.done():
+                beat = {"type": "heartbeat", "manager": "default", "address": address}
+                rig.producer.produce(connection.topic("heartbeats"), json.dumps(beat))
+                rig.producer.flush()
+            # As from a worker of the earlier release: the caller may go there itself.
+            assert (reply.result().status, reply.result().json["owner"]) == (421, address)
+        stranger.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            stranger.accept()
         assert rig.messages("orders") == []
 
-        lines = as_lines(event for each in MANAGERS for event in opening(each)).decode()
-        done = run_monitor("publish", "--url", first.url, "-", stdin=lines, token=first.tokens["admin"])
-        assert done.stderr == "Published 24 events.\n"
-        async with Gate.http(first.url, first.tokens["oms"], manager=name, timeout=60) as gate:
-            decision = await gate.check(order("a"))
-        assert [each.key().decode() for each in rig.messages("orders")] == [name]
-        assert rig.wait_for("decisions", request="a") == decision.output
 
-        with second.stream(manager=name) as messages:
-            made = second.post([order("b", 10**6, manager=name), order("c", manager=name)])
-            cursor, _ = next(messages)
-        second.stop()
-        wait_until(lambda: name in served_by(first), "the manager to move")
-        with first.stream(manager=name, after=cursor) as messages:
-            made += first.post([order("d", manager=name)])
-            assert [next(messages)[1] for _ in made[1:]] == made[1:]
+@pytest.mark.parametrize(
+    ("own", "address", "host", "reason"),
+    [
+        ("http://a:1", "http://b:1", "there", None),
+        ("http://a:1", "https://b/monitor/", "there", None),
+        ("http://127.0.0.1:1", "http://127.0.0.1:2", "here", None),
+        ("https://a:1", "http://b:1", "there", "must not leave TLS"),
+        ("http://a:1", "http://127.0.0.1:2", "there", "does not lead to it"),
+        ("http://a:1", "http://[::1]:2", "there", "does not lead to it"),
+        ("http://shared:1", "http://shared:1", "there", "does not lead to it"),
+        ("http://a:1", "b:1", "there", "not like"),
+        ("http://a:1", "http://b:port", "there", "not like"),
+        ("http://a:1", "http://user@b:1", "there", "not like"),
+    ],
+)
+def test_which_addresses_are_fit_for_a_token(own, address, host, reason):
+    found = why_unfit(Peer(address, host, None), SimpleNamespace(address=own, host="here"))
+    assert reason in found if reason else found is None

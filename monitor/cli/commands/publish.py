@@ -2,14 +2,12 @@
 
 import argparse
 import sys
-from pathlib import Path
 
 from monitor.cli.options.flags import kafka_connection
-from monitor.cli.options.service import add_service_options, read_token, service_flag
+from monitor.cli.options.https import advising_on_trust
+from monitor.cli.options.service import add_service_options, service_api, service_flag
 from monitor.cli.render.output_table import printable
 from monitor.history.archive import events_unless_archive
-from monitor.model.errors import UserError
-from monitor.service.embedded.folder import running_service
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,12 +24,9 @@ def run(args: argparse.Namespace) -> int:
         count = send_events(kafka_connection(args), events, _warn)
     else:
         from monitor.client.event_sender import post_events
-        from monitor.client.http import Api
 
-        url = args.url if flag == "--url" else running_service(Path(args.data))
-        if url is None:
-            raise UserError(f"no service is running on {args.data}; start one with `monitor serve --data`")
-        count = post_events(Api(url, read_token(args)), events, _warn)
+        with advising_on_trust():
+            count = post_events(service_api(args, flag), events, _warn)
     print(f"Published {count:,} event{'' if count == 1 else 's'}.", file=sys.stderr)
     return 0
 

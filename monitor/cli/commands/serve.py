@@ -1,6 +1,7 @@
 """monitor serve: run the service."""
 
 import argparse
+import asyncio
 import logging
 import socket
 from collections.abc import Callable
@@ -8,9 +9,11 @@ from contextlib import ExitStack
 from datetime import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING
+from time import monotonic
+from typing import TYPE_CHECKING, NamedTuple
 
 from monitor.cli.options.flags import add_kafka_options, add_option, kafka_connection, positive_integer
+from monitor.cli.options.https import add_certificate_options, read_certificate, show_in_folder
 from monitor.cli.options.service import chosen_flag
 from monitor.cli.options.tokens import add_token_options, announce, load_tokens
 from monitor.model.errors import UserError, quote
@@ -18,11 +21,27 @@ from monitor.model.wire import is_manager_name
 from monitor.service.embedded.folder import DEFAULT_FOLDER, claim
 
 if TYPE_CHECKING:
+    from monitor.broker.connection import Connection
     from monitor.service.backend import Backend
     from monitor.service.worker import Worker
+    from monitor.web.connections.https import Certificate
+    from monitor.web.front import Front
     from monitor.web.tokens import Tokens
 
 log = logging.getLogger(__name__)
+
+
+class _Secrets(NamedTuple):
+    tokens: "Tokens"
+    made_token: str | None
+    certificate: "Certificate | None"
+
+
+class _Mode(NamedTuple):
+    make_backend: Callable[[], "Backend"]  # Called later, on the event loop.
+    address: str
+    connection: "Connection | None" = None
+    folder: Path | None = None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,6 +56,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser, "--managers", type=_names, metavar="A,B", help="reject the events of any manager but these"
     )
     add_token_options(parser)
+    add_option(
+        parser,
+        "--idle-timeout",
+        type=positive_integer,
+        default=75,
+        metavar="N",
+        help="close an HTTP connection after so many idle seconds",
+    )
+    add_certificate_options(parser)
     add_option(
         parser,
         "--log-level",
@@ -56,6 +84,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--snapshot-events", 20_000, "take a snapshot after so many events"),
         ("--snapshot-seconds", 60, "or after so long"),
         ("--stall-timeout", 120, "exit after so many seconds of an outage"),
+        ("--drain-timeout", 50, "after SIGTERM, finish the work in hand for so many seconds at most"),
     ):
         add_option(recovery, flag, type=positive_integer, default=default, metavar="N", help=meaning)
     add_kafka_options(parser)
@@ -107,10 +136,12 @@ def _epoch(text: str) -> int:
 
 
 def run(args: argparse.Namespace) -> int:
+    from monitor.service.process import note_hangups, run_process
+
+    hung_up = note_hangups()
     # Imported here so that --help does not wait for Faust.
     from monitor.service.guards import Guards
     from monitor.service.logs import configure_logs
-    from monitor.service.process import run_process
     from monitor.service.replica import SnapshotPolicy
     from monitor.service.worker import Worker
 
@@ -120,25 +151,29 @@ def run(args: argparse.Namespace) -> int:
         args.clock, args.log_format, args.log_level = "off", "text", "warning"
         args.managers = None
     configure_logs(args.log_level, args.log_format)
-    tokens, made_token = load_tokens(args)
+    secrets = _Secrets(*load_tokens(args), read_certificate(args))
+    if secrets.certificate and secrets.certificate.flaw:
+        log.warning("%s", secrets.certificate.flaw)  # No reason to leave orders on Kafka unanswered.
     policy = SnapshotPolicy(args.snapshot_events, args.snapshot_seconds)
     worker = Worker(policy, args.stall_timeout, Guards(args.clock == "on", args.managers, args.day_at))
+    worker.drain_seconds = args.drain_timeout
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(*args.listen))
-        make_backend = _choose_runtime(args, worker, args.advertise or _url(listener), stack)
-        return run_process(_serve(args, worker, make_backend, tokens, made_token, listener), worker.stop)
+        mode = _choose_mode(args, worker, args.advertise or _url(args, listener), stack)
+        if mode.folder:
+            show_in_folder(mode.folder, secrets.certificate)
+        return run_process(_serve(args, worker, mode, secrets, listener, hung_up), worker.stop)
 
 
-def _choose_runtime(
-    args: argparse.Namespace, worker: "Worker", address: str, stack: ExitStack
-) -> Callable[[], "Backend"]:
-    """The runtime itself is made later, on the event loop."""
+def _choose_mode(args: argparse.Namespace, worker: "Worker", address: str, stack: ExitStack) -> _Mode:
     flag = chosen_flag(args, "--demo", "--broker", "--data")
     if flag == "--broker":
         from monitor.service.kafka.backend import KafkaBackend
 
         connection = kafka_connection(args)
-        return lambda: KafkaBackend(worker, connection, address, args.role, args.epoch)
+        return _Mode(
+            lambda: KafkaBackend(worker, connection, address, args.role, args.epoch), address, connection
+        )
     from monitor.service.embedded.runtime import EmbeddedRuntime
 
     if args.role != "both" or args.epoch:
@@ -147,7 +182,7 @@ def _choose_runtime(
     folder = Path(scratch or args.data or DEFAULT_FOLDER)
     stack.enter_context(claim(folder, address))
     log.info("no broker is named, so the journal is in %s", folder.absolute())
-    return lambda: EmbeddedRuntime(worker, folder, address)
+    return _Mode(lambda: EmbeddedRuntime(worker, folder, address), address, folder=folder)
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -157,30 +192,35 @@ def _listen(host: str, port: int) -> socket.socket:
         raise UserError(f"cannot listen on {quote(host)}, port {port}: {error}; change --listen") from None
 
 
-def _url(listener: socket.socket) -> str:
+def _url(args: argparse.Namespace, listener: socket.socket) -> str:
     host, port, *_ = listener.getsockname()
     if host in ("0.0.0.0", "::"):
         host = socket.gethostname()
-    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    scheme = "http" if args.https_cert is None else "https"
+    return f"{scheme}://[{host}]:{port}" if ":" in host else f"{scheme}://{host}:{port}"
 
 
 async def _serve(
     args: argparse.Namespace,
     worker: "Worker",
-    make_backend: Callable[[], "Backend"],
-    tokens: "Tokens",
-    made_token: str | None,
+    mode: _Mode,
+    secrets: _Secrets,
     listener: socket.socket,
+    hung_up: asyncio.Event,
 ) -> None:
-    from aiohttp import web
-
     from monitor.service.clock import Clock
-    from monitor.web.app import make_runner
+    from monitor.service.kafka.roster import WorkerRoster
+    from monitor.web.front import Front
+    from monitor.web.traffic import Traffic
 
-    backend, url = make_backend(), _url(listener)
-    runner = make_runner(worker, backend, tokens)
-    await runner.setup()
-    await web.SockSite(runner, listener).start()
+    def fingerprint() -> str | None:
+        return front.certificate.fingerprint if front.certificate else None
+
+    backend, url, made_token = mode.make_backend(), _url(args, listener), secrets.made_token
+    roster = WorkerRoster(worker, mode.connection, mode.address, fingerprint) if mode.connection else None
+    front = Front(worker, backend, secrets.tokens, secrets.certificate, Traffic(args.idle_timeout, roster))
+    await front.start(listener)
+    worker.spawn(_reload_at_each(hung_up, args, front, made_token, mode.folder))
     log.info("listening on %s", url)
     if args.demo:
         from monitor.cli.commands.serve_demo import play_demo
@@ -192,7 +232,40 @@ async def _serve(
         clock = Clock(worker, backend, args.day_at, args.close_at)
         worker.why_behind = clock.why_behind
         worker.spawn(clock.run())
+    seconds_left = 0.0  # A worker that has failed makes way at once.
     try:
         await worker.run(backend)
+        seconds_left = (worker.stopped_at or 0) + args.drain_timeout - monotonic()
     finally:
-        await runner.cleanup()
+        await front.close(seconds_left)
+
+
+async def _reload_at_each(
+    hung_up: asyncio.Event,
+    args: argparse.Namespace,
+    front: "Front",
+    made_token: str | None,
+    folder: Path | None,
+) -> None:
+    """The tokens and the certificate are taken or refused apart: a bad one must not hold up a revocation."""
+    while await hung_up.wait():
+        hung_up.clear()
+        try:
+            tokens, _ = await asyncio.to_thread(load_tokens, args, made_token)
+        except UserError as error:
+            log.error("kept the old tokens: %s", error)
+        else:
+            front.replace_tokens(tokens)
+            log.info("reloaded the tokens", extra={"tokens": len(tokens.grants)})
+        try:
+            certificate = await asyncio.to_thread(read_certificate, args)
+            if certificate and certificate.flaw:
+                raise UserError(certificate.flaw)
+        except UserError as error:
+            log.error("kept the old certificate: %s", error)
+        else:
+            if certificate:
+                front.certificate = certificate
+                if folder:
+                    show_in_folder(folder, certificate)
+                log.info("reloaded the certificate", extra={"sha256": certificate.fingerprint})

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from monitor.broker.declarations import names_of_kind
 from monitor.cli.options.flags import kafka_connection, whole_number
-from monitor.cli.options.service import add_service_options, read_token, service_flag
+from monitor.cli.options.https import advising_on_trust
+from monitor.cli.options.service import add_service_options, service_api, service_flag
 from monitor.model.errors import UserError
 from monitor.model.output_kinds import ALERTS, topics_named
 from monitor.model.wire import DEFAULT_MANAGER
@@ -35,7 +36,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    asyncio.run(_print_outputs(args))
+    with advising_on_trust():
+        asyncio.run(_print_outputs(args))
     return 0
 
 
@@ -62,6 +64,5 @@ def _follow(args: argparse.Namespace) -> AsyncGenerator[list[bytes]]:
 
         return follow_folder(Path(args.data), topics_named(args.stream), *extent)
     from monitor.client.follower import follow as follow_url
-    from monitor.client.http import Api
 
-    return follow_url(Api(args.url, read_token(args)), args.manager or DEFAULT_MANAGER, args.stream, *extent)
+    return follow_url(service_api(args, flag), args.manager or DEFAULT_MANAGER, args.stream, *extent)

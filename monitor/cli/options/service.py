@@ -3,10 +3,15 @@
 import argparse
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from monitor.cli.options.flags import add_kafka_options, add_option, read_secret
+from monitor.cli.options.https import client_trust
 from monitor.model.errors import UserError
-from monitor.service.embedded.folder import DATABASE, DEFAULT_FOLDER
+from monitor.service.embedded.folder import DATABASE, DEFAULT_FOLDER, running_service
+
+if TYPE_CHECKING:
+    from monitor.client.http import Api
 
 
 def add_service_options(parser: argparse.ArgumentParser) -> None:
@@ -14,6 +19,7 @@ def add_service_options(parser: argparse.ArgumentParser) -> None:
     add_option(group, "--url", help="the service's HTTP address")
     add_option(group, "--data", metavar="DIR", help=f"the service's data folder, if not ./{DEFAULT_FOLDER}")
     add_option(group, "--token-file", metavar="FILE", help="a token for HTTP, or set MONITOR_TOKEN")
+    add_option(group, "--https-ca", metavar="FILE", help="trust these PEM certificates, not the system's")
     add_kafka_options(parser)
 
 
@@ -41,6 +47,17 @@ def service_flag(args: argparse.Namespace) -> str:
         )
     args.data = DEFAULT_FOLDER
     return "--data"
+
+
+def service_api(args: argparse.Namespace, flag: str) -> "Api":
+    """The service at --url, or the one that holds the folder --data."""
+    from monitor.client.http import Api  # aiohttp is slow to import.
+
+    folder = Path(args.data) if flag == "--data" else None
+    url = running_service(folder) if folder else args.url
+    if url is None:
+        raise UserError(f"no service is running on {args.data}; start one with `monitor serve --data`")
+    return Api(url, read_token(args), client_trust(args.https_ca, folder))
 
 
 def read_token(args: argparse.Namespace) -> str:

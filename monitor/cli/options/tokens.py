@@ -28,8 +28,8 @@ def add_token_options(parser: argparse.ArgumentParser) -> None:
     add_option(parser, "--tokens-file", metavar="FILE", help=what)
 
 
-def load_tokens(args: argparse.Namespace) -> tuple["Tokens", str | None]:
-    """The second is a token with every role, made because none is configured."""
+def load_tokens(args: argparse.Namespace, made: str | None = None) -> tuple["Tokens", str | None]:
+    """The second is a token with every role, made because none is configured. A reload keeps it."""
     from monitor.web.tokens import SHORT_TOKEN_CHARACTERS, Tokens, admin_grant, read_grants
 
     grants = list(read_grants(re.split("[;\n]", os.environ.get("MONITOR_TOKENS", "")), "MONITOR_TOKENS"))
@@ -45,7 +45,7 @@ def load_tokens(args: argparse.Namespace) -> tuple["Tokens", str | None]:
             log.warning(
                 "the token of %s has fewer than %d characters", grant.caller.name, SHORT_TOKEN_CHARACTERS
             )
-    made = None if grants else secrets.token_hex(24)
+    made = None if grants else made or secrets.token_hex(24)
     return Tokens([admin_grant(made)] if made else grants), made
 
 

@@ -1,0 +1,1 @@
+"""Below HTTP: each connection, how many are kept, and the certificate that they are shown."""
