@@ -60,7 +60,7 @@ channels:
       journal-record: {$ref: "#/components/messages/journal-record"}
   snapshots:
     address: "{prefix}.snapshots"
-    description: "Saved state, for quick restarts. Only the service writes here."
+    description: "Saved state, for quick restarts, and each day's checkpoint. Only the service writes here."
     parameters: {prefix: {$ref: "#/components/parameters/prefix"}}
     messages:
       snapshot-manifest: {$ref: "#/components/messages/snapshot-manifest"}

@@ -26,6 +26,8 @@ def grants(role: str, prefix: str) -> list[Acl]:
         # Whoever could join the service's groups could take its partitions and sit on them.
         groups = f"{prefix}." if role == "monitor" else f"{prefix}.{role}"
         found.append(Acl("group", "prefixed", (groups,), ("Read",)))
+    if role == "trimmer":
+        found.append(Acl("topic", "literal", (f"{prefix}.journal",), ("Delete",)))
     if role == "operator":
         found.append(Acl("topic", "literal", tuple(topics), ("Create", "Describe", "AlterConfigs")))
     return found

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from aiokafka import AIOKafkaConsumer, TopicPartition, errors
 
+from monitor.broker.clients import new_consumer, stop_client
 from monitor.broker.connection import Connection
 from monitor.broker.topics import partition_counts
 from monitor.model.journal import JournalError, partition_of
@@ -31,8 +32,10 @@ class TopicReader:
     async def bounds(self, where: TopicPartition) -> tuple[int, int]:
         """The first offset that is kept, and the next to be written."""
         first = await self._consumer.beginning_offsets([where])
-        end = await self._consumer.end_offsets([where])
-        return first[where], end[where]
+        return first[where], await self.end(where)
+
+    async def end(self, where: TopicPartition) -> int:
+        return int((await self._consumer.end_offsets([where]))[where])
 
     async def read(self, where: TopicPartition, start: int, stop: int) -> AsyncGenerator[list[KafkaRecord]]:
         """From `start` up to, and without, `stop`. One stretch at a time."""
@@ -64,8 +67,8 @@ def missing_offset(where: TopicPartition, offset: int) -> JournalError:
 
 @asynccontextmanager
 async def open_reader(connection: Connection) -> AsyncIterator[TopicReader]:
-    consumer = AIOKafkaConsumer(
-        **connection.client_options(),
+    consumer = new_consumer(
+        connection,
         auto_offset_reset="none",
         enable_auto_commit=False,
         fetch_max_wait_ms=10,  # A fetch that waits at the end holds up every later request.
@@ -74,8 +77,7 @@ async def open_reader(connection: Connection) -> AsyncIterator[TopicReader]:
         await consumer.start()
         yield TopicReader(consumer)
     finally:
-        # aiokafka's `stop` raises CancelledError for a task of its own that had not begun, or was asleep.
-        await asyncio.wait([asyncio.create_task(consumer.stop())])
+        await stop_client(consumer)
 
 
 def read_journal(connection: Connection, manager: str | None = None) -> Iterator[Stored]:

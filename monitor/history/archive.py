@@ -1,6 +1,7 @@
-"""The journal as a file for the archive: JSON Lines, each tied by a hash to all the lines before it.
+"""The journal as one file, of format 1: JSON Lines, each tied by a hash to all the lines before it.
 
 A line's `hash` is the SHA-256 of the previous line's `hash` and then the line as it would be without its own.
+The segments of format 2, in `backup`, are made of the same lines.
 """
 
 import re
@@ -82,21 +83,27 @@ def write_archive(
         yield {"archive": KIND, "format": ARCHIVE_FORMAT, "origin": origin}
         for record in records:
             count += 1
-            yield from _pieces(*record)
+            yield from record_lines(*record)
         yield {"seal": {"records": count}}
 
     for number, fields in enumerate(contents(), 1):
-        body = orjson.dumps({"line": number, **fields})
-        digest = _link(digest, body)
-        write(b'%s,"hash":"%s"}\n' % (body[:-1], digest.encode()))
+        line, digest = chained_line(number, fields, digest)
+        write(line)
     return count, digest
+
+
+def chained_line(number: int, fields: Json, previous: str) -> tuple[bytes, str]:
+    """The line, and its hash."""
+    body = orjson.dumps({"line": number, **fields})
+    digest = _link(previous, body)
+    return b'%s,"hash":"%s"}\n' % (body[:-1], digest.encode()), digest
 
 
 def _link(previous: str, body: bytes) -> str:
     return sha256(previous.encode() + body).hexdigest()
 
 
-def _pieces(partition: int, offset: int, data: bytes) -> Iterator[Json]:
+def record_lines(partition: int, offset: int, data: bytes) -> Iterator[Json]:
     for start in range(0, len(data) or 1, _PIECE_BYTES):
         piece = data[start : start + _PIECE_BYTES]
         try:
@@ -105,6 +112,20 @@ def _pieces(partition: int, offset: int, data: bytes) -> Iterator[Json]:
             content = {"base64": b64encode(piece).decode()}
         more = {"more": True} if start + _PIECE_BYTES < len(data) else {}
         yield {"partition": partition, "offset": offset, **content, **more}
+
+
+def records_in(lines: Iterable[tuple[int, Json]], name: str) -> Iterator[PartitionRecord]:
+    pieces: list[bytes] = []
+    for number, fields in lines:
+        try:
+            text = fields.get("text")
+            pieces.append(b64decode(fields["base64"], validate=True) if text is None else text.encode())
+            place = int(fields["partition"]), int(fields["offset"])
+        except (AttributeError, KeyError, TypeError, ValueError):
+            raise JournalError(f"{name}: line {number} is not a record of the journal") from None
+        if not fields.get("more"):
+            yield *place, b"".join(pieces)
+            pieces = []
 
 
 class Archive:
@@ -119,29 +140,27 @@ class Archive:
 
     def records(self) -> Iterator[PartitionRecord]:
         """Raises at the first flaw."""
+        return records_in(self.lines(self.refuse), self.name)
 
-        def refuse(_kind: str, flaw: str) -> None:
-            raise JournalError(f"{self.name}: {flaw}; `monitor audit` lists every flaw")
+    def refuse(self, _kind: str, flaw: str) -> None:
+        raise JournalError(f"{self.name}: {flaw}; `monitor audit` lists every flaw")
 
-        pieces: list[bytes] = []
-        for number, fields in self.lines(refuse):
-            try:
-                text = fields.get("text")
-                pieces.append(b64decode(fields["base64"], validate=True) if text is None else text.encode())
-                place = int(fields["partition"]), int(fields["offset"])
-            except (AttributeError, KeyError, TypeError, ValueError):
-                raise JournalError(f"{self.name}: line {number} is not a record of the journal") from None
-            if not fields.get("more"):
-                yield *place, b"".join(pieces)
-                pieces = []
+    def check(self, complain: Complaint) -> None:
+        """Reads it all, and tells every flaw."""
+        for _ in self.lines(complain):
+            pass
+
+    def records_after(self, kept_hash: str) -> int | None:
+        """Once it is read: how many were added since an export printed this hash. None if none did."""
+        return 0 if kept_hash == self.final_hash else None
 
     def lines(self, complain: Complaint) -> Iterator[tuple[int, Json]]:
         """The sound lines between the heading and the seal. It goes on after a flaw, to find the rest."""
         self.final_hash, sealed = None, False
-        links = _Chain(complain)
+        links = LineChain(complain)
         for line in read_events([self._path]):
             if sealed and links.is_beyond(line):
-                complain("added", f"there is more after the seal, which is line {links.highest}")
+                complain("line_added", f"there is more after the seal, which is line {links.highest}")
                 return
             fields = links.follow(line)
             if fields is None:
@@ -154,9 +173,11 @@ class Archive:
                 yield links.number, fields
         links.finish()
         if not sealed:
-            complain("cut_off", f"the archive is cut off after line {links.highest}: it has no seal")
+            complain("line_cut_off", f"the archive is cut off after line {links.highest}: it has no seal")
 
     def _read_heading(self, fields: Json) -> None:
+        if "partition" in fields:
+            raise UserError(f"{self.name} is one segment of an archive: give the archive's folder")
         if (fields.get("archive"), fields.get("format")) != (KIND, ARCHIVE_FORMAT):
             raise UserError(
                 f"{self.name}: the archive has format {quote(fields.get('format'))}, "
@@ -165,7 +186,7 @@ class Archive:
         self.origin = str(fields.get("origin"))
 
 
-class _Chain:
+class LineChain:
     """Tells a changed line from a missing or a moved one by the number that each line carries."""
 
     def __init__(self, complain: Complaint) -> None:
@@ -174,6 +195,10 @@ class _Chain:
         self.candidates = [""]
         self._complain = complain
         self._gaps: list[range] = []
+
+    @property
+    def is_whole(self) -> bool:
+        return not self._gaps
 
     def is_beyond(self, line: bytes) -> bool:
         stated = _NUMBER.match(line)
@@ -191,7 +216,7 @@ class _Chain:
             return None
         # With no sound line just before it, a line cannot be checked. That flaw has its own complaint.
         if fields is None or (number == expected and worked_out and digest not in worked_out):
-            self._complain("changed", f"line {number} was changed: it does not match its hash")
+            self._complain("line_changed", f"line {number} was changed: it does not match its hash")
             return None
         return fields
 
@@ -205,17 +230,19 @@ class _Chain:
             return True
         gap = next((gap for gap in self._gaps if number in gap), None)
         if gap is None:
-            self._complain("repeated", f"line {number} is there twice")
+            self._complain("line_repeated", f"line {number} is there twice")
         else:
             parts = (range(gap.start, number), range(number + 1, gap.stop))
             self._gaps = [each for each in chain(self._gaps, parts) if each and each is not gap]
-            self._complain("reordered", f"line {number} is out of its place: it comes after {self.highest}")
+            self._complain(
+                "line_reordered", f"line {number} is out of its place: it comes after {self.highest}"
+            )
         return False
 
     def finish(self) -> None:
         for gap in self._gaps:
             lines = f"line {gap[0]} is" if len(gap) == 1 else f"lines {gap[0]} to {gap[-1]} are"
-            self._complain("missing", f"{lines} missing")
+            self._complain("line_missing", f"{lines} missing")
 
 
 def _fields(body: bytes) -> Json | None:

@@ -1,4 +1,4 @@
-"""Replays the whole journal, and reports whatever does not agree with it."""
+"""Replays the journal, or a range of its days, and reports whatever does not agree with it."""
 
 from collections import Counter
 from collections.abc import Collection
@@ -7,24 +7,34 @@ from functools import partial
 from monitor.engine.partition import WrongEngine, version_marked_by
 from monitor.engine.versions import ENGINE_VERSION, FIRST_VERSION
 from monitor.history.archive import Archive
-from monitor.history.comparison import Comparison
+from monitor.history.checkpoint_audit import flaw_of_checkpoint
+from monitor.history.comparison import Comparison, DayRange
 from monitor.history.published import Published
 from monitor.history.replay import History
+from monitor.history.stores import ArchiveNeeded, warn
+from monitor.history.stretches import Stretch
 from monitor.model import wire
+from monitor.model.dates import LAST_DAY
 from monitor.model.journal import JournalError
 from monitor.model.outputs import Json
+from monitor.service.checkpoints import DayWatch
+from monitor.service.order_index import OrderIndex
 
 MAX_LISTED_FINDINGS = 1000
 
 
 def audit(
-    history: History, published: Published | None, topics: Collection[str], kept_hash: str | None
+    history: History,
+    published: Published | None,
+    topics: Collection[str],
+    kept_hash: str | None,
+    days: DayRange,
 ) -> Json:
-    run, archive = _Audit(history), history.source.archive
+    run, archive = _Audit(history, days), history.source.archive
     comparison = None
     if archive is None or run.check_archive(archive, kept_hash):
         if published is not None:
-            comparison = Comparison(published, topics, history.chosen, run.report)
+            comparison = Comparison(published, topics, history.chosen, run.report, days)
         run.replay(comparison)
         if published is not None and comparison is not None:
             comparison.finish(partial(run.is_unchecked, anything_later=bool(archive) and published.is_live))
@@ -36,6 +46,7 @@ def audit(
         "final_hash": archive and archive.final_hash,
         "hash_checked": kept_hash is not None,
         **run.totals,
+        **run.scope,
         "comparison": comparison and dict(comparison.counts),
         "managers": [
             {"manager": name, "events": manager.seq, "date": manager.today}
@@ -50,7 +61,12 @@ def audit(
 class _Audit:
     """One run: its findings, its totals, and the stretches that the marks divide each partition into."""
 
-    def __init__(self, history: History) -> None:
+    def __init__(self, history: History, days: DayRange) -> None:
+        # What the report says only where it applies.
+        self.scope: Json = {key: date for key, date in (("from", days.first), ("to", days.last)) if date}
+        self._days = days
+        self._previous: Stretch | None = None  # If it was replayed.
+        self._trimmed_seqs: dict[str, int] = {}
         self.findings: list[Json] = []
         self.counts: Counter[str] = Counter()
         self.totals = dict.fromkeys(("records", "events", "refused_events", "outputs"), 0)
@@ -72,23 +88,27 @@ class _Audit:
 
         def complain(kind: str, flaw: str) -> None:
             if kind != "gap":  # By the end it is known whether the lines are missing or only moved.
-                self.report(f"line_{kind}", flaw)
+                self.report(kind, flaw)
 
-        for _ in archive.lines(complain):
-            pass
+        archive.check(complain)
         sound = not self.counts
-        if kept_hash and archive.final_hash and archive.final_hash != kept_hash:
-            message = f"the final hash is {archive.final_hash}, not {kept_hash}: this is not that archive"
-            self.report("wrong_hash", message)
+        if kept_hash and archive.final_hash:
+            if (later := archive.records_after(kept_hash)) is None:
+                message = f"the final hash is {archive.final_hash}, not {kept_hash}: this is not that archive"
+                self.report("wrong_hash", message)
+            elif later:
+                self.scope["records_after_hash"] = later
         return sound
 
     def replay(self, comparison: Comparison | None) -> None:
         history = self._history
         history.start()
         try:
-            for record in history.source.records(history.chosen):
+            for record in history.records(self._needs):
                 self._take(*record, comparison)
         except JournalError as error:
+            if isinstance(error, ArchiveNeeded) and self._trimmed_seqs:
+                raise
             self._cut_short = True
             self.report("journal", f"{error}; the rest of the journal was not replayed")
         self._seqs = {name: manager.seq for name, manager in history.managers.items()}
@@ -97,13 +117,51 @@ class _Audit:
         if history.chosen is not None and not self.counts:
             history.manager()  # Raises if there is none of that name.
 
+    def _needs(self, stretch: Stretch) -> bool:
+        previous, self._previous = self._previous, None
+        if previous and previous.partition == stretch.partition:
+            self._check_checkpoint(previous)
+        first, last = self._days
+        in_range = stretch.has_days(first or "", last or LAST_DAY, self._history.chosen)
+        if stretch.is_trimmed:
+            self._note_trimmed(stretch)
+            return in_range and any(self._days)  # A range that was asked for is audited whole, or not at all.
+        if in_range or not any(self._days):
+            self._previous = stretch
+        return self._previous is not None
+
+    def _note_trimmed(self, stretch: Stretch) -> None:
+        assert stretch.closing is not None
+        self._trimmed_seqs.update({name: each.seq for name, each in stretch.closing.managers.items()})
+        if stretch.stop == stretch.first:
+            self.scope.setdefault("trimmed", []).append(
+                {"partition": stretch.partition, "before": stretch.stop}
+            )
+            if not any(self._days):
+                where = f"partition {stretch.partition} before offset {stretch.stop}"
+                warn(f"{where} was trimmed: to audit that part, the archive is needed")
+
+    def _check_checkpoint(self, stretch: Stretch) -> None:
+        replay = self._history.replays.get(stretch.partition)
+        if replay is None or stretch.partition in self._given_up:
+            return
+        self.scope["checkpoints"] = self.scope.get("checkpoints", 0) + 1
+        if flaw := flaw_of_checkpoint(stretch, replay, self._history.chosen):
+            message = f"the checkpoint at offset {stretch.stop} of partition {stretch.partition} {flaw}"
+            self.report("checkpoint", message, {"partition": stretch.partition, "offset": stretch.stop})
+
     def is_unchecked(self, manager: str, seq: int, anything_later: bool) -> bool:
+        if 0 < seq <= self._trimmed_seqs.get(manager, 0):
+            return True
         unfinished = anything_later or self._cut_short or manager in self._unchecked_managers
         return unfinished and seq > self._seqs.get(manager, 0)
 
     def _take(self, partition: int, offset: int, data: bytes, comparison: Comparison | None) -> None:
         self.totals["records"] += 1
-        self._note_stretch(partition, offset, data)
+        replay = self._history.replays.get(partition)
+        self._note_stretch(partition, offset, data, replay.partition.engine if replay else FIRST_VERSION)
+        if replay and self._previous and offset == self._previous.start:
+            replay.days = DayWatch(OrderIndex(offset), cuts=False)
         if partition not in self._given_up:
             self._apply(partition, offset, data, comparison)
         if partition in self._given_up:
@@ -118,17 +176,17 @@ class _Audit:
             message = f"{error}; the rest of this partition was not replayed"
             self.report(kind, message, {"partition": partition, "offset": offset})
             return
-        if step is not None:
+        if step is not None and self._days.has(step.manager.today):
             self.totals["events"] += 1
             self.totals["refused_events"] += step.refused
             self.totals["outputs"] += len(step.outputs)
-            if comparison is not None:
-                comparison.expect(step, offset)
+        if step is not None and comparison is not None:
+            comparison.expect(step, offset)
 
-    def _note_stretch(self, partition: int, offset: int, data: bytes) -> None:
+    def _note_stretch(self, partition: int, offset: int, data: bytes, in_force: int) -> None:
         stretch = self._stretch.get(partition)
-        engine = max(stretch["engine_version"] if stretch else FIRST_VERSION, version_marked_by(data))
-        if stretch is None or engine != stretch["engine_version"]:
+        engine = max(stretch["engine_version"] if stretch else 0, in_force, version_marked_by(data))
+        if stretch is None or (engine, offset) != (stretch["engine_version"], stretch["last_offset"] + 1):
             stretch = self._stretch[partition] = {"partition": partition, "engine_version": engine}
             stretch["first_offset"] = offset
             self.stretches.append(stretch)

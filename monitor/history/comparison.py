@@ -1,30 +1,46 @@
 """Sets the outputs that the journal gives against those that were published."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Collection
 from hashlib import blake2b
+from sys import intern
 from typing import NamedTuple
 
 import orjson
 
 from monitor.history.published import Published
 from monitor.history.replay import Step
+from monitor.model.dates import Day
 from monitor.model.errors import quote
 from monitor.model.output_kinds import DECISIONS, REJECTS
 from monitor.model.outputs import Json, Output
 
 _SHOWN_BYTES = 2000
+_GENERATION = re.compile(r":g[0-9]+\Z")
 
 # Told the kind of a finding, a sentence about it, and its other fields.
 ReportFinding = Callable[[str, str, Json], None]
 
 
+class DayRange(NamedTuple):
+    """Both ends are in it. What comes before a manager's first day has no date, and counts as earliest."""
+
+    first: Day | None = None
+    last: Day | None = None
+
+    def has(self, date: object) -> bool:
+        day = date if isinstance(date, str) else ""
+        return (self.first or "") <= day and (self.last is None or day <= self.last)
+
+
 class _Copies:
     """What was published under one id. Only digests are kept: the topics may hold millions."""
 
-    __slots__ = ("counts", "expected", "place")
+    __slots__ = ("counts", "expected", "manager", "place")
 
-    def __init__(self) -> None:
+    def __init__(self, manager: str) -> None:
+        self.manager = intern(manager)
         self.counts: dict[bytes, int] = {}
         self.expected = 0
         self.place = 0  # Of its first replay, among all outputs.
@@ -48,8 +64,14 @@ class Comparison:
     """
 
     def __init__(
-        self, published: Published, topics: Collection[str], manager: str | None, report: ReportFinding
+        self,
+        published: Published,
+        topics: Collection[str],
+        manager: str | None,
+        report: ReportFinding,
+        days: DayRange,
     ):
+        self._days = days
         self.counts = Counter(dict.fromkeys(("matched", "expired", "pending"), 0))
         self._published = published
         self._topics = topics
@@ -68,12 +90,14 @@ class Comparison:
         if not isinstance(id_, str):
             message = f"{self._published.name} holds something that is no output: {quote(_text(body))}"
             self._report("unexpected", message, {"topic": topic, "published": _text(body)})
-        elif self._manager in (None, _manager_of(id_)) and self._is_wanted(topic, fields):
-            counts = self._copies.setdefault(id_, _Copies()).counts
+        elif self._manager in (None, manager := _manager_of(id_, fields)) and self._is_wanted(topic, fields):
+            counts = self._copies.setdefault(id_, _Copies(manager)).counts
             digest = self._digest(topic, body)
             counts[digest] = counts.get(digest, 0) + 1
 
     def _is_wanted(self, topic: str | None, fields: Json) -> bool:
+        if not self._days.has(fields.get("date")):
+            return False
         if topic is not None:
             return topic in self._topics
         stream = {"decision": DECISIONS, "alert": "alerts", "reject": REJECTS}.get(str(fields.get("type")))
@@ -87,12 +111,11 @@ class Comparison:
         return self._digest(output.topic, self._published.as_sent(output.body))
 
     def expect(self, step: Step, offset: int) -> None:
-        for index, output in enumerate(step.outputs):
+        for output in step.outputs:
             if output.topic in self._topics:
-                id_ = f"{output.manager}:{step.manager.seq}:{index}"
-                if output.repeat or not step.manager.seq:
-                    id_ = orjson.loads(output.body)["id"]
-                self._expect(id_, output, step.entry.received, offset)
+                fields = orjson.loads(output.body)
+                if self._days.has(fields.get("date")):
+                    self._expect(fields["id"], output, step.entry.received, offset)
 
     def _expect(self, id_: str, output: Output, received: str, offset: int) -> None:
         self._place += 1
@@ -125,10 +148,10 @@ class Comparison:
             self._lacking.append(lack)
 
     def finish(self, unchecked: Callable[[str, int], bool]) -> None:
-        """`unchecked`: whether that event of that manager lies beyond what was replayed."""
+        """`unchecked`: whether that event of that manager lies outside what was replayed."""
         self._report_missing(self._not_merely_late(self._not_expired()))
         others = [id_ for id_, copies in self._copies.items() if not copies.expected]
-        unexpected = {id_ for id_ in others if not unchecked(_manager_of(id_), _seq_of(id_))}
+        unexpected = {id_ for id_ in others if not unchecked(self._copies[id_].manager, _seq_of(id_))}
         self.counts["beyond_replay"] = len(others) - len(unexpected)
         if unexpected or self._differing:
             self._report_others(unexpected)
@@ -224,8 +247,10 @@ def _text(body: bytes) -> str:
     return body[:_SHOWN_BYTES].decode(errors="backslashreplace")
 
 
-def _manager_of(id_: str) -> str:
-    return id_.rsplit(":", 2)[0]
+def _manager_of(id_: str, fields: Json) -> str:
+    """An id is MANAGER:SEQ:N or MANAGER:gGENERATION:SEQ:N, and a name itself may end as a generation does."""
+    head = id_.rsplit(":", 2)[0]
+    return head if head == fields.get("manager") else _GENERATION.sub("", head)
 
 
 def _seq_of(id_: str) -> int:

@@ -1,21 +1,21 @@
 """All that happened to the orders of one id: decisions, amends, approvals, fills, busts and the end."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 from monitor.engine.manager import Manager
 from monitor.engine.views.explanation import Explanation, Witness
-from monitor.engine.views.orders import OrderStanding, date_of_filled_order, latest_order, order_standing
+from monitor.engine.views.mentions import orders_named
+from monitor.engine.views.orders import OrderStanding, order_standing
 from monitor.engine.views.outputs import AlertBody, RejectBody, read_alert, read_output, restates_decision
-from monitor.engine.views.requests import names_order
 from monitor.history.replay import History, Moment, Step
-from monitor.model.dates import FIRST_DAY, Day, read_day
-from monitor.model.errors import InvalidEvent, UserError, quote
-from monitor.model.event_types import type_of
-from monitor.model.events import Bust, Cancel
+from monitor.history.stretches import Stretch, has_passed
+from monitor.model.dates import FIRST_DAY, Day
 from monitor.model.journal import Entry
 from monitor.model.output_kinds import BREACH_ALERTS, ORDER_ALERTS
 from monitor.model.wire import Decoded, Fields
+from monitor.service.order_index import ANSWER, ORDER, VIOLATION
 
 _TOPICS = (ORDER_ALERTS, BREACH_ALERTS)
 
@@ -49,72 +49,86 @@ class _Story:
     steps: list[StoryStep] = field(default_factory=list)
 
 
-def order_stories(history: History, order: str, until: Moment | None = None) -> list[OrderStory]:
-    """One for each date that used the id, oldest first. An amend's or approval's id finds its order."""
-    reader = _StoryReader(order, history, until)
-    if not reader.stories and reader.answered:
-        wanted = reader.answered
-        stories = [
-            story
-            for other in wanted
-            for story in _StoryReader(other, history, until).told()
-            if _asks(story, order)
-        ]
-    else:
-        stories = reader.told()
-    if history.chosen is not None:
-        history.manager()  # Raises if there is none of that name.
-    if not stories:
-        raise UserError(f"{history.source.name} has no order {quote(order)}")
-    if len(managers := sorted({story["manager"] for story in stories})) > 1:
-        raise UserError(f"{', '.join(managers)} each have an order {quote(order)}: choose with --manager")
-    stories.sort(key=lambda story: story["date"] or "")
-    dates = [story["date"] for story in stories if story["date"]]
-    for story in stories:
-        story["other_dates"] = [date for date in dates if date != story["date"]]
-    return stories
+def asks(steps: list[StoryStep], request: str) -> bool:
+    return any(step["explanation"] and step["explanation"]["request"] == request for step in steps)
 
 
-def _asks(story: OrderStory, request: str) -> bool:
-    return any(step["explanation"] and step["explanation"]["request"] == request for step in story["steps"])
+class StoryKey(NamedTuple):
+    manager: str
+    date: Day
 
 
-class _StoryReader:
-    """Replays the history once, and keeps each step that names an order of this id or changes one."""
+class StoryReader:
+    """Replays what may concern the id, and keeps each step that names an order of this id or changes one.
 
-    def __init__(self, order: str, history: History, until: Moment | None) -> None:
+    Of the orders that checkpoints list, it reads only the `wanted` dates. It reads every other order whole.
+    """
+
+    def __init__(self, order: str, history: History, until: Moment | None, wanted: Callable[[Day], bool]):
         self.stories: dict[str, dict[Day, _Story]] = {}  # By manager, then by the order's date.
         self.answered: dict[str, None] = {}  # The orders of amends and approvals that have this id.
+        # What the checkpoints list, and it passed over: orders of this id, and orders that this id answered.
+        self.unread: set[StoryKey] = set()
+        self.unread_answers: set[StoryKey] = set()
+        self.unsearched = False  # A part of the journal was trimmed that no checkpoint has an index of.
         self._order = order
+        self._history = history
+        self._until = until
+        self._wanted = wanted
         self._date: Day | None = None
         self._witness: Witness | None = None
-        for step in history.steps(until, self._prepare):
+        for step in history.steps(until, self._prepare, self._needs):
             self._read(step)
 
-    def _prepare(self, manager: Manager, event: Decoded, entry: Entry) -> None:
-        self._date = self._order_date(manager, event.fields)
-        self._witness = Witness(manager, event, entry.topic, entry.received) if self._date else None
+    def _needs(self, stretch: Stretch) -> bool:
+        chosen, until = self._history.chosen, self._until
+        if stretch.closing is None or stretch.holds(until, chosen):
+            return stretch.holds(until, chosen)
+        names = {
+            name
+            for name in stretch.managers
+            if chosen in (None, name) and not has_passed(stretch.before(name), until)
+        }
+        if not names:
+            return False
+        if (index := stretch.read_index()) is None:
+            self.unsearched |= stretch.is_trimmed
+            return not stretch.is_trimmed
+        needed = self._is_remembered(stretch)
+        for kind, manager, date in index.uses(self._order):
+            if manager not in names:
+                continue
+            if kind == VIOLATION:
+                needed |= any(map(self._wanted, self.stories.get(manager, ())))
+            elif self._wanted(date):
+                needed = True
+            elif kind == ANSWER:
+                self.unread_answers.add(StoryKey(manager, date))
+            elif kind == ORDER:
+                self.unread.add(StoryKey(manager, date))
+                self.stories.setdefault(manager, {}).setdefault(date, _Story())
+        return needed
 
-    def _order_date(self, manager: Manager, fields: Fields) -> Day | None:
-        """The date of the order that the event is about, if it is one of this id."""
-        event_type, named = type_of(fields), fields.get("order")
-        if event_type is None:
-            return None
-        if event_type.record is Bust:
-            return date_of_filled_order(
-                manager, self._order, str(fields.get("fill")), _date_of(fields, manager), fields.get("fund")
-            )
-        has_the_id = event_type.gets_decision and fields.get("id") == self._order
-        if not names_order(event_type):
-            return _date_of(fields, manager) if has_the_id else None
-        if named != self._order:
-            if has_the_id and isinstance(named, str):
-                self.answered[named] = None
-            return None
-        date = _date_of(fields, manager)
-        order = latest_order(manager, self._order, date)
-        # A cancel that finds no live order is for one that has yet to come on its own date.
-        return date if order is None or (event_type.record is Cancel and not order.is_live) else order.date
+    def _is_remembered(self, stretch: Stretch) -> bool:
+        """Whether the engine still has an order that is being read, so that events need not name it."""
+        replay = self._history.replays.get(stretch.partition)
+        if replay is None or replay.partition.next_offset != stretch.start:
+            return False
+        return any(
+            StoryKey(name, date) not in self.unread and order_standing(manager, date, self._order)
+            for name, manager in replay.partition.managers.items()
+            for date in self.stories.get(name, ())
+        )
+
+    def _prepare(self, manager: Manager, event: Decoded, entry: Entry) -> None:
+        self._date = None
+        for mention in orders_named(manager, event.fields):
+            if mention.order == self._order:
+                self._date = mention.date
+                break
+            if mention.request == self._order:
+                self.answered[mention.order] = None
+        self._witness = Witness(manager, event, entry.topic, entry.received) if self._date else None
 
     def _read(self, step: Step) -> None:
         manager = step.manager
@@ -164,6 +178,10 @@ class _StoryReader:
             }
         )
 
+    def unread_asked(self, request: str) -> set[StoryKey]:
+        """Of the orders that it read only a part of, those that this amend or approval is about."""
+        return {key for key in self.unread if asks(self.stories[key.manager][key.date].steps, request)}
+
     def told(self) -> list[OrderStory]:
         return [
             {
@@ -177,11 +195,5 @@ class _StoryReader:
             }
             for manager, stories in self.stories.items()
             for date, story in stories.items()
+            if StoryKey(manager, date) not in self.unread
         ]
-
-
-def _date_of(fields: Fields, manager: Manager) -> Day:
-    try:
-        return read_day(fields.get("date"))
-    except InvalidEvent:
-        return manager.today or FIRST_DAY

@@ -1,6 +1,6 @@
 """Replays one partition of the journal as the service decided it, and lets a caller watch."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from monitor.engine import snapshot
@@ -11,6 +11,7 @@ from monitor.model import wire
 from monitor.model.dates import Day
 from monitor.model.journal import Entry, JournalError
 from monitor.model.outputs import Output
+from monitor.service.checkpoints import DayEnd, DayWatch
 
 # A seq: just after that event. A date: the end of that day.
 Moment = int | Day
@@ -27,6 +28,7 @@ class Step(NamedTuple):
     outputs: list[Output]
     entry: Entry  # Of a file of events, it has an empty `received` and no `topic`.
     refused: bool = False  # The engine failed on it, so it was answered and not applied.
+    ended: DayEnd | None = None  # The checkpoint just before it, if the replay watches for them.
 
 
 class Wanted(NamedTuple):
@@ -39,7 +41,8 @@ class PartitionReplay:
     """Passes over the managers that are not wanted, and over all that comes after the moment.
 
     After a fault it starts again: `start` gives a new partition that refuses the events at those offsets, and
-    `reread` gives the offsets and records from there on.
+    `reread` gives the offsets and records from there on. `stopped` are the managers that reached the moment
+    before that start. `days` needs a replay with no moment.
     """
 
     def __init__(
@@ -47,10 +50,14 @@ class PartitionReplay:
         wanted: Wanted,
         reread: Callable[[], Iterable[tuple[int, bytes]]],
         start: Callable[[set[int]], Partition] = Partition,
+        days: DayWatch | None = None,
+        stopped: Mapping[str, Manager] | None = None,
     ) -> None:
+        self.days = days
         self.names: set[str] = set()  # Of every manager met, wanted or not.
         # Those that have reached the moment. They leave the partition, or a later mark would change them.
-        self.stopped: dict[str, Manager] = {}
+        self.stopped = dict(stopped or {})
+        self._stopped_at_start = dict(self.stopped)
         self._wanted = wanted
         self._reread = reread
         self._start = start
@@ -64,7 +71,7 @@ class PartitionReplay:
     def apply(self, offset: int, data: bytes) -> Step | None:
         """None for a record that is passed over, or is no new event."""
         try:
-            return self._take(offset, data, self._wanted.prepare)
+            return self._take(offset, data, self._wanted.prepare, self.days)
         except (JournalError, MemoryError):
             raise
         except Exception:
@@ -73,17 +80,19 @@ class PartitionReplay:
             if self.partition.is_poison(offset, data):
                 self._poisoned.add(offset)
         self._rebuild(offset)
-        return self._take(offset, data, self._wanted.prepare)
+        return self._take(offset, data, self._wanted.prepare, self.days)
 
     def _rebuild(self, stop: int) -> None:
-        self.partition, self.stopped = self._start(self._poisoned), {}
+        self.partition, self.stopped = self._start(self._poisoned), dict(self._stopped_at_start)
         for offset, data in self._reread():
             if offset >= stop:
                 break
-            self._take(offset, data, None)
+            self._take(offset, data, None, None)
 
-    def _take(self, offset: int, data: bytes, prepare: Prepare | None) -> Step | None:
+    def _take(self, offset: int, data: bytes, prepare: Prepare | None, days: DayWatch | None) -> Step | None:
         partition, until = self.partition, self._wanted.until
+        if days:
+            days.before(partition, data)
         if (entry := partition.admit(offset, data)) is None:
             return None
         event = wire.decode(entry.raw)
@@ -95,6 +104,8 @@ class PartitionReplay:
         manager = partition.manager_named(name) or Manager(name, partition.engine)
         if prepare:
             prepare(AboutToRefuse(manager) if refused else manager, event, entry)
+        if days:
+            days.prepare(manager, event)
         # If the engine accepts this later day, the state from before it is the one wanted.
         last_day = until if isinstance(until, str) and event.fields.get("type") == "day" else None
         earlier = snapshot.capture(manager) if last_day and str(event.fields.get("date")) > last_day else None
@@ -103,7 +114,8 @@ class PartitionReplay:
             return self._close_day(snapshot.restore(earlier), entry)
         if manager.seq == until:
             self._stop(manager)
-        return Step(manager, event, outputs, entry, refused)
+        ended = days.after(manager, event, outputs) if days else None
+        return Step(manager, event, outputs, entry, refused, ended)
 
     def _close_day(self, manager: Manager, entry: Entry) -> Step | None:
         """In place of the next `day`, does only its first part: the close of the day before."""

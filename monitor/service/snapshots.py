@@ -2,13 +2,18 @@
 
 import zlib
 from collections.abc import Collection, Iterable, Iterator
+from itertools import chain, takewhile
 from typing import NamedTuple
 
+import orjson
+
 from monitor.engine.partition import Partition
+from monitor.service.order_index import OrderIndex
 from monitor.service.timing import Pacer
 
 CHUNK_BYTES = 512 * 1024
 _LENGTH_BYTES = 4
+_INDEX_PIECE_BYTES = 16 * 1024
 
 
 class Snapshot(NamedTuple):
@@ -17,32 +22,79 @@ class Snapshot(NamedTuple):
     chunks: list[bytes]  # Together, one zlib stream of pieces, each after its length.
 
 
-async def take_snapshot(partition: Partition) -> Snapshot:
+class Captured(NamedTuple):
+    """A snapshot that is not packed yet. Events may be applied meanwhile."""
+
+    offset: int
+    engine: int
+    pieces: Iterator[bytes]
+
+
+def capture_state(partition: Partition, index: OrderIndex | None = None) -> Captured:
+    """The index follows the last manager. The first release can read a snapshot that has neither."""
+    data = index.encode() if index and partition.managers else b""
+    rest = (data[start : start + _INDEX_PIECE_BYTES] for start in range(0, len(data), _INDEX_PIECE_BYTES))
+    return Captured(partition.next_offset, partition.engine, chain(partition.capture(), rest))
+
+
+async def take_snapshot(partition: Partition, index: OrderIndex | None = None) -> Snapshot:
     """Of the state at this moment. Events may be applied while it is encoded."""
-    offset, engine, pieces = partition.next_offset, partition.engine, partition.capture()
-    pacer = Pacer()
-    compressor = zlib.compressobj(1)
-    packed = bytearray()
-    for piece in pieces:
-        packed += compressor.compress(len(piece).to_bytes(_LENGTH_BYTES) + piece)
+    return await pack(capture_state(partition, index))
+
+
+async def pack(state: Captured) -> Snapshot:
+    pacer, packed = Pacer(), bytearray()
+    for data in compressed(state):
+        packed += data
         await pacer.breathe()
-    packed += compressor.flush()
-    chunks = [bytes(packed[start : start + CHUNK_BYTES]) for start in range(0, len(packed), CHUNK_BYTES)]
-    return Snapshot(offset, engine, chunks)
+    return Snapshot(state.offset, state.engine, in_chunks(packed))
 
 
-def restore_snapshot(snapshot: Snapshot, poisoned: Collection[int] = ()) -> Partition:
-    """Raises if the snapshot is damaged."""
+def compressed(state: Captured) -> Iterator[bytes]:
+    compressor = zlib.compressobj(1)
+    for piece in state.pieces:
+        yield compressor.compress(len(piece).to_bytes(_LENGTH_BYTES) + piece)
+    yield compressor.flush()
+
+
+def in_chunks(data: bytes | bytearray) -> list[bytes]:
+    return [bytes(data[start : start + CHUNK_BYTES]) for start in range(0, len(data), CHUNK_BYTES)]
+
+
+def restore_snapshot(
+    snapshot: Snapshot, poisoned: Collection[int] = (), only: Collection[str] | None = None
+) -> Partition:
+    """Raises if the snapshot is damaged. With `only`, the other managers are left out."""
+    return restore_with_index(snapshot, poisoned, only)[0]
+
+
+def restore_with_index(
+    snapshot: Snapshot, poisoned: Collection[int] = (), only: Collection[str] | None = None
+) -> tuple[Partition, OrderIndex]:
+    """A checkpoint has no index of this kind, nor has a snapshot of the first release: a new one starts."""
     if not snapshot.chunks:
         raise ValueError("a part of it is missing or altered")
     pieces = _pieces(snapshot.chunks)
-    partition = Partition.restore(pieces, poisoned)
+    partition = Partition.restore(pieces if only is None else _of_managers(pieces, only), poisoned)
     # Reading to the end is also what checks zlib's checksum.
-    if next(pieces, None) is not None:
-        raise ValueError("it goes on after its last manager")
+    rest = b"".join(pieces)
     if (partition.next_offset, partition.engine) != (snapshot.offset, snapshot.engine):
         raise ValueError("it does not hold the state that its label names")
-    return partition
+    if rest:
+        return partition, OrderIndex.decode(rest)
+    return partition, OrderIndex(snapshot.offset if partition.managers else 0)
+
+
+def _of_managers(pieces: Iterator[bytes], names: Collection[str]) -> list[bytes]:
+    """After the partition's header, each manager is its own header, its rows, and an empty piece."""
+    header, kept, count = orjson.loads(next(pieces)), [], 0
+    for _ in range(header["managers"]):
+        first = next(pieces)
+        rows = list(takewhile(len, pieces))
+        if orjson.loads(first)["manager"] in names:
+            kept += [first, *rows, b""]
+            count += 1
+    return [orjson.dumps({**header, "managers": count}), *kept]
 
 
 def _pieces(chunks: Iterable[bytes]) -> Iterator[bytes]:

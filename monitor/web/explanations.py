@@ -10,6 +10,7 @@ from aiohttp import web
 
 from monitor.history import explainer
 from monitor.history.explainer import frame
+from monitor.model.journal import JournalError
 from monitor.model.outputs import Json
 from monitor.service.backend import Backend
 from monitor.service.snapshots import Snapshot
@@ -64,11 +65,23 @@ class Explanations:
         async with aclosing(self._backend.snapshots_before(manager, seq)) as snapshots:
             answer: Json = {"needs_earlier": True}
             while "needs_earlier" in answer:
-                answer = await self._ask({"manager": manager, "seq": seq}, await anext(snapshots, None))
+                snapshot = await anext(snapshots, None)
+                if snapshot is None and await self._lacks_start(manager):
+                    advice = "the archive is needed: give its folder to `monitor explain`"
+                    raise Refusal("not_found", f"event {seq} is no longer in the journal, so {advice}")
+                answer = await self._ask({"manager": manager, "seq": seq}, snapshot)
         if "error" in answer:
             raise Refusal("failed", answer["error"])
         explanation: Json | None = answer["explanation"]
         return explanation
+
+    async def _lacks_start(self, manager: str) -> bool:
+        try:
+            async with aclosing(self._backend.records_from(manager, 0)) as pages:
+                await anext(pages, None)
+        except JournalError:
+            return True
+        return False
 
     async def _ask(self, question: Json, snapshot: Snapshot | None) -> Json:
         pipe = asyncio.subprocess.PIPE

@@ -8,6 +8,7 @@ from monitor.cli.options.source import (
     add_format_option,
     add_hash_option,
     add_source_arguments,
+    date,
     named_sources,
     open_history,
     open_source,
@@ -15,6 +16,7 @@ from monitor.cli.options.source import (
     wants_table,
 )
 from monitor.history.audit import audit
+from monitor.history.comparison import DayRange
 from monitor.history.published import FolderOutputs, OutputFiles, Published, holds_outputs
 from monitor.history.sources import Source
 from monitor.model.errors import UserError
@@ -35,6 +37,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=("decisions", "alerts", "rejects"),
         help="compare only these outputs; may be repeated",
     )
+    parser.add_argument("--from", dest="first", type=date, metavar="DATE", help="the first day to audit")
+    parser.add_argument("--to", dest="last", type=date, metavar="DATE", help="the last day to audit")
     add_hash_option(parser)
     parser.add_argument(
         "--wait",
@@ -48,6 +52,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.first and args.last and args.first > args.last:
+        raise UserError(f"--from {args.first} is after --to {args.last}")
     # An empty file after the history says that nothing was published.
     outputs = [
         file for index, file in enumerate(args.files) if holds_outputs(file) or (index and _is_empty(file))
@@ -64,7 +70,7 @@ def run(args: argparse.Namespace) -> int:
         raise UserError(f"{need} an exported journal, and {history.source.name} is not one")
     topics = [topic for topic in OUTPUT_TOPICS if topic.startswith(tuple(args.only or [""]))]
     published = _published(args, live or history.source, [*outputs, *args.outputs], topics)
-    report = audit(history, published, topics, args.hash)
+    report = audit(history, published, topics, args.hash, DayRange(args.first, args.last))
     if wants_table(args):
         from monitor.cli.render.audit import show_audit  # rich takes a while to import.
 

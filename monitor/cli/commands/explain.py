@@ -11,8 +11,7 @@ from monitor.cli.options.source import (
     print_json,
     wants_table,
 )
-from monitor.history.order_timeline import order_stories
-from monitor.model.errors import UserError, quote
+from monitor.history.order_search import latest_story, order_stories, stories_of_date
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,18 +28,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     history = open_history(args)
-    stories = order_stories(history, args.order, args.at)
-    dates = [story["date"] for story in stories]
     if args.date:
-        stories = [story for story in stories if story["date"] == args.date]
-        if not stories:
-            used = ", ".join(filter(None, dates[-10:])) or "no trading day"
-            raise UserError(
-                f"there is no order {quote(args.order)} of {args.date}; that id was used on {used}"
-            )
-    elif not args.all:
-        # A stray cancel or fill on a later date is not what is being asked about.
-        stories = ([story for story in stories if story["fund"]] or stories)[-1:]
+        stories = stories_of_date(history, args.order, args.at, args.date)
+    elif args.all:
+        stories = order_stories(history, args.order, args.at)
+    else:
+        stories = [latest_story(history, args.order, args.at)]
     if not wants_table(args):
         for story in stories:
             print_json(story)

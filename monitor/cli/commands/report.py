@@ -13,6 +13,7 @@ from monitor.files.report.page import render_page
 from monitor.files.report.words import LANGUAGES
 from monitor.files.report.workbook import render_workbook
 from monitor.history.replay import History
+from monitor.history.stretches import Stretch
 from monitor.model.errors import UserError
 
 _RENDERERS = {".xlsx": render_workbook, ".html": render_page, ".htm": render_page}
@@ -56,12 +57,11 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _replay(history: History, date: str | None) -> tuple[Manager, DayLog]:
-    logs: dict[str, DayLog] = {}
-    for manager, event, outputs, entry, *_ in history.steps(date):
-        if date in (None, manager.today):
-            if manager.name not in logs or logs[manager.name].date != manager.today:
-                logs[manager.name] = DayLog(manager.today)
-            logs[manager.name].add(manager.seq, event.fields, entry.received, outputs)
+    logs = _logs(history, date, date)
+    manager = history.manager()
+    # Which day is the latest is known only now, and it may have begun before the last checkpoint.
+    if date is None and manager.today and manager.name not in logs:
+        logs = _logs(history, None, manager.today)
     manager = history.manager()
     if manager.today is None or date not in (None, manager.today):
         before = f"; the last before it is {manager.today}" if manager.today else ""
@@ -69,6 +69,24 @@ def _replay(history: History, date: str | None) -> tuple[Manager, DayLog]:
             f"the history has no day {date}{before}" if date else "the history has no `day` event"
         )
     return manager, logs[manager.name]
+
+
+def _logs(history: History, until: str | None, date: str | None) -> dict[str, DayLog]:
+    """Of each manager's last day, if the replay began before it. The stretches of `date` are all read."""
+    logs: dict[str, DayLog] = {}
+    at_start: dict[str, str | None] = {}
+
+    def needed(stretch: Stretch) -> bool:
+        if date is None and stretch.closing is None:
+            at_start.update({name: stretch.before(name).date for name in stretch.managers})
+        return date is not None and stretch.has_days(date, date, history.chosen)
+
+    for manager, event, outputs, entry, *_ in history.steps(until, needed=needed):
+        if until in (None, manager.today):
+            if manager.name not in logs or logs[manager.name].date != manager.today:
+                logs[manager.name] = DayLog(manager.today)
+            logs[manager.name].add(manager.seq, event.fields, entry.received, outputs)
+    return {name: log for name, log in logs.items() if log.date != at_start.get(name)}
 
 
 def _write(path: Path, content: bytes) -> None:

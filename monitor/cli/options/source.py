@@ -12,6 +12,7 @@ import orjson
 
 from monitor.cli.options.flags import add_kafka_options, add_option, kafka_connection
 from monitor.engine.replay import tune_collector
+from monitor.history.backup.layout import is_archive_folder
 from monitor.history.sources import Source, broker_source, file_source, folder_source
 from monitor.model.dates import Day, read_day
 from monitor.model.errors import InvalidEvent, UserError, quote
@@ -23,7 +24,9 @@ if TYPE_CHECKING:
 
 def add_source_arguments(parser: argparse.ArgumentParser, *, manager: bool = True) -> None:
     """Call it after adding the command's own positional arguments."""
-    what = "events as JSON Lines, or an exported journal; - is standard input (or use --data or --broker)"
+    what = (
+        "events as JSON Lines, an exported journal or its folder; - is standard input (or --data, --broker)"
+    )
     # With nargs="*", argparse would refuse a FILE that comes after a flag.
     parser.add_argument("files", nargs="+", default=[], metavar="FILE", help=what).required = False
     add_option(parser, "--data", metavar="DIR", help="read the journal in this data folder")
@@ -99,7 +102,7 @@ def open_source(args: argparse.Namespace) -> Source:
         return broker_source(kafka_connection(args))
     if chosen == ["--data"]:
         return folder_source(args.data)
-    if len(args.files) == 1 and Path(args.files[0]).is_dir():
+    if len(args.files) == 1 and Path(args.files[0]).is_dir() and not is_archive_folder(Path(args.files[0])):
         return folder_source(args.files[0])
     if chosen:
         return file_source(args.files)

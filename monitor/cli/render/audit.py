@@ -11,6 +11,7 @@ _NOT_COMPARED = {
     "pending": "not stored yet",
     "beyond_replay": "of events later than those replayed",
 }
+_IF_TRIMMED = {"beyond_replay": "of events that were trimmed, or are later than those replayed"}
 
 
 def show_audit(report: Json) -> None:
@@ -45,6 +46,13 @@ def _facts(report: Json) -> Iterator[tuple[str, object]]:
     used = [str(version) for version in sorted(versions) if version <= report["engine_version"]]
     engines = f"engine version{'s' if len(used) > 1 else ''} {', '.join(used)}"
     yield "Replayed", f"{replayed}, with {engines}" if used else "nothing"
+    if "from" in report or "to" in report:
+        yield "Days", f"{report.get('from', 'the first')} to {report.get('to', 'the last')}"
+    if "checkpoints" in report:
+        yield "Checked", counted(report["checkpoints"], "checkpoint")
+    if "trimmed" in report:
+        cuts = [f"partition {cut['partition']} before offset {cut['before']}" for cut in report["trimmed"]]
+        yield "Only in the archive", cuts
     if report["refused_events"]:
         yield "Refused", f"{counted(report['refused_events'], 'event')} on which the engine fails"
     yield (
@@ -61,7 +69,7 @@ def _facts(report: Json) -> Iterator[tuple[str, object]]:
             "Not compared",
             [
                 f"{counted(comparison[key], 'output')} {why}"
-                for key, why in _NOT_COMPARED.items()
+                for key, why in (_NOT_COMPARED | (_IF_TRIMMED if "trimmed" in report else {})).items()
                 if comparison[key]
             ],
         )
@@ -70,4 +78,6 @@ def _facts(report: Json) -> Iterator[tuple[str, object]]:
 def _hash_note(report: Json) -> str:
     if not report["hash_checked"]:
         return "not checked: give the copy that was kept apart with --hash"
+    if later := report.get("records_after_hash"):
+        return f"later than the one given, which vouches for all but the last {counted(later, 'record')}"
     return "NOT the one given" if "wrong_hash" in report["finding_counts"] else "the same as the one given"

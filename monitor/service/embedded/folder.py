@@ -3,7 +3,7 @@
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 import orjson
@@ -12,28 +12,42 @@ from monitor.model.errors import UserError
 
 DEFAULT_FOLDER = "monitor-data"
 DATABASE = "monitor.db"
+LOCK = "lock"
 
-_LOCK = "lock"
 _SERVICE = "service.json"
 _LOCK_WAIT_SECONDS = 1  # `running_service` holds it for a moment.
 
 
+class Locked(Exception):
+    """Another process has the folder."""
+
+
 @contextmanager
-def claim(folder: Path, url: str) -> Iterator[None]:
+def exclusive(folder: Path) -> Iterator[None]:
     """Makes the folder if need be. The system frees the lock when the process ends, however it ends."""
-    try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        # SQLite's own file lock, which works on every system that the database does.
-        lock = sqlite3.connect(folder / _LOCK, timeout=_LOCK_WAIT_SECONDS, isolation_level=None)
-    except (OSError, sqlite3.Error) as error:
-        raise _unusable(folder, error) from None
-    with closing(lock):
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with ExitStack() as stack:
         try:
+            # SQLite's own file lock, which works on every system that the database does.
+            lock = sqlite3.connect(folder / LOCK, timeout=_LOCK_WAIT_SECONDS, isolation_level=None)
+            stack.callback(lock.close)
             lock.execute("PRAGMA journal_mode = OFF")
             lock.execute("BEGIN EXCLUSIVE")
+        except sqlite3.Error as error:
+            raise (Locked() if _is_busy(error) else OSError(None, str(error))) from None
+        yield
+
+
+@contextmanager
+def claim(folder: Path, url: str) -> Iterator[None]:
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(exclusive(folder))
             (folder / _SERVICE).write_bytes(orjson.dumps({"pid": os.getpid(), "url": url}))
-        except (OSError, sqlite3.Error) as error:
-            raise (_taken(folder) if _is_busy(error) else _unusable(folder, error)) from None
+        except Locked:
+            raise _taken(folder) from None
+        except OSError as error:
+            raise _unusable(folder, error) from None
         try:
             yield
         finally:
@@ -43,7 +57,7 @@ def claim(folder: Path, url: str) -> Iterator[None]:
 def running_service(folder: Path) -> str | None:
     """The URL of the process that holds the folder. One that was killed may have left its own behind."""
     try:
-        with closing(sqlite3.connect(read_only(folder / _LOCK), uri=True, timeout=0)) as lock:
+        with closing(sqlite3.connect(read_only(folder / LOCK), uri=True, timeout=0)) as lock:
             lock.execute("PRAGMA schema_version")
     except sqlite3.Error as error:
         if _is_busy(error):

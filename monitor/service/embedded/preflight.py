@@ -24,6 +24,8 @@ async def prepare_journal(storage: SqliteStorage) -> int:
 
 
 async def _first_version(storage: SqliteStorage) -> int:
+    if checkpoints := await storage.query(storage.reader.checkpoints):
+        return checkpoints[-1].engine
     for _, data in await storage.query(storage.reader.records_page, 0, 1):
         if isinstance(mark := journal.decode(data), Mark):
             return mark.engine

@@ -6,15 +6,18 @@ Each query is short: a long one would keep the service's write-ahead log from be
 import os
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 from zlib import crc32
+
+import orjson
 
 from monitor.model.errors import UserError
 from monitor.model.journal import JournalError
 from monitor.model.output_kinds import DECISIONS
 from monitor.service.backend import Cursor, OutputPosition, PublishedOutput, Selection
+from monitor.service.checkpoints import Checkpoint
 from monitor.service.embedded.folder import DATABASE, read_only
 from monitor.service.embedded.schema import check_format
 from monitor.service.replica import JournalRecord
@@ -49,7 +52,7 @@ class FolderReader:
             self._connection = sqlite3.connect(uri, uri=True, check_same_thread=False)
         try:
             with self._reading():
-                check_format(self._connection, path)
+                self._has_checkpoints = check_format(self._connection, path) > 1
             ends = "SELECT outputs_end, (SELECT coalesce(max(offset) + 1, 0) FROM journal) FROM progress"
             [(self.outputs_end, self.end)] = self._rows(ends)
         except UserError:
@@ -86,6 +89,10 @@ class FolderReader:
                 if len(rows) >= PAGE_ROWS or size >= _PAGE_BYTES:
                     break
         return rows
+
+    def journal_start(self) -> int:
+        """The records before it were trimmed."""
+        return int(self._rows("SELECT journal_start FROM trimmed")[0][0]) if self._has_checkpoints else 0
 
     def records(self, start: int = 0, stop: int | None = None) -> Iterator[JournalRecord]:
         stop = self.end if stop is None else stop
@@ -142,8 +149,44 @@ class FolderReader:
         ]
 
     def offset_of_decision(self, manager: str, seq: int) -> int | None:
+        """For an event with no decision of its own, the last offset of its day, if that is over."""
         query = "SELECT offset FROM outputs WHERE manager = ? AND topic = ? AND seq = ?"
-        return next((offset for [offset] in self._rows(query, manager, DECISIONS, seq)), None)
+        for [offset] in self._rows(query, manager, DECISIONS, seq):
+            return int(offset)
+        return next((c.offset - 1 for c in self.checkpoints() if c.standing(manager).seq >= seq), None)
+
+    def checkpoints(self) -> list[Checkpoint]:
+        """From the lowest offset up, without those whose label is damaged."""
+        query = "SELECT crc32, CAST(label AS BLOB) FROM checkpoints ORDER BY offset"
+        rows = self._rows(query) if self._has_checkpoints else []
+        return [checkpoint for row in rows if (checkpoint := _label(*row))]
+
+    def checkpoint_state(self, checkpoint: Checkpoint) -> Snapshot:
+        return Snapshot(checkpoint.offset, checkpoint.engine, self._chunks(checkpoint, "state"))
+
+    def checkpoint_index(self, checkpoint: Checkpoint) -> bytes:
+        return b"".join(self._chunks(checkpoint, "index"))
+
+    def _chunks(self, checkpoint: Checkpoint, part: str) -> list[bytes]:
+        query = (
+            "SELECT CAST(data AS BLOB) FROM checkpoint_chunks WHERE offset = ? AND part = ? ORDER BY number"
+        )
+        return [data for [data] in self._rows(query, checkpoint.offset, part)]
+
+    def snapshot_offsets(self) -> list[int]:
+        return [offset for [offset] in self._rows("SELECT offset FROM snapshots")]
+
+    def restart_points(self, highest: int) -> Iterator[Snapshot]:
+        """The snapshots and checkpoints that the journal goes on from, from that offset down."""
+        points = [(offset, None) for offset in self.snapshot_offsets()]
+        start = self.journal_start()
+        for offset, checkpoint in sorted(
+            [*points, *((each.offset, each) for each in self.checkpoints())], key=lambda point: -point[0]
+        ):
+            if start <= offset <= highest:
+                state = self.checkpoint_state(checkpoint) if checkpoint else self.snapshot_up_to(offset)
+                if state and state.offset == offset:  # Or the service has just dropped it.
+                    yield state
 
     def snapshots(self) -> Iterator[Snapshot]:
         """From the highest offset down."""
@@ -160,3 +203,10 @@ class FolderReader:
         )
         rows = self._rows(query, highest)
         return Snapshot(rows[0][0], rows[0][1], [data for *_, data in rows if data]) if rows else None
+
+
+def _label(checksum: int, label: bytes) -> Checkpoint | None:
+    with suppress(ValueError):
+        if crc32(label) == checksum:
+            return Checkpoint.from_fields(orjson.loads(label))
+    return None

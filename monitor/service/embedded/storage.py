@@ -2,19 +2,22 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncGenerator, Callable, Sequence
+from collections.abc import AsyncGenerator, Awaitable, Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from monitor.engine.partition import Applied
+from monitor.model.journal import JournalError
 from monitor.service.backend import DiskFull
+from monitor.service.checkpoints import Checkpoint
 from monitor.service.embedded.reader import FolderReader
 from monitor.service.embedded.writer import OutputRow, Writer, output_rows
 from monitor.service.health import Health
 from monitor.service.replica import JournalRecord
-from monitor.service.snapshots import Snapshot
+from monitor.service.snapshots import Snapshot, in_chunks
 
 RETRY_SECONDS = 1
 _ANY_OFFSET = 2**63 - 1
@@ -80,21 +83,31 @@ class SqliteStorage:
             await self.append([])
 
     async def read(self, start: int, stop: int) -> AsyncGenerator[list[JournalRecord]]:
+        if start < (first := await self.query(self.reader.journal_start)):
+            raise JournalError(
+                f"the journal lacks offset {start}: what came before {first} is in the archive"
+            )
         while page := await self.query(self.reader.records_page, start, stop):
             yield page
             start = page[-1][0] + 1
 
     async def snapshots(self, highest: int = _ANY_OFFSET) -> AsyncGenerator[Snapshot]:
-        while snapshot := await self.query(self.reader.snapshot_up_to, highest):
+        points = self.reader.restart_points(highest)
+        while snapshot := await self.query(next, points, None):
             yield snapshot
-            highest = snapshot.offset - 1
 
     async def save(self, snapshot: Snapshot) -> None:
+        await self._with_room(partial(self._save, snapshot))
+
+    async def save_checkpoint(self, checkpoint: Checkpoint, state: Snapshot, index: bytes) -> None:
+        await self._with_room(partial(self._save_checkpoint, checkpoint, state, index))
+
+    async def _with_room(self, save: Callable[[], Awaitable[None]]) -> None:
         """On a full disk it waits for room, unless the service is stopping."""
         while True:
             try:
                 if self.stopping or not self.full:
-                    return await self._save(snapshot)
+                    return await save()
             except DiskFull:
                 if self.stopping:
                     raise
@@ -111,3 +124,10 @@ class SqliteStorage:
         for number, chunk in enumerate(snapshot.chunks):
             await self.write(self.writer.put_chunk, snapshot.offset, number, chunk)
         await self.write(self.writer.finish_snapshot, snapshot, date.today().isoformat())
+
+    async def _save_checkpoint(self, checkpoint: Checkpoint, state: Snapshot, index: bytes) -> None:
+        await self.store_outputs()
+        for part, chunks in (("state", state.chunks), ("index", in_chunks(index))):
+            for number, chunk in enumerate(chunks):
+                await self.write(self.writer.put_checkpoint_chunk, checkpoint.offset, part, number, chunk)
+        await self.write(self.writer.finish_checkpoint, checkpoint)

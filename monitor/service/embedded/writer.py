@@ -7,18 +7,24 @@ from itertools import chain
 from pathlib import Path
 from zlib import crc32
 
+import orjson
+
 from monitor.engine.partition import Applied
+from monitor.engine.versions import FIRST_VERSION
 from monitor.model.errors import UserError
 from monitor.service.backend import DiskFull, position_of
+from monitor.service.checkpoints import Checkpoint
 from monitor.service.embedded.folder import DATABASE
-from monitor.service.embedded.schema import TABLES, check_format, is_blank
+from monitor.service.embedded.schema import FORMAT, check_format, is_blank, migration_from
 from monitor.service.replica import JournalRecord
 from monitor.service.snapshots import Snapshot
 
 KEPT_SNAPSHOTS = 3
-KEPT_DAYS = 30  # The last snapshot of each is kept too, so that an explanation replays a day at most.
+# The first release took no checkpoints, so its last snapshot of each of so many days stays until a trim.
+KEPT_DAYS = 30
 
-_ROWS_IN_STATEMENT = 1000
+_MOST_VARIABLES = 999  # In one statement, before SQLite 3.32.
+_TRIMMED_AT_A_TIME = 2000  # Records. The service's commits wait for each such transaction.
 _BALLAST_BYTES = 1024 * 1024
 _LOG_BYTES = 16 * 1024 * 1024
 
@@ -54,9 +60,7 @@ class Writer:
 
     def _prepare(self) -> None:
         connection = self._connection
-        blank = is_blank(connection)
-        if not blank:
-            check_format(connection, self._path)
+        found = 0 if is_blank(connection) else check_format(connection, self._path)
         for setting in (
             "journal_mode = WAL",
             "synchronous = FULL",
@@ -64,8 +68,8 @@ class Writer:
             f"journal_size_limit = {_LOG_BYTES}",
         ):
             connection.execute(f"PRAGMA {setting}")
-        if blank:
-            connection.executescript(f"BEGIN; {TABLES} COMMIT;")
+        if found < FORMAT:
+            connection.executescript(migration_from(found))
 
     def close(self) -> None:
         self._connection.close()
@@ -88,8 +92,9 @@ class Writer:
 
     def _insert(self, table: str, rows: Sequence[Sequence[object]]) -> None:
         # Not executemany, which would queue for the interpreter's lock once for every row.
-        for start in range(0, len(rows), _ROWS_IN_STATEMENT):
-            some = rows[start : start + _ROWS_IN_STATEMENT]
+        count = _MOST_VARIABLES // len(rows[0]) if rows else 1
+        for start in range(0, len(rows), count):
+            some = rows[start : start + count]
             marks = ",".join([f"({','.join('?' * len(some[0]))})"] * len(some))
             self._connection.execute(f"INSERT INTO {table} VALUES {marks}", list(chain.from_iterable(some)))
 
@@ -126,11 +131,50 @@ class Writer:
             connection.execute(
                 "DELETE FROM snapshots WHERE "
                 "offset NOT IN (SELECT offset FROM snapshots ORDER BY offset DESC LIMIT ?) AND "
-                "offset NOT IN (SELECT max(offset) FROM snapshots GROUP BY saved_on ORDER BY 1 DESC LIMIT ?)",
-                (KEPT_SNAPSHOTS, KEPT_DAYS),
+                "offset NOT IN (SELECT max(offset) FROM snapshots WHERE engine = ? "
+                "GROUP BY saved_on ORDER BY 1 DESC LIMIT ?)",
+                (KEPT_SNAPSHOTS, FIRST_VERSION, KEPT_DAYS),
             )
             connection.execute(
                 "DELETE FROM snapshot_chunks WHERE offset NOT IN (SELECT offset FROM snapshots)"
+            )
+
+    def put_checkpoint_chunk(self, offset: int, part: str, number: int, data: bytes) -> None:
+        with self._transaction() as connection:
+            if number == 0:  # A damaged or unfinished one may have had this offset.
+                connection.execute(
+                    "DELETE FROM checkpoint_chunks WHERE offset = ? AND part = ?", (offset, part)
+                )
+            self._insert("checkpoint_chunks", [(offset, part, number, data)])
+
+    def finish_checkpoint(self, checkpoint: Checkpoint) -> None:
+        label = orjson.dumps(checkpoint.fields())
+        with self._transaction() as connection:
+            connection.execute(
+                "REPLACE INTO checkpoints VALUES (?, ?, ?)", (checkpoint.offset, crc32(label), label)
+            )
+
+    def start_journal_at(self, offset: int) -> None:
+        """From now on nothing before it is read. `free_some` then deletes it."""
+        with self._transaction() as connection:
+            connection.execute("UPDATE trimmed SET journal_start = max(journal_start, ?)", [offset])
+            connection.execute("DELETE FROM snapshots WHERE offset < ?", [offset])
+
+    def free_some(self) -> bool:
+        """Whether there was any left to delete. Checkpoints keep their labels and indexes."""
+        start = "(SELECT journal_start FROM trimmed)"
+        batches = (
+            ("journal", f"offset < {start}", _TRIMMED_AT_A_TIME),
+            ("checkpoint_chunks", f"offset < {start} AND part = 'state'", 1),
+            ("snapshot_chunks", f"offset < {start}", 1),
+        )
+        with self._transaction() as connection:
+            return any(
+                connection.execute(
+                    f"DELETE FROM {table} WHERE rowid IN (SELECT rowid FROM {table} WHERE {old} LIMIT ?)",
+                    [count],
+                ).rowcount
+                for table, old, count in batches
             )
 
     def hand_over(self, mark: JournalRecord, snapshot: Snapshot, today: str) -> None:

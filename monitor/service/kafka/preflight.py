@@ -14,7 +14,8 @@ from monitor.engine.versions import ENGINE_VERSION
 from monitor.model import journal
 from monitor.model.errors import UserError
 from monitor.model.journal import JournalError, Mark
-from monitor.service.kafka.storage import Shelf
+from monitor.service.checkpoints import Checkpoint
+from monitor.service.kafka.storage import Manifest, Shelf, read_catalogue
 
 log = logging.getLogger(__name__)
 
@@ -43,6 +44,7 @@ async def prepare_journal(
     """
     topic, count = connection.topic("journal"), counts["journal"]
     async with open_reader(connection) as reader:
+        await _check_not_grown(connection, reader, count)
         unmarked = [
             number for number in range(count) if not await _is_marked(connection, reader, number, counts)
         ]
@@ -54,16 +56,25 @@ async def prepare_journal(
         log.info("marked the journal for engine version %d", ENGINE_VERSION, extra={"partitions": unmarked})
 
 
+async def _check_not_grown(connection: Connection, reader: TopicReader, count: int) -> None:
+    """Trimming takes the opening marks, which have the first count. But by then no partition is empty."""
+    places = [TopicPartition(connection.topic("journal"), number) for number in range(count)]
+    bounds = [await reader.bounds(where) for where in places]
+    if any(first for first, _ in bounds) and not bounds[-1][1]:
+        raise resized_journal(connection, sum(end > 0 for _, end in bounds), count)
+
+
 async def _is_marked(
     connection: Connection, reader: TopicReader, number: int, counts: Mapping[str, int]
 ) -> bool:
     """Whether it has a mark of this version or a later one. Raises if it has lost records or was resized."""
-    latest = None
+    latest: Manifest | Checkpoint | None = None
     if number < counts["snapshots"]:
-        shelf = await Shelf.read(
-            reader, TopicPartition(connection.topic("snapshots"), number), 1, whole=False
-        )
-        latest = max(shelf.manifests, default=None)
+        place = TopicPartition(connection.topic("snapshots"), number)
+        shelf = await Shelf.read(reader, place, 1, whole=False)
+        points: list[Manifest | Checkpoint] = [*shelf.manifests]
+        points += (await read_catalogue(reader, place)).checkpoints
+        latest = max(points, key=lambda point: point.offset, default=None)
     # After the snapshots, or another worker's newest might seem to lie past the end.
     where = TopicPartition(connection.topic("journal"), number)
     first, end = await reader.bounds(where)

@@ -1,10 +1,11 @@
 """A partition's journal and snapshots on Kafka.
 
 A snapshot is its chunks, keyed OFFSET/SHA256, and then its manifest, keyed OFFSET/manifest. They go to the
-partition of the snapshots topic that has the journal partition's number.
+partition of the snapshots topic that has the journal partition's number. Its checkpoints are there too:
+see `catalogue`.
 """
 
-from collections.abc import AsyncGenerator
+from collections.abc import AsyncGenerator, Callable
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -15,12 +16,16 @@ from monitor.broker.connection import Connection
 from monitor.broker.publisher import Publisher
 from monitor.broker.reader import TopicReader, open_reader
 from monitor.engine.versions import ENGINE_VERSION
+from monitor.service.checkpoints import Checkpoint
+from monitor.service.kafka.catalogue import ROOT_KEY, Catalogue
 from monitor.service.replica import JournalRecord
 from monitor.service.snapshots import Snapshot
 
 MANIFEST_FORMAT = 1
 KEPT_SNAPSHOTS = 3
 _LARGEST_WINDOW_RECORDS = 128
+# With a snapshot lacking, as after a crash in a save, a search would go on through every day's checkpoint.
+_MOST_PASSED_BYTES = 256 * 1024 * 1024
 
 
 class Manifest(NamedTuple):
@@ -56,14 +61,26 @@ class Shelf:
         self.values: dict[bytes, bytes | None] = {}  # The newest for each key. None is a tombstone.
         self.manifests: list[Manifest] = []  # From the highest offset down, whichever was written last.
         self.unreadable: list[int] = []  # The offsets of damaged manifests.
+        self.roots: list[bytes] = []  # Of the catalogue of checkpoints, newest first.
+        self._passed_bytes = 0
 
     @classmethod
     async def read(cls, reader: TopicReader, where: TopicPartition, snapshots: int, whole: bool) -> "Shelf":
         """Goes back until it has the manifests of so many snapshots, and if `whole` their chunks."""
+        return await cls._read_until(reader, where, 32 if whole else 1, lambda s: s._has(snapshots, whole))
+
+    @classmethod
+    async def read_root(cls, reader: TopicReader, where: TopicPartition) -> "Shelf":
+        """A root comes with each checkpoint and each later manifest, so it is near the end or nowhere."""
+        return await cls._read_until(reader, where, 2, lambda s: bool(s.roots) or len(s.manifests) > 1)
+
+    @classmethod
+    async def _read_until(
+        cls, reader: TopicReader, where: TopicPartition, window: int, enough: Callable[["Shelf"], bool]
+    ) -> "Shelf":
         shelf = cls()
         first, stop = await reader.bounds(where)
-        window = 32 if whole else 1
-        while stop > first and not shelf._has(snapshots, whole):
+        while stop > first and not enough(shelf):
             start = max(first, stop - window)
             records = [record async for batch in reader.read(where, start, stop) for record in batch]
             for record in reversed(records):
@@ -73,7 +90,11 @@ class Shelf:
         return shelf
 
     def add(self, key: bytes, value: bytes | None) -> None:
+        if key == ROOT_KEY and value:
+            self.roots.append(value)
         offset = _offset_of(key)
+        if offset is None:
+            self._passed_bytes += len(value or b"")
         if offset is None or key in self.values:
             return
         self.values[key] = value
@@ -84,6 +105,8 @@ class Shelf:
                 self.unreadable.append(offset)
 
     def _has(self, snapshots: int, whole: bool) -> bool:
+        if self.roots and self._passed_bytes > _MOST_PASSED_BYTES:
+            snapshots = 0
         return len(self.manifests) >= snapshots and not (
             whole
             and any(
@@ -98,8 +121,12 @@ class Shelf:
         return Snapshot(manifest.offset, manifest.engine, chunks if intact else [])
 
 
+async def read_catalogue(reader: TopicReader, where: TopicPartition) -> Catalogue:
+    return await Catalogue.read(reader, where, (await Shelf.read_root(reader, where)).roots)
+
+
 class KafkaStorage:
-    """Reads one partition's journal, and saves and prunes its snapshots."""
+    """Reads one partition's journal, and saves and prunes its snapshots and checkpoints."""
 
     def __init__(self, connection: Connection, number: int, outputs: Publisher, bulk: Publisher) -> None:
         self._connection = connection
@@ -108,19 +135,51 @@ class KafkaStorage:
         self._outputs = outputs
         self._bulk = bulk  # A connection of its own, so that no decision waits behind a chunk.
         self._keys: set[bytes] = set()  # Those known to be on the shelf.
+        self._catalogue: Catalogue | None = None  # Read before the first save.
 
     async def read(self, start: int, stop: int) -> AsyncGenerator[list[JournalRecord]]:
         async with open_reader(self._connection) as reader:
             async for records in reader.read(self._journal, start, stop):
                 yield [(record.offset, record.value or b"") for record in records]
 
-    async def snapshots(self) -> AsyncGenerator[Snapshot]:
+    def snapshots(self) -> AsyncGenerator[Snapshot]:
+        return self._restart_points(lambda _: True)
+
+    def snapshots_before(self, manager: str, seq: int) -> AsyncGenerator[Snapshot]:
+        """Without those that a checkpoint shows to be later than that event."""
+        return self._restart_points(lambda checkpoint: checkpoint.standing(manager).seq < seq)
+
+    async def _restart_points(self, is_early: Callable[[Checkpoint], bool]) -> AsyncGenerator[Snapshot]:
         async with open_reader(self._connection) as reader:
             shelf = await Shelf.read(reader, self._shelf, KEPT_SNAPSHOTS, whole=True)
+            catalogue = await Catalogue.read(reader, self._shelf, shelf.roots)
+            first, _ = await reader.bounds(self._journal)
         self._keys |= {key for key, value in shelf.values.items() if value is not None}
         unreadable = [Manifest(offset, ENGINE_VERSION, []) for offset in shelf.unreadable]
-        for manifest in sorted(shelf.manifests + unreadable, reverse=True):
-            yield shelf.snapshot(manifest)
+        too_late = min((each.offset for each in catalogue.checkpoints if not is_early(each)), default=None)
+        trimmed = first if any(each.offset == first for each in catalogue.checkpoints) else 0
+        points: list[Manifest | Checkpoint] = [*shelf.manifests, *unreadable, *catalogue.checkpoints]
+        for point in sorted(points, key=lambda point: -point.offset):
+            if point.offset < trimmed or (too_late is not None and point.offset >= too_late):
+                continue
+            if isinstance(point, Manifest):
+                yield shelf.snapshot(point)
+            else:
+                async with open_reader(self._connection) as reader:
+                    state = await catalogue.state_of(reader, point)
+                yield state
+
+    async def save_checkpoint(self, checkpoint: Checkpoint, state: Snapshot, index: bytes) -> None:
+        await self._outputs.flush()
+        async with open_reader(self._connection) as reader:
+            # Read each time: a worker that was fenced may have added to it since.
+            catalogue = await read_catalogue(reader, self._shelf)
+            if self._catalogue and self._catalogue.latest_offset > catalogue.latest_offset:
+                catalogue = self._catalogue
+            first, _ = await reader.bounds(self._journal)
+            await catalogue.add(reader, self._bulk, checkpoint, state, index)
+            await catalogue.drop_states_before(first, self._bulk)
+        self._catalogue = catalogue
 
     async def save(self, snapshot: Snapshot) -> None:
         # 1. A restart from this snapshot will not make the earlier outputs again, so publish them first.
@@ -132,7 +191,12 @@ class KafkaStorage:
         for chunk in snapshot.chunks:
             hashes.append(sha256(chunk).hexdigest())
             await self._put(_key(snapshot.offset, hashes[-1]), chunk)
-        # 4. The manifest, which makes the snapshot count.
+        # 4. The root of the checkpoints again, so that no reader has to search for it.
+        if self._catalogue is None:
+            async with open_reader(self._connection) as reader:
+                self._catalogue = await read_catalogue(reader, self._shelf)
+        self._catalogue.send_root(self._bulk)
+        # 5. The manifest, which makes the snapshot count.
         manifest = Manifest(snapshot.offset, snapshot.engine, hashes)
         value = orjson.dumps({"format": MANIFEST_FORMAT, **manifest._asdict()})
         await self._put(_key(snapshot.offset, "manifest"), value)

@@ -1,5 +1,6 @@
 """A data folder that an older release left, whole or by a crash."""
 
+import re
 import tarfile
 
 import pytest
@@ -9,6 +10,7 @@ from monitor.engine.versions import ENGINE_VERSION
 from monitor.model import journal
 from monitor.service.embedded.reader import FolderReader
 from monitor.service.embedded.writer import Writer
+from monitor.service.order_index import OrderIndex
 from monitor.service.snapshots import take_snapshot
 from tests.service.embedded.test_survival import alter, refusal
 from tests.support.events import fill, journal_of, opening, order, probe
@@ -108,7 +110,7 @@ def test_three_releases_each_take_over_from_a_crash_and_the_earlier_ones_then_re
             server.release = releases[number]
             server.start().kill()
             server.release = releases[number - 1]
-            assert "run the newer release" in refusal(server)
+            assert re.search("run (a|the) newer release", refusal(server))
             server.release = releases[number]
             server.start().post([order(f"o{number}", 100_000)])
             decisions += server.post([probe(f"p{number}")])[:1]
@@ -130,12 +132,13 @@ async def test_the_first_release_passes_over_a_snapshot_that_this_one_takes_of_i
     partition = Partition()
     for record in records:
         partition.apply(*record)
-    snapshot = await take_snapshot(partition)
+    snapshot = await take_snapshot(partition, OrderIndex(0))
     (tmp_path / "data").mkdir()
     writer = Writer(tmp_path / "data")
     writer.append(records)
     writer.put_chunk(snapshot.offset, 0, *snapshot.chunks)
     writer.finish_snapshot(snapshot, "2026-03-03")
+    writer._connection.execute("PRAGMA user_version = 1")  # So that it gets as far as the snapshot.
     writer.close()
     with Server(tmp_path, release=first_release(tmp_path)) as server:
         assert restored_from(server) == [0]
