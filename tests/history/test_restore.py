@@ -165,3 +165,14 @@ def test_only_the_stopped_original_folder_shows_that_a_load_is_a_move(monitor, t
     away.rename(server.data)
     assert is_move("whole.jsonl")
     assert not is_move("whole.jsonl")  # The journal has gone on where it was moved to.
+
+
+def test_a_folder_of_segments_is_loaded_under_an_earlier_exports_hash(monitor, archive, tmp_path):
+    start = seal(tmp_path / "start.jsonl", marked((2, opening("north"))))
+    kept = monitor("journal", "export", start, "--archive", "segments").out.strip()
+    assert monitor("journal", "export", archive, "--archive", "segments").status == 0
+    load = ("journal", "load", "segments", "--data", "a", "--before", WRONG, "--hash")
+    assert "final hash" in monitor(*load, "0" * 64).err
+    result = monitor(*load, kept)
+    assert "the last 11 records" in result.err
+    assert restored(monitor, "a")[0] == f"north:g{generation_of(result)}:8:0"

@@ -2,12 +2,14 @@
 
 import argparse
 import os
+import sys
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from monitor.cli.options.flags import add_kafka_options, kafka_connection
 from monitor.cli.options.source import add_hash_option, moment
+from monitor.history.archive import Archive
 from monitor.history.sources import file_source
 from monitor.model.errors import UserError, quote
 from monitor.model.wire import DEFAULT_MANAGER
@@ -25,7 +27,7 @@ def add_action(actions: "argparse._SubParsersAction[argparse.ArgumentParser]") -
         "restore an export into an empty journal, on Kafka or in a data folder, before the service starts"
     )
     load = actions.add_parser("load", help=summary, description=summary)
-    load.add_argument("file", metavar="FILE", help="an exported journal; - is standard input")
+    load.add_argument("file", metavar="FILE", help="an archive, as a folder or a file; - is standard input")
     add_hash_option(load)
     load.add_argument(
         "--move",
@@ -73,8 +75,8 @@ def _load(args: argparse.Namespace) -> int:
         raise UserError("--left-out goes with --before")
     stops = find_stops(archive, args.before)
     contents = Contents(archive, {manager: stop.offset for manager, stop in stops.items()})
-    if args.hash and archive.final_hash != args.hash:
-        raise UserError(f"the final hash of {archive.name} is {archive.final_hash}, not {args.hash}")
+    if args.hash:
+        _check_hash(archive, args.hash)
     if args.left_out:
         _write_left_out(args.left_out, contents)
     with opening as destination:
@@ -85,6 +87,15 @@ def _load(args: argparse.Namespace) -> int:
         print(f"{quote(manager)} stops before event {stop.seq}, {event}: {count:,} left out.")
     _tell(destination.name, loaded)
     return 0
+
+
+def _check_hash(archive: Archive, kept_hash: str) -> None:
+    """A folder may have grown since the hash was kept."""
+    later = archive.records_after(kept_hash)
+    if later is None:
+        raise UserError(f"the final hash of {archive.name} is {archive.final_hash}, not {kept_hash}")
+    if later:
+        print(f"monitor: warning: that hash does not vouch for the last {later:,} records", file=sys.stderr)
 
 
 def _destination(args: argparse.Namespace) -> "AbstractContextManager[Destination]":
