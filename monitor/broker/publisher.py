@@ -72,7 +72,7 @@ class Publisher:
         for (topic, partition), records in queues.items():
             batch = producer.create_batch()
             for key, value, trace in records:
-                headers = [(TRACE_HEADER, trace)] if trace else ()
+                headers = [(TRACE_HEADER, trace)] if trace else []
                 # An empty batch takes a record of any size.
                 while batch.append(key=key, value=value, timestamp=None, headers=headers) is None:
                     await (await producer.send_batch(batch, topic, partition=partition))
