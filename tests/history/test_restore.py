@@ -9,6 +9,7 @@ import pytest
 
 from monitor.history.archive import write_archive
 from monitor.history.load.folder import FolderJournal
+from monitor.history.sources import folder_source
 from monitor.model import journal, wire
 from monitor.model.journal import CLOCK_SOURCE, Entry, Mark
 from monitor.rules.shipped import attachments_for
@@ -16,6 +17,7 @@ from tests.history.test_across_versions import marked
 from tests.history.test_archive import seal
 from tests.support.events import RECEIVED, entry, fill, opening, order
 from tests.support.releases import left_behind
+from tests.support.schemas import faults
 from tests.support.server import Server
 
 WRONG = "2026-03-13"
@@ -56,6 +58,15 @@ def test_each_restore_has_its_own_generation_and_keeps_all_earlier_ids(monitor, 
     original, once, twice = (outputs_of(monitor, source) for source in (archive, "a", "c"))
     assert once[: len(original)] == original and twice[: len(once)] == once == outputs_of(monitor, "d")
     assert restored(monitor, "c")[2:] == [f"north:g{first + 1}:12:0", f"south:g{first + 1}:9:0"]
+
+
+def test_a_restores_records_and_alerts_suit_their_schemas(monitor, archive):
+    monitor("journal", "load", archive, "--data", "a")
+    headers = [orjson.loads(data.partition(b"\n")[0]) for *_, data in folder_source("a").records(None)]
+    alerts = [each for each in monitor("replay", "a").lines if ":g" in each["id"]]
+    assert {each["kind"] for each in alerts} == {"restored", "order_invalidated"}
+    assert [fault for each in headers for fault in faults("internal/journal-header", each)] == []
+    assert [fault for each in alerts for fault in faults("outputs/alert", each)] == []
 
 
 def test_the_first_releases_outputs_keep_their_bytes(monitor, save):

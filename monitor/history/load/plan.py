@@ -31,7 +31,6 @@ class Archived(NamedTuple):
     """An entry that the engine was given."""
 
     offset: int
-    stretch: _Stretch
     entry: Entry
     event: wire.Decoded
 
@@ -48,8 +47,10 @@ class Routed(NamedTuple):
     is_mark: bool = False
 
 
-def archived(archive: Archive, stretches: set[_Stretch] | None = None) -> Iterator[Archived]:
-    """It reads and checks the whole archive, and adds each stretch that it meets to `stretches`."""
+def archived(
+    archive: Archive, met: set[_Stretch] | None = None, only: _Stretch | None = None
+) -> Iterator[Archived]:
+    """It reads and checks the whole archive, and adds each stretch to `met`."""
     partitions: defaultdict[int, Partition] = defaultdict(Partition)
     for number, offset, data in archive.records():
         partition = partitions[number]
@@ -60,10 +61,10 @@ def archived(archive: Archive, stretches: set[_Stretch] | None = None) -> Iterat
         except JournalError as error:
             raise JournalError(f"{archive.name}, partition {number}: {error}") from None
         stretch = _Stretch(partition.generation, partition.engine)
-        if stretches is not None:
-            stretches.add(stretch)
-        if entry is not None:
-            yield Archived(offset, stretch, entry, wire.decode(entry.raw))
+        if met is not None:
+            met.add(stretch)
+        if entry is not None and only in (None, stretch):
+            yield Archived(offset, entry, wire.decode(entry.raw))
     for partition in partitions.values():
         if partition.halted:
             raise JournalError(f"{archive.name} ends in events that were never applied: {partition.halted}")
@@ -137,8 +138,8 @@ class Plan(NamedTuple):
         return found
 
     def _entries_in(self, stretch: _Stretch) -> Iterator[tuple[str, Entry]]:
-        for each in archived(self.contents.archive):
-            if each.stretch == stretch and not each.is_left_out(self.contents.stops):
+        for each in archived(self.contents.archive, only=stretch):
+            if not each.is_left_out(self.contents.stops):
                 yield each.event.manager, each.entry
 
 
