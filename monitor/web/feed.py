@@ -14,8 +14,18 @@ from aiohttp import web
 from monitor.engine.partition import Applied
 from monitor.model.errors import UserError, quote, suggest
 from monitor.model.journal import partition_of
+from monitor.model.output_ids import Generation
 from monitor.model.output_kinds import ALERTS, OUTPUT_TOPICS, topics_named
-from monitor.service.backend import LAST_PLACE, Backend, Cursor, PublishedOutput, Selection, position_of
+from monitor.service.backend import (
+    LAST_PLACE,
+    Backend,
+    Cursor,
+    PublishedOutput,
+    Selection,
+    cursor_text,
+    position_of,
+    read_cursor,
+)
 from monitor.service.kafka.roster import Peer
 from monitor.service.worker import Worker
 from monitor.web.access import Directory, limit_of, manager_name, view
@@ -36,23 +46,14 @@ _MOST_CATCH_UPS = 12
 _KEEP_UP_SECONDS = 0.5  # A stream that takes longer over a page gives its reader back.
 _BACKLOG_BYTES = 1024 * 1024  # A reader that falls further behind is served from storage.
 
-# An output's id, or `end` in place of its last number. The time that may follow speeds up a search of Kafka.
-_CURSOR = re.compile(r":([0-9]{1,18}):([0-9]{1,9}|end)(?:@([0-9]{1,15}))?\Z")
 _TYPE = re.compile(rb'\{"type":"(\w+)"')
 
 
-def _read_cursor(text: str, seq: int) -> Cursor:
-    found = _CURSOR.search(text)
-    if found is None:
-        raise Refusal("bad_request", f"{quote(text)} is no id of an output, or of a message of the stream")
-    if int(found[1]) > seq:
-        raise Refusal("bad_request", f"{quote(text)} is from another journal: this manager is at seq {seq}")
-    return Cursor((int(found[1]), LAST_PLACE if found[2] == "end" else int(found[2])), int(found[3] or 0))
-
-
-def _cursor_text(manager: str, cursor: Cursor) -> str:
-    (seq, place), at_ms = cursor
-    return f"{manager}:{seq}:{'end' if place == LAST_PLACE else place}" + (f"@{at_ms}" if at_ms else "")
+def _read_cursor(text: str, manager: str, generations: Sequence[Generation], seq: int) -> Cursor:
+    try:
+        return read_cursor(text, manager, generations, seq)
+    except UserError as error:
+        raise Refusal("bad_request", str(error)) from None
 
 
 def _now_ms() -> int:
@@ -92,12 +93,12 @@ class Feed:
         now = Cursor((manager.seq, LAST_PLACE), _now_ms())
         until = now.position
         if before := request.query.get("before"):
-            seq, place = _read_cursor(before, manager.seq).position
+            seq, place = _read_cursor(before, manager.name, manager.generations, manager.seq).position
             until = (seq, place - 1)
         async with self._searches:
             found = await self._backend.latest(Selection(manager.name, topics, until), limit)
         bodies = [orjson.Fragment(each.body) for each in found]
-        return view(manager, outputs=bodies, cursor=_cursor_text(manager.name, now))
+        return view(manager, outputs=bodies, cursor=cursor_text(now, manager.name, manager.generations))
 
     async def stream(self, request: web.Request, caller: Caller) -> web.StreamResponse:
         """It may wait for a manager's first event."""
@@ -124,7 +125,7 @@ class Feed:
     ) -> None:
         stream = _Stream(self._worker, self._backend, name, topics, response, self._catch_ups)
         if after := request.headers.get("Last-Event-ID") or request.query.get("after"):
-            stream.cursor = _read_cursor(after, stream.cursor.position[0])
+            stream.resume_after(after)
         await stream.run(request)
 
     async def _pass(self, request: web.Request, response: web.StreamResponse, name: str, peer: Peer) -> None:
@@ -162,7 +163,15 @@ class _Stream:
         self._woken = asyncio.Event()
         self._response = response
         self._catch_ups = catch_ups
-        self.cursor = Cursor((self._seq(), LAST_PLACE), _now_ms())
+        self._cursor = Cursor((self._seq(), LAST_PLACE), _now_ms())
+
+    def resume_after(self, text: str) -> None:
+        generations = self._replica.partition.generations_of(self._manager)
+        self._cursor = _read_cursor(text, self._manager, generations, self._seq())
+
+    def _label(self) -> bytes:
+        generations = self._replica.partition.generations_of(self._manager)
+        return cursor_text(self._cursor, self._manager, generations).encode()
 
     def _seq(self) -> int:
         manager = self._replica.partition.managers.get(self._manager)
@@ -172,7 +181,7 @@ class _Stream:
         unsubscribe = self._worker.subscribe(self._collect)
         try:
             await self._response.prepare(request)
-            await self._response.write(b"id: %s\n\n" % _cursor_text(self._manager, self.cursor).encode())
+            await self._response.write(b"id: %s\n\n" % self._label())
             # Stop if the partition was lost, even if it is back: outputs may have been made meanwhile.
             while self._worker.replicas.get(self._replica.number) is self._replica and self._replica.live:
                 await self._pass_on()
@@ -197,11 +206,11 @@ class _Stream:
 
     async def _catch_up(self) -> None:
         selection = Selection(self._manager, self._topics, (self._seq(), LAST_PLACE))
-        if self.cursor.position >= selection.until:
+        if self._cursor.position >= selection.until:
             return
         sending: asyncio.Task[None] | None = None
         try:
-            async with self._catch_ups, aclosing(self._backend.since(selection, self.cursor)) as pages:
+            async with self._catch_ups, aclosing(self._backend.since(selection, self._cursor)) as pages:
                 async for page in pages:
                     sending = asyncio.create_task(self._send(page))
                     if not (await asyncio.wait([sending], timeout=_KEEP_UP_SECONDS))[0]:
@@ -217,10 +226,9 @@ class _Stream:
     async def _send(self, outputs: list[PublishedOutput]) -> None:
         messages = []
         for cursor, body in outputs:
-            if cursor.position > self.cursor.position and (kind := _TYPE.match(body)):
-                self.cursor = cursor
-                label = _cursor_text(self._manager, cursor).encode()
-                messages.append(b"id: %s\nevent: %s\ndata: %s\n\n" % (label, kind[1], body))
+            if cursor.position > self._cursor.position and (kind := _TYPE.match(body)):
+                self._cursor = cursor
+                messages.append(b"id: %s\nevent: %s\ndata: %s\n\n" % (self._label(), kind[1], body))
         await write_in_slices(self._response, b"".join(messages))
 
     def _collect(self, done: list[Applied], _again: bool) -> None:

@@ -147,6 +147,7 @@ class Front:
         traffic.end_streams()
         for task in others:
             task.cancel()
+        await traffic.room.all_sent(_LAST_SECONDS)
         await self._runner.cleanup()
         if traffic.roster:
             await traffic.relay.close()

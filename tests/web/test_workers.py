@@ -4,6 +4,7 @@ import json
 import signal
 import socket
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from itertools import count
 from types import SimpleNamespace
 
@@ -28,15 +29,20 @@ def served_by(server):
     return sorted(row["manager"] for row in server.get("/v1/managers")["managers"] if row["here"])
 
 
-def share(*servers):
-    def partitions(server):
-        return [each["partitions"] for each in server.logged("the engine was assigned")][-1:]
+@contextmanager
+def sharing(*servers):
+    """Starts them side by side, and waits until two of them have half of the partitions each."""
 
     def is_shared():
-        held = [each for server in servers for each in partitions(server)]
-        return sorted(map(len, held)) == [2, 2] and all(server.is_ready() for server in servers)
+        ready = all(server.is_ready() for server in servers)
+        held = [each for server in servers for each in server.logged("the engine was assigned")[-1:]]
+        return ready and [len(each["partitions"]) for each in held] == [2, 2]
 
-    wait_until(is_shared, "the workers to share the partitions")
+    with ExitStack() as stack:
+        for server in servers:
+            stack.callback(server.launch().kill)
+        wait_until(is_shared, "the workers to share the partitions")
+        yield servers
 
 
 def new_neighbour(name):
@@ -46,11 +52,9 @@ def new_neighbour(name):
 async def test_any_worker_answers_any_call_also_while_the_owner_leaves(connection, tmp_path):
     settings = {"broker": connection.broker, "prefix": connection.prefix}
     with (
-        Server(tmp_path, **settings) as first,
-        Server(tmp_path, **settings) as second,
+        sharing(Server(tmp_path, **settings), Server(tmp_path, **settings)) as (first, second),
         Rig(connection, tmp_path) as rig,
     ):
-        share(first, second)
         # No manager has had an event, so no heartbeat names an owner. Their lines take turns.
         events = [event for same in zip(*map(opening, MANAGERS), strict=True) for event in same]
         events += [order(f"o{n}", 150_000, manager=name) for n in range(3) for name in MANAGERS]
@@ -111,13 +115,8 @@ def test_a_sequencer_passes_calls_on_over_https_and_outwaits_an_owner_that_hangs
         certificate = make_certificate(tmp_path, name, "DNS:monitor.example")
         return Server(tmp_path, broker=connection.broker, prefix=connection.prefix, role=role, **certificate)
 
-    with (
-        worker("front", "sequencer") as front,
-        worker("a", "engine") as hung,
-        worker("b", "engine") as heir,
-        ThreadPoolExecutor() as pool,
-    ):
-        share(hung, heir)
+    workers = worker("front", "sequencer"), worker("a", "engine"), worker("b", "engine")
+    with sharing(*workers) as (front, hung, heir), ThreadPoolExecutor() as pool:
         front.post([event for each in MANAGERS for event in opening(each)])
         name = served_by(hung)[0]
         make_certificate(tmp_path, "a", "DNS:monitor.example")

@@ -54,6 +54,10 @@ class Link(asyncio.Protocol):
     def held_bytes(self) -> int:
         return self.unsent_bytes + (self._body.total_bytes if self._body else 0)
 
+    @property
+    def is_sending(self) -> bool:
+        return bool(self._transport and self._transport.get_write_buffer_size())
+
     def wait_for(self, awaited: Awaited | None) -> None:
         self._awaited, self._since = awaited, monotonic()
 

@@ -87,6 +87,12 @@ class Room:
         self._strangers.discard(link)
         self._callers.discard(link)
 
+    async def all_sent(self, seconds: float) -> None:
+        """The end of a long answer may still be in this process when its call is over."""
+        deadline = monotonic() + seconds
+        while any(link.is_sending for link in self._callers) and monotonic() < deadline:  # noqa: ASYNC110
+            await asyncio.sleep(_POLL_SECONDS)
+
     def free_files(self) -> None:
         """For when something else has used up the reserve."""
         if not self._thin(self._strangers):
