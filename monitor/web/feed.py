@@ -3,10 +3,10 @@
 import asyncio
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import aclosing
 from functools import partial
-from time import time
+from time import monotonic, time
 
 import orjson
 from aiohttp import web
@@ -29,7 +29,7 @@ from monitor.service.backend import (
 from monitor.service.kafka.roster import Peer
 from monitor.service.worker import Worker
 from monitor.web.access import Directory, limit_of, manager_name, view
-from monitor.web.connections.links import write_in_slices
+from monitor.web.connections.links import SLICE_BYTES, write_in_slices
 from monitor.web.dispatcher import Dispatcher
 from monitor.web.errors import Refusal
 from monitor.web.relay import NoAnswer, NotTaken
@@ -43,7 +43,8 @@ _SILENCE_SECONDS = 4 * KEEP_ALIVE_SECONDS
 # On Kafka each reader of past outputs has sockets and buffers of its own, so only so many run at once.
 _MOST_SEARCHES = 4
 _MOST_CATCH_UPS = 12
-_KEEP_UP_SECONDS = 0.5  # A stream that takes longer over a page gives its reader back.
+_KEEP_UP_SECONDS = 0.25  # A stream that takes longer over a slice gives its reader and its page back.
+_TURN_SECONDS = 5  # So does any that has had it this long, if others are waiting.
 _BACKLOG_BYTES = 1024 * 1024  # A reader that falls further behind is served from storage.
 
 _TYPE = re.compile(rb'\{"type":"(\w+)"')
@@ -163,6 +164,7 @@ class _Stream:
         self._woken = asyncio.Event()
         self._response = response
         self._catch_ups = catch_ups
+        self._writing: asyncio.Task[None] | None = None
         self._cursor = Cursor((self._seq(), LAST_PLACE), _now_ms())
 
     def resume_after(self, text: str) -> None:
@@ -187,49 +189,58 @@ class _Stream:
                 await self._pass_on()
         finally:
             unsubscribe()
+            if self._writing and not self._writing.cancel() and not self._writing.cancelled():
+                self._writing.exception()  # Or asyncio would log that the client had gone.
 
     async def _pass_on(self) -> None:
         self._woken.clear()
         backlog, self._backlog, self._backlog_bytes = self._backlog, [], 0
         if backlog is None:
-            await self._catch_up()
+            if not await self._catch_up():
+                self._backlog = None
+            if self._writing:
+                await self._writing
         elif backlog:
             at_ms = _now_ms()
-            await self._send(
-                [PublishedOutput(Cursor(position_of(body) or (0, 0), at_ms), body) for body in backlog]
-            )
+            made = (PublishedOutput(Cursor(position_of(body) or (0, 0), at_ms), body) for body in backlog)
+            for messages in self._slices(made):
+                await write_in_slices(self._response, messages)
         else:
             try:
                 await asyncio.wait_for(self._woken.wait(), KEEP_ALIVE_SECONDS)
             except TimeoutError:
                 await self._response.write(b": keep-alive\n\n")
 
-    async def _catch_up(self) -> None:
+    async def _catch_up(self) -> bool:
+        """False if it stopped part of the way."""
         selection = Selection(self._manager, self._topics, (self._seq(), LAST_PLACE))
         if self._cursor.position >= selection.until:
-            return
-        sending: asyncio.Task[None] | None = None
-        try:
-            async with self._catch_ups, aclosing(self._backend.since(selection, self._cursor)) as pages:
-                async for page in pages:
-                    sending = asyncio.create_task(self._send(page))
-                    if not (await asyncio.wait([sending], timeout=_KEEP_UP_SECONDS))[0]:
-                        self._backlog = None
-                        break
-                    sending.result()
-            if sending:
-                await sending
-        finally:
-            if sending:
-                sending.cancel()
+            return True
+        async with self._catch_ups, aclosing(self._backend.since(selection, self._cursor)) as pages:
+            turn_ends = monotonic() + _TURN_SECONDS
+            async for page in pages:
+                for messages in self._slices(page):
+                    # In a task, since a write that is cancelled spoils the connection.
+                    self._writing = asyncio.create_task(write_in_slices(self._response, messages))
+                    if not (await asyncio.wait([self._writing], timeout=_KEEP_UP_SECONDS))[0]:
+                        return False
+                    self._writing.result()
+                    if self._catch_ups.locked() and monotonic() > turn_ends:
+                        return False
+        return True
 
-    async def _send(self, outputs: list[PublishedOutput]) -> None:
-        messages = []
+    def _slices(self, outputs: Iterable[PublishedOutput]) -> Iterator[bytes]:
+        """Whole messages. The cursor is at the end of the latest slice."""
+        messages = bytearray()
         for cursor, body in outputs:
             if cursor.position > self._cursor.position and (kind := _TYPE.match(body)):
                 self._cursor = cursor
-                messages.append(b"id: %s\nevent: %s\ndata: %s\n\n" % (self._label(), kind[1], body))
-        await write_in_slices(self._response, b"".join(messages))
+                messages += b"id: %s\nevent: %s\ndata: %s\n\n" % (self._label(), kind[1], body)
+                if len(messages) >= SLICE_BYTES:
+                    yield bytes(messages)
+                    messages.clear()
+        if messages:
+            yield bytes(messages)
 
     def _collect(self, done: list[Applied], _again: bool) -> None:
         if self._backlog is None:

@@ -18,6 +18,7 @@ from monitor.model.outputs import Json
 from monitor.model.traces import TRACE_HEADER
 from monitor.service.kafka.roster import Peer, WorkerRoster
 from monitor.web.access import bearer_token, trace_of
+from monitor.web.connections.links import SLICE_BYTES
 from monitor.web.errors import STATUS_OF_CODE, Refusal
 from monitor.web.underway import Underway, cut
 
@@ -90,7 +91,9 @@ class Relay:
         self.underway = Underway()
         self._roster = roster
         self._session = aiohttp.ClientSession(
-            connector=aiohttp.TCPConnector(limit=0), cookie_jar=aiohttp.DummyCookieJar()
+            connector=aiohttp.TCPConnector(limit=0),
+            cookie_jar=aiohttp.DummyCookieJar(),
+            read_bufsize=SLICE_BYTES,
         )
 
     async def close(self) -> None:

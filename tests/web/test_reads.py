@@ -1,3 +1,4 @@
+import time
 from urllib.parse import quote
 
 import pytest
@@ -166,3 +167,13 @@ def test_an_order_system_hears_no_breach_alerts(firm):
         assert "breach_opened" in [each["kind"] for each in firm.post(fill("f", 500_000))]
         firm.post(order("a"))
         assert next(messages)[1]["kind"] == "order_blocked"
+
+
+@in_both_modes
+def test_a_stream_that_stalls_while_it_catches_up_misses_nothing(firm):
+    start = firm.get("/v1/outputs")["cursor"]
+    made = firm.post(*[{"type": "nonsense", "pad": "x" * 3000}] * 600)
+    with firm.stream(after=start) as messages:
+        time.sleep(0.6)  # Long enough to lose its reader of past outputs.
+        made += firm.post(order("a"))
+        assert [next(messages)[1] for _ in made] == made

@@ -4,8 +4,8 @@ import json
 import signal
 import socket
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
-from itertools import count
+from contextlib import ExitStack, closing, contextmanager
+from itertools import count, takewhile
 from types import SimpleNamespace
 
 import pytest
@@ -18,7 +18,7 @@ from monitor.web.relay import PASSED_HEADER, why_unfit
 from tests.support.events import opening, order, replayed
 from tests.support.processes import wait_until
 from tests.support.rig import Rig
-from tests.support.server import Server, make_certificate
+from tests.support.server import TOKENS, Server, as_lines, make_certificate
 from tests.web.fixtures import TRACE
 from tests.web.test_openapi import OPERATIONS
 
@@ -96,10 +96,19 @@ async def test_any_worker_answers_any_call_also_while_the_owner_leaves(connectio
             made = second.post([order("b", 10**6, manager=name), order("c", manager=name)])
             cursor, output = next(messages)
             assert output == made[0]
-            second.process.terminate()
-            for n in count():
-                if second.process.poll() is not None:
-                    break
+            with closing(second.connect()) as kept_alive:
+                kept_alive.connect()
+                second.process.terminate()
+                # The worker that is leaving answers too, if need be through the one that takes over.
+                for n in count():
+                    line = as_lines([order(f"k{n}", instrument="GOV", manager=name)])
+                    kept_alive.request(
+                        "POST", "/v1/events", line, {"Authorization": f"Bearer {TOKENS['oms']}"}
+                    )
+                    made += json.load(response := kept_alive.getresponse())["outputs"]
+                    if response.will_close:
+                        break
+            for n in takewhile(lambda _: second.process.poll() is None, count()):
                 made += first.post([order(f"d{n}", instrument="GOV", manager=name)])
             heard = [output for _, output in messages]
         assert heard == made[1 : len(heard) + 1] and second.process.returncode == 0
