@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-_DAY_MS = 24 * 60 * 60 * 1000
+DAY_MS = 24 * 60 * 60 * 1000
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def declared_topics() -> dict[str, Topic]:
             description=entry["description"],
             kind=entry["kind"],
             partitions=entry["partitions"],
-            retention_ms=entry["retention_days"] * _DAY_MS if "retention_days" in entry else -1,
+            retention_ms=entry["retention_days"] * DAY_MS if "retention_days" in entry else -1,
             settings={key: str(value) for key, value in kinds[entry["kind"]].items()},
             writers=tuple(entry["writers"]),
             readers=tuple(entry["readers"]),

@@ -3,13 +3,13 @@
 import asyncio
 import logging
 from collections.abc import Callable
-from contextlib import suppress
 
 import orjson
-from aiokafka import AIOKafkaConsumer, TopicPartition, errors
+from aiokafka import TopicPartition, errors
 
-from monitor.broker.clients import new_producer
+from monitor.broker.clients import new_consumer, stop_client
 from monitor.broker.connection import Connection
+from monitor.broker.sender import Sender
 from monitor.broker.topics import partition_counts
 from monitor.client.answers import GateError, Outage
 from monitor.model.errors import UserError
@@ -37,13 +37,11 @@ class KafkaTransport:
         self._listening: asyncio.Task[None] | None = None
 
     async def start(self, on_decision: Callable[[Json], None] | None) -> None:
-        self._producer = new_producer(self._connection)
-        self._consumer = AIOKafkaConsumer(
-            **self._connection.client_options(), enable_auto_commit=False, auto_offset_reset="latest"
-        )
+        self._sender = Sender(self._connection)
+        self._consumer = new_consumer(self._connection, enable_auto_commit=False, auto_offset_reset="latest")
         try:
             self._counts = await partition_counts(self._connection, [*OMS_TOPICS, DECISIONS])
-            await self._producer.start()
+            await self._sender.start()
             await self._consumer.start()
             where = TopicPartition(self._connection.topic(DECISIONS), self._partition(DECISIONS))
             self._consumer.assign([where])
@@ -99,16 +97,15 @@ class KafkaTransport:
     async def send(self, topic: str, raw: bytes) -> None:
         name, key = self._connection.topic(topic), self._manager.encode()
         try:
-            await self._producer.send_and_wait(name, raw, key, self._partition(topic))
+            await self._sender.send(topic, self._partition(topic), key, raw)
         except errors.TopicAuthorizationFailedError:
             raise GateError(str(self._connection.not_allowed(f"write to {name}"))) from None
+        except (errors.MessageSizeTooLargeError, errors.RecordListTooLargeError):
+            raise GateError(str(self._connection.too_large(topic))) from None
         except errors.KafkaError as error:
             raise Outage(str(self._connection.failure(error))) from None
 
     async def close(self) -> None:
         if self._listening:
             self._listening.cancel()
-        # With the broker away, an idempotent producer would wait for ever, and a consumer's `stop` may raise.
-        stops = [asyncio.create_task(client.stop()) for client in (self._producer, self._consumer)]
-        with suppress(TimeoutError):
-            await asyncio.wait_for(asyncio.gather(*stops, return_exceptions=True), _CLOSE_SECONDS)
+        await asyncio.gather(self._sender.close(), stop_client(self._consumer, _CLOSE_SECONDS))

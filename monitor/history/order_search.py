@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from monitor.history.order_timeline import StoryKey, OrderStory, StoryReader, asks
+from monitor.history.order_timeline import OrderStory, StoryKey, StoryReader, asks
 from monitor.history.replay import History, Moment
 from monitor.history.stores import warn
 from monitor.model.dates import FIRST_DAY, Day

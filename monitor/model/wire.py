@@ -25,6 +25,7 @@ CLOCK_ON = "clock"
 BY_CLOCK = "clock"  # The `source` of the clock's own events, and for a `day` the text of that note.
 TICK = "tick"  # A `day` that is an event only if its manager is due for it.
 UNLISTED_MANAGER = "unlisted_manager"
+NO_ROOM = "no_room"  # The journal's limit in bytes, which the event exceeded. Only its names were kept.
 
 # It starts with the colon, which is far quicker to search for.
 _SPACE_BEFORE_COLON = re.compile(rb":(?<=\s:)")

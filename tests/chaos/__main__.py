@@ -10,15 +10,20 @@ from statistics import median
 
 from tests.chaos.endurance import run_endurance
 from tests.chaos.run import run_chaos
+from tests.support.kafka import Cluster
 
 RESUME_SECONDS = 10
+HUNG_BROKER_SECONDS = 15
 KILLS = ("kill_sequencer", "kill_engine", "damage_snapshot")
 
 say = partial(print, flush=True)
 
 
 def chaos(folder, args):
-    report = run_chaos(folder, args.seed, args.rounds, args.events, args.rate, args.events_a_day, say)
+    with Cluster(folder / "kafka", size=3) as cluster:
+        report = run_chaos(
+            cluster, folder, args.seed, args.rounds, args.events, args.rate, args.events_a_day, say
+        )
     faults = sum(map(len, report.resume_seconds.values()))
     say(f"\n{report.events:,} events and {faults} faults, with seed {args.seed}")
     for name, count in report.discrepancies.items():
@@ -34,6 +39,11 @@ def chaos(folder, args):
     return {
         "nothing lost or conflicting": not any(report.discrepancies.values()),
         f"decisions within {RESUME_SECONDS} s of a worker's kill -9": worst_kill <= RESUME_SECONDS,
+        f"decisions within {HUNG_BROKER_SECONDS} s of the leaders that replace a hung broker": max(
+            report.resume_seconds["hang_leader"]
+        )
+        <= HUNG_BROKER_SECONDS,
+        "no worker exited by itself": not report.own_exits,
     }
 
 
@@ -53,7 +63,7 @@ def main():
     parts = {"chaos": chaos, "endurance": endurance}
     parser = argparse.ArgumentParser(prog="python -m tests.chaos", description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--rounds", type=int, default=5, help="of seven faults each")
+    parser.add_argument("--rounds", type=int, default=5, help="each with every fault")
     parser.add_argument("--events", type=int, default=200_000, help="at least")
     parser.add_argument("--rate", type=int, default=300, help="events a second")
     parser.add_argument("--events-a-day", type=int, default=10_000, help="a worker remembers two days'")

@@ -2,15 +2,28 @@
 
 import asyncio
 import time
+from dataclasses import replace
 
 from aiokafka import TopicPartition
+from aiokafka.conn import create_conn
+from aiokafka.protocol.metadata import MetadataRequest
 
 from monitor.broker.reader import open_reader
+from monitor.client import Gate
 from monitor.model.journal import partition_of
 from monitor.service.kafka.storage import Shelf
+from tests.support.dawn import Dawn
+from tests.support.events import fill, probe
+from tests.support.fixtures import create_topics
 from tests.support.processes import wait_until
+from tests.support.rig import Rig
 
 ROLES = ("both", "engine", "sequencer")
+OUTSIDER = "outsider"  # The Python client's manager, whose events are not among those sent.
+
+
+def leader_of(admin, topic, partition=0):
+    return admin.list_topics(topic, timeout=60).topics[topic].partitions[partition].leader
 
 
 class Fleet:
@@ -19,6 +32,7 @@ class Fleet:
     def __init__(self, rig, cluster, client, managers, rng):
         self.rig, self.cluster, self.client, self.managers, self.rng = rig, cluster, client, managers, rng
         self.own_exits = []
+        self.wrong_at_dawn = []
         self.workers = {}
         for role in ROLES:
             self.start(role)
@@ -42,6 +56,13 @@ class Fleet:
     def settle(self):
         self.wait(lambda: all(each.get("/readyz")[0] == 200 for each in self.workers.values()), "the workers")
         self.resumed(time.monotonic())
+
+    def wait_for_replicas(self):
+        def in_sync():
+            topics = self.rig.admin.list_topics(timeout=60).topics.values()
+            return all(len(each.isrs) == 3 for topic in topics for each in topic.partitions.values())
+
+        self.wait(in_sync, "the replicas to catch up")
 
     def reader_of(self, topic, partition):
         """The role of the worker that has this partition."""
@@ -105,17 +126,79 @@ def restart_leader(fleet):
     topic, number = fleet.rng.choice(
         [("journal", fleet.busy_partition()), ("orders", 0), ("trades", 0), ("decisions", 0)]
     )
-    name = rig.connection.topic(topic)
-    node = fleet.cluster.node(rig.admin.list_topics(name, timeout=60).topics[name].partitions[number].leader)
+    node = fleet.cluster.node(leader_of(rig.admin, rig.connection.topic(topic), number))
     node.kill()
     seconds = fleet.resumed(time.monotonic())
     node.start()
+    fleet.wait_for_replicas()
+    return seconds
 
-    def in_sync():
-        topics = rig.admin.list_topics(timeout=60).topics.values()
-        return all(len(partition.isrs) == 3 for each in topics for partition in each.partitions.values())
 
-    fleet.wait(in_sync, "the replicas to catch up")
+def hang_leader(fleet):
+    """Counted from when Kafka has new leaders, until the Python client too has an answer."""
+    rig = fleet.rig
+    orders = rig.connection.topic("orders")
+    node = fleet.cluster.node(leader_of(rig.admin, orders))
+    witness = next(each for each in fleet.cluster.nodes if each is not node)
+
+    async def has_new_leader():
+        link = await create_conn("127.0.0.1", witness.port)
+        try:
+            return node.id not in [broker[0] for broker in (await link.send(MetadataRequest([]))).brokers]
+        finally:
+            link.close()
+
+    async def hang():
+        async with Gate.kafka(rig.connection, manager=OUTSIDER, timeout=120) as gate:
+            assert not (await gate.check(probe("before"))).timed_out
+            node.freeze()
+            frozen_at, asking = time.monotonic(), asyncio.create_task(gate.check(probe("during")))
+            async with asyncio.timeout(120):
+                while not await has_new_leader():  # noqa: ASYNC110
+                    await asyncio.sleep(0.1)
+            elected_at = time.monotonic()
+            assert not (await asking).timed_out
+            answered_at = time.monotonic()
+        # A client that starts now has the hung broker among its bootstrap servers.
+        async with Gate.kafka(rig.connection, manager=OUTSIDER, timeout=120) as gate:
+            assert not (await gate.check(probe("new"))).timed_out
+        return frozen_at, elected_at, answered_at
+
+    try:
+        frozen_at, elected_at, answered_at = asyncio.run(hang())
+        seconds = max(frozen_at + fleet.resumed(frozen_at), answered_at) - elected_at
+    finally:
+        node.wake()
+    fleet.wait_for_replicas()
+    return seconds
+
+
+def open_transaction(fleet):
+    """Counted from its end. The reckoning finds any order that has overtaken a fill behind it."""
+    producer = fleet.rig.open_transaction("trades", [fill("never", manager=fleet.managers[0])])
+    sequencer = fleet.workers[fleet.reader_of("orders", 0)]
+    sequencer.not_ready_because("transaction open")
+    producer.abort_transaction(90)
+    return fleet.resumed(time.monotonic())
+
+
+def outage_across_dawn(fleet):
+    """The fleet's dates are made up, so this takes a deployment of its own, with the clock on."""
+    dawn = Dawn()
+    connection = replace(fleet.rig.connection, prefix=f"dawn{time.monotonic_ns()}")
+    create_topics(connection, journal_partitions=1)
+    with Rig(connection, fleet.rig.folder) as rig:
+        rig.send(dawn.evening())
+        worker = rig.serve()
+        rig.wait_for("decisions", request="old", verdict="pass")
+        worker.kill()
+        rig.send(dawn.morning())
+        since = time.monotonic()
+        for role in ("sequencer", "engine"):
+            rig.serve(role=role, **dawn.settings)
+        rig.wait_for("decisions", request="beyond")
+        seconds = time.monotonic() - since
+        fleet.wrong_at_dawn += dawn.wrong(rig.outputs("decisions") + rig.outputs("rejects"))
     return seconds
 
 
@@ -146,5 +229,8 @@ FAULTS = (
     freeze_engine,
     remove_and_add_worker,
     restart_leader,
+    hang_leader,
+    open_transaction,
+    outage_across_dawn,
     damage_snapshot,
 )

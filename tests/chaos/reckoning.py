@@ -5,9 +5,14 @@ from collections import Counter, defaultdict
 import orjson
 
 
-def discrepancies(sent, applied, published):
-    """Counts, all zero after a sound run. `published` holds (topic, body) pairs."""
-    sources = Counter((each.entry.topic, each.entry.offset) for each in applied)
+def discrepancies(sent, applied, published, outsider=None):
+    """Counts, all zero after a sound run. `published` holds (topic, body) pairs.
+
+    The `outsider` is a manager whose events another client sent.
+    """
+    sources = Counter(
+        (each.entry.topic, each.entry.offset) for each in applied if each.event.manager != outsider
+    )
     journalled = {(each.entry.topic, each.entry.offset): each.entry.raw for each in applied}
     expected = {(output.topic, output.body) for each in applied for output in each.outputs}
     outputs = [orjson.loads(body) for _, body in published]

@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 from monitor.broker.connection import Connection
 from monitor.broker.reader import read_journal
-from tests.chaos.faults import FAULTS, Fleet
+from tests.chaos.faults import FAULTS, OUTSIDER, Fleet
 from tests.chaos.reckoning import discrepancies
 from tests.chaos.traffic import Client, setup, trading_days
 from tests.support.events import probe
 from tests.support.fixtures import create_topics
-from tests.support.kafka import Cluster
 from tests.support.processes import wait_until
 from tests.support.rig import OUTPUT_TOPICS, Rig
 
@@ -31,32 +30,31 @@ class Report(NamedTuple):
     own_exits: list[str]  # The last words of workers that nobody killed.
 
 
-def run_chaos(folder, seed, rounds, events, rate, events_a_day, say=lambda _: None):
+def run_chaos(cluster, folder, seed, rounds, events, rate, events_a_day, say=lambda _: None):
     """Each round has every fault once, in a seeded order. Traffic goes on until there are enough events."""
     rng, seconds = random.Random(seed), defaultdict(list)
-    with Cluster(folder / "kafka", size=3) as cluster:
-        connection = Connection(cluster.address, "chaos")
-        create_topics(connection)
-        with Rig(connection, folder) as rig:
-            client = Client(rig, trading_days(seed, MANAGERS, events_a_day), rate)
-            fleet = Fleet(rig, cluster, client, MANAGERS, rng)
-            for event in (event for manager in MANAGERS for event in setup(manager)):
-                client.send(event)
-                client.flush()
-                time.sleep(0.001)
-            for worker in fleet.workers.values():
-                worker.ready()
-            client.start()
-            try:
+    connection = Connection(cluster.address, "chaos")
+    create_topics(connection)
+    with Rig(connection, folder) as rig:
+        client = Client(rig, trading_days(seed, MANAGERS, events_a_day), rate)
+        fleet = Fleet(rig, cluster, client, MANAGERS, rng)
+        for event in (event for manager in MANAGERS for event in setup(manager)):
+            client.send(event)
+            client.flush()
+            time.sleep(0.001)
+        for worker in fleet.workers.values():
+            worker.ready()
+        client.start()
+        try:
+            fleet.settle()
+            for fault in (fault for _ in range(rounds) for fault in rng.sample(FAULTS, len(FAULTS))):
+                seconds[fault.__name__].append(fault(fleet))
+                say(f"{fault.__name__}: decisions resumed in {seconds[fault.__name__][-1]:.1f} s")
                 fleet.settle()
-                for fault in (fault for _ in range(rounds) for fault in rng.sample(FAULTS, len(FAULTS))):
-                    seconds[fault.__name__].append(fault(fleet))
-                    say(f"{fault.__name__}: decisions resumed in {seconds[fault.__name__][-1]:.1f} s")
-                    fleet.settle()
-                wait_until(lambda: len(client.sent) >= events, "the traffic", timeout=events / rate + 90)
-            finally:
-                client.finish()
-            return _report(rig, client, fleet, dict(seconds))
+            wait_until(lambda: len(client.sent) >= events, "the traffic", timeout=events / rate + 90)
+        finally:
+            client.finish()
+        return _report(rig, client, fleet, dict(seconds))
 
 
 def _report(rig, client, fleet, seconds):
@@ -73,7 +71,10 @@ def _report(rig, client, fleet, seconds):
     entries = sum(b'"mark"' not in stored.data[:20] for stored in read_journal(rig.connection))
     return Report(
         events=len(client.sent),
-        discrepancies=discrepancies(client.sent, applied, published),
+        discrepancies={
+            **discrepancies(client.sent, applied, published, OUTSIDER),
+            "wrong after an outage across 06:00": len(fleet.wrong_at_dawn),
+        },
         resume_seconds=seconds,
         longest_wait_seconds=max(at - client.asked_at[order] for order, at in client.answered_at.items()),
         journal_repeats=entries - len(applied),

@@ -105,6 +105,12 @@ class Node:
             self.process.kill()
             self.process.wait()
 
+    def freeze(self):
+        self.process.send_signal(signal.SIGSTOP)
+
+    def wake(self):
+        self.process.send_signal(signal.SIGCONT)
+
     def restart(self):
         self.kill()
         self.start()

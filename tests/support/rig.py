@@ -14,7 +14,7 @@ from pathlib import Path
 
 import orjson
 from confluent_kafka import OFFSET_BEGINNING, Consumer, Producer, TopicPartition
-from confluent_kafka.admin import AdminClient
+from confluent_kafka.admin import AdminClient, AlterConfigOpType, ConfigEntry, ConfigResource
 from prometheus_client.parser import text_string_to_metric_families
 
 from monitor.broker.reader import read_journal
@@ -28,14 +28,15 @@ _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 class Service:
-    """One worker. Its settings go in as MONITOR_* variables."""
+    """One worker. Its settings go in as MONITOR_* variables, beside any `others`."""
 
-    def __init__(self, connection, folder, variant=None, release=CHECKOUT, **settings):
+    def __init__(self, connection, folder, variant=None, release=CHECKOUT, others=(), **settings):
         self.address = f"127.0.0.1:{free_port()}"
         self.log = Path(folder) / f"serve-{time.monotonic_ns()}.log"
         settings = {"prefix": connection.prefix, "listen": self.address, "clock": "off", **settings}
         variables = {name: value for name, value in os.environ.items() if not name.startswith("MONITOR_")}
         variables |= {f"MONITOR_{name.upper()}": str(value) for name, value in settings.items()}
+        variables |= dict(others)
         module = ["tests.support.variant", variant] if variant else ["monitor"]
         command = [sys.executable, "-m", *module, "serve", "--broker", connection.broker]
         with self.log.open("w") as log:
@@ -110,7 +111,7 @@ class Rig:
     def __init__(self, connection, folder):
         self.connection = connection
         self.services = []
-        self._folder = folder
+        self.folder = folder
         self._client = {"bootstrap.servers": connection.broker, "log_level": 0}
         self.producer = self.new_producer()
         self.admin = AdminClient(self._client)
@@ -134,8 +135,33 @@ class Rig:
         return Consumer({**self._client, **settings, "fetch.wait.max.ms": 50})
 
     def serve(self, variant=None, **settings):
-        self.services.append(Service(self.connection, self._folder, variant, **settings))
+        self.services.append(Service(self.connection, self.folder, variant, **settings))
         return self.services[-1]
+
+    def configure(self, topic, settings):
+        """As an administrator would. Returns once the broker goes by them."""
+        entries = [
+            ConfigEntry(key, str(value), incremental_operation=AlterConfigOpType.SET)
+            for key, value in settings.items()
+        ]
+        resource = ConfigResource("topic", self.connection.topic(topic), incremental_configs=entries)
+        self.admin.incremental_alter_configs([resource])[resource].result(60)
+
+        def in_force():
+            actual = self.admin.describe_configs([resource])[resource].result(60)
+            return all(actual[key].value == str(value) for key, value in settings.items())
+
+        wait_until(in_force, f"the settings of {topic}")
+
+    def open_transaction(self, topic, events):
+        """The producer, for the caller to commit or abort."""
+        producer = self.new_producer(
+            **{"transactional.id": uuid.uuid4().hex, "transaction.timeout.ms": 300_000}
+        )
+        producer.init_transactions(90)
+        producer.begin_transaction()
+        self.put(topic, events, producer)
+        return producer
 
     def put(self, topic, events, producer=None, **options):
         """To one topic, with no key unless one is given. Returns once the broker has them all."""

@@ -3,6 +3,7 @@
 For another engine version, see `releases`.
 """
 
+import asyncio
 import sys
 from datetime import datetime
 
@@ -15,6 +16,13 @@ def next_evening():
 
     tick, evening = clock.Clock.tick, datetime(2026, 3, 4, 18, tzinfo=clock.SHANGHAI)
     clock.Clock.tick = lambda self, _: tick(self, evening)
+
+
+def late_clock():
+    """As in the second after a start, before the clock has seen the restored managers."""
+    from monitor.service import clock
+
+    clock.Clock.run = lambda _: asyncio.Event().wait()
 
 
 def faulty():
@@ -38,7 +46,7 @@ def faulty():
 
 
 if __name__ == "__main__":
-    {"next_evening": next_evening, "faulty": faulty}[sys.argv[1]]()
+    {"next_evening": next_evening, "late_clock": late_clock, "faulty": faulty}[sys.argv[1]]()
     from monitor.cli.main import main
 
     sys.exit(main(sys.argv[2:]))

@@ -7,8 +7,9 @@ import sys
 
 from monitor.broker.acls import Acl, grants
 from monitor.broker.connection import check_prefix
-from monitor.broker.declarations import declared_roles
-from monitor.broker.topics import Outcome, apply_topics
+from monitor.broker.declarations import DAY_MS, declared_roles
+from monitor.broker.settings import LEAST_MESSAGE_BYTES
+from monitor.broker.topics import Caps, Outcome, apply_topics, settings_applied
 from monitor.cli.options.flags import (
     add_kafka_options,
     add_option,
@@ -23,6 +24,20 @@ _LAYOUT_FLAGS = {
     "--inbound-partitions": "of each inbound topic; more than 1 needs producers that key alike",
     "--replicas": "of each new topic; without it 3, or as many as there are brokers",
 }
+_CAP_FLAGS = {
+    "--max-message-bytes": "the largest max.message.bytes that it allows",
+    "--max-retention-days": "the longest that it keeps a record",
+}
+
+
+def _settings(text: str) -> tuple[str, ...]:
+    names, known = tuple(name.strip() for name in text.split(",")), settings_applied()
+    for name in names:
+        if name not in known:
+            raise argparse.ArgumentTypeError(
+                f"{quote(name)} is no setting that is applied; {suggest(name, known)}"
+            )
+    return names
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,6 +46,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     apply = actions.add_parser("apply", help=summary, description=summary)
     for flag, meaning in _LAYOUT_FLAGS.items():
         add_option(apply, flag, type=positive_integer, metavar="N", help=meaning)
+    caps = apply.add_argument_group("for a managed broker")
+    for flag, meaning in _CAP_FLAGS.items():
+        add_option(caps, flag, type=positive_integer, metavar="N", help=meaning)
+    add_option(caps, "--leave", type=_settings, metavar="A,B", help="settings that it lets nobody set")
     add_kafka_options(apply)
     summary = "print the kafka-acls commands that give each role what it needs"
     acls = actions.add_parser("acls", help=summary, description=summary)
@@ -50,7 +69,11 @@ def run(args: argparse.Namespace) -> int:
 
 def _apply(args: argparse.Namespace) -> int:
     layout = (args.journal_partitions, args.inbound_partitions, args.replicas)
-    outcomes = asyncio.run(apply_topics(kafka_connection(args), *layout))
+    if args.max_message_bytes and args.max_message_bytes < LEAST_MESSAGE_BYTES:
+        raise UserError(f"--max-message-bytes must be at least {LEAST_MESSAGE_BYTES}")
+    retention_ms = args.max_retention_days and args.max_retention_days * DAY_MS
+    caps = Caps(args.max_message_bytes, retention_ms, args.leave or ())
+    outcomes = asyncio.run(apply_topics(kafka_connection(args), *layout, caps))
     width = max(len(outcome.topic) for outcome in outcomes)
     for outcome in outcomes:
         shape = f"partitions={outcome.partitions} replicas={outcome.replicas}"
@@ -59,6 +82,8 @@ def _apply(args: argparse.Namespace) -> int:
             print(f"  corrected: {change}")
         for difference in outcome.drift + outcome.conflicts:
             print(f"  left alone: {difference}")
+        for risk in outcome.risks:
+            print(f"  unsafe: {risk}")
     if any(outcome.conflicts for outcome in outcomes):
         print(
             "monitor: a partition count differs, and is never changed: that would move managers away from "

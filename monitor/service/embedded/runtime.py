@@ -11,7 +11,7 @@ from typing import NamedTuple
 from monitor.engine.partition import Applied
 from monitor.engine.versions import ENGINE_VERSION
 from monitor.model import journal, wire
-from monitor.model.journal import Entry, JournalError
+from monitor.model.journal import CLOCK_SOURCE, Entry, JournalError
 from monitor.model.output_kinds import DECISIONS
 from monitor.model.outputs import Output
 from monitor.service.backend import Cursor, DiskFull, Inbound, PublishedOutput, Selection, Unavailable
@@ -19,6 +19,7 @@ from monitor.service.embedded.preflight import OWN_MARK, prepare_journal
 from monitor.service.embedded.storage import RETRY_SECONDS, SqliteStorage
 from monitor.service.replica import JournalRecord
 from monitor.service.snapshots import Snapshot
+from monitor.service.ticks import Ticks
 from monitor.service.timing import now_text
 from monitor.service.worker import InboundPlace, Worker
 
@@ -46,6 +47,7 @@ class EmbeddedRuntime:
         self._group: list[_Request] = []
         self._applied: list[Applied] = []  # Of the group.
         self._work = asyncio.Event()
+        self._ticks = Ticks(worker)
         worker.subscribe(self._collect)
 
     async def start(self) -> None:
@@ -112,6 +114,7 @@ class EmbeddedRuntime:
                 await (self._commit(self._group) if self._group else storage.store_outputs())
             except DiskFull as error:
                 _refuse(self._group, error)
+                self._ticks = Ticks(self._worker)  # Those of this group were not written.
             self._group = []
 
     def _next_group(self) -> list[_Request]:
@@ -144,6 +147,8 @@ class EmbeddedRuntime:
         received, first = now_text(), self._replica.partition.next_offset
         for events, arrived_us, _ in group:
             for topic, event, _ in events:
+                for tick in self._ticks.before(event, arrived_us, received):
+                    records.append((first + len(records), journal.encode(tick)))
                 offset = first + len(records)
                 attached = self._worker.guards.attachments(event.manager, event.fields)
                 entry = Entry(
@@ -155,7 +160,7 @@ class EmbeddedRuntime:
     def _collect(self, done: list[Applied], again: bool) -> None:
         self._storage.keep_outputs(done)
         if not again:
-            self._applied += done
+            self._applied += [each for each in done if each.entry.partition != CLOCK_SOURCE]
 
     async def _keep_watch(self) -> None:
         """Notes a heartbeat while an order would be answered, and looks for room while none would."""

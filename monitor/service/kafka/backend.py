@@ -7,11 +7,10 @@ from itertools import groupby
 
 from aiokafka import TopicPartition, errors
 
-from monitor.broker.reader import KafkaRecord
 from monitor.engine.partition import Applied
 from monitor.model.journal import partition_of
 from monitor.model.outputs import Output
-from monitor.service.backend import Cursor, Inbound, PublishedOutput, Selection, Unavailable
+from monitor.service.backend import Cursor, Inbound, PublishedOutput, Selection, TooLarge, Unavailable
 from monitor.service.kafka import past_outputs
 from monitor.service.kafka.decider import Decider
 from monitor.service.kafka.runtime import KafkaRuntime
@@ -74,20 +73,14 @@ class KafkaBackend(KafkaRuntime):
             if sources:
                 # The sequencer merges topics by the broker's stamps, which are whole milliseconds.
                 await asyncio.sleep(_TICK_SECONDS)
-            sent = [await self._enqueue(topic, event.manager, event.raw) for _, event, _ in run]
-            sources += [
-                InboundPlace(topic, each.partition, each.offset) for each in await asyncio.gather(*sent)
-            ]
+            sends = (self._store(topic, event.manager, event.raw, trace) for _, event, trace in run)
+            for stored in await asyncio.gather(*sends, return_exceptions=True):
+                if isinstance(stored, errors.MessageSizeTooLargeError | errors.RecordListTooLargeError):
+                    raise TooLarge(str(self._connection.too_large(topic)))
+                if isinstance(stored, BaseException):
+                    raise stored
+                sources.append(stored)
         return sources
-
-    async def _enqueue(self, topic: str, manager: str, raw: bytes) -> asyncio.Future[KafkaRecord]:
-        if self._producer is None:
-            raise Unavailable("the service is still starting")
-        number = partition_of(manager, self._counts[topic])
-        sent: asyncio.Future[KafkaRecord] = await self._producer.send(
-            self._connection.topic(topic), raw, manager.encode(), number
-        )
-        return sent
 
     async def _wait(self, answers: _Answers, manager: str) -> None:
         if self._number(manager) not in self._worker.replicas:

@@ -17,20 +17,22 @@ from monitor.model.journal import partition_of
 from monitor.model.output_kinds import DECISIONS
 from monitor.service.kafka.driver import read_commits
 from monitor.service.kafka.group_member import BATCH_RECORDS, GroupMember
+from monitor.service.kafka.inspection import Inspection
+from monitor.service.kafka.records import trace_of
 from monitor.service.kafka.storage import KafkaStorage
 from monitor.service.replica import Replica
 from monitor.service.worker import Worker
 
 MAX_OUTPUT_BYTES = declared_topics()[DECISIONS].max_bytes // 2
 _LONGEST_KEPT_FIELD_BYTES = 4096
-_CATCH_UP_SECONDS = 5
+_CATCH_UP_SHARE = 0.5  # Of a drain. The rest is for the snapshots.
 
 _Batch = dict[TopicPartition, list[KafkaRecord]]
 
 
-def publishable(body: bytes) -> bytes:
+def publishable(body: bytes, room: int = MAX_OUTPUT_BYTES) -> bytes:
     """An output that no broker would take loses its long fields, or it would stop every worker in turn."""
-    if len(body) <= MAX_OUTPUT_BYTES:
+    if len(body) <= room:
         return body
     fields = orjson.loads(body).items()
     short = {name: value for name, value in fields if len(orjson.dumps(value)) <= _LONGEST_KEPT_FIELD_BYTES}
@@ -43,8 +45,12 @@ class Decider(GroupMember):
     name = "engine"
     assignor = StickyPartitionAssignor  # A partition that moves has to be restored.
 
-    def __init__(self, worker: Worker, connection: Connection, counts: Mapping[str, int]) -> None:
+    def __init__(
+        self, worker: Worker, connection: Connection, counts: Mapping[str, int], inspection: Inspection
+    ) -> None:
         super().__init__(worker, connection, counts, ["journal"])
+        self._inspection = inspection
+        self._traces: dict[int, bytes | None] = {}  # By offset, of the records being applied.
         self._bulk = Publisher(connection)
         self._restoring: dict[int, asyncio.Task[None]] = {}
         self.address_of = lru_cache(maxsize=16384)(self._address_of)
@@ -111,6 +117,10 @@ class Decider(GroupMember):
         replicas = [(self.worker.replicas.get(where.partition), records) for where, records in batch.items()]
         for replica, records in replicas:
             if replica is not None and replica.sound and not self.draining:
+                self._traces = {record.offset: trace_of(record) for record in records if record.headers}
+                self._inspection.saw_journal(
+                    len(records), sum(each.serialized_value_size for each in records)
+                )
                 await replica.apply([(record.offset, record.value or b"") for record in records])
         await self.publisher.make_room()
 
@@ -119,12 +129,13 @@ class Decider(GroupMember):
         return TopicPartition(self.connection.topic(topic), number), manager.encode()
 
     def _publish(self, done: list[Applied], again: bool) -> None:
-        send, address_of = self.publisher.send, self.address_of
+        send, address_of, room_in = self.publisher.send, self.address_of, self._inspection.room_in
         arrivals_us = []
         for applied in done:
             for output in applied.outputs:
                 where, key = address_of(output.topic, output.manager)
-                send(where, key, publishable(output.body))
+                body = publishable(output.body, min(room_in(output.topic), MAX_OUTPUT_BYTES))
+                send(where, key, body, self._traces.get(applied.offset))
                 if output.topic == DECISIONS:
                     arrivals_us.append(applied.entry.arrived_us)
         if arrivals_us and not again:
@@ -133,7 +144,7 @@ class Decider(GroupMember):
     async def drain(self) -> None:
         """Answers what the journal holds now, unless that is a long backlog, and then nothing more."""
         ends = await self.ends(self.progress())
-        deadline = asyncio.get_running_loop().time() + _CATCH_UP_SECONDS
+        deadline = asyncio.get_running_loop().time() + self.worker.drain_seconds * _CATCH_UP_SHARE
         while asyncio.get_running_loop().time() < deadline:
             if all(commit.offset >= ends.get(where, 0) for where, commit in self.progress().items()):
                 break

@@ -1,21 +1,28 @@
 """Runs a group member as a Faust app whose agent gets one event per fetched batch.
 
-All use of Faust's and aiokafka's private API is in this file, which is why both are pinned. Faust's stock
+All use of Faust's private API is in this file, which is why it is pinned. Faust's stock
 consumer makes four tasks per record, fetches in a second thread, and ties rebalances to table recovery.
 """
 
 import asyncio
 import logging
+import os
 from collections.abc import AsyncIterable, Awaitable, Callable, Iterable
 from typing import Any, NamedTuple, Protocol
+from unittest.mock import patch
 
-import faust
 from aiokafka import AIOKafkaConsumer, ConsumerRebalanceListener, OffsetAndMetadata, TopicPartition
-from faust.transport.consumer import Consumer
-from faust.types import TP, ConsumerMessage
-from mode import CrashingSupervisor
 
 from monitor.broker.connection import Connection
+
+# As it is imported, Faust reads variables such as F_LOOP and NO_CYTHON, which may be another program's.
+with patch.dict(os.environ, clear=True):
+    import faust.app.base
+    import faust.streams
+    import faust.transport.conductor
+    from faust.transport.consumer import Consumer
+    from faust.types import TP, ConsumerMessage
+    from mode import CrashingSupervisor
 
 
 class Batched(Protocol):
@@ -117,7 +124,8 @@ class MemberApp(faust.App):
         member: Batched,
         fail: Callable[[BaseException], None],
     ) -> None:
-        super().__init__(connection.group(name), loop=asyncio.get_running_loop(), web_enabled=False)
+        # Without `env`, it would take settings from variables such as APP_VERSION and BROKER_URL.
+        super().__init__(connection.group(name), loop=asyncio.get_running_loop(), web_enabled=False, env={})
         self.member = member
         self.fail = fail
         self.topic_names = topics
@@ -152,6 +160,10 @@ class MemberApp(faust.App):
         return _BatchConsumer(  # type: ignore[abstract]
             self.transport, self.topics.on_message, unused, unused, beacon=self.beacon
         )
+
+    def _init_fixups(self) -> list[Any]:
+        """The only one is for Django, and goes by a variable."""
+        return []
 
     def _create_directories(self) -> None:
         """Nothing is kept on disk."""

@@ -8,8 +8,9 @@ from contextlib import suppress
 from time import monotonic
 from typing import Any
 
-from aiokafka import AIOKafkaConsumer, OffsetAndMetadata, TopicPartition, errors
+from aiokafka import OffsetAndMetadata, TopicPartition, errors
 
+from monitor.broker.clients import new_consumer
 from monitor.broker.connection import Connection
 from monitor.broker.publisher import Publisher
 from monitor.service.kafka.driver import MemberApp
@@ -49,8 +50,8 @@ class GroupMember(ABC):
         self.topics = {connection.topic(name): name for name in topics}
         self.publisher = Publisher(connection)
         self.draining = False
-        self.consumer = AIOKafkaConsumer(
-            **connection.client_options(),
+        self.consumer = new_consumer(
+            connection,
             group_id=connection.group(self.name),
             client_id=connection.group(self.name),
             partition_assignment_strategy=[self.assignor],
@@ -61,13 +62,11 @@ class GroupMember(ABC):
             session_timeout_ms=SESSION_SECONDS * 1000,
             heartbeat_interval_ms=300,  # How soon a member hears of a rebalance.
             rebalance_timeout_ms=15_000,
-            request_timeout_ms=20_000,
             max_poll_interval_ms=30 * 60 * 1000,  # A rebuild holds up the next fetch.
         )
         # A broker answers a connection in order, so questions must not queue behind a waiting fetch.
-        self._probe = AIOKafkaConsumer(
-            **connection.client_options(), isolation_level="read_committed", request_timeout_ms=20_000
-        )
+        # It reads uncommitted, so the ends that it gets lie past any open transaction.
+        self._probe = new_consumer(connection)
         self._app = MemberApp(connection, self.name, list(self.topics), self, worker.fail)
         self._offsets: dict[TopicPartition, int] = {}
         self._moved_at = monotonic()
@@ -89,6 +88,10 @@ class GroupMember(ABC):
     @abstractmethod
     def destinations(self) -> list[str]:
         """The topics that it writes, without their prefix."""
+
+    def is_held_up(self) -> bool:
+        """Whether it waits for something that no restart would mend. It is asked once a second."""
+        return False
 
     async def start(self) -> None:
         self.worker.health.stalled(
@@ -149,6 +152,8 @@ class GroupMember(ABC):
     async def _checkpoint(self) -> None:
         # A worker with no partitions still asks, to know that the broker is there.
         ends = await self.ends(self.consumer.assignment() or [TopicPartition(next(iter(self.topics)), 0)])
+        if self.is_held_up():
+            self._moved_at = monotonic()
         progress = self.progress()
         self._note_lag({where: commit.offset for where, commit in progress.items()}, ends)
         await self.commit(progress)

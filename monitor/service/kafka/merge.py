@@ -9,6 +9,7 @@ from aiokafka import TopicPartition
 from monitor.broker.reader import KafkaRecord
 from monitor.model import wire
 from monitor.model.event_types import COMPLIANCE, ORDERS, REFERENCE, TRADES
+from monitor.service.kafka.records import event_of
 
 # Within one millisecond, what an order is judged against goes ahead of the order.
 TIE_ORDER = (REFERENCE, COMPLIANCE, TRADES, ORDERS)
@@ -16,6 +17,11 @@ TIE_ORDER = (REFERENCE, COMPLIANCE, TRADES, ORDERS)
 QUEUE_BYTES = 4 * 1024 * 1024
 
 Offsets = Mapping[TopicPartition, int]
+
+
+def size_of(records: list[KafkaRecord]) -> int:
+    """With what holding each one costs."""
+    return sum(record.serialized_value_size + 200 for record in records)
 
 
 @dataclass
@@ -49,8 +55,7 @@ class Queue:
         return sum(chunk.size_bytes for chunk in self.chunks) >= QUEUE_BYTES
 
     def add(self, records: list[KafkaRecord]) -> None:
-        size = sum(record.serialized_value_size + 200 for record in records)
-        self.chunks.append(_Chunk(deque(records), size))
+        self.chunks.append(_Chunk(deque(records), size_of(records)))
 
     def holds_order_of(self, record: KafkaRecord) -> bool:
         """Whether the order that a fill, cancel or approval names waits here, from the same millisecond."""
@@ -64,7 +69,7 @@ class Queue:
 
 
 def _named(record: KafkaRecord, name: str) -> tuple[str, str] | None:
-    event = wire.decode(record.value or b"")
+    event = wire.decode(event_of(record))
     return (event.manager, str(event.fields[name])) if name in event.fields else None
 
 
@@ -81,7 +86,8 @@ class Merge:
         """The runs of records that nothing older can precede.
 
         `ends` must have been asked for after the last `add`. An end known from before proves nothing: a
-        fill may have been stored since, and ahead of the order that has just come.
+        fill may have been stored since, and ahead of the order that has just come. They must be high
+        watermarks: an open transaction hides the records after its first, and those are acknowledged.
         """
         for queue in self.queues.values():
             for chunk in queue.chunks:

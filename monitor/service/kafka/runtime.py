@@ -3,15 +3,18 @@
 import asyncio
 from collections.abc import Awaitable, Callable
 
-from aiokafka import AIOKafkaProducer
+from aiokafka import errors
 
-from monitor.broker.clients import new_producer
+from monitor.broker.clients import new_producer, stop_client
 from monitor.broker.connection import BrokerUnreachable, Connection
 from monitor.broker.declarations import declared_topics
+from monitor.broker.sender import Sender
 from monitor.broker.topics import partition_counts
 from monitor.model.journal import partition_of
+from monitor.service.backend import Unavailable
 from monitor.service.kafka.decider import Decider
 from monitor.service.kafka.heartbeats import Heartbeats, Owners
+from monitor.service.kafka.inspection import Inspection
 from monitor.service.kafka.preflight import check_counts, prepare_journal
 from monitor.service.kafka.sequencer import Sequencer
 from monitor.service.worker import InboundPlace, Worker
@@ -29,25 +32,29 @@ class KafkaRuntime:
         self._role = role
         self._epoch = epoch
         self._counts: dict[str, int] = {}
-        self._producer: AIOKafkaProducer | None = None
+        self._sender = Sender(connection)
         self._owners: Owners | None = None
         self._members: list[Sequencer | Decider] = []
-        self._closers: list[Callable[[], Awaitable[None]]] = []
+        self._closers: list[Callable[[], Awaitable[None]]] = [self._sender.close]
 
     async def start(self) -> None:
         worker, connection = self._worker, self._connection
-        counts = self._counts = await self._wait_for_broker()
+        inspection = Inspection(worker, connection)
+        counts = await self._wait_for_broker(inspection)
         check_counts(connection, counts)
         worker.partitions = counts["journal"]
-        producer = new_producer(connection)
-        self._closers.append(producer.stop)
-        await producer.start()
-        await prepare_journal(connection, counts, producer)
-        self._producer = producer
+        producer = new_producer(connection, waits_for_leader=True)
+        try:
+            await producer.start()
+            await prepare_journal(connection, counts, producer)
+        finally:
+            await stop_client(producer, 1)
+        await self._sender.start()
+        self._counts = counts
         if self._role != "engine":
-            self._members.append(Sequencer(worker, connection, counts, self._epoch))
+            self._members.append(Sequencer(worker, connection, counts, inspection, self._epoch))
         if self._role != "sequencer":
-            decider = Decider(worker, connection, counts)
+            decider = Decider(worker, connection, counts, inspection)
             self._members.append(decider)
             heartbeats = Heartbeats(decider, self._address)
             self._closers.append(heartbeats.close)
@@ -56,11 +63,13 @@ class KafkaRuntime:
         self._closers += [self._owners.close, *(member.close for member in self._members)]
         worker.spawn(self._owners.run())
         await asyncio.gather(*(member.start() for member in self._members))
+        worker.spawn(inspection.run())
 
-    async def _wait_for_broker(self) -> dict[str, int]:
+    async def _wait_for_broker(self, inspection: Inspection) -> dict[str, int]:
         while True:
             try:
                 counts = await partition_counts(self._connection, list(declared_topics()))
+                await inspection.before_start()
             except BrokerUnreachable as error:
                 self._worker.health.stalled("broker", str(error))
                 await asyncio.sleep(1)
@@ -69,13 +78,21 @@ class KafkaRuntime:
                 return counts
 
     async def submit(self, topic: str, manager: str, raw: bytes) -> InboundPlace:
-        if self._producer is None:
-            raise BrokerUnreachable("the service is still starting")
+        """Waits out a partition that has no leader."""
+        while True:
+            try:
+                return await self._store(topic, manager, raw)
+            except errors.KafkaError as error:
+                if not error.retriable:
+                    raise
+            await asyncio.sleep(1)
+
+    async def _store(self, topic: str, manager: str, raw: bytes, trace: bytes | None = None) -> InboundPlace:
+        if not self._counts:
+            raise Unavailable("the service is still starting")
         # As librdkafka places a record whose key is the manager.
         number = partition_of(manager, self._counts[topic])
-        stored = await self._producer.send_and_wait(
-            self._connection.topic(topic), raw, key=manager.encode(), partition=number
-        )
+        stored = await self._sender.send(topic, number, manager.encode(), raw, trace)
         return InboundPlace(topic, number, stored.offset)
 
     def owners(self) -> dict[str, str]:

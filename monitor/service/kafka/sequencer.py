@@ -4,32 +4,41 @@ import asyncio
 import logging
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cache, lru_cache
+from dataclasses import dataclass, field
+from functools import lru_cache
 from time import time
 
-import orjson
 from aiokafka import OffsetAndMetadata, TopicPartition, errors
 from aiokafka.coordinator.assignors.range import RangePartitionAssignor
 
 from monitor.broker.connection import Connection
-from monitor.broker.reader import KafkaRecord
+from monitor.broker.reader import KafkaRecord, open_reader
+from monitor.engine.partition import Partition
 from monitor.engine.versions import ENGINE_VERSION
 from monitor.model import journal, wire
-from monitor.model.errors import UserError
 from monitor.model.journal import NO_OFFSET, Entry, Mark
 from monitor.service.kafka.driver import read_commits
-from monitor.service.kafka.group_member import BATCH_RECORDS, GroupMember
+from monitor.service.kafka.group_member import ANSWER_SECONDS, BATCH_RECORDS, GroupMember
+from monitor.service.kafka.inspection import Inspection
 from monitor.service.kafka.merge import TIE_ORDER, Merge, Queue
+from monitor.service.kafka.places import (
+    Place,
+    place_by_journal,
+    read_note,
+    sequence_of,
+    start_again,
+    write_note,
+)
 from monitor.service.kafka.preflight import resized_journal
+from monitor.service.kafka.records import event_of, trace_of, without_body
+from monitor.service.kafka.storage import KafkaStorage
+from monitor.service.ticks import Ticks
 from monitor.service.timing import now_text
 from monitor.service.worker import Worker
 
 log = logging.getLogger(__name__)
 
-COMMIT_FORMAT = 1
 _HANDOVER_SECONDS = 2
-_LOG_APPEND_TIME = 1
 
 _partition_of = lru_cache(maxsize=4096)(journal.partition_of)
 
@@ -40,7 +49,11 @@ class _Term:
 
     merge: Merge
     epoch: int
-    previous: dict[TopicPartition, list[int]]  # Each source's last offset in each partition of the journal.
+    places: dict[TopicPartition, Place]
+    ticks: Ticks
+    at_work: float = field(default_factory=time)  # When an order would last have got through.
+    # Since when an open transaction has hidden a partition from that offset on.
+    hidden_since: dict[tuple[TopicPartition, int], float] = field(default_factory=dict)
 
 
 _TermBatch = tuple[_Term, dict[TopicPartition, list[KafkaRecord]]]
@@ -52,8 +65,16 @@ class Sequencer(GroupMember):
     name = "sequencer"
     assignor = RangePartitionAssignor  # Gives one member the same partitions of all four topics.
 
-    def __init__(self, worker: Worker, connection: Connection, counts: Mapping[str, int], epoch: int) -> None:
+    def __init__(
+        self,
+        worker: Worker,
+        connection: Connection,
+        counts: Mapping[str, int],
+        inspection: Inspection,
+        epoch: int,
+    ) -> None:
         super().__init__(worker, connection, counts, list(TIE_ORDER))
+        self._inspection = inspection
         self._epoch = epoch
         self._journal = [TopicPartition(connection.topic("journal"), n) for n in range(counts["journal"])]
         self._term: _Term | None = None
@@ -82,49 +103,95 @@ class Sequencer(GroupMember):
         if self._opening:
             self._opening.cancel()
         self.worker.health.clear("sequencer")
+        self.worker.health.clear("transaction")
         progress, self._term = self.progress(), None
         return progress
 
     async def _open(self, sources: list[TopicPartition]) -> None:
-        commits = await read_commits(self.consumer, sources)
-        notes = {where: _read_note(commit.metadata) for where, commit in commits.items()}
-        committed_epoch = max((epoch for epoch, _ in notes.values()), default=0)
-        epoch = max(self._epoch, committed_epoch)
-        if epoch > committed_epoch:
-            log.warning("reading the inbound topics from their start", extra={"epoch": epoch})
-            commits, notes = {}, {}
-            for where in self._journal:
-                self.publisher.send(
-                    where, None, journal.encode(Mark(ENGINE_VERSION, len(self._journal), epoch))
-                )
-        # All four are committed together, and Kafka forgets a topic's commits when it is deleted.
-        known = {where.partition for where, (_, previous) in notes.items() if previous}
-        if lost := [where for where in sources if where.partition in known and where not in commits]:
-            raise _start_again(lost[0], "was deleted and made again", epoch)
-        queues, previous = [], {}
-        starts = await self.starts(sources)
-        for where in sources:
-            position = commits[where].offset if where in commits else starts[where]
-            queues.append(Queue(where, self.topics[where.topic], position))
-            previous[where] = notes.get(where, (0, []))[1] or [NO_OFFSET] * len(self._journal)
-            if len(previous[where]) != len(self._journal):
-                raise resized_journal(self.connection, len(previous[where]), len(self._journal))
-            self.consumer.seek(where, position)
-        self._term = _Term(Merge(queues), epoch, previous)
+        epoch, places = await self._find_places(sources)
+        queues = [Queue(where, self.topics[where.topic], places[where].position) for where in sources]
+        for queue in queues:
+            self.consumer.seek(queue.where, queue.position)
+        self._term = _Term(Merge(queues), epoch, places, Ticks(self.worker))
         self.consumer.resume(*sources)
         self.worker.health.clear("sequencer")
+
+    async def _find_places(self, sources: list[TopicPartition]) -> tuple[int, dict[TopicPartition, Place]]:
+        commits = await read_commits(self.consumer, sources)
+        notes = {where: read_note(commit) for where, commit in commits.items()}
+        uncommitted = [where for where in sources if where not in commits]
+        sequences = await self._read_sequences() if uncommitted else {}
+        epoch = max(
+            [0, *(epoch for epoch, _ in notes.values()), *(each.epoch for each in sequences.values())]
+        )
+        if self._epoch > epoch:
+            return self._epoch, await self._begin_epoch(sources)
+        # All four are committed together, and Kafka forgets a topic's commits when it is deleted.
+        known = {where.partition for where, (_, previous) in notes.items() if previous}
+        if lost := [where for where in uncommitted if where.partition in known]:
+            raise start_again(lost[0], "was deleted and made again", epoch)
+        places = {}
+        for where, (_, previous) in notes.items():
+            if previous and len(previous) != len(self._journal):
+                raise resized_journal(self.connection, len(previous), len(self._journal))
+            places[where] = Place(commits[where].offset, previous or [NO_OFFSET] * len(self._journal))
+        if uncommitted:
+            async with open_reader(self.connection) as reader:
+                for where in uncommitted:
+                    topic = self.topics[where.topic]
+                    places[where] = await place_by_journal(reader, where, topic, sequences, epoch)
+        return epoch, places
+
+    async def _read_sequences(self) -> dict[int, Partition]:
+        async def read(number: int) -> Partition:
+            storage = KafkaStorage(self.connection, number, self.publisher, self.publisher)
+            return await sequence_of(self.connection, storage, number)
+
+        return dict(enumerate(await asyncio.gather(*map(read, range(len(self._journal))))))
+
+    async def _begin_epoch(self, sources: list[TopicPartition]) -> dict[TopicPartition, Place]:
+        log.warning("reading the inbound topics from their start", extra={"epoch": self._epoch})
+        for where in self._journal:
+            self.publisher.send(
+                where, None, journal.encode(Mark(ENGINE_VERSION, len(self._journal), self._epoch))
+            )
+        starts = await self.starts(sources)
+        return {where: Place(starts[where], [NO_OFFSET] * len(self._journal)) for where in sources}
 
     def progress(self) -> dict[TopicPartition, OffsetAndMetadata]:
         if (term := self._term) is None:
             return {}
-        # The time makes each commit differ, which shows the engines that a sequencer is at work.
-        note = {"format": COMMIT_FORMAT, "epoch": term.epoch, "time": time()}
         return {
             where: OffsetAndMetadata(
-                queue.next_offset, orjson.dumps({**note, "previous": term.previous[where]}).decode()
+                queue.next_offset, write_note(term.epoch, term.at_work, term.places[where].previous)
             )
             for where, queue in term.merge.queues.items()
         }
+
+    def is_held_up(self) -> bool:
+        if (term := self._term) is None:
+            return False
+        now = time()
+        hidden = [
+            (where, queue.position) for where, queue in term.merge.queues.items() if self._is_hidden(queue)
+        ]
+        term.hidden_since = {each: term.hidden_since.get(each, now) for each in hidden}
+        # A commit that stays the same stops the heartbeats.
+        term.at_work = min(term.hidden_since.values(), default=now)
+        for (where, offset), since in term.hidden_since.items():
+            if now - since >= ANSWER_SECONDS:
+                self.worker.health.waiting(
+                    "transaction",
+                    f"a producer has left a transaction open at offset {offset} of {where.topic}, partition "
+                    f"{where.partition}, and every event waits until it ends or times out",
+                )
+                return True
+        self.worker.health.clear("transaction")
+        return False
+
+    def _is_hidden(self, queue: Queue) -> bool:
+        stable, end = self.consumer.last_stable_offset(queue.where), self.consumer.highwater(queue.where)
+        return stable is not None and bool(stable <= queue.position < end)
 
     async def fetch(self) -> _TermBatch | None:
         queues = self._term.merge.queues.values() if self._term else ()
@@ -138,8 +205,8 @@ class Sequencer(GroupMember):
         except errors.OffsetOutOfRangeError as error:
             [(where, offset)] = error.args[0].items()
             what = f"lacks offset {offset}: it was made again, or records were deleted before they were read"
-            raise _start_again(where, what, self._term.epoch if self._term else self._epoch) from None
-        return (self._term, fetched) if self._term and (fetched or blocked) else None
+            raise start_again(where, what, self._term.epoch if self._term else self._epoch) from None
+        return (self._term, fetched) if self._term else None
 
     async def handle(self, batch: _TermBatch) -> None:
         term, fetched = batch
@@ -148,49 +215,35 @@ class Sequencer(GroupMember):
         for where, queue in term.merge.queues.items():
             if where in fetched:
                 queue.add(fetched[where])
-                if fetched[where][0].timestamp_type != _LOG_APPEND_TIME:
-                    _warn_of_producers_clock(where.topic)
             queue.position = await self.consumer.position(where)  # Known, so this never waits.
+        if not term.merge.waiting:
+            return
         ends = await self.ends(term.merge.queues)
         if term is self._term:
             received = now_text()
             for queue, records in term.merge.release(ends):
                 self._write(term, queue, records, received)
             # Running ahead makes more and smaller batches, and on a busy core they wait for each other.
+            # `place_by_journal` too relies on one batch at a time.
             await self.publisher.flush()
 
     def _write(self, term: _Term, queue: Queue, records: list[KafkaRecord], received: str) -> None:
         topic, source, epoch = queue.topic, queue.where.partition, term.epoch
-        previous, places, send = term.previous[queue.where], self._journal, self.publisher.send
-        attach = self.worker.guards.attachments
+        place, partitions, send = term.places[queue.where], self._journal, self.publisher.send
+        attach, room = self.worker.guards.attachments, self._inspection.room_in("journal")
         for record in records:
-            raw, offset = record.value or b"", record.offset
+            offset, arrived_us = record.offset, record.timestamp * 1000
             # By the event's own field: producers disagree on how to hash a key, and many send none.
-            manager, fields, _, _ = wire.decode(raw)
-            number = _partition_of(manager, len(places))
-            arrived_us = record.timestamp * 1000
-            attached = attach(manager, fields)
-            entry = Entry(raw, received, topic, source, offset, previous[number], arrived_us, epoch, attached)
-            send(places[number], None, journal.encode(entry))
-            previous[number] = offset
-
-
-@cache
-def _warn_of_producers_clock(topic: str) -> None:
-    log.warning("%s has its producers' times, which may misorder events; run `monitor topics apply`", topic)
-
-
-def _read_note(metadata: str) -> tuple[int, list[int]]:
-    """A commit's epoch and last offsets. One that Kafka's own tools made has neither."""
-    try:
-        note = orjson.loads(metadata)
-        return note["epoch"], note["previous"]
-    except (orjson.JSONDecodeError, KeyError, TypeError):
-        return 0, []
-
-
-def _start_again(where: TopicPartition, what: str, epoch: int) -> UserError:
-    return UserError(
-        f"partition {where.partition} of {where.topic} {what}. Have its producers send again "
-        f"what may be lost, and restart with --epoch {epoch + 1} to read the inbound topics again"
-    )
+            event = wire.decode(event_of(record))
+            number = _partition_of(event.manager, len(partitions))
+            previous, place.previous[number] = place.previous[number], offset
+            if (has := place.journalled.get(number)) and offset <= has[0] and arrived_us <= has[1]:
+                continue
+            for tick in term.ticks.before(event, arrived_us, received, epoch):
+                send(partitions[number], None, journal.encode(tick))
+            attached = attach(event.manager, event.fields)
+            entry = Entry(event.raw, received, topic, source, offset, previous, arrived_us, epoch, attached)
+            data = journal.encode(entry)
+            if len(data) > room:
+                data = journal.encode(without_body(entry, event, room))
+            send(partitions[number], None, data, trace_of(record))

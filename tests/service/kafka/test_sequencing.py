@@ -1,5 +1,6 @@
 """The sequencer on a real broker: repeats, holes, routing and the order across topics."""
 
+import time
 from dataclasses import replace
 
 import pytest
@@ -8,7 +9,7 @@ from confluent_kafka.admin import NewPartitions
 
 from monitor.broker.reader import read_journal
 from monitor.model import journal
-from monitor.service.kafka.merge import QUEUE_BYTES
+from monitor.service.kafka.merge import QUEUE_BYTES, TIE_ORDER
 from tests.support.events import entry, fill, opening, order, probe, replayed
 from tests.support.fixtures import create_topics
 from tests.support.processes import wait_until
@@ -17,8 +18,16 @@ from tests.support.rig import Rig
 DEFAULTS_PARTITION = journal.partition_of("default", 4)
 
 
-def forget_commits(rig):
-    group = rig.connection.group("sequencer")
+def commit(rig, offsets):
+    """As Kafka's own tools do."""
+    group = rig.new_consumer(rig.connection.group("sequencer"))
+    places = [TopicPartition(rig.connection.topic(topic), 0, offset) for topic, offset in offsets.items()]
+    group.commit(offsets=places, asynchronous=False)
+    group.close()
+
+
+def forget_commits(rig, role="sequencer"):
+    group = rig.connection.group(role)
     rig.admin.delete_consumer_groups([group])[group].result(60)
 
 
@@ -42,13 +51,60 @@ def test_a_sequencer_that_repeats_everything_changes_no_output(rig):
     rig.send(events)
     rig.wait_for("decisions", request="before")
     service.terminate()
-    forget_commits(rig)
+    commit(rig, dict.fromkeys(TIE_ORDER, 0))
 
     rig.serve().ready()
 
     assert rig.ask(probe("after"))["seq"] == len(events) + 1
     assert len(list(read_journal(rig.connection))) > 2 * len(events)
     rig.assert_published(replayed([*events, probe("after")]))
+
+
+def test_without_commits_the_place_is_found_in_the_journal_even_after_half_a_batch(rig):
+    old = [*opening(), *opening("acme"), *(fill(f"f{n}", 1, note="x" * 4000) for n in range(2500))]
+    service = rig.serve().ready()
+    rig.send(old)
+    rig.ask(probe("before"))
+    service.terminate()
+    # A crash: the later fill reached its partition of the journal, and the earlier one did not reach its own.
+    fills = [fill("lost", 1000, manager="acme"), fill("kept", 100)]
+    rig.send(fills)
+    kept = entry(fills[1], 2501, previous=2499, arrived_us=rig.messages("trades")[-1].timestamp()[1] * 1000)
+    rig.put("journal", [kept], partition=DEFAULTS_PARTITION)
+    written = len(list(read_journal(rig.connection)))
+    forget_commits(rig, "engine")
+    forget_commits(rig)
+
+    rig.serve()
+
+    assert rig.ask(probe("after"))["max_quantity"] == "397400"
+    assert rig.ask(probe("after", manager="acme"))["max_quantity"] == "399000"
+    assert len(list(read_journal(rig.connection))) == written + 3
+
+
+def test_an_open_transaction_holds_an_order_back_and_the_wait_shows(rig):
+    service = rig.serve(stall_timeout=8).ready()
+    rig.send(opening())
+    rig.wait_for("heartbeats")
+    producer = rig.open_transaction("trades", [fill("aborted", 1000)])
+    rig.send([fill("plain", 300_000), order("waits", 300_000)])
+
+    service.not_ready_because(f"transaction open at offset 0 of {rig.connection.topic('trades')}")
+    assert service.metric("pretrade_consumer_lag_records", topic="trades") == 2
+    assert service.metric("pretrade_consumer_lag_records", topic="orders") == 1
+    wait_until(lambda: time.time() - rig.messages("heartbeats")[-1].timestamp()[1] / 1000 > 3, "silence")
+    beats = len(rig.messages("heartbeats"))
+    assert not rig.messages("decisions")
+
+    producer.abort_transaction(60)
+
+    decision = rig.wait_for("decisions", request="waits")
+    assert (decision["verdict"], decision["max_quantity"]) == ("block", "100000")
+    # A transaction that leaves nothing to read is no lag either.
+    rig.open_transaction("reference", [{"type": "close"}]).abort_transaction(60)
+    wait_until(lambda: len(rig.messages("heartbeats")) > beats + 1, "heartbeats")
+    wait_until(lambda: not service.metric("pretrade_consumer_lag_records"), "no lag")
+    service.ready()
 
 
 def test_a_hole_halts_decisions_until_a_raised_epoch_fills_it(rig):
@@ -60,9 +116,7 @@ def test_a_hole_halts_decisions_until_a_raised_epoch_fills_it(rig):
     fills = [fill("lost", 1000), fill("kept", 100)]
     rig.send(fills)
     rig.put("journal", [entry(fills[1], 1, previous=0)], partition=DEFAULTS_PARTITION)
-    group = rig.new_consumer(rig.connection.group("sequencer"))
-    group.commit(offsets=[TopicPartition(rig.connection.topic("trades"), 0, 2)], asynchronous=False)
-    group.close()
+    commit(rig, {"trades": 2})
     rig.send([probe("during")])
 
     halted = rig.serve(stall_timeout=8)
@@ -86,17 +140,17 @@ def test_an_inbound_topic_made_again_stops_the_service_until_the_epoch_is_raised
     refused = rig.serve()
     assert refused.exit_status() == 2 and refused.logged("made again") and refused.logged("--epoch 1")
 
-    # With no commits to tell by, it is the engine that sees an old offset with a new time.
+    # With no commits to tell by, the journal shows an old offset with a new time.
+    rig.send([fill("newer", 1)])
     forget_commits(rig)
-    halted = rig.serve()
-    halted.not_ready_because("made again")
-    halted.terminate()
+    refused = rig.serve()
+    assert refused.exit_status() == 2 and refused.logged("made again")
 
     raised = rig.serve(epoch=1).ready()
-    assert rig.ask(probe("after"))["max_quantity"] == "397900"
+    assert rig.ask(probe("after"))["max_quantity"] == "397899"
     raised.terminate()
     rig.serve().ready()
-    assert rig.ask(probe("without the flag"))["max_quantity"] == "397900"
+    assert rig.ask(probe("without the flag"))["max_quantity"] == "397899"
 
 
 def test_a_topic_made_again_under_a_running_service_stops_it(rig):
