@@ -61,7 +61,7 @@ def test_codecs_frames_traces_and_a_strangers_variables(rig):
     assert [each["event"][-4:] for each in rig.outputs("rejects")] == ["avro"]
     service.terminate()
     restored = rig.serve().ready()
-    assert any(each["offset"] for each in restored.logged("restored"))
+    assert any(each.get("offset") for each in restored.logged("restored"))
     assert rig.ask(probe("restored"))["max_quantity"] == "395589"
     assert len(list(read_topic(rig.connection, "decisions"))) == len(CODECS) + 3
 
