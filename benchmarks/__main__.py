@@ -14,6 +14,7 @@ BENCHMARKS = {
     "throughput": "kafka.throughput",
     "second-worker": "kafka.second_worker",
     "embedded": "embedded.durable_throughput",
+    "history": "history.ten_times_the_history",
     "firm": "firm.firms",
     "start-up": "firm.start_up",
 }

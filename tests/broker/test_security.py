@@ -12,10 +12,18 @@ import subprocess
 import pytest
 from aiokafka import AIOKafkaConsumer
 from confluent_kafka import Consumer
+from confluent_kafka.admin import (
+    AclBinding,
+    AclOperation,
+    AclPermissionType,
+    ResourcePatternType,
+    ResourceType,
+)
 
 from monitor.broker.connection import Connection, Login
 from monitor.broker.declarations import declared_topics
 from tests.support.clients import monitor, produce, records
+from tests.support.days import DATES, days
 from tests.support.events import opening, order
 from tests.support.fixtures import create_topics
 from tests.support.kafka import Cluster
@@ -268,3 +276,32 @@ def test_a_principal_is_quoted_for_the_shell_and_a_misspelt_role_is_refused():
     assert "--allow-principal 'User:CN=desk one,O=$firm'" in script
     assert "User:oms" not in script
     assert "did you mean 'oms'" in monitor("topics", "acls", "--principal", "omss=User:a").stderr
+
+
+def test_the_first_releases_rights_export_and_replay_and_only_a_trimmer_deletes(secured, prefix, tmp_path):
+    connection, archive = Connection(secured.address, prefix), tmp_path / "archive"
+    create_topics(connection)
+
+    def run(*words):
+        return monitor(*words, "--prefix", prefix, **account(secured, "feed"))
+
+    with Rig(connection, tmp_path) as rig:
+
+        def allow(kind, name, operation):
+            place = (ResourceType[kind], f"{prefix}.{name}", ResourcePatternType.LITERAL)
+            acl = AclBinding(*place, "User:feed", "*", AclOperation[operation], AclPermissionType.ALLOW)
+            rig.admin.create_acls([acl])[acl].result(60)
+
+        allow("TOPIC", "journal", "READ")
+        service = rig.serve().ready()
+        rig.send(days(DATES[:2]))
+        rig.wait_for("decisions", request=f"too large {DATES[1]}")
+        service.terminate()
+        status, export = run("status"), run("journal", "export", "--archive", archive)
+        assert status.returncode == 0 and "may not read the checkpoints" in status.stderr
+        assert export.returncode == 0 and f"use the group {prefix}.auditor.archive" in export.stderr
+        allow("TOPIC", "snapshots", "READ")
+        trim = ("journal", "trim", "--archive", archive)
+        wait_until(lambda: "does not allow 'feed' to delete" in run(*trim).stderr, "the right to read")
+        allow("TOPIC", "journal", "DELETE")
+        wait_until(lambda: "removed 11 records" in run(*trim).stdout, "the right to delete")

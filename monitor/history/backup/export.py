@@ -20,7 +20,7 @@ NOTE_SECONDS = 15
 HASH_SECONDS = 3600
 _RETRY_SECONDS = 5
 _COMMIT_SECONDS = 5  # In a long run.
-_COMPARED_RECORDS = 100  # Each entry has its times to the microsecond, so the last few identify a journal.
+COMPARED_RECORDS = 100  # Each entry has its times to the microsecond, so the last few identify a journal.
 _NOT_OURS = {LOCK, f".{SEAL}.partial", "lost+found"}
 
 
@@ -130,7 +130,7 @@ class Exporter:
             first, _ = self._bounds(store, partition, archived)
             if archived:
                 # A file of events has no times, and may have been edited anywhere.
-                start = 0 if origin == "events" else max(first, archived - _COMPARED_RECORDS)
+                start = 0 if origin == "events" else max(first, archived - COMPARED_RECORDS)
                 check_same(store, archive, partition, start, archived)
                 [(_, self._last[partition])] = exactly(store, partition, archived - 1, archived)
         if is_new:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from monitor.history.backup.export import NotTheContinuation, check_same, check_shape
+from monitor.history.backup.export import COMPARED_RECORDS, NotTheContinuation, check_same, check_shape
 from monitor.history.backup.reader import SegmentedArchive
 from monitor.history.stores import Store
 from monitor.model.dates import Day
@@ -24,8 +24,10 @@ def plan_trim(store: Store, origin: str, archive: SegmentedArchive, before: Day 
     archive.check(archive.refuse)
     cuts = [_cut(store, archive, number, before) for number in range(store.partitions)]
     for partition, first, offset, _ in cuts:
-        # With the record that stays, from which the next export goes on.
-        check_same(store, archive, partition, first, min(offset + 1, archive.seal.ends[partition]))
+        archived = archive.seal.ends[partition]
+        check_same(store, archive, partition, first, offset)
+        # And the next export must be able to go on from the archive's end.
+        check_same(store, archive, partition, max(offset, archived - COMPARED_RECORDS), archived)
     return cuts
 
 

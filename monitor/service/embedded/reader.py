@@ -137,12 +137,14 @@ class FolderReader:
     ) -> list[PublishedOutput]:
         # SQLite merges the arms of the union as it goes, each in the order of the index.
         arm = (
-            "SELECT seq, place, body FROM outputs "
-            "WHERE manager = ? AND topic = ? AND (seq, place) > (?, ?) AND (seq, place) <= (?, ?)"
+            "SELECT seq, place, body FROM outputs WHERE manager = ? AND topic = ? AND seq BETWEEN ? AND ? "
+            "AND (seq > ? OR place > ?) AND (seq < ? OR place <= ?)"  # Before 3.15 it cannot compare pairs.
         )
         manager, topics, until = selection
         query = " UNION ALL ".join([arm] * len(topics)) + f" ORDER BY 1 {direction}, 2 {direction} LIMIT ?"
-        values: Sequence[object] = [value for topic in topics for value in (manager, topic, *after, *until)]
+        values: Sequence[object] = [
+            value for topic in topics for value in (manager, topic, after[0], until[0], *after, *until)
+        ]
         return [
             PublishedOutput(Cursor((seq, place)), body)
             for seq, place, body in self._rows(query, *values, count)

@@ -155,6 +155,7 @@ class KafkaStorage:
             catalogue = await Catalogue.read(reader, self._shelf, shelf.roots)
             first, _ = await reader.bounds(self._journal)
         self._keys |= {key for key, value in shelf.values.items() if value is not None}
+        self._catalogue = self._catalogue or catalogue
         unreadable = [Manifest(offset, ENGINE_VERSION, []) for offset in shelf.unreadable]
         too_late = min((each.offset for each in catalogue.checkpoints if not is_early(each)), default=None)
         trimmed = first if any(each.offset == first for each in catalogue.checkpoints) else 0
