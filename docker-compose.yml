@@ -64,6 +64,15 @@ services:
       timeout: 5s
       retries: 24
 
+  archive:
+    <<: *monitor
+    command: [journal, export, --archive, /var/lib/monitor/archive, --follow]
+    restart: unless-stopped
+    stop_grace_period: 60s
+    volumes: ["archive:/var/lib/monitor"]
+    depends_on:
+      monitor: {condition: service_healthy}
+
   demo:
     <<: *monitor
     entrypoint: [sh, -c]
@@ -99,5 +108,6 @@ services:
     depends_on: [prometheus]
 
 volumes:
+  archive:
   kafka:
   prometheus:

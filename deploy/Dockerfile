@@ -13,6 +13,8 @@ RUN python -m venv /opt/monitor && /opt/monitor/bin/pip install --no-cache-dir .
 
 FROM $BASE
 RUN useradd --uid 10001 --no-create-home --shell /usr/sbin/nologin monitor
+# A new volume that is mounted here takes this owner: for an archive, or for --data.
+RUN install --directory --owner monitor --group monitor /var/lib/monitor
 COPY --from=build /opt/monitor /opt/monitor
 ENV PATH=/opt/monitor/bin:$PATH
 USER 10001:10001

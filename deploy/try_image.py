@@ -230,6 +230,7 @@ def try_image(args: argparse.Namespace, cleanup: ExitStack) -> str:
     engine.build(base)
     if read(*engine.command(["id", "-u"])) == "0":
         raise Failed("the image runs as root")
+    run(*engine.command(["test", "-O", "/var/lib/monitor"]))  # Or a volume there could not be written.
     token = secrets.token_urlsafe()
     with serving(engine, token) as url:
         ask_for_orders(url, token)

@@ -18,7 +18,7 @@ spec:
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false
-      terminationGracePeriodSeconds: 60 # To drain and save a snapshot.
+      terminationGracePeriodSeconds: 60 # MONITOR_DRAIN_TIMEOUT, and 10 more. A preStop hook would count too.
       securityContext:
         runAsNonRoot: true
         runAsUser: 10001
@@ -42,6 +42,8 @@ spec:
               valueFrom:
                 fieldRef: {fieldPath: status.podIP}
             - {name: MONITOR_LISTEN, value: "0.0.0.0:8080"}
+            - {name: MONITOR_DRAIN_TIMEOUT, value: "50"}
+            # The pod's own address, not the Service's: the other workers pass calls to it.
             - {name: MONITOR_ADVERTISE, value: "http://$(POD_IP):8080"}
           ports:
             - {name: http, containerPort: 8080}

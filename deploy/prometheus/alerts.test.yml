@@ -383,3 +383,29 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, team: sre, job: j, deployment: live}
             exp_annotations: {summary: "The journal has never been archived, so there is nothing to restore from."}
+
+  - name: settings that cannot be read warn once for all topics, and do not page
+    interval: 1m
+    input_series:
+      - {series: 'pretrade_unsafe_setting{job="j", topic="journal", setting="unreadable"}', values: 1x11}
+      - {series: 'pretrade_unsafe_setting{job="j", topic="orders", setting="unreadable"}', values: 1x11}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: PretradeSettingsUnreadable}
+      - {eval_time: 11m, alertname: PretradeUnsafeSetting}
+      - eval_time: 11m
+        alertname: PretradeSettingsUnreadable
+        exp_alerts:
+          - exp_labels: {severity: warning, team: sre, job: j}
+            exp_annotations: {summary: "The workers cannot read their topics' settings, so an unsafe one would go unseen."}
+
+  - name: funds that are blocked after a restore page compliance until the last is resumed
+    interval: 1m
+    input_series:
+      - {series: 'pretrade_halted_funds{job="j", manager="m"}', values: 5 5 1 0x5}
+    alert_rule_test:
+      - eval_time: 1m
+        alertname: PretradeAwaitingResume
+        exp_alerts:
+          - exp_labels: {severity: critical, team: compliance, job: j, manager: m}
+            exp_annotations: {summary: 5 fund(s) of manager m are blocked until compliance sends resume.}
+      - {eval_time: 6m, alertname: PretradeAwaitingResume}

@@ -193,12 +193,23 @@ groups:
       - alert: PretradeUnsafeSetting
         expr: |
           group by (cluster, namespace, job, deployment, topic, setting) (
-            max_over_time(pretrade_unsafe_setting[5m])
+            max_over_time(pretrade_unsafe_setting{setting!="unreadable"}[5m])
             * on (cluster, namespace, job, instance) group_left (deployment) pretrade:worker
           )
         labels: {severity: critical, team: sre}
         annotations:
           summary: "{{ $labels.setting }} of {{ $labels.topic }} lets Kafka lose records that the monitor needs."
+
+      - alert: PretradeSettingsUnreadable
+        expr: |
+          group by (cluster, namespace, job, deployment) (
+            max_over_time(pretrade_unsafe_setting{setting="unreadable"}[5m])
+            * on (cluster, namespace, job, instance) group_left (deployment) pretrade:worker
+          )
+        for: 10m
+        labels: {severity: warning, team: sre}
+        annotations:
+          summary: The workers cannot read their topics' settings, so an unsafe one would go unseen.
 
       # A partition must fit on one disk. Set this well below yours.
       - alert: PretradeJournalLarge
@@ -240,6 +251,16 @@ groups:
         labels: {severity: critical, team: sre}
         annotations:
           summary: "An event of type {{ $labels.type }} on {{ $labels.topic }} was rejected, so the book may be wrong."
+
+      - alert: PretradeAwaitingResume
+        expr: |
+          max by (cluster, namespace, job, deployment, manager) (
+            max_over_time(pretrade_halted_funds[2m])
+            * on (cluster, namespace, job, instance) group_left (deployment) pretrade:worker
+          ) > 0
+        labels: {severity: critical, team: compliance}
+        annotations:
+          summary: "{{ $value }} fund(s) of manager {{ $labels.manager }} are blocked until compliance sends resume."
 
       - alert: PretradeRejects
         expr: pretrade:last_reject:age_seconds < 900 unless pretrade:last_lost_fact:age_seconds

@@ -55,6 +55,8 @@ FAMILIES: dict[str, tuple[str, tuple[str, ...], str]] = {
     "calendar_remaining_seconds": ("gauge", ("manager",), "Time to the end of the known calendar."),
     "date_timestamp_seconds": ("gauge", ("manager",), "The manager's date, as its midnight in Shanghai."),
     "date_drift": ("gauge", ("manager",), "Trading days by which that date is ahead, or below 0 behind."),
+    "generation": ("gauge", ("manager",), "The generation in its outputs' ids; 0 before any restore."),
+    "halted_funds": ("gauge", ("manager",), "Funds whose orders are blocked until a resume."),
     "journal_records": ("gauge", ("partition",), "Records that the journal keeps."),
     "journal_bytes": ("gauge", ("partition",), "Their size. On Kafka it is an estimate, for one replica."),
     "archive_timestamp_seconds": ("gauge", (), "When the archive was last up to date; 0 is never."),
@@ -173,6 +175,8 @@ def _manager_samples(manager: Manager) -> Iterator[_Sample]:
     yield "open_breaches", (manager.name, ""), summary.breaches.open
     yield "overdue_breaches", (manager.name, ""), summary.breaches.overdue
     yield "calendar_remaining_seconds", (manager.name,), summary.calendar_days_left * _DAY_SECONDS
+    yield "generation", (manager.name,), summary.generation
+    yield "halted_funds", (manager.name,), summary.halted_funds
     for fund in fund_summaries(manager):
         labels = (manager.name, fund.fund)
         yield "open_orders", labels, fund.open_orders
