@@ -10,7 +10,7 @@ import orjson
 
 from monitor.engine.manager import Manager
 from monitor.engine.partition import Applied
-from monitor.model.event_types import EVENT_TYPES, type_of
+from monitor.model.event_types import EVENT_TYPES, TRADES, type_of
 from monitor.model.output_kinds import DECISIONS, REJECTS
 from monitor.model.outputs import Output
 from monitor.rules.built_in import STALE
@@ -21,7 +21,9 @@ LATENCY_BUCKETS_SECONDS = (
 )
 
 UNKNOWN_TYPE = "unknown"
-SCRAPE_WAIT_SECONDS = 16  # The alert rules assume a scrape at least every 15.
+# The facts of one day, which no later event replaces.
+TOLD_ONCE = frozenset(row.name for row in EVENT_TYPES.values() if row.may_wait)
+_SCRAPE_SECONDS = 16  # The alert rules assume a scrape at least every 15.
 
 Counts = defaultdict[tuple[str, ...], int]  # By the values of the labels.
 
@@ -81,12 +83,13 @@ class Metrics:
                     arrived_at = applied.entry.arrived_us / 1e6
                     self.rejected_at[labels] = max(arrived_at, self.rejected_at.get(labels, 0))
 
-    async def wait_until_rejects_are_scraped(self, seconds: float = SCRAPE_WAIT_SECONDS) -> None:
+    async def wait_until_losses_are_scraped(self, seconds: float) -> None:
         """Before the process ends. The next worker starts from a snapshot, and will not see them again."""
-        if time() - self.scraped_at > 2 * seconds:
+        if time() - self.scraped_at > 2 * _SCRAPE_SECONDS:
             return  # Nobody is scraping.
-        last, deadline = max(self.rejected_at.values(), default=0), monotonic() + seconds
-        while self.scraped_at < last and monotonic() < deadline:  # noqa: ASYNC110
+        losses = [at for (_, kind, on), at in self.rejected_at.items() if kind in TOLD_ONCE or on == TRADES]
+        deadline = monotonic() + min(seconds, _SCRAPE_SECONDS)
+        while self.scraped_at < max(losses, default=0) and monotonic() < deadline:  # noqa: ASYNC110
             await asyncio.sleep(0.1)
 
     def decided(self, arrivals_us: Iterable[int]) -> None:

@@ -4,6 +4,7 @@ import asyncio
 import json
 import re
 
+from monitor.service.metrics import TOLD_ONCE
 from monitor.service.replica import SnapshotPolicy
 from monitor.service.scrape import FAMILIES, scrape
 from monitor.service.worker import Worker
@@ -47,6 +48,11 @@ def test_rules_read_only_metrics_that_the_service_has_and_the_manual_lists_them_
     listed = re.findall(r"(?m)^\| `pretrade_(\w+)`", (CHECKOUT / "docs/metrics.md").read_text())
 
     assert {name.removesuffix("_bucket") for name in used} <= set(FAMILIES) == set(listed)
+
+
+def test_the_types_that_page_are_the_facts_that_are_told_once():
+    [types] = re.findall(r'type=~"([^"]+)"', ALERTS.read_text())
+    assert set(types.split("|")) == TOLD_ONCE
 
 
 def test_every_alert_groups_by_deployment_what_it_reads_from_workers():

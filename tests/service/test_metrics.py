@@ -8,7 +8,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from monitor.engine.partition import Partition
 from monitor.engine.versions import ENGINE_VERSION
-from monitor.model import journal
+from monitor.model import journal, wire
 from monitor.rules.shipped import shipped_calendar
 from monitor.service.date_drift import date_drift
 from monitor.service.guards import Guards
@@ -82,9 +82,9 @@ def test_a_reject_that_is_applied_again_keeps_its_own_time_and_is_not_counted():
     assert (metrics.rejected_at, metrics.rejects) == ({("default", "fill", "trades"): 5}, {})
 
 
-async def test_a_worker_that_is_being_scraped_ends_only_once_its_last_reject_has_been(opened):
+async def test_a_worker_that_is_being_scraped_ends_only_once_its_last_lost_fill_has_been(opened):
     async def ends_at_once():
-        ending = asyncio.create_task(opened.worker.metrics.wait_until_rejects_are_scraped(600))
+        ending = asyncio.create_task(opened.worker.metrics.wait_until_losses_are_scraped(600))
         await asyncio.sleep(0)
         at_once = ending.done()
         await scrape(opened.worker)
@@ -93,7 +93,7 @@ async def test_a_worker_that_is_being_scraped_ends_only_once_its_last_reject_has
 
     await opened.send(fill("before any scrape", -1))
     assert await ends_at_once()
-    await opened.send(order("sound"))
+    await opened.send(order("mistyped", -1))
     assert await ends_at_once()
     await opened.send(fill("since the last scrape", -1))
     assert not await ends_at_once()
@@ -163,3 +163,15 @@ async def test_an_archive_that_was_never_written_differs_from_one_not_yet_looked
     assert await scraped(opened, "unsafe_setting") == {("retention.ms", "journal"): 1}
     assert await scraped(opened, "journal_records") == {("2",): 7}
     assert await scraped(opened, "journal_bytes") == {("2",): 900}
+
+
+async def test_a_restored_manager_shows_its_generation_and_its_blocked_funds_until_the_resume(opened):
+    assert await scraped(opened, "generation") == await scraped(opened, "halted_funds") == {("default",): 0}
+
+    manager = opened.worker.managers()["default"]
+    manager.apply(wire.decode(b'{"type":"restore"}'), attachments={journal.RESTORED: "7"})
+
+    assert await scraped(opened, "generation") == {("default",): 7}
+    assert await scraped(opened, "halted_funds") == {("default",): 1}
+    await opened.send({"type": "resume", "by": "compliance", "reason": "the books agree"})
+    assert await scraped(opened, "halted_funds") == {("default",): 0}
