@@ -19,7 +19,6 @@ from tests.support.schemas import faults, read_json
 ALERTS = DEPLOY / "prometheus/alerts.yml"
 UNIT_TESTS = sorted(DEPLOY.glob("prometheus/*.test.yml"))
 DASHBOARD = read_json(DEPLOY / "grafana/dashboards/pretrade.json")
-OF_STORAGE = re.compile(r"pretrade_(journal|archive|unsafe)")
 
 # As the first release shipped it.
 RELEASED_REJECTS_QUERY = "sum by (job, manager) (increase(pretrade_rejects_total[15m])) > 0"
@@ -102,7 +101,7 @@ def test_every_panel_shows_one_deployment_and_real_trouble_fires_its_alerts(conn
             assert [labels for labels, _ in listed] == [{"manager": "default"}]
             rig.send([order("malformed", -1), fill("lost", -1), order("late", date="2020-01-06")])
             for query in queries:
-                prometheus.wait_for(as_grafana_asks(query, theirs if OF_STORAGE.search(query) else ours))
+                prometheus.wait_for(as_grafana_asks(query, theirs if "unsafe_setting" in query else ours))
                 assert prometheus.query(as_grafana_asks(query, "no such deployment")) == []
             for alert in (
                 '"PretradeLostFact", type="fill"',
