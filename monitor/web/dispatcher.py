@@ -27,6 +27,7 @@ _POLL_SECONDS = 0.02
 _RETRY_SECONDS = 0.1
 # An owner that cannot be reached, and still signs after this long, is not dead.
 _OUT_OF_REACH_SECONDS = (SILENT_ROUNDS + 4) * ROUND_SECONDS
+_FORGET_SECONDS = 30
 _FIRST_SIGNATURE_SECONDS = 4 * ROUND_SECONDS
 
 Reached = TypeVar("Reached")
@@ -39,6 +40,7 @@ class Dispatcher:
         self._worker = worker
         self._backend = backend
         self._traffic = traffic
+        self._unreached: dict[Peer, tuple[float, float]] = {}  # The first failure in a row, and the latest.
 
     def serves(self, name: str, to_write: bool = False) -> bool:
         return self._worker.serves(name) and not self._has_left(to_write)
@@ -71,7 +73,7 @@ class Dispatcher:
         to_write: bool = False,
     ) -> Reached:
         """Either may raise NotTaken, and the call is then tried again."""
-        began, unreached = monotonic(), dict[Peer, float]()
+        began = monotonic()
         while True:
             link_of(request)  # An order is not sent late for a caller that has given up.
             peer, why = None, None
@@ -81,12 +83,12 @@ class Dispatcher:
                 if PASSED_HEADER in request.headers:
                     raise Refusal("not_owner", self._why_not(name), owner=None)
                 if peer := self.peer(name):
-                    return await there(peer)
+                    answer = await there(peer)
+                    self._unreached.pop(peer, None)
+                    return answer
             except NotTaken as error:
-                why, now = str(error), monotonic()
-                since = unreached.setdefault(peer, now) if peer and error.unreached else now
-                alive = peer is not None and self.peer(name) == peer
-                if peer and (error.for_good or (alive and now - since > _OUT_OF_REACH_SECONDS)):
+                why = str(error)
+                if peer and (error.for_good or (error.unreached and self._is_out_of_reach(name, peer))):
                     raise _not_owner(name, peer.address, why) from None
             waited = monotonic() - began
             if not peer and waited > _FIRST_SIGNATURE_SECONDS and (owner := self._unsigned_owner(name)):
@@ -94,6 +96,14 @@ class Dispatcher:
             if waited > self._patience(to_write):
                 raise Refusal("unavailable", why or self._why_not(name))
             await asyncio.sleep(_RETRY_SECONDS if why else _POLL_SECONDS)
+
+    def _is_out_of_reach(self, name: str, peer: Peer) -> bool:
+        """Notes one more failure. They count across calls, so that later callers are told at once."""
+        now, failures = monotonic(), self._unreached.items()
+        self._unreached = {each: times for each, times in failures if now - times[1] < _FORGET_SECONDS}
+        first, _ = self._unreached.get(peer, (now, now))
+        self._unreached[peer] = (first, now)
+        return now - first > _OUT_OF_REACH_SECONDS and self.peer(name) == peer
 
     def _patience(self, to_write: bool) -> float:
         roster = self._traffic.roster

@@ -4,6 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from monitor.service.backend import TooLarge
+from monitor.web.errors import STATUS_OF_CODE, as_refusal
 from monitor.web.events import MAX_BODY_BYTES, MAX_LINES
 from tests.support.events import fill, opening, order, replayed
 from tests.support.server import as_lines
@@ -91,6 +93,10 @@ def test_a_declared_length_past_the_limit_is_refused_before_the_body_comes(serve
 def test_a_body_that_unpacks_past_the_limit_is_413(server):
     packed = gzip.compress(b" " * (MAX_BODY_BYTES + 1), 1)
     assert send(server, packed, **{"Content-Encoding": "gzip"}).status == 413
+
+
+def test_an_event_that_its_topic_will_not_take_is_413():
+    assert STATUS_OF_CODE[as_refusal(TooLarge("too large for its topic")).code] == 413
 
 
 def test_too_many_lines_are_413(server):
