@@ -87,6 +87,10 @@ async def test_any_worker_answers_any_call_also_while_the_owner_leaves(connectio
         indented = json.dumps(order("t", instrument="GOV", manager=name), indent=2)
         traced = first.request("POST", "/v1/events", "oms", indented.encode(), {"traceparent": TRACE})
         assert (traced.json["outputs"][0]["request"], traced.headers["traceparent"]) == ("t", TRACE)
+        rig.wait_for("decisions", request="t")
+        assert [each.headers() for each in rig.messages("decisions") if b'"request":"t"' in each.value()] == [
+            [("traceparent", TRACE.encode())]
+        ]
         [reject] = first.post([{"type": "resume", "by": "the chairman", "manager": name}], "compliance")
         assert reject["event"]["by"] == "王合规"
         async with Gate.http(first.url, first.tokens["oms"], manager=name, timeout=60) as gate:
