@@ -76,7 +76,9 @@ def _report(rig, client, fleet, seconds):
             "wrong after an outage across 06:00": len(fleet.wrong_at_dawn),
         },
         resume_seconds=seconds,
-        longest_wait_seconds=max(at - client.asked_at[order] for order, at in client.answered_at.items()),
+        longest_wait_seconds=max(
+            client.answered_at.get(order, at) - at for order, at in client.asked_at.items()
+        ),
         journal_repeats=entries - len(applied),
         output_repeats=sum(len(rig.messages(topic)) for topic in OUTPUT_TOPICS) - len(published),
         damaged_snapshots=sum(len(service.logged("damaged snapshot")) for service in rig.services),

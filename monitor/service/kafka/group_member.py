@@ -23,6 +23,8 @@ CHECKPOINT_SECONDS = 1
 ANSWER_SECONDS = 5  # A broker that is silent for longer counts as away.
 BATCH_RECORDS = 1000
 _STUCK_SECONDS = 15
+# A leader that is cut off from its cluster does not know that it was replaced, and goes on answering.
+_METADATA_SECONDS = 3
 
 # Not faults: the group is changing, and whoever gets the partition starts from the commit before.
 _REBALANCING = (errors.CommitFailedError, errors.IllegalStateError)
@@ -62,11 +64,12 @@ class GroupMember(ABC):
             session_timeout_ms=SESSION_SECONDS * 1000,
             heartbeat_interval_ms=300,  # How soon a member hears of a rebalance.
             rebalance_timeout_ms=15_000,
+            metadata_max_age_ms=_METADATA_SECONDS * 1000,
             max_poll_interval_ms=30 * 60 * 1000,  # A rebuild holds up the next fetch.
         )
         # A broker answers a connection in order, so questions must not queue behind a waiting fetch.
         # It reads uncommitted, so the ends that it gets lie past any open transaction.
-        self._probe = new_consumer(connection)
+        self._probe = new_consumer(connection, metadata_max_age_ms=_METADATA_SECONDS * 1000)
         self._app = MemberApp(connection, self.name, list(self.topics), self, worker.fail)
         self._offsets: dict[TopicPartition, int] = {}
         self._moved_at = monotonic()
