@@ -9,7 +9,7 @@ from aiokafka import TopicPartition, errors
 
 from monitor.broker.clients import new_consumer, stop_client
 from monitor.broker.connection import Connection
-from monitor.broker.sender import Sender
+from monitor.broker.courier import Courier
 from monitor.broker.topics import partition_counts
 from monitor.client.answers import GateError, Outage
 from monitor.model.errors import UserError
@@ -37,11 +37,11 @@ class KafkaTransport:
         self._listening: asyncio.Task[None] | None = None
 
     async def start(self, on_decision: Callable[[Json], None] | None) -> None:
-        self._sender = Sender(self._connection)
+        self._courier = Courier(self._connection)
         self._consumer = new_consumer(self._connection, enable_auto_commit=False, auto_offset_reset="latest")
         try:
             self._counts = await partition_counts(self._connection, [*OMS_TOPICS, DECISIONS])
-            await self._sender.start()
+            await self._courier.start()
             await self._consumer.start()
             where = TopicPartition(self._connection.topic(DECISIONS), self._partition(DECISIONS))
             self._consumer.assign([where])
@@ -97,7 +97,7 @@ class KafkaTransport:
     async def send(self, topic: str, raw: bytes) -> None:
         name, key = self._connection.topic(topic), self._manager.encode()
         try:
-            await self._sender.send(topic, self._partition(topic), key, raw)
+            await self._courier.send(topic, self._partition(topic), key, raw)
         except errors.TopicAuthorizationFailedError:
             raise GateError(str(self._connection.not_allowed(f"write to {name}"))) from None
         except (errors.MessageSizeTooLargeError, errors.RecordListTooLargeError):
@@ -108,4 +108,4 @@ class KafkaTransport:
     async def close(self) -> None:
         if self._listening:
             self._listening.cancel()
-        await asyncio.gather(self._sender.close(), stop_client(self._consumer, _CLOSE_SECONDS))
+        await asyncio.gather(self._courier.close(), stop_client(self._consumer, _CLOSE_SECONDS))

@@ -7,8 +7,8 @@ from aiokafka import errors
 
 from monitor.broker.clients import new_producer, stop_client
 from monitor.broker.connection import BrokerUnreachable, Connection
+from monitor.broker.courier import Courier
 from monitor.broker.declarations import declared_topics
-from monitor.broker.sender import Sender
 from monitor.broker.topics import partition_counts
 from monitor.model.journal import partition_of
 from monitor.service.backend import Unavailable
@@ -32,10 +32,10 @@ class KafkaRuntime:
         self._role = role
         self._epoch = epoch
         self._counts: dict[str, int] = {}
-        self._sender = Sender(connection)
+        self._courier = Courier(connection)
         self._owners: Owners | None = None
         self._members: list[Sequencer | Decider] = []
-        self._closers: list[Callable[[], Awaitable[None]]] = [self._sender.close]
+        self._closers: list[Callable[[], Awaitable[None]]] = [self._courier.close]
 
     async def start(self) -> None:
         worker, connection = self._worker, self._connection
@@ -49,7 +49,7 @@ class KafkaRuntime:
             await prepare_journal(connection, counts, producer)
         finally:
             await stop_client(producer, 1)
-        await self._sender.start()
+        await self._courier.start()
         self._counts = counts
         if self._role != "engine":
             self._members.append(Sequencer(worker, connection, counts, inspection, self._epoch))
@@ -92,7 +92,7 @@ class KafkaRuntime:
             raise Unavailable("the service is still starting")
         # As librdkafka places a record whose key is the manager.
         number = partition_of(manager, self._counts[topic])
-        stored = await self._sender.send(topic, number, manager.encode(), raw, trace)
+        stored = await self._courier.send(topic, number, manager.encode(), raw, trace)
         return InboundPlace(topic, number, stored.offset)
 
     def owners(self) -> dict[str, str]:

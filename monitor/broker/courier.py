@@ -18,7 +18,7 @@ _ATTEMPTS = 5
 _SPOILED = (errors.OutOfOrderSequenceNumber, errors.UnknownProducerId, errors.ProducerClosed)
 
 
-class Sender:
+class Courier:
     """An idempotent producer is of no use after a failed batch, so it is then replaced."""
 
     def __init__(self, connection: Connection) -> None:
