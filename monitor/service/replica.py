@@ -186,6 +186,7 @@ class Replica:
     def _hand_out(self, done: list[Applied]) -> None:
         if done and done[0].offset < self._new_from:
             again = [each for each in done if each.offset < self._new_from]
+            self._metrics.recall(again, self.partition.managers)
             self._deliver(again, True)
             done = done[len(again) :]
         if done:

@@ -97,6 +97,7 @@ def test_every_panel_shows_one_deployment_and_real_trouble_fires_its_alerts(conn
                 prometheus.wait_for(f'{metric}{{instance="{address}"}}')[0][0][label]
                 for address in (service.address, neighbour)
             )
+            assert ours == f"//{JOB}/{connection.prefix}@{connection.broker}"
             listed = prometheus.wait_for(as_grafana_asks(managers.removeprefix("query_result"), ours))
             assert [labels for labels, _ in listed] == [{"manager": "default"}]
             rig.send([order("malformed", -1), fill("lost", -1), order("late", date="2020-01-06")])
@@ -118,6 +119,10 @@ def test_every_panel_shows_one_deployment_and_real_trouble_fires_its_alerts(conn
             prometheus.wait_for('ALERTS{alertname="PretradeDateBehind"}')
             [(labels, _)] = prometheus.query(RELEASED_REJECTS_QUERY)
             assert labels == {"job": JOB, "manager": "default"}
+
+            service.kill()
+            [(labels, _)] = prometheus.wait_for('ALERTS{alertname="PretradeDown"}')
+            assert ours.endswith("/" + labels["deployment"])
 
         assert faults("outputs/heartbeat", rig.wait_for("heartbeats")) == []
         manifest = wait_until(

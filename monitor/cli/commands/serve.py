@@ -55,6 +55,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_option(
         parser, "--managers", type=_names, metavar="A,B", help="reject the events of any manager but these"
     )
+    add_option(
+        parser, "--deployment", metavar="NAME", help="in the metrics; else PREFIX@BROKERS, or HOST:FOLDER"
+    )
     add_token_options(parser)
     add_option(
         parser,
@@ -160,6 +163,7 @@ def run(args: argparse.Namespace) -> int:
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(*args.listen))
         mode = _choose_mode(args, worker, args.advertise or _url(args, listener), stack)
+        worker.metrics.deployment = args.deployment or _deployment_name(args, mode)
         if mode.folder:
             show_in_folder(mode.folder, secrets.certificate)
         return run_process(_serve(args, worker, mode, secrets, listener, hung_up), worker.stop)
@@ -183,6 +187,15 @@ def _choose_mode(args: argparse.Namespace, worker: "Worker", address: str, stack
     stack.enter_context(claim(folder, address))
     log.info("no broker is named, so the journal is in %s", folder.absolute())
     return _Mode(lambda: EmbeddedRuntime(worker, folder, address), address, folder=folder)
+
+
+def _deployment_name(args: argparse.Namespace, mode: _Mode) -> str:
+    if mode.connection:
+        return f"{mode.connection.prefix}@{','.join(sorted(mode.connection.servers))}"
+    assert mode.folder is not None
+    # A name on disk need not be UTF-8, and a label must.
+    folder = "demo" if args.demo else bytes(mode.folder.resolve()).decode(errors="replace")
+    return f"{socket.gethostname()}:{folder}"
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -235,7 +248,9 @@ async def _serve(
     seconds_left = 0.0  # A worker that has failed makes way at once.
     try:
         await worker.run(backend)
-        seconds_left = (worker.stopped_at or 0) + args.drain_timeout - monotonic()
+        deadline = (worker.stopped_at or 0) + args.drain_timeout
+        await worker.metrics.wait_until_losses_are_scraped(deadline - monotonic())
+        seconds_left = deadline - monotonic()
     finally:
         await front.close(seconds_left)
 
