@@ -46,7 +46,7 @@ _NO_CAPS = Caps()
 
 
 @dataclass(frozen=True)
-class Shape:
+class TopicShape:
     partitions: int
     replicas: int
 
@@ -65,7 +65,7 @@ async def apply_topics(
             raise UserError(f"--replicas is {replicas}, but the cluster has {brokers} broker(s) running")
         existing = await topic_shapes(connection, admin)
         counts = _wanted_partitions(existing, journal_partitions, inbound_partitions)
-        wanted = {name: Shape(count, replicas or min(brokers, 3)) for name, count in counts.items()}
+        wanted = {name: TopicShape(count, replicas or min(brokers, 3)) for name, count in counts.items()}
         outcomes = {
             name: await _reconcile(connection, admin, declared_topics()[name], shape, wanted[name], caps)
             for name, shape in existing.items()
@@ -108,18 +108,18 @@ def missing_topic(connection: Connection, name: str) -> UserError:
     )
 
 
-async def topic_shapes(connection: Connection, admin: AIOKafkaAdminClient) -> dict[str, Shape]:
+async def topic_shapes(connection: Connection, admin: AIOKafkaAdminClient) -> dict[str, TopicShape]:
     # Asking for topics by name would make a broker with auto-creation create them, with its own settings.
     found = {topic["topic"]: topic["partitions"] for topic in await admin.describe_topics()}
     return {
-        name: Shape(len(partitions), len(partitions[0]["replicas"]))
+        name: TopicShape(len(partitions), len(partitions[0]["replicas"]))
         for name in declared_topics()
         if (partitions := found.get(connection.topic(name)))
     }
 
 
 def _wanted_partitions(
-    existing: dict[str, Shape], journal: int | None, inbound: int | None
+    existing: dict[str, TopicShape], journal: int | None, inbound: int | None
 ) -> dict[str, int]:
     """What was asked for, else what the topic's peers already have, else what is declared."""
     peers = {"inbound": "inbound", "journal": "journal", "snapshots": "journal"}
@@ -158,7 +158,7 @@ def settings_applied() -> list[str]:
 
 
 async def _create(
-    connection: Connection, admin: AIOKafkaAdminClient, missing: dict[str, Shape], caps: Caps
+    connection: Connection, admin: AIOKafkaAdminClient, missing: dict[str, TopicShape], caps: Caps
 ) -> None:
     requests = []
     for name, shape in missing.items():
@@ -174,7 +174,7 @@ async def _create(
         await _wait_for_leaders(connection, missing)
 
 
-async def _wait_for_leaders(connection: Connection, shapes: dict[str, Shape]) -> None:
+async def _wait_for_leaders(connection: Connection, shapes: dict[str, TopicShape]) -> None:
     """A topic is listed a moment before it can be used. Asking for its offsets retries until then."""
     partitions = [
         TopicPartition(connection.topic(name), number)
@@ -186,7 +186,12 @@ async def _wait_for_leaders(connection: Connection, shapes: dict[str, Shape]) ->
 
 
 async def _reconcile(
-    connection: Connection, admin: AIOKafkaAdminClient, topic: Topic, shape: Shape, wanted: Shape, caps: Caps
+    connection: Connection,
+    admin: AIOKafkaAdminClient,
+    topic: Topic,
+    shape: TopicShape,
+    wanted: TopicShape,
+    caps: Caps,
 ) -> Outcome:
     name = connection.topic(topic.name)
     outcome = Outcome(name, shape.partitions, shape.replicas)
