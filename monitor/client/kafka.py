@@ -15,6 +15,7 @@ from monitor.client.answers import GateError, Outage
 from monitor.model.errors import UserError
 from monitor.model.event_types import OMS_TOPICS
 from monitor.model.journal import partition_of
+from monitor.model.output_ids import order_of_id
 from monitor.model.output_kinds import DECISIONS
 from monitor.model.outputs import Json
 
@@ -32,7 +33,7 @@ class KafkaTransport:
         self._connection = Connection(broker) if isinstance(broker, str) else broker
         self._manager = manager
         self._waiting: dict[str, list[_Waiter]] = {}
-        self._latest = (0, 0)  # The highest `seq` and place heard. A decision at or below it is a repeat.
+        self._latest = (0, 0, 0)  # Of the highest id heard. A decision at or below it is a repeat.
         self._today = ""
         self._listening: asyncio.Task[None] | None = None
 
@@ -69,14 +70,14 @@ class KafkaTransport:
                 log.warning("passing over a record that is no decision")
 
     def _hear(self, decision: Json, on_decision: Callable[[Json], None] | None) -> None:
-        date = decision["date"] or ""
-        if date < self._today:
+        date, position = decision["date"] or "", order_of_id(decision["id"], self._manager)
+        # Only a restore, which begins a generation, can take the date back.
+        if date < self._today and position[0] <= self._latest[0]:
             return  # An earlier day's, published again. Its id may be in use again today.
         self._today = date
         for answers, answer in self._waiting.get(decision["request"], ()):
             if not answer.done() and answers(decision):
                 answer.set_result(decision)
-        position = (decision["seq"], int(decision["id"].rpartition(":")[2]))
         if position > self._latest:
             self._latest = position
             if on_decision:

@@ -68,6 +68,8 @@ class _Trial:
     def follow(self, step: Step) -> None:
         event, entry = step.event, step.entry
         self._follow_version(step.manager)
+        if step.manager.seq == 1:  # A manager that is new after a restore has its generation from a mark.
+            self._manager.begin_generation(step.manager.generation)
         if step.refused:
             self._manager.refuse(event)
             return

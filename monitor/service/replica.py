@@ -95,7 +95,8 @@ class Replica:
     @property
     def live(self) -> bool:
         """Whether its managers are up to date, and so may be read."""
-        return self.sound and self.partition.next_offset >= self._live_from and not self.superseded
+        is_whole = self.partition.next_offset >= self._live_from and not self.partition.awaited
+        return self.sound and is_whole and not self.superseded
 
     @property
     def superseded(self) -> bool:

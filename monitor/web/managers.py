@@ -18,9 +18,9 @@ from monitor.web.traffic import Traffic
 _ANSWER_SECONDS = 2
 
 
-def _row(name: str, owner: str, here: bool = False, figures: tuple[object, ...] = (None,) * 3) -> Json:
+def _row(name: str, owner: str, here: bool = False, figures: tuple[object, ...] = (None,) * 4) -> Json:
     return {"manager": name, "here": here, "owner": owner} | dict(
-        zip(("date", "seq", "funds"), figures, strict=True)
+        zip(("date", "seq", "funds", "generation"), figures, strict=True)
     )
 
 
@@ -40,7 +40,10 @@ class ManagerList:
         rows |= {row["manager"]: row for row in elsewhere}
         for name, manager in self._worker.managers().items():
             rows[name] = _row(
-                name, owners[name], True, (manager.today, manager.seq, len(fund_names(manager)))
+                name,
+                owners[name],
+                True,
+                (manager.today, manager.seq, len(fund_names(manager)), manager.generation),
             )
         return json_response({"managers": [rows[name] for name in sorted(rows)]})
 

@@ -122,7 +122,7 @@ def _number(value: object) -> str:
 def _event_words(step: StoryStep) -> str:
     event, kind = step["event"], step["type"]
     if event is None:
-        return "a new day" if kind == "day" else f"a change of {kind}"
+        return {"day": "a new day", "restore": "a restore"}.get(kind, f"a change of {kind}")
     if kind == "approval":
         answer = "approves" if event.get("approve") is True else "refuses"
         return f"approval {event.get('id')}: {event.get('by')} {answer}"

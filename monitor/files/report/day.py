@@ -12,7 +12,7 @@ from monitor.engine.views.outputs import (
     read_breach_alert,
     read_decision,
 )
-from monitor.model.event_types import EVENT_TYPES
+from monitor.model.event_types import type_of
 from monitor.model.output_kinds import DECISIONS, ORDER_ALERTS, REJECTS
 from monitor.model.outputs import Output
 from monitor.model.wire import Fields
@@ -49,8 +49,8 @@ class DayLog:
                 self._add_alert(output)
         if any(output.topic == REJECTS for output in outputs):
             self.rejects += 1
-        elif event["type"] == "close" or EVENT_TYPES[event["type"]].moves_book:
-            self.is_closed = event["type"] == "close"
+        elif (row := type_of(event)) and (row.name == "close" or row.moves_book):  # A `restore` has no row.
+            self.is_closed = row.name == "close"
 
     def _add_alert(self, output: Output) -> None:
         alert = read_alert(output.body)
@@ -58,7 +58,7 @@ class DayLog:
             return  # A `day` event first closes the day before.
         if alert["kind"] == "breach_closed":
             self.closed_breaches.append(read_breach_alert(output.body))
-        elif alert["kind"] in ("price_doubted", "data_suspect", "data_gap"):
+        elif alert["kind"] in ("price_doubted", "data_suspect", "data_gap", "restored"):
             self.doubts.append(alert)
         elif "fill" in alert:
             self.violations.append(alert)

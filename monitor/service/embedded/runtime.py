@@ -8,7 +8,7 @@ from pathlib import Path
 from time import time, time_ns
 from typing import NamedTuple
 
-from monitor.engine.partition import Applied
+from monitor.engine.partition import HALF_LOADED, Applied
 from monitor.engine.versions import ENGINE_VERSION
 from monitor.model import journal, wire
 from monitor.model.journal import CLOCK_SOURCE, Entry, JournalError
@@ -59,6 +59,8 @@ class EmbeddedRuntime:
             await storage.store_outputs()
         if replica.partition.next_offset != end:
             raise JournalError(f"the journal cannot be applied past offset {replica.partition.next_offset}")
+        if replica.partition.awaited:
+            raise JournalError(HALF_LOADED)
         # The old stretch is finished, and no new event is journalled until the mark is.
         if replica.partition.engine < ENGINE_VERSION:
             await replica.upgrade(OWN_MARK, storage.hand_over)

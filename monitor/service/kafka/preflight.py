@@ -9,7 +9,7 @@ from aiokafka import AIOKafkaProducer, TopicPartition
 from monitor.broker.connection import Connection
 from monitor.broker.declarations import names_of_kind
 from monitor.broker.reader import TopicReader, missing_offset, open_reader
-from monitor.engine.partition import version_marked_by
+from monitor.engine.partition import HALF_LOADED, version_marked_by
 from monitor.engine.versions import ENGINE_VERSION
 from monitor.model import journal
 from monitor.model.errors import UserError
@@ -45,6 +45,7 @@ async def prepare_journal(
     topic, count = connection.topic("journal"), counts["journal"]
     async with open_reader(connection) as reader:
         await _check_not_grown(connection, reader, count)
+        await _check_not_half_loaded(connection, reader, count)
         unmarked = [
             number for number in range(count) if not await _is_marked(connection, reader, number, counts)
         ]
@@ -62,6 +63,19 @@ async def _check_not_grown(connection: Connection, reader: TopicReader, count: i
     bounds = [await reader.bounds(where) for where in places]
     if any(first for first, _ in bounds) and not bounds[-1][1]:
         raise resized_journal(connection, sum(end > 0 for _, end in bounds), count)
+
+
+async def _check_not_half_loaded(connection: Connection, reader: TopicReader, count: int) -> None:
+    """A load opens every partition, with a mark that says how many records will follow."""
+    places = [TopicPartition(connection.topic("journal"), number) for number in range(count)]
+    bounds = [await reader.bounds(where) for where in places]
+    for where, (first, end) in zip(places, bounds, strict=True):
+        for record in [record async for batch in reader.read(where, first, min(end, 1)) for record in batch]:
+            opening = journal.decode(record.value or b"")
+            if not isinstance(opening, Mark) or opening.loading is None or opening.partitions != count:
+                continue
+            if end <= opening.loading or not all(other for _, other in bounds):
+                raise JournalError(f"{where.topic}: {HALF_LOADED}")
 
 
 async def _is_marked(

@@ -1,8 +1,12 @@
 """Refreshing without disturbing anyone, and saying so when the figures are not live."""
 
+import shutil
+
 from playwright.sync_api import expect
 
-from tests.web.console.firm import fund, order, reference, valuation
+from tests.support.server import Server, run_monitor
+from tests.web.console.conftest import Console
+from tests.web.console.firm import fund, order, reference, usual_funds, valuation
 
 
 def test_a_refresh_keeps_typing_caret_and_focus(console):
@@ -83,3 +87,22 @@ def test_a_service_that_stops_answering_makes_the_figures_stale(console):
     expect(page.get_by_role("alert")).to_contain_text("数据滞后 监控服务响应迟缓。当前显示的是")
     page.unroute("**/v1/managers")
     expect(page.locator(".connection")).to_have_text("实时")
+
+
+def test_an_open_page_drops_what_a_restore_has_lost(browser, tmp_path):
+    with Server(tmp_path) as server, browser.new_context(locale="en-GB") as context:
+        console = Console(context.new_page(), server)
+        console.post(*usual_funds(), order("B1", 1, id="kept"))
+        assert run_monitor("journal", "export", "--data", server.data, tmp_path / "a.jsonl").returncode == 0
+        console.post(order("B1", 1, id="lost"), order("B1", 1, id="lost too"))
+        page = console.open("activity", show="decisions")
+        references = page.locator(".activity tbody td:nth-child(5)")
+        expect(references).to_have_text(["lost too", "lost", "kept"])
+        server.kill()
+        shutil.rmtree(server.data)
+        assert run_monitor("journal", "load", tmp_path / "a.jsonl", "--data", server.data).returncode == 0
+        server.start()
+        console.post(order("B1", 1, id="after"))
+        expect(references).to_have_text(["after", "kept"])
+        page.locator(".activity .opener").first.click()
+        expect(page.locator("aside.panel")).to_contain_text("was restored from an archive")
