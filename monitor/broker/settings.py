@@ -8,11 +8,14 @@ from aiokafka.admin import AIOKafkaAdminClient
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 
 from monitor.broker.connection import Connection
-from monitor.broker.declarations import Topic
+from monitor.broker.declarations import Topic, declared_topics
 from monitor.model.errors import UserError
+from monitor.model.output_kinds import DECISIONS
 
 LEAST_MESSAGE_BYTES = 1_000_000  # A batch, a chunk of a snapshot or an entry's attachments must fit.
+MAX_OUTPUT_BYTES = declared_topics()[DECISIONS].max_bytes // 2
 
+_BATCH_OVERHEAD_BYTES = 1024
 _SET_ON_TOPIC = 1  # Kafka's code for a setting that is not inherited from the broker.
 _REFUSALS = (errors.TopicAuthorizationFailedError.errno, errors.ClusterAuthorizationFailedError.errno)
 _POLICIES = (errors.PolicyViolationError.errno, errors.InvalidConfigurationError.errno)
@@ -53,6 +56,12 @@ def raise_for(connection: Connection, code: int, message: str | None, action: st
     if code:
         advice = "; see --max-message-bytes, --max-retention-days and --leave" if code in _POLICIES else ""
         raise UserError(f"Kafka refused to {action}: {message or errors.for_code(code).__name__}{advice}")
+
+
+def room_for_record(settings: Iterable[Mapping[str, str]], most: int) -> int:
+    """In topics with these settings. Kafka's limit counts a record's key, headers and batch too."""
+    limits = [int(each["max.message.bytes"]) for each in settings if "max.message.bytes" in each]
+    return min([most, *(limit - _BATCH_OVERHEAD_BYTES for limit in limits)])
 
 
 def risks(topic: Topic, settings: Mapping[str, str], replicas: int) -> Iterator[Risk]:

@@ -47,7 +47,9 @@ class Transport(Protocol):
     async def start(self, on_decision: Callable[[Json], None] | None) -> None:
         """From now on, each of the manager's decisions goes to `on_decision`, once."""
 
-    async def ask(self, topic: str, raw: bytes, request: str, answers: Callable[[Json], bool]) -> Json:
+    async def ask(
+        self, topic: str, raw: bytes, request: str, answers: Callable[[Json], bool], trace: bytes | None
+    ) -> Json:
         """The first decision on that request. Where decisions are broadcast, `answers` picks it out."""
 
     async def send(self, topic: str, raw: bytes) -> None:

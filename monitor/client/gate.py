@@ -3,7 +3,7 @@
 import asyncio
 import logging
 from collections import OrderedDict
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone
@@ -18,6 +18,7 @@ from monitor.client.answers import Decision, GateError, Outage, Transport
 from monitor.model.errors import quote
 from monitor.model.event_types import EVENT_TYPES, OMS_TOPICS, EventType, type_of
 from monitor.model.outputs import Json
+from monitor.model.traces import valid_trace
 from monitor.model.wire import DEFAULT_MANAGER
 
 if TYPE_CHECKING:
@@ -119,7 +120,13 @@ class Gate:
         except Exception:
             log.exception("on_decision failed")
 
-    async def check(self, order: Mapping[str, Any], timeout: float | None = None) -> Decision:  # noqa: ASYNC109
+    async def check(
+        self,
+        order: Mapping[str, Any],
+        timeout: float | None = None,  # noqa: ASYNC109
+        *,
+        traceparent: str | None = None,
+    ) -> Decision:
         """Decides an order or another request. With no answer in time it blocks, and cancels it."""
         request = {"type": "order", **order, "manager": self._manager}
         row = _row_of(request, "check", lambda row: row.is_request)
@@ -139,7 +146,9 @@ class Gate:
         try:
             async with asyncio.timeout(timeout):
                 answers = partial(_answers, request, reused)
-                output = await self._ask(row.topic, raw, request["id"], answers, trouble)
+                trace = valid_trace(traceparent.encode(errors="replace")) if traceparent else None
+                ask = partial(self._transport.ask, row.topic, raw, request["id"], answers, trace)
+                output = await _until_answered(ask, trouble)
         except TimeoutError:
             return self._give_up(row, request, asked, f"No answer in {timeout:g} s.", *map(str, trouble[-1:]))
         except asyncio.CancelledError:
@@ -150,16 +159,6 @@ class Gate:
         asked.answered = True
         # Another check of the same order may have given up meanwhile, and its cancel is on the way.
         return Decision.of(output) if asked.abandoned is None else asked.abandoned
-
-    async def _ask(
-        self, topic: str, raw: bytes, request: str, answers: Callable[[Json], bool], trouble: list[Outage]
-    ) -> Json:
-        while True:
-            try:
-                return await self._transport.ask(topic, raw, request, answers)
-            except Outage as error:
-                trouble.append(error)
-            await asyncio.sleep(_RETRY_SECONDS)
 
     def _remember(self, request: Json, content: bytes, timeout: float) -> _Asked:
         now = datetime.now(UTC)
@@ -210,6 +209,15 @@ class Gate:
     def _encode(event: Json) -> bytes:
         _check_finite(event, "")
         return orjson.dumps(event, default=_exactly, option=orjson.OPT_SORT_KEYS)
+
+
+async def _until_answered(ask: Callable[[], Awaitable[Json]], trouble: list[Outage]) -> Json:
+    while True:
+        try:
+            return await ask()
+        except Outage as error:
+            trouble.append(error)
+        await asyncio.sleep(_RETRY_SECONDS)
 
 
 def _row_of(event: Json, method: str, takes: Callable[[EventType], bool]) -> EventType:

@@ -15,6 +15,7 @@ from monitor.client.answers import GateError, Outage
 from monitor.model.errors import quote
 from monitor.model.output_kinds import DECISIONS
 from monitor.model.outputs import Json
+from monitor.model.traces import TRACE_HEADER
 
 log = logging.getLogger(__name__)
 
@@ -101,8 +102,8 @@ class Api:
             fields: Json = orjson.loads(await response.read())
         return fields
 
-    async def post(self, lines: bytes) -> list[Json]:
-        headers = {"Content-Type": "application/x-ndjson"}
+    async def post(self, lines: bytes, trace: bytes | None = None) -> list[Json]:
+        headers = {"Content-Type": "application/x-ndjson"} | ({TRACE_HEADER: trace.decode()} if trace else {})
         outputs: list[Json] = (await self.call("POST", "/v1/events", data=lines, headers=headers))["outputs"]
         return outputs
 
@@ -161,8 +162,10 @@ class HttpTransport:
                 on_decision(orjson.loads(output))
             self._listening = asyncio.create_task(_listen(batches, on_decision))
 
-    async def ask(self, topic: str, raw: bytes, request: str, answers: Callable[[Json], bool]) -> Json:
-        outputs = await self._api.post(raw)
+    async def ask(
+        self, topic: str, raw: bytes, request: str, answers: Callable[[Json], bool], trace: bytes | None
+    ) -> Json:
+        outputs = await self._api.post(raw, trace)
         _raise_reject(outputs[:1])  # An invalid order's block comes before its reject.
         return next((output for output in outputs if output.get("request") == request), outputs[0])
 

@@ -83,22 +83,24 @@ class KafkaTransport:
             if on_decision:
                 on_decision(decision)
 
-    async def ask(self, topic: str, raw: bytes, request: str, answers: Callable[[Json], bool]) -> Json:
+    async def ask(
+        self, topic: str, raw: bytes, request: str, answers: Callable[[Json], bool], trace: bytes | None
+    ) -> Json:
         waiter: _Waiter = (answers, asyncio.get_running_loop().create_future())
         waiters = self._waiting.setdefault(request, [])
         waiters.append(waiter)
         try:
-            await self.send(topic, raw)
+            await self.send(topic, raw, trace)
             return await waiter[1]
         finally:
             waiters.remove(waiter)
             if not waiters:
                 del self._waiting[request]
 
-    async def send(self, topic: str, raw: bytes) -> None:
+    async def send(self, topic: str, raw: bytes, trace: bytes | None = None) -> None:
         name, key = self._connection.topic(topic), self._manager.encode()
         try:
-            await self._courier.send(topic, self._partition(topic), key, raw)
+            await self._courier.send(topic, self._partition(topic), key, raw, trace)
         except errors.TopicAuthorizationFailedError:
             raise GateError(str(self._connection.not_allowed(f"write to {name}"))) from None
         except (errors.MessageSizeTooLargeError, errors.RecordListTooLargeError):

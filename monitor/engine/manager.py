@@ -19,7 +19,7 @@ from monitor.model.messages import Message
 from monitor.model.names import fold
 from monitor.model.output_ids import Generation, id_prefix
 from monitor.model.outputs import Outbox, Output
-from monitor.model.wire import MAX_ID_LENGTH, UNLISTED_MANAGER, Attachments, Decoded, Fields, decode
+from monitor.model.wire import MAX_ID_LENGTH, NO_ROOM, UNLISTED_MANAGER, Attachments, Decoded, Fields, decode
 
 _NOTHING_ATTACHED: Attachments = {}
 
@@ -124,6 +124,8 @@ class Manager:
         try:
             if attachments and self._is_unlisted(attachments):
                 raise InvalidEvent("manager", Message("manager.unlisted", name=quote(self.name)))
+            if attachments and NO_ROOM in attachments and state.switches.service_guards:
+                raise InvalidEvent(None, Message("record.no_room", limit=int(attachments[NO_ROOM])))
             if state.switches.plain_meaning:
                 check_meaning_is_plain(event, event_type)
             record = read(fields)

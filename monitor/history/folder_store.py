@@ -12,11 +12,10 @@ from monitor.files.text import display_name
 from monitor.history.stores import ARCHIVED_FORMAT, Store
 from monitor.model.errors import UserError
 from monitor.service.checkpoints import Checkpoint
+from monitor.service.embedded.folder import ARCHIVED_FILE
 from monitor.service.embedded.reader import FolderReader
 from monitor.service.embedded.writer import Writer
 from monitor.service.snapshots import Snapshot
-
-ARCHIVED_FILE = "archived.json"
 
 # The service's writer polls for SQLite's lock, so a trim leaves it free for most of the time.
 _REST_FACTOR = 3

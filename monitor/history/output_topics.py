@@ -3,19 +3,21 @@
 import asyncio
 from asyncio import sleep
 from collections.abc import Callable, Coroutine, Sequence
+from contextlib import suppress
 from datetime import datetime
 from time import monotonic, time
 from typing import NamedTuple
 
 from aiokafka import TopicPartition, errors
-from aiokafka.admin import AIOKafkaAdminClient
-from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 
 from monitor.broker.connection import Connection
 from monitor.broker.declarations import declared_topics
 from monitor.broker.reader import TopicReader, open_reader
+from monitor.broker.settings import MAX_OUTPUT_BYTES, read_settings, room_for_record
 from monitor.broker.topics import partition_counts
 from monitor.history.published import Published, Take
+from monitor.model.errors import UserError
+from monitor.model.output_kinds import OUTPUT_TOPICS
 from monitor.service.kafka.decider import publishable
 
 # An event that has waited longer than this for its answer is not worth waiting for.
@@ -41,6 +43,8 @@ class OutputTopics(Published):
         self._positions: dict[TopicPartition, int] = {}
         self._topic_of: dict[TopicPartition, str] = {}
         self._trims: dict[str, _Trim] = {}
+        self._settings: dict[str, dict[str, str]] = {}
+        self._room = MAX_OUTPUT_BYTES
 
     def read(self, take: Take) -> None:
         self._run(self._read_all(take))
@@ -50,7 +54,7 @@ class OutputTopics(Published):
         self._run(self._follow(take, monotonic() + (self._wait_seconds if recent else 0), awaited))
 
     def as_sent(self, body: bytes) -> bytes:
-        return publishable(body)
+        return publishable(body, self._room)
 
     def is_trimmed(self, topic: str) -> bool:
         return topic in self._trims
@@ -72,13 +76,20 @@ class OutputTopics(Published):
             for number in range(counts[topic])
         }
         self._positions = {}
+        await self._read_settings()
         async with open_reader(self._connection) as reader:
             oldest = await self._read_on(reader, take)
-        if oldest:
-            async with self._connection.admin() as admin:
-                self._trims = {
-                    topic: _Trim(kept, await self._due(admin, topic)) for topic, kept in oldest.items()
-                }
+        self._trims = {topic: _Trim(kept, self._due(topic)) for topic, kept in oldest.items()}
+
+    async def _read_settings(self) -> None:
+        """An account that may not read them gets none, and the declared ones stand in."""
+        async with self._connection.admin() as admin:
+            for topic in OUTPUT_TOPICS:
+                with suppress(UserError):
+                    self._settings[topic] = (await read_settings(self._connection, admin, [topic]))[
+                        topic
+                    ].actual
+        self._room = room_for_record(self._settings.values(), MAX_OUTPUT_BYTES)
 
     async def _follow(self, take: Take, deadline: float, awaited: Callable[[], bool]) -> None:
         async with open_reader(self._connection) as reader:
@@ -102,11 +113,8 @@ class OutputTopics(Published):
                 oldest[topic] = max(oldest.get(topic, 0), began or time())
         return oldest
 
-    async def _due(self, admin: AIOKafkaAdminClient, topic: str) -> float:
-        resource = ConfigResource(ConfigResourceType.TOPIC, self._connection.topic(topic))
-        (response,) = await admin.describe_configs([resource])
-        # An account that may not read the settings gets none, and the declared ones stand in.
-        settings = {key: value for key, value, *_ in response.resources[0][-1]}
+    def _due(self, topic: str) -> float:
+        settings = self._settings.get(topic, {})
         if int(settings.get("retention.bytes", -1)) >= 0:
             return time()
         retention_ms = int(settings.get("retention.ms", declared_topics()[topic].retention_ms))

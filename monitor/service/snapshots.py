@@ -85,6 +85,11 @@ def restore_with_index(
     return partition, OrderIndex(snapshot.offset if partition.managers else 0)
 
 
+def restore_sequence(snapshot: Snapshot) -> Partition:
+    """Only what `Partition.sequence` needs, which is in the first piece."""
+    return Partition.restore(_pieces(snapshot.chunks), with_managers=False)
+
+
 def _of_managers(pieces: Iterator[bytes], names: Collection[str]) -> list[bytes]:
     """After the partition's header, each manager is its own header, its rows, and an empty piece."""
     header, kept, count = orjson.loads(next(pieces)), [], 0

@@ -40,6 +40,11 @@ TEMPLATES = {
         "an event of type {type} has no trial form, and this one was not applied",
         "{type} 事件不支持试算，该事件未被处理",
     ),
+    "record.no_room": (
+        "the event is too large for the journal's topic, which takes {limit} bytes; "
+        "send it in parts, or have its max.message.bytes raised",
+        "事件过大，日志主题最多接受 {limit} 字节；请分批发送，或调高该主题的 max.message.bytes",
+    ),
     "manager.unlisted": (
         "{name} is not among the managers that this service was started for",
         "{name} 不在本服务启动时指定的管理人之列",

@@ -12,6 +12,7 @@ from monitor.model.errors import UserError
 
 DEFAULT_FOLDER = "monitor-data"
 DATABASE = "monitor.db"
+ARCHIVED_FILE = "archived.json"  # The exporter leaves its time here.
 LOCK = "lock"
 
 _SERVICE = "service.json"
@@ -63,6 +64,13 @@ def running_service(folder: Path) -> str | None:
         if _is_busy(error):
             return _holder(folder).get("url")
     return None
+
+
+def archived_at(folder: Path) -> float:
+    """When the archive was last up to date, or 0."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        return float(orjson.loads((folder / ARCHIVED_FILE).read_bytes())["time"])
+    return 0
 
 
 def read_only(path: Path) -> str:

@@ -94,6 +94,13 @@ class FolderReader:
         """The records before it were trimmed."""
         return int(self._rows("SELECT journal_start FROM trimmed")[0][0]) if self._has_checkpoints else 0
 
+    def size_bytes(self) -> int:
+        """Of the pages in use, so a trim lowers it though the file stays as large."""
+        [[pages]], [[free]], [[page_bytes]] = (
+            self._rows(f"PRAGMA {name}") for name in ("page_count", "freelist_count", "page_size")
+        )
+        return int((pages - free) * page_bytes)
+
     def records(self, start: int = 0, stop: int | None = None) -> Iterator[JournalRecord]:
         stop = self.end if stop is None else stop
         while page := self.records_page(start, stop):

@@ -15,6 +15,7 @@ from monitor.model.journal import CLOCK_SOURCE, Entry, JournalError
 from monitor.model.output_kinds import DECISIONS
 from monitor.model.outputs import Output
 from monitor.service.backend import Cursor, DiskFull, Inbound, PublishedOutput, Selection, Unavailable
+from monitor.service.embedded.folder import archived_at
 from monitor.service.embedded.preflight import OWN_MARK, prepare_journal
 from monitor.service.embedded.storage import RETRY_SECONDS, SqliteStorage
 from monitor.service.replica import JournalRecord
@@ -41,6 +42,7 @@ class EmbeddedRuntime:
     def __init__(self, worker: Worker, folder: Path, address: str) -> None:
         self._worker = worker
         self._address = address
+        self._folder = folder
         self._storage = SqliteStorage(folder, worker.health)
         self._replica = worker.add_replica(0, self._storage)
         self._waiting: deque[_Request] = deque()
@@ -66,6 +68,7 @@ class EmbeddedRuntime:
             await replica.upgrade(OWN_MARK, storage.hand_over)
         self._worker.spawn(self._commit_groups())
         self._worker.spawn(self._keep_watch())
+        self._worker.spawn(self._keep_measuring())
 
     async def drain(self) -> None:
         self._storage.stopping = True
@@ -174,6 +177,16 @@ class EmbeddedRuntime:
                     await storage.check_room()
             else:
                 worker.metrics.heartbeats.update(dict.fromkeys(worker.managers(), time()))
+            await asyncio.sleep(_BEAT_SECONDS)
+
+    async def _keep_measuring(self) -> None:
+        metrics, storage = self._worker.metrics, self._storage
+        while True:
+            with suppress(JournalError):  # Whoever needs the database tells of it.
+                first = await storage.query(storage.reader.journal_start)
+                metrics.journal_records[0] = self._replica.partition.next_offset - first
+                metrics.journal_bytes[0] = await storage.query(storage.reader.size_bytes)
+            metrics.archived_at = await storage.query(archived_at, self._folder)
             await asyncio.sleep(_BEAT_SECONDS)
 
     async def latest(self, selection: Selection, count: int) -> list[PublishedOutput]:

@@ -9,7 +9,7 @@ from aiokafka import OffsetAndMetadata, TopicPartition, errors
 from aiokafka.coordinator.assignors.sticky.sticky_assignor import StickyPartitionAssignor
 
 from monitor.broker.connection import Connection
-from monitor.broker.declarations import declared_topics, names_of_kind
+from monitor.broker.declarations import names_of_kind
 from monitor.broker.publisher import Publisher
 from monitor.broker.reader import KafkaRecord, missing_offset
 from monitor.engine.partition import Applied
@@ -23,14 +23,13 @@ from monitor.service.kafka.storage import KafkaStorage
 from monitor.service.replica import Replica
 from monitor.service.worker import Worker
 
-MAX_OUTPUT_BYTES = declared_topics()[DECISIONS].max_bytes // 2
 _LONGEST_KEPT_FIELD_BYTES = 4096
 _CATCH_UP_SHARE = 0.5  # Of a drain. The rest is for the snapshots.
 
 _Batch = dict[TopicPartition, list[KafkaRecord]]
 
 
-def publishable(body: bytes, room: int = MAX_OUTPUT_BYTES) -> bytes:
+def publishable(body: bytes, room: int) -> bytes:
     """An output that no broker would take loses its long fields, or it would stop every worker in turn."""
     if len(body) <= room:
         return body
@@ -129,13 +128,12 @@ class Decider(GroupMember):
         return TopicPartition(self.connection.topic(topic), number), manager.encode()
 
     def _publish(self, done: list[Applied], again: bool) -> None:
-        send, address_of, room_in = self.publisher.send, self.address_of, self._inspection.room_in
+        send, address_of, room = self.publisher.send, self.address_of, self._inspection.output_room
         arrivals_us = []
         for applied in done:
             for output in applied.outputs:
                 where, key = address_of(output.topic, output.manager)
-                body = publishable(output.body, min(room_in(output.topic), MAX_OUTPUT_BYTES))
-                send(where, key, body, self._traces.get(applied.offset))
+                send(where, key, publishable(output.body, room), self._traces.get(applied.offset))
                 if output.topic == DECISIONS:
                     arrivals_us.append(applied.entry.arrived_us)
         if arrivals_us and not again:

@@ -11,15 +11,15 @@ from aiokafka.admin import AIOKafkaAdminClient
 from monitor.broker.connection import BrokerUnreachable, Connection
 from monitor.broker.declarations import declared_topics
 from monitor.broker.reader import open_reader
-from monitor.broker.settings import read_settings, risks
+from monitor.broker.settings import MAX_OUTPUT_BYTES, read_settings, risks, room_for_record
 from monitor.broker.topics import topic_shapes
 from monitor.model.errors import UserError
+from monitor.model.output_kinds import OUTPUT_TOPICS
 from monitor.service.worker import Worker
 
 log = logging.getLogger(__name__)
 
 _INSPECTION_SECONDS = 15
-_BATCH_OVERHEAD_BYTES = 1024  # Kafka's limit counts a record's key, headers and batch too.
 _USUAL_RECORD_BYTES = 400
 
 
@@ -29,13 +29,17 @@ class Inspection:
     def __init__(self, worker: Worker, connection: Connection) -> None:
         self._worker = worker
         self._connection = connection
-        self._limits = {name: topic.max_bytes for name, topic in declared_topics().items()}
+        self._settings = {name: topic.settings for name, topic in declared_topics().items()}
+        self._note_room()
         self._replicas: dict[str, int] = {}
         self._told: set[str] = set()
         self._seen_records, self._seen_bytes = 1, _USUAL_RECORD_BYTES
 
-    def room_in(self, topic: str) -> int:
-        return self._limits[topic] - _BATCH_OVERHEAD_BYTES
+    def _note_room(self) -> None:
+        self.journal_room = room_for_record(
+            [self._settings["journal"]], declared_topics()["journal"].max_bytes
+        )
+        self.output_room = room_for_record([self._settings[name] for name in OUTPUT_TOPICS], MAX_OUTPUT_BYTES)
 
     def saw_journal(self, records: int, size_bytes: int) -> None:
         """Only an administrator may ask Kafka for a topic's size, so it is estimated."""
@@ -81,12 +85,13 @@ class Inspection:
                 self._tell(str(error))
                 unsafe.add((name, "unreadable"))
                 continue
-            self._limits[name] = int(settings.get("max.message.bytes", self._limits[name]))
+            self._settings[name] = settings
             for setting, danger, stops_start in risks(declared_topics()[name], settings, replicas):
                 found = f"{self._connection.topic(name)} has {setting}={settings[setting]}: {danger}"
                 self._tell(found)
                 unsafe.add((name, setting))
                 fatal = fatal or (f"{found}; run `monitor topics apply`" if stops_start else None)
+        self._note_room()
         self._worker.metrics.unsafe_settings = unsafe
         return fatal
 

@@ -17,7 +17,7 @@ from monitor.model.journal import NO_OFFSET
 from monitor.service.kafka.group_member import BATCH_RECORDS
 from monitor.service.kafka.merge import QUEUE_BYTES, size_of
 from monitor.service.kafka.storage import KafkaStorage
-from monitor.service.snapshots import _pieces
+from monitor.service.snapshots import restore_sequence
 
 log = logging.getLogger(__name__)
 
@@ -61,7 +61,7 @@ async def sequence_of(connection: Connection, storage: KafkaStorage, number: int
     async with aclosing(storage.snapshots()) as snapshots:
         async for snapshot in snapshots:
             with suppress(Exception):  # The decider tells of a damaged one.
-                partition = Partition.restore(_pieces(snapshot.chunks), with_managers=False)
+                partition = restore_sequence(snapshot)
                 break
     async with open_reader(connection) as reader:
         _, end = await reader.bounds(TopicPartition(connection.topic("journal"), number))

@@ -230,7 +230,7 @@ class Sequencer(GroupMember):
     def _write(self, term: _Term, queue: Queue, records: list[KafkaRecord], received: str) -> None:
         topic, source, epoch = queue.topic, queue.where.partition, term.epoch
         place, partitions, send = term.places[queue.where], self._journal, self.publisher.send
-        attach, room = self.worker.guards.attachments, self._inspection.room_in("journal")
+        attach, room = self.worker.guards.attachments, self._inspection.journal_room
         for record in records:
             offset, arrived_us = record.offset, record.timestamp * 1000
             # By the event's own field: producers disagree on how to hash a key, and many send none.

@@ -100,7 +100,7 @@ function whyNothingToShow() {
         `管理人 ${managerName()} 尚未收到任何事件。基金及估值表发送后，将自动显示在这里。`,
       ),
     );
-  if (manager.here) return null;
+  if (manager.seq !== null) return null;
   const address =
     /^https?:\/\//.test(manager.owner) && h("a", { href: manager.owner + location.hash }, manager.owner);
   return h("p.empty", say("Another instance serves this manager. ", "该管理人由另一个实例负责。"), address);

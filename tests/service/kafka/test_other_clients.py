@@ -85,7 +85,11 @@ async def test_on_a_managed_brokers_caps_an_oversize_event_costs_only_itself(bro
             with pytest.raises(GateError, match="too large"):
                 await gate.send(fill("huge", **huge))
             await gate.send(fill("next of the gate", 10_000))
-            assert (await gate.check(probe("p"))).max_quantity == 388_889
+            decision = await gate.check(probe("p"), traceparent=TRACE.decode())
+            assert decision.max_quantity == 388_889
+        async with Gate.http(server.url, server.tokens["oms"], timeout=60) as gate:
+            posted = await gate.check(probe("p"), traceparent=TRACE.decode())
+        assert headers_of(rig, decision.request) == headers_of(rig, posted.request) == {"traceparent": TRACE}
 
         # Compressed, it fits its own topic and not the journal.
         squeezer = rig.new_producer(**{"compression.type": "lz4"})

@@ -146,7 +146,7 @@ function managerChoice() {
 
 function tradingDay() {
   const date = currentManager()?.date;
-  if (!date) return currentManager()?.here && h("span.warn", say("No trading day", "交易日未开始"));
+  if (!date) return currentManager()?.seq != null && h("span.warn", say("No trading day", "交易日未开始"));
   return [
     h("span.muted", say("Trading day ", "交易日 ")),
     date,
