@@ -10,7 +10,7 @@ from monitor.engine.versions import ENGINE_VERSION
 from monitor.model import journal
 from monitor.rules.shipped import shipped_calendar
 from tests.support.days import marked, serve_into
-from tests.support.events import journal_of
+from tests.support.events import entry
 from tests.support.processes import wait_until
 from tests.support.rig import Rig
 from tests.support.server import run_monitor
@@ -50,7 +50,8 @@ def _sources(bench, days):
     serve_into(data, marked(events))
     _seconds("journal", "export", data, "--archive", archive)
     with Rig(connection, bench.folder) as rig:
-        records = [journal.encode(journal.Mark(ENGINE_VERSION, 4)), *journal_of(events)]
+        loaded = (entry(event, offset, partition=journal.LOADED) for offset, event in enumerate(events))
+        records = [journal.encode(journal.Mark(ENGINE_VERSION, 4)), *loaded]
         for start in range(0, len(records), 50_000):
             rig.put("journal", records[start : start + 50_000], partition=journal.partition_of("default", 4))
         service = rig.serve()

@@ -47,7 +47,7 @@ def latest_story(history: History, order: str, until: Moment | None) -> OrderSto
 
 def _search(history: History, order: str, until: Moment | None, wanted: Callable[[Day], bool]) -> _Meant:
     reader = StoryReader(order, history, until, wanted)
-    if reader.stories:
+    if reader.stories or reader.unread:
         stories, unread = reader.told(), reader.unread
     else:
         others = [StoryReader(other, history, until, wanted) for other in reader.answered]

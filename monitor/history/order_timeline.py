@@ -71,6 +71,7 @@ class StoryReader:
         self.unread: set[StoryKey] = set()
         self.unread_answers: set[StoryKey] = set()
         self.unsearched = False  # A part of the journal was trimmed that no checkpoint has an index of.
+        self._latest_unread: dict[str, Day] = {}
         self._order = order
         self._history = history
         self._until = until
@@ -106,7 +107,7 @@ class StoryReader:
                 self.unread_answers.add(StoryKey(manager, date))
             elif kind == ORDER:
                 self.unread.add(StoryKey(manager, date))
-                self.stories.setdefault(manager, {}).setdefault(date, _Story())
+                self._latest_unread[manager] = max(date, self._latest_unread.get(manager, date))
         return needed
 
     def _is_remembered(self, stretch: Stretch) -> bool:
@@ -142,12 +143,13 @@ class StoryReader:
         if not stories or not (step.outputs or step.event.fields.get("type") == "day"):
             return
         alerts = [read_alert(output.body) for output in step.outputs if output.topic in _TOPICS]
+        latest = max(*stories, self._latest_unread.get(manager.name, FIRST_DAY))
         for date, story in stories.items():
             own: list[AlertBody | RejectBody] = [
                 alert
                 for alert in alerts
                 # The violation of an early fill comes with a `day`, and has no date of its order.
-                if (alert.get("order"), alert.get("order_date", max(stories))) == (self._order, date)
+                if (alert.get("order"), alert.get("order_date", latest)) == (self._order, date)
                 and (alert["kind"] == "trade_violation" or "order_date" in alert)
             ]
             if own or order_standing(manager, date, self._order) not in (None, story.standing):
@@ -180,7 +182,12 @@ class StoryReader:
 
     def unread_asked(self, request: str) -> set[StoryKey]:
         """Of the orders that it read only a part of, those that this amend or approval is about."""
-        return {key for key in self.unread if asks(self.stories[key.manager][key.date].steps, request)}
+        return self.unread & {
+            StoryKey(manager, date)
+            for manager, stories in self.stories.items()
+            for date, story in stories.items()
+            if asks(story.steps, request)
+        }
 
     def told(self) -> list[OrderStory]:
         return [
