@@ -6,6 +6,7 @@ from contextlib import closing
 import pytest
 
 from monitor.engine.manager import Manager
+from monitor.engine.versions import ENGINE_VERSION
 from monitor.model import journal, wire
 from tests.golden.journals import pinned_journals
 from tests.history.test_archive import findings, seal
@@ -156,3 +157,13 @@ def test_an_audit_of_some_days_finds_their_faults_and_no_others(monitor, tmp_pat
     table = monitor("audit", data, "--from", DATES[2], "--format", "table")
     assert f"Days {DATES[2]} to the last" in table.words
     assert "is after --to" in monitor("audit", data, "--from", DATES[2], "--to", DATES[1]).err
+
+
+def test_ids_with_a_generation_are_audited_as_their_managers(monitor, tmp_path):
+    """One manager's name ends as a generation does."""
+    opened = journal.encode(journal.Mark(ENGINE_VERSION, 1, generation=7))
+    serve_into(tmp_path / "data", [opened, *marked(days(DATES[:2], ("north", "north:g7")))[1:]])
+    change(tmp_path / "data", "UPDATE outputs SET body = replace(body, '\"north:g7:7:0', '\"north:g7:99:0')")
+    found = [("missing", "north:g7:7:0"), ("unexpected", "north:g7:99:0")]
+    assert findings(monitor("audit", "data", "--manager", "north")) == found
+    assert findings(monitor("audit", "data", "--manager", "north:g7")) == []
