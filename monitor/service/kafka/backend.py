@@ -122,7 +122,7 @@ class KafkaBackend(KafkaRuntime):
         return KafkaStorage(self._connection, self._number(manager), publisher, publisher)
 
     def snapshots_before(self, manager: str, seq: int) -> AsyncGenerator[Snapshot]:
-        return self._storage(manager).snapshots()
+        return self._storage(manager).snapshots_before(manager, seq)
 
     def records_from(self, manager: str, start: int) -> AsyncGenerator[list[JournalRecord]]:
         replica = self._worker.replicas.get(self._number(manager))
