@@ -10,12 +10,17 @@ from monitor.broker.connection import Connection
 from monitor.broker.hung_brokers import watch_brokers
 
 REQUEST_SECONDS = 20
+# A leader that was replaced without knowing it goes on answering, so no error tells a client to look again.
+_METADATA_SECONDS = 3
 BATCH_BYTES = 512 * 1024  # Within the least that a managed broker lets a topic take.
 
 
 def new_consumer(connection: Connection, **options: Any) -> AIOKafkaConsumer:
     consumer = AIOKafkaConsumer(
-        **connection.client_options(), request_timeout_ms=REQUEST_SECONDS * 1000, **options
+        **connection.client_options(),
+        request_timeout_ms=REQUEST_SECONDS * 1000,
+        metadata_max_age_ms=_METADATA_SECONDS * 1000,
+        **options,
     )
     watch_brokers(consumer._client)
     return consumer
@@ -35,6 +40,7 @@ def new_producer(
         max_batch_size=batch_bytes,
         max_request_size=32 * 1024 * 1024,
         request_timeout_ms=REQUEST_SECONDS * 1000,
+        metadata_max_age_ms=_METADATA_SECONDS * 1000,
     )
     watch_brokers(producer.client)
     if waits_for_leader:

@@ -186,7 +186,7 @@ class Connection:
 
     def too_large(self, topic: str) -> UserError:
         return UserError(
-            f"an event is too large for {self.topic(topic)}; `monitor topics apply` restores its limit"
+            f"an event is too large for {self.topic(topic)}: send it in parts, or raise max.message.bytes"
         )
 
     def not_allowed(self, action: str) -> UserError:

@@ -29,6 +29,13 @@ def watch_brokers(client: AIOKafkaClient) -> None:
     client.connecting, client.shunned, client.watching = {}, {}, None
 
 
+class _NoTopics(list[str]):
+    """For a client that tracks no topic, aiokafka would fetch the metadata of all that the cluster has."""
+
+    def __bool__(self) -> bool:
+        return True
+
+
 class _WatchfulClient(AIOKafkaClient):  # type: ignore[misc]
     """Fails at once whatever goes to a shunned broker. Its callers then look for new leaders, and retry."""
 
@@ -87,7 +94,12 @@ class _WatchfulClient(AIOKafkaClient):  # type: ignore[misc]
         return None if attempt.cancelled() else attempt.result()
 
     async def _metadata_update(self, cluster_metadata: Any, topics: Any) -> bool:
-        updated: bool = await super()._metadata_update(cluster_metadata, topics)
+        updated: bool = await super()._metadata_update(
+            cluster_metadata, _NoTopics() if topics == set() else topics
+        )
+        # One that the cluster has fenced may still answer, as the leader and coordinator that it once was.
+        for node in {node for node, _ in self._conns} - {each.nodeId for each in self.cluster.brokers()}:
+            self._hang_up(node)
         partitions = (each for topic in cluster_metadata._partitions.values() for each in topic.values())
         if not updated or any(each.leader == -1 for each in partitions):
             await asyncio.sleep(_RETRY_SECONDS)  # aiokafka would ask again at once, and take a whole core.

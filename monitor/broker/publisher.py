@@ -4,10 +4,11 @@ import asyncio
 from collections import defaultdict
 from collections.abc import Callable
 
-from aiokafka import TopicPartition
+from aiokafka import TopicPartition, errors
 
 from monitor.broker.clients import new_producer
 from monitor.broker.connection import Connection
+from monitor.model.errors import UserError
 from monitor.model.traces import TRACE_HEADER
 
 _BUFFER_BYTES = 4 * 1024 * 1024
@@ -61,8 +62,14 @@ class Publisher:
             self._work.clear()
             queues, callbacks = self._queues, self._callbacks
             self._queues, self._callbacks, self._queued_bytes = defaultdict(list), [], 0
-            for acknowledgement in await self._hand_over(queues):
-                await acknowledgement
+            try:
+                for acknowledgement in await self._hand_over(queues):
+                    await acknowledgement
+            except errors.MessageSizeTooLargeError:
+                topics = " or ".join(sorted({where.topic for where in queues}))
+                raise UserError(
+                    f"max.message.bytes of {topics} is too low; run `monitor topics apply`"
+                ) from None
             for callback in callbacks:
                 callback()
 

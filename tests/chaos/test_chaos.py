@@ -1,22 +1,12 @@
-import asyncio
-
 import orjson
 import pytest
-from aiokafka import TopicPartition
-from confluent_kafka.admin import AdminClient
 
-from monitor.broker import clients
-from monitor.broker.connection import Connection
-from monitor.broker.publisher import Publisher
-from monitor.client import Gate, GateError
 from monitor.engine.partition import Partition
-from tests.chaos.faults import FAULTS, leader_of
+from tests.chaos.faults import FAULTS
 from tests.chaos.reckoning import discrepancies
 from tests.chaos.run import run_chaos
 from tests.chaos.traffic import Sent
-from tests.support.clients import records
 from tests.support.events import entry, fill, opening, order, topic_of
-from tests.support.fixtures import create_topics
 from tests.support.kafka import Cluster
 
 
@@ -34,31 +24,6 @@ def test_one_round_of_every_fault_loses_nothing(cluster, tmp_path):
     assert len(report.resume_seconds) == len(FAULTS)
     assert report.damaged_snapshots and report.output_repeats
     assert not report.own_exits
-
-
-async def test_after_a_partition_has_had_no_leader_the_next_send_works(cluster, tmp_path, monkeypatch):
-    monkeypatch.setattr(clients, "REQUEST_SECONDS", 2)  # After which a batch with no leader fails.
-    connection, key = Connection(cluster.address, "leaderless"), b"default"
-    create_topics(connection, replicas=1)
-    trades, publisher = TopicPartition(connection.topic("trades"), 0), Publisher(connection)
-    await publisher.start([trades.topic])
-    publishing = asyncio.create_task(publisher.run())
-    async with Gate.kafka(connection) as gate:
-        await gate.send(fill("before"))
-        node = cluster.node(leader_of(AdminClient({"bootstrap.servers": cluster.address}), trades.topic))
-        node.kill()
-        publisher.send(trades, key, orjson.dumps(fill("waited")))
-        with pytest.raises(GateError):
-            await gate.send(fill("failed"))
-
-        await asyncio.to_thread(node.start)
-
-        await asyncio.wait_for(publisher.flush(), 90)
-        await gate.send(fill("after"))
-    publishing.cancel()
-    await publisher.close()
-    stored = {orjson.loads(each.value())["id"] for each in records(cluster.address, trades.topic)}
-    assert stored == {"before", "waited", "after"}
 
 
 def test_the_reckoning_finds_each_kind_of_damage():

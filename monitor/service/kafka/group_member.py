@@ -5,6 +5,7 @@ import logging
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 from time import monotonic
 from typing import Any
 
@@ -12,6 +13,7 @@ from aiokafka import OffsetAndMetadata, TopicPartition, errors
 
 from monitor.broker.clients import new_consumer
 from monitor.broker.connection import Connection
+from monitor.broker.leaders import confirmed_ends
 from monitor.broker.publisher import Publisher
 from monitor.service.kafka.driver import MemberApp
 from monitor.service.worker import Worker
@@ -23,8 +25,6 @@ CHECKPOINT_SECONDS = 1
 ANSWER_SECONDS = 5  # A broker that is silent for longer counts as away.
 BATCH_RECORDS = 1000
 _STUCK_SECONDS = 15
-# A leader that is cut off from its cluster does not know that it was replaced, and goes on answering.
-_METADATA_SECONDS = 3
 
 # Not faults: the group is changing, and whoever gets the partition starts from the commit before.
 _REBALANCING = (errors.CommitFailedError, errors.IllegalStateError)
@@ -64,12 +64,11 @@ class GroupMember(ABC):
             session_timeout_ms=SESSION_SECONDS * 1000,
             heartbeat_interval_ms=300,  # How soon a member hears of a rebalance.
             rebalance_timeout_ms=15_000,
-            metadata_max_age_ms=_METADATA_SECONDS * 1000,
             max_poll_interval_ms=30 * 60 * 1000,  # A rebuild holds up the next fetch.
         )
         # A broker answers a connection in order, so questions must not queue behind a waiting fetch.
         # It reads uncommitted, so the ends that it gets lie past any open transaction.
-        self._probe = new_consumer(connection, metadata_max_age_ms=_METADATA_SECONDS * 1000)
+        self._probe = new_consumer(connection)
         self._app = MemberApp(connection, self.name, list(self.topics), self, worker.fail)
         self._offsets: dict[TopicPartition, int] = {}
         self._moved_at = monotonic()
@@ -131,6 +130,10 @@ class GroupMember(ABC):
     async def ends(self, partitions: Iterable[TopicPartition]) -> dict[TopicPartition, int]:
         """Asked of the brokers now, and never remembered."""
         return await _ask_patiently(self._probe.end_offsets, list(partitions))
+
+    async def certain_ends(self, partitions: Iterable[TopicPartition]) -> dict[TopicPartition, int]:
+        """Right even while a leader is cut off from its cluster."""
+        return await _ask_patiently(partial(confirmed_ends, self._probe), list(partitions))
 
     async def commit(self, progress: dict[TopicPartition, OffsetAndMetadata]) -> None:
         """Only once the broker has all that came of those records."""

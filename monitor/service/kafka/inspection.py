@@ -3,6 +3,7 @@
 import asyncio
 import logging
 from contextlib import suppress
+from time import monotonic
 
 import orjson
 from aiokafka import TopicPartition, errors
@@ -21,6 +22,8 @@ log = logging.getLogger(__name__)
 
 _INSPECTION_SECONDS = 15
 _USUAL_RECORD_BYTES = 400
+_PARTITIONER = "partitioner"  # A setting of the producers, and not of the topic.
+_MISPLACED_SECONDS = 3600
 
 
 class Inspection:
@@ -32,6 +35,7 @@ class Inspection:
         self._settings = {name: topic.settings for name, topic in declared_topics().items()}
         self._note_room()
         self._replicas: dict[str, int] = {}
+        self._misplaced_at: dict[str, float] = {}
         self._told: set[str] = set()
         self._seen_records, self._seen_bytes = 1, _USUAL_RECORD_BYTES
 
@@ -45,6 +49,17 @@ class Inspection:
         """Only an administrator may ask Kafka for a topic's size, so it is estimated."""
         self._seen_records += records
         self._seen_bytes += size_bytes
+
+    def saw_misplaced(self, topic: str, manager: str) -> None:
+        """Two sequencers could then write one manager's events, and neither would wait for the other."""
+        if topic not in self._misplaced_at:
+            log.warning(
+                "%s has an event outside its manager's partition",
+                self._connection.topic(topic),
+                extra={"manager": manager},
+            )
+            self._worker.metrics.unsafe_settings.add((topic, _PARTITIONER))
+        self._misplaced_at[topic] = monotonic()
 
     async def before_start(self) -> None:
         async with self._connection.admin() as admin:
@@ -92,7 +107,9 @@ class Inspection:
                 unsafe.add((name, setting))
                 fatal = fatal or (f"{found}; run `monitor topics apply`" if stops_start else None)
         self._note_room()
-        self._worker.metrics.unsafe_settings = unsafe
+        limit = monotonic() - _MISPLACED_SECONDS
+        self._misplaced_at = {name: at for name, at in self._misplaced_at.items() if at > limit}
+        self._worker.metrics.unsafe_settings = unsafe | {(name, _PARTITIONER) for name in self._misplaced_at}
         return fatal
 
     def _tell(self, warning: str) -> None:

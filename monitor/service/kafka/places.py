@@ -13,7 +13,7 @@ from monitor.broker.connection import Connection
 from monitor.broker.reader import TopicReader, open_reader
 from monitor.engine.partition import HighWater, Partition
 from monitor.model.errors import UserError
-from monitor.model.journal import NO_OFFSET
+from monitor.model.journal import LOADED, NO_OFFSET
 from monitor.service.kafka.group_member import BATCH_RECORDS
 from monitor.service.kafka.merge import QUEUE_BYTES, size_of
 from monitor.service.kafka.storage import KafkaStorage
@@ -73,6 +73,11 @@ async def sequence_of(connection: Connection, storage: KafkaStorage, number: int
     return partition
 
 
+def has_sequenced(sequences: Mapping[int, Partition]) -> bool:
+    """Whether the journal has any event from these inbound topics."""
+    return any(number != LOADED for each in sequences.values() for _, number in each.high_water)
+
+
 async def place_by_journal(
     reader: TopicReader, where: TopicPartition, topic: str, sequences: Mapping[int, Partition], epoch: int
 ) -> Place:
@@ -83,19 +88,23 @@ async def place_by_journal(
     place = Place(first, [NO_OFFSET] * len(sequences), journalled)
     # An earlier epoch's offsets may be those of a topic that has been made again since.
     current = {number: mark for number, mark in journalled.items() if mark[2] == epoch}
+    unread = max((offset + 1 for offset, _, _ in (current or journalled).values()), default=0)
+    if first > unread and has_sequenced(sequences):
+        raise start_again(
+            where,
+            f"lacks offsets {unread} to {first - 1}, and so does the journal. With no commit to tell by, "
+            "they may be lost events, or only transactions' markers or a loss that was accepted before",
+            epoch,
+        )
     if current:
         last, arrived_us, _ = max(current.values())
-        if first > last + 1:
-            raise start_again(
-                where, f"lacks offset {last + 1}, which the journal does not have either", epoch
-            )
         if end <= last or await _is_later(reader, where, max(first, last), last, arrived_us):
             raise start_again(where, "was deleted and made again", epoch)
         place.position = await _before_last_batch(reader, where, first, last + 1)
         for number, (offset, _, _) in current.items():
             place.previous[number] = offset if offset < place.position else NO_OFFSET
         log.warning(
-            "%s has no commit, so its place is taken from the journal", where.topic, extra={"offset": last}
+            "%s has no commit of ours, so the journal gives its place", where.topic, extra={"offset": last}
         )
     return place
 

@@ -1,5 +1,7 @@
 """An inbound record as other people's clients write it: in a frame, with headers, and perhaps too large."""
 
+from codecs import BOM_UTF8
+
 import orjson
 
 from monitor.broker.reader import KafkaRecord
@@ -13,7 +15,7 @@ _FRAME_BYTES = 5  # A zero, and the schema's id.
 def event_of(record: KafkaRecord) -> bytes:
     """Avro and Protobuf have the same frame. They keep it, and are rejected as they came."""
     raw: bytes = record.value or b""
-    if raw[:1] == b"\0" and raw[_FRAME_BYTES:].lstrip()[:1] == b"{":
+    if raw[:1] == b"\0" and raw[_FRAME_BYTES:].removeprefix(BOM_UTF8).lstrip()[:1] == b"{":
         return raw[_FRAME_BYTES:]
     return raw
 

@@ -12,10 +12,12 @@ from aiokafka import OffsetAndMetadata, TopicPartition, errors
 from aiokafka.coordinator.assignors.range import RangePartitionAssignor
 
 from monitor.broker.connection import Connection
+from monitor.broker.header_names import tolerate_header_names
 from monitor.broker.reader import KafkaRecord, open_reader
 from monitor.engine.partition import Partition
 from monitor.engine.versions import ENGINE_VERSION
 from monitor.model import journal, wire
+from monitor.model.errors import UserError
 from monitor.model.journal import NO_OFFSET, Entry, Mark
 from monitor.service.kafka.driver import read_commits
 from monitor.service.kafka.group_member import ANSWER_SECONDS, BATCH_RECORDS, GroupMember
@@ -23,6 +25,7 @@ from monitor.service.kafka.inspection import Inspection
 from monitor.service.kafka.merge import TIE_ORDER, Merge, Queue
 from monitor.service.kafka.places import (
     Place,
+    has_sequenced,
     place_by_journal,
     read_note,
     sequence_of,
@@ -74,6 +77,7 @@ class Sequencer(GroupMember):
         epoch: int,
     ) -> None:
         super().__init__(worker, connection, counts, list(TIE_ORDER))
+        tolerate_header_names()
         self._inspection = inspection
         self._epoch = epoch
         self._journal = [TopicPartition(connection.topic("journal"), n) for n in range(counts["journal"])]
@@ -84,6 +88,12 @@ class Sequencer(GroupMember):
         return ["journal"]
 
     def take(self, assigned: set[TopicPartition]) -> None:
+        for topic, number in assigned:
+            if number >= self.counts[self.topics[topic]]:
+                raise UserError(
+                    f"{topic} has gained a partition, so a manager's events may go to two sequencers; "
+                    "give all four inbound topics the same number, and start the workers again"
+                )
         if assigned and not self.draining:
             self.worker.health.stalled("sequencer", "the sequencer is finding its place", logging.INFO)
             self._opening = self.worker.spawn(self._open(sorted(assigned)))
@@ -119,8 +129,9 @@ class Sequencer(GroupMember):
     async def _find_places(self, sources: list[TopicPartition]) -> tuple[int, dict[TopicPartition, Place]]:
         commits = await read_commits(self.consumer, sources)
         notes = {where: read_note(commit) for where, commit in commits.items()}
-        uncommitted = [where for where in sources if where not in commits]
-        sequences = await self._read_sequences() if uncommitted else {}
+        # A commit with no note was made by hand, and may have passed over a fill.
+        unsure = [where for where in sources if where not in notes or not notes[where][1]]
+        sequences = await self._read_sequences() if unsure else {}
         epoch = max(
             [0, *(epoch for epoch, _ in notes.values()), *(each.epoch for each in sequences.values())]
         )
@@ -128,16 +139,18 @@ class Sequencer(GroupMember):
             return self._epoch, await self._begin_epoch(sources)
         # All four are committed together, and Kafka forgets a topic's commits when it is deleted.
         known = {where.partition for where, (_, previous) in notes.items() if previous}
-        if lost := [where for where in uncommitted if where.partition in known]:
+        if lost := [where for where in unsure if where.partition in known and where not in commits]:
             raise start_again(lost[0], "was deleted and made again", epoch)
         places = {}
         for where, (_, previous) in notes.items():
             if previous and len(previous) != len(self._journal):
                 raise resized_journal(self.connection, len(previous), len(self._journal))
             places[where] = Place(commits[where].offset, previous or [NO_OFFSET] * len(self._journal))
-        if uncommitted:
+        if not has_sequenced(sequences):  # Then a commit by hand says where to begin.
+            unsure = [where for where in unsure if where not in commits]
+        if unsure:
             async with open_reader(self.connection) as reader:
-                for where in uncommitted:
+                for where in unsure:
                     topic = self.topics[where.topic]
                     places[where] = await place_by_journal(reader, where, topic, sequences, epoch)
         return epoch, places
@@ -218,7 +231,7 @@ class Sequencer(GroupMember):
             queue.position = await self.consumer.position(where)  # Known, so this never waits.
         if not term.merge.waiting:
             return
-        ends = await self.ends(term.merge.queues)
+        ends = await self.certain_ends(term.merge.queues)
         if term is self._term:
             received = now_text()
             for queue, records in term.merge.release(ends):
@@ -231,11 +244,14 @@ class Sequencer(GroupMember):
         topic, source, epoch = queue.topic, queue.where.partition, term.epoch
         place, partitions, send = term.places[queue.where], self._journal, self.publisher.send
         attach, room = self.worker.guards.attachments, self._inspection.journal_room
+        source_count = self.counts[topic]
         for record in records:
             offset, arrived_us = record.offset, record.timestamp * 1000
             # By the event's own field: producers disagree on how to hash a key, and many send none.
             event = wire.decode(event_of(record))
             number = _partition_of(event.manager, len(partitions))
+            if source_count > 1 and _partition_of(event.manager, source_count) != source and not event.error:
+                self._inspection.saw_misplaced(topic, event.manager)
             previous, place.previous[number] = place.previous[number], offset
             if (has := place.journalled.get(number)) and offset <= has[0] and arrived_us <= has[1]:
                 continue

@@ -1,9 +1,13 @@
 """What other people's producers, programs and administrators do."""
 
+import asyncio
 import json
 import uuid
 
 import pytest
+from aiokafka import AIOKafkaProducer
+from aiokafka.producer.message_accumulator import BatchBuilder
+from aiokafka.record.default_records import _DefaultRecordBatchBuilderPy
 
 from monitor.broker.connection import Connection
 from monitor.broker.declarations import declared_topics
@@ -32,6 +36,23 @@ def framed(event):
     return b"\0\0\0\x01\x07" + as_bytes(event)
 
 
+class InGbk(str):
+    def encode(self, *_):
+        return str(self).encode("gbk")
+
+
+async def send_with_a_header_in_gbk(connection, events):
+    """In one compressed batch, where only the second has it."""
+    batch = BatchBuilder(10**6, 0)
+    batch._builder = _DefaultRecordBatchBuilderPy(2, 1, 0, -1, -1, 0, 10**6)
+    for number, event in enumerate(events):
+        batch.append(
+            key=None, value=as_bytes(event), timestamp=None, headers=[(InGbk("来源"), b"")] * (number == 1)
+        )
+    async with AIOKafkaProducer(bootstrap_servers=connection.broker) as producer:
+        await (await producer.send_batch(batch, connection.topic("trades"), partition=0))
+
+
 def headers_of(rig, request):
     rig.wait_for("decisions", request=request)
     [message] = [each for each in rig.messages("decisions") if json.loads(each.value())["request"] == request]
@@ -52,7 +73,8 @@ def test_codecs_frames_traces_and_a_strangers_variables(rig):
         rig.put("compliance", [{"type": "list", "name": "no_buy", "entries": ["other"] * 500}], producer)
         rig.put("trades", [fill(codec, 1000, **padding)], producer)
         rig.put("orders", [order(f"o-{codec}", 100, **padding)], producer)
-    rig.put("trades", [framed(fill("framed", 10)), b"\0\0\0\0\x07\x02avro"])
+    asyncio.run(send_with_a_header_in_gbk(rig.connection, [fill(f"gbk{n}", n) for n in (1, 2, 3)]))
+    rig.put("trades", [framed(fill("framed", 4)), b"\0\0\0\0\x07\x02avro"])
     rig.put("orders", [framed(order("traced", 1))], headers={"traceparent": TRACE, "other": b"x"})
     rig.put("orders", [probe("garbled")], headers={"traceparent": TRACE + b"\r\nX: y"})
 

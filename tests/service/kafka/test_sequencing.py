@@ -1,15 +1,19 @@
 """The sequencer on a real broker: repeats, holes, routing and the order across topics."""
 
+import asyncio
 import time
 from dataclasses import replace
 
+import aiokafka
 import pytest
 from confluent_kafka import TopicPartition
 from confluent_kafka.admin import NewPartitions
 
+from monitor.broker.clients import new_consumer
 from monitor.broker.reader import read_journal
 from monitor.model import journal
 from monitor.service.kafka.merge import QUEUE_BYTES, TIE_ORDER
+from monitor.service.kafka.places import write_note
 from tests.support.events import entry, fill, opening, order, probe, replayed
 from tests.support.fixtures import create_topics
 from tests.support.processes import wait_until
@@ -18,12 +22,22 @@ from tests.support.rig import Rig
 DEFAULTS_PARTITION = journal.partition_of("default", 4)
 
 
-def commit(rig, offsets):
-    """As Kafka's own tools do."""
-    group = rig.new_consumer(rig.connection.group("sequencer"))
-    places = [TopicPartition(rig.connection.topic(topic), 0, offset) for topic, offset in offsets.items()]
-    group.commit(offsets=places, asynchronous=False)
-    group.close()
+def commit(rig, offsets, previous=None):
+    """As Kafka's own tools do, or with `previous` as a sequencer does."""
+    note = "" if previous is None else write_note(0, 0, [previous] * 4)
+    places = {
+        aiokafka.TopicPartition(rig.connection.topic(topic), 0): (n, note) for topic, n in offsets.items()
+    }
+
+    async def store():
+        group = new_consumer(
+            rig.connection, group_id=rig.connection.group("sequencer"), enable_auto_commit=False
+        )
+        async with group:
+            group.assign(list(places))
+            await group.commit(places)
+
+    asyncio.run(store())
 
 
 def forget_commits(rig, role="sequencer"):
@@ -51,7 +65,7 @@ def test_a_sequencer_that_repeats_everything_changes_no_output(rig):
     rig.send(events)
     rig.wait_for("decisions", request="before")
     service.terminate()
-    commit(rig, dict.fromkeys(TIE_ORDER, 0))
+    commit(rig, dict.fromkeys(TIE_ORDER, 0), previous=-1)
 
     rig.serve().ready()
 
@@ -75,11 +89,26 @@ def test_without_commits_the_place_is_found_in_the_journal_even_after_half_a_bat
     forget_commits(rig, "engine")
     forget_commits(rig)
 
-    rig.serve()
+    service = rig.serve()
 
     assert rig.ask(probe("after"))["max_quantity"] == "397400"
     assert rig.ask(probe("after", manager="acme"))["max_quantity"] == "399000"
     assert len(list(read_journal(rig.connection))) == written + 3
+
+    # Nor can an operator's reset of the offsets pass over a fill.
+    service.terminate()
+    rig.send([fill("passed over", 400)])
+    commit(rig, {"trades": 2503})
+    service = rig.serve()
+    assert rig.ask(probe("after a reset"))["max_quantity"] == "397000"
+
+    service.terminate()
+    rig.send([fill("deleted unread")])
+    [deletion] = rig.admin.delete_records([TopicPartition(rig.connection.topic("trades"), 0, 2504)]).values()
+    deletion.result(60)
+    forget_commits(rig)
+    refused = rig.serve()
+    assert refused.exit_status() == 2 and refused.logged("lacks offsets 2503 to 2503")
 
 
 def test_an_open_transaction_holds_an_order_back_and_the_wait_shows(rig):
@@ -116,7 +145,7 @@ def test_a_hole_halts_decisions_until_a_raised_epoch_fills_it(rig):
     fills = [fill("lost", 1000), fill("kept", 100)]
     rig.send(fills)
     rig.put("journal", [entry(fills[1], 1, previous=0)], partition=DEFAULTS_PARTITION)
-    commit(rig, {"trades": 2})
+    commit(rig, {"trades": 2}, previous=-1)
     rig.send([probe("during")])
 
     halted = rig.serve(stall_timeout=8)
@@ -168,7 +197,7 @@ def test_events_go_by_their_manager_whatever_the_key_and_the_inbound_partition(c
     create_topics(connection, inbound_partitions=3)
     managers = ["alpha", "beta", "德邦基金"]
     with Rig(connection, tmp_path) as rig:
-        rig.serve().ready()
+        service = rig.serve().ready()
         for number, manager in enumerate(managers):
             rig.send(opening(manager), key="another", partition=number)
             rig.send([fill("f", 1000 * (number + 1), manager=manager)], partition=0)
@@ -179,6 +208,11 @@ def test_events_go_by_their_manager_whatever_the_key_and_the_inbound_partition(c
         for manager in managers:
             records = [stored.data for stored in read_journal(connection, manager)]
             assert sum(f'"manager":"{manager}"'.encode() in data for data in records) >= len(opening()) + 1
+        # It is right only while one sequencer has every partition.
+        assert service.metric("pretrade_unsafe_setting", topic="trades", setting="partitioner") == 1
+
+        grow(rig, "trades", 4)
+        assert service.exit_status() == 2 and service.logged("trades has gained a partition")
 
 
 @pytest.mark.parametrize(("topic", "words"), [("journal", "began with 4"), ("trades", "same number")])
