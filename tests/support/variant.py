@@ -12,10 +12,11 @@ from monitor.model.outputs import Output
 
 
 def next_evening():
-    from monitor.service import clock
+    from monitor.service import clock, ticks
 
     tick, evening = clock.Clock.tick, datetime(2026, 3, 4, 18, tzinfo=clock.SHANGHAI)
     clock.Clock.tick = lambda self, _: tick(self, evening)
+    ticks.time = lambda: evening.timestamp() - 24 * 3600  # As if every event had arrived the day before.
 
 
 def late_clock():

@@ -82,7 +82,7 @@ def test_a_manager_with_no_event_says_so_and_fills_in_when_one_comes(blank):
 
 
 def test_a_manager_that_another_instance_serves_links_there_without_the_token(blank):
-    elsewhere = {"manager": blank.manager, "here": False, "owner": "http://other.invalid:8080"}
+    elsewhere = {"manager": blank.manager, "here": False, "seq": None, "owner": "http://other.invalid:8080"}
     blank.page.route("**/v1/managers", lambda route: route.fulfill(json={"managers": [elsewhere]}))
     link = blank.open("breaches").locator("main a")
     expect(link).to_have_attribute("href", f"{elsewhere['owner']}#/breaches?manager={blank.manager}")
