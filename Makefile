@@ -10,10 +10,14 @@ demo: $(VENV)/.installed
 run: $(VENV)/.installed
 	@$(BIN)/monitor serve --demo
 
+# The tests start hundreds of Python processes, which should not each compile the package.
+unexport PYTHONDONTWRITEBYTECODE
+
+# Many tests mostly wait for a time-out, so there are more processes than a small machine has cores.
 # The chaos run has the machine to itself: it starts three brokers and three workers.
 test: $(VENV)/.installed-dev
 	tests/support/install-tools.sh
-	$(BIN)/pytest --ignore tests/chaos --numprocesses 2 --dist loadfile $(PYTEST_FLAGS)
+	$(BIN)/pytest --ignore tests/chaos --numprocesses 4 --dist loadfile --no-loadscope-reorder $(PYTEST_FLAGS)
 	$(BIN)/pytest tests/chaos $(PYTEST_FLAGS)
 
 test-quick: $(VENV)/.installed-dev

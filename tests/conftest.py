@@ -12,6 +12,12 @@ def pytest_addoption(parser):
     parser.addoption("--fail-on-skip", action="store_true", help="exit non-zero if any test is skipped")
 
 
+def pytest_collection_modifyitems(items):
+    """Files with a slow test go first, or a parallel run would end with one of them running alone."""
+    slow = {item.path for item in items if item.get_closest_marker("slow")}
+    items.sort(key=lambda item: item.path not in slow)
+
+
 def pytest_sessionfinish(session):
     if hasattr(session.config, "workerinput"):  # The controller of a parallel run hears of every skip.
         return
