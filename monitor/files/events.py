@@ -5,7 +5,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from io import BufferedIOBase
 from itertools import chain
 
-from monitor.files.text import GBK, check_readable, is_chinese_utf8, is_gbk, open_binary, wide_encoding
+from monitor.files.text import (
+    GBK,
+    check_readable,
+    is_chinese_utf8,
+    is_gbk,
+    open_binary,
+    refuse_packed,
+    wide_encoding,
+)
 from monitor.model.wire import MAX_EVENT_BYTES
 
 _CHUNK_BYTES = 256 * 1024
@@ -30,7 +38,7 @@ def read_events(paths: Sequence[str], progress: Progress | None = None) -> Itera
 
 def _batches_of(path: str, progress: Progress | None) -> Iterator[list[bytes]]:
     with open_binary(path) as file:
-        yield from _from_gbk(_split_lines(_from_wide(_chunks(file, progress))))
+        yield from _from_gbk(_split_lines(_from_wide(_chunks(file, progress), path)))
 
 
 def _chunks(file: BufferedIOBase, progress: Progress | None) -> Iterator[bytes]:
@@ -41,10 +49,11 @@ def _chunks(file: BufferedIOBase, progress: Progress | None) -> Iterator[bytes]:
         yield chunk
 
 
-def _from_wide(chunks: Iterator[bytes]) -> Iterator[bytes]:
+def _from_wide(chunks: Iterator[bytes], path: str) -> Iterator[bytes]:
     start = b""
     while len(start) < 4 and not start.endswith(b"\n") and (chunk := next(chunks, b"")):
         start += chunk
+    refuse_packed(start, path)
     encoding = wide_encoding(start)
     if encoding is None:
         yield from chain([start], chunks)

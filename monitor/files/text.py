@@ -23,6 +23,19 @@ _WIDE_MARKS = (
 )
 # The UTF-8 of a byte-order mark, a Chinese character or full-width punctuation.
 _CHINESE_UTF8 = re.compile(rb"[\xe3-\xe9\xef][\x80-\xbf]{2}")
+# How each starts. No text does.
+_PACKINGS = {
+    "gzip": rb"\x1f\x8b",
+    "compress": rb"\x1f\x9d",
+    "bzip2": rb"BZh[1-9]1AY&SY",
+    "xz": rb"\xfd7zXZ",
+    "zstd": rb"\x28\xb5\x2f\xfd",
+    "lz4": rb"\x04\x22\x4d\x18",
+    "zip": rb"PK\x03\x04",
+    "7z": rb"7z\xbc\xaf\x27\x1c",
+    "rar": rb"Rar!\x1a\x07",
+    "tar": rb"(?s).{257}ustar(\x0000|  \x00)",
+}
 
 
 def display_name(path: str) -> str:
@@ -55,6 +68,12 @@ def open_binary(path: str) -> Iterator[BufferedIOBase]:
                 yield file
     except OSError as error:
         raise UserError(f"{display_name(path)}: {error.strerror or error}") from None
+
+
+def refuse_packed(start: bytes, path: str) -> None:
+    for packing, mark in _PACKINGS.items():
+        if re.match(mark, start):
+            raise UserError(f"{display_name(path)} is packed with {packing}: unpack it first")
 
 
 def read_bytes(path: str, max_bytes: int) -> bytes:

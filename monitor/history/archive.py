@@ -143,7 +143,7 @@ class Archive:
         return records_in(self.lines(self.refuse), self.name)
 
     def refuse(self, _kind: str, flaw: str) -> None:
-        raise JournalError(f"{self.name}: {flaw}; `monitor audit` lists every flaw")
+        raise JournalError(f"{self.name}: {flaw}; {self.way_forward() or '`monitor audit` lists every flaw'}")
 
     def check(self, complain: Complaint) -> None:
         """Reads it all, and tells every flaw."""
@@ -153,6 +153,14 @@ class Archive:
     def records_after(self, kept_hash: str) -> int | None:
         """Once it is read: how many were added since an export printed this hash. None if none did."""
         return 0 if kept_hash == self.final_hash else None
+
+    def fall_back_to(self, kept_hash: str | None, *, is_move: bool = False) -> bool:
+        """Before it is read: ends a copy whose own end is torn where an export printed this hash."""
+        return False
+
+    def way_forward(self) -> str:
+        """What can be done if its end is torn, and otherwise nothing."""
+        return ""
 
     def lines(self, complain: Complaint) -> Iterator[tuple[int, Json]]:
         """The sound lines between the heading and the seal. It goes on after a flaw, to find the rest."""

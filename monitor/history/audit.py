@@ -15,6 +15,7 @@ from monitor.history.stores import ArchiveNeeded, warn
 from monitor.history.stretches import Stretch
 from monitor.model import wire
 from monitor.model.dates import LAST_DAY
+from monitor.model.errors import UserError, quote
 from monitor.model.journal import JournalError
 from monitor.model.outputs import Json
 from monitor.service.checkpoints import DayWatch
@@ -38,6 +39,8 @@ def audit(
         run.replay(comparison)
         if published is not None and comparison is not None:
             comparison.finish(partial(run.is_unchecked, anything_later=bool(archive) and published.is_live))
+    if any(days) and not (run.totals["events"] or run.counts):
+        raise UserError(_nothing_in(days, history))
     return {
         "ok": not run.counts,
         "journal": history.source.name,
@@ -56,6 +59,14 @@ def audit(
         "finding_counts": dict(run.counts),
         "findings": run.findings,
     }
+
+
+def _nothing_in(days: DayRange, history: History) -> str:
+    asked = " ".join(f"{word} {date}" for word, date in zip(("from", "up to"), days, strict=True) if date)
+    whose = "" if history.chosen is None else f" of {quote(history.chosen)}"
+    latest = max((manager.today or "" for manager in history.managers.values()), default="")
+    hint = f": its last day is {latest}" if "" < latest < (days.first or "") else ""
+    return f"{history.source.name} has no event{whose} {asked}, so nothing was audited{hint}"
 
 
 class _Audit:
@@ -92,6 +103,12 @@ class _Audit:
 
         archive.check(complain)
         sound = not self.counts
+        if not sound and archive.fall_back_to(kept_hash):  # The torn end stays a finding.
+            self.scope["read_up_to_hash"], flaws = True, []
+            archive.check(lambda kind, _: flaws.append(kind))
+            sound = not flaws
+        elif not sound and "seal" not in self.counts and (advice := archive.way_forward()):
+            warn(f"{archive.name}: {advice}")
         if kept_hash and archive.final_hash:
             if (later := archive.records_after(kept_hash)) is None:
                 message = f"the final hash is {archive.final_hash}, not {kept_hash}: this is not that archive"

@@ -1,13 +1,14 @@
 """The places that keep history. Each gives it as records of the journal, as often as it is asked."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import IO, TYPE_CHECKING, NamedTuple
 
 from monitor.engine.versions import ENGINE_VERSION
 from monitor.files.events import read_events
-from monitor.files.text import STDIN, display_name, open_binary
+from monitor.files.text import STDIN, display_name, open_binary, refuse_packed
 from monitor.history.archive import Archive, PartitionRecord, is_archive
 from monitor.history.backup.layout import is_archive_folder
 from monitor.history.stores import ArchiveNeeded, Store
@@ -77,7 +78,8 @@ def rereadable(path: str) -> str:
     if path != STDIN and Path(path).is_file():
         return path
     with open_binary(path) as pipe:
-        return spooled(iter(pipe.read1, b""))
+        refuse_packed(start := pipe.read1(), path)
+        return spooled(chain([start], iter(pipe.read1, b"")))
 
 
 def spooled(pieces: Iterable[bytes]) -> str:

@@ -162,9 +162,10 @@ def test_a_forged_checkpoint_with_sound_hashes_is_found(monitor, tmp_path, monke
     assert len(found) == len(DATES) - 1 and all(f"before it: its {forged}" in message for _, message in found)
 
 
-def test_line_ends_and_a_byte_order_mark_do_not_matter(monitor, tmp_path, archive):
+@pytest.mark.parametrize("end", [b"\r\n", b"\r"])
+def test_line_ends_and_a_byte_order_mark_do_not_matter(monitor, tmp_path, archive, end):
     for path in (*segments(archive), archive / "seal.json"):
-        path.write_bytes(b"\xef\xbb\xbf" + path.read_bytes().replace(b"\n", b"\r\n").rstrip())
+        path.write_bytes(b"\xef\xbb\xbf" + path.read_bytes().replace(b"\n", end).rstrip())
     more = marked([*days(), order("more")])
     serve_into(tmp_path / "data", more)
     assert findings(monitor("audit", archive)) == [] and monitor(*EXPORT).status == 0

@@ -90,7 +90,7 @@ def _export_to_folder(source: Source, folder: Path, follow: bool) -> int:
 
     if not follow:
         tune_collector()
-        tell_hash(exporter.once())
+        exporter.once(tell_hash)
         return 0
     if source.kind not in ("broker", "data"):
         raise UserError(f"--follow needs --broker or --data: {source.name} does not grow")

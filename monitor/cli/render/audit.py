@@ -78,6 +78,8 @@ def _facts(report: Json) -> Iterator[tuple[str, object]]:
 def _hash_note(report: Json) -> str:
     if not report["hash_checked"]:
         return "not checked: give the copy that was kept apart with --hash"
+    if report.get("read_up_to_hash"):
+        return "the one given: the copy's end is torn, and was left out"
     if later := report.get("records_after_hash"):
         return f"later than the one given, which vouches for all but the last {counted(later, 'record')}"
     return "NOT the one given" if "wrong_hash" in report["finding_counts"] else "the same as the one given"

@@ -6,8 +6,8 @@ from pathlib import Path
 from threading import Event
 from time import monotonic, time
 
-from monitor.history.backup.layout import SEAL, Seal, is_archive_folder, read_seal, write_whole
-from monitor.history.backup.reader import SegmentedArchive
+from monitor.history.backup.layout import SEAL, Seal, is_archive_folder, write_whole
+from monitor.history.backup.reader import ArchiveBeingWritten, SegmentedArchive
 from monitor.history.backup.writer import ArchiveWriter
 from monitor.history.sources import Source
 from monitor.history.stores import Store, exactly, warn
@@ -18,6 +18,7 @@ from monitor.service.embedded.folder import LOCK, Locked, exclusive
 POLL_SECONDS = 1
 NOTE_SECONDS = 15
 HASH_SECONDS = 3600
+SURVEY_SECONDS = 60
 _RETRY_SECONDS = 5
 _COMMIT_SECONDS = 5  # In a long run.
 COMPARED_RECORDS = 100  # Each entry has its times to the microsecond, so the last few identify a journal.
@@ -64,19 +65,23 @@ class Exporter:
         self._last: dict[int, bytes] = {}  # Each partition's last archived record.
         self._noted_at: float | None = None
         self._note_failure = ""
+        self._damage = ""  # As of the last survey.
+        self._surveyed_at = monotonic()
 
-    def once(self) -> str:
-        """Returns the final hash."""
+    def once(self, tell_hash: Callable[[str], None]) -> None:
+        """If the folder has lost a file, it raises, but only when it has added what is new."""
         with self._locked(), self._source.open_store() as store:
             writer = self._open(store)
             self._catch_up(store, writer, Event())
-            return writer.keep_seal()
+            tell_hash(writer.keep_seal())
+        if self._damage:
+            raise JournalError(self._damage)
 
     def follow(self, stop: Event, tell_hash: Callable[[str], None]) -> None:
         """It waits out a broker's absence. It tells the final hash first, last and hourly between."""
         from monitor.broker.connection import BrokerUnreachable  # aiokafka is slow to import.
 
-        told, told_at = "", None
+        told, told_at, warned = "", None, ""
         with self._locked():
             while not stop.is_set():
                 try:
@@ -84,6 +89,10 @@ class Exporter:
                         writer = self._writer or self._open(store)
                         check_shape(store, self._origin(), writer.seal, self._folder)
                         while not stop.is_set():
+                            if monotonic() - self._surveyed_at >= SURVEY_SECONDS:
+                                self._survey()
+                            if self._damage != warned:
+                                warn((warned := self._damage) or f"{self._folder} has all its files again")
                             self._catch_up(store, writer, stop)
                             is_due = told_at is None or monotonic() - told_at >= HASH_SECONDS
                             if is_due and told != writer.seal.hash:
@@ -97,6 +106,23 @@ class Exporter:
                 self._writer.commit()
                 if told != self._writer.seal.hash:
                     tell_hash(self._writer.keep_seal())
+                self._survey()
+        if self._damage:
+            raise JournalError(self._damage)
+
+    def _survey(self) -> None:
+        flaws: list[str] = []
+        try:
+            SegmentedArchive(str(self._folder), str(self._folder)).survey(lambda _, flaw: flaws.append(flaw))
+        except (UserError, OSError) as error:
+            flaws.append(str(error))
+        self._surveyed_at, self._damage = monotonic(), ""
+        if flaws:
+            more = f", and {len(flaws) - 1:,} more" if flaws[1:] else ""
+            self._damage = (
+                f"the archive in {self._folder} is damaged, and does not count as up to date: {flaws[0]}"
+                f"{more}. Put the file back from a copy; `monitor audit` lists every flaw"
+            )
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
@@ -123,20 +149,31 @@ class Exporter:
     def _open(self, store: Store) -> ArchiveWriter:
         folder, origin = self._folder, self._origin()
         is_new = not is_archive_folder(folder)
-        seal = Seal(origin, [None] * store.partitions) if is_new else read_seal(folder / SEAL)
+        archive = ArchiveBeingWritten(str(folder), str(folder))
+        seal = Seal(origin, [None] * store.partitions) if is_new else archive.seal
         check_shape(store, origin, seal, folder)
-        archive = SegmentedArchive(str(folder), str(folder))
+        if not is_new:
+            self._survey()
         for partition, archived in seal.ends.items():
             first, _ = self._bounds(store, partition, archived)
             if archived:
                 # A file of events has no times, and may have been edited anywhere.
                 start = 0 if origin == "events" else max(first, archived - COMPARED_RECORDS)
+                if self._damage and origin != "events":
+                    start = max(start, self._last_segment_start(archive, partition))
                 check_same(store, archive, partition, start, archived)
                 [(_, self._last[partition])] = exactly(store, partition, archived - 1, archived)
         if is_new:
             write_whole(folder / SEAL, seal.encode())
         self._writer = self._stack.enter_context(closing(ArchiveWriter(folder, seal)))
         return self._writer
+
+    def _last_segment_start(self, archive: SegmentedArchive, partition: int) -> int:
+        """Nothing can be added without that segment."""
+        segments = archive.segments(partition)
+        if not (segments and segments[-1].lines):
+            archive.refuse("segment_missing", f"the last segment of partition {partition} is lost")
+        return segments[-1].heading.offset
 
     def _bounds(self, store: Store, partition: int, archived: int) -> tuple[int, int]:
         first, end = store.bounds(partition)
@@ -171,7 +208,8 @@ class Exporter:
                     writer.commit()
                     commit_at = monotonic() + _COMMIT_SECONDS
         writer.commit()
-        self._note(store, ends, began)
+        if not self._damage:
+            self._note(store, ends, began)
 
     def _note(self, store: Store, ends: dict[int, int], seconds: int) -> None:
         if self._noted_at is not None and monotonic() - self._noted_at < NOTE_SECONDS:

@@ -22,6 +22,7 @@ RECORDS, STATE, INDEX = ".jsonl", ".state", ".index"
 
 _SEGMENT = re.compile(r"(\d{15})\.jsonl", re.ASCII)
 _LONGEST_LINE_BYTES = 4 * 1024 * 1024
+_END_BYTES = 4096
 
 
 class Tip(NamedTuple):
@@ -50,6 +51,10 @@ class Seal(NamedTuple):
     @property
     def ends(self) -> dict[int, int]:
         return {number: tip.end if tip else 0 for number, tip in enumerate(self.tips)}
+
+    @property
+    def records(self) -> int:
+        return sum(self.ends.values())
 
     def encode(self) -> bytes:
         return orjson.dumps({**self._body(), "hash": self.hash}, option=orjson.OPT_APPEND_NEWLINE)
@@ -104,10 +109,33 @@ def segment_offsets(folder: Path, partition: int) -> list[int]:
 def raw_lines(path: Path) -> Iterator[bytes]:
     """Each with its end, if it has one."""
     try:
-        with path.open("rb") as file:
-            yield from iter(lambda: file.readline(_LONGEST_LINE_BYTES), b"")
+        # As text, which knows all three line ends. Latin-1 gives the same bytes back.
+        with path.open(encoding="latin-1", newline="") as file:
+            while line := file.readline(_LONGEST_LINE_BYTES):
+                yield line.encode("latin-1")
     except OSError as error:
         raise UserError(f"cannot read {path}: {error.strerror}") from None
+
+
+def ends_with_hash(path: Path, digest: str) -> bool:
+    """It reads only the file's end."""
+    with path.open("rb") as file:
+        file.seek(max(file.seek(0, os.SEEK_END) - _END_BYTES, 0))
+        return file.read().rstrip().endswith(line_ending(digest))
+
+
+def line_ending(digest: str) -> bytes:
+    return b',"hash":"%s"}' % digest.encode()
+
+
+def kept_seals(folder: Path) -> list[Seal]:
+    """The sound ones, from the latest back."""
+    seals = []
+    for path in (folder / KEPT_SEALS).glob("*.json"):
+        with suppress(UserError):
+            if (seal := read_seal(path)).hash == path.stem:
+                seals.append(seal)
+    return sorted(seals, key=lambda seal: -seal.records)
 
 
 def write_whole(path: Path, data: bytes) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 from hashlib import sha256
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,16 +18,23 @@ from monitor.history.backup.layout import (
     STATE,
     Seal,
     Tip,
+    ends_with_hash,
+    kept_seals,
     raw_lines,
     read_seal,
     segment_name,
     segment_offsets,
 )
-from monitor.history.stores import Store
+from monitor.history.stores import Store, warn
+from monitor.model.errors import UserError
 from monitor.model.journal import JournalError
 from monitor.model.outputs import Json
 from monitor.service.checkpoints import Checkpoint
 from monitor.service.snapshots import Snapshot, in_chunks
+
+_SEALS_TRIED = 48  # Two days of a follower's.
+_SEALS_NAMED = 3
+_HARMLESS = "the records are whole, and a load needs no checkpoint"
 
 
 class Heading(NamedTuple):
@@ -38,6 +45,7 @@ class Heading(NamedTuple):
     previous: str  # The hash of the last line of the segment before.
     checkpoint: Checkpoint | None  # None at offset 0, where there is no state yet.
     hashes: dict[str, str]  # Of the checkpoint's files, by their suffix.
+    sizes: dict[str, int]
 
     def fields(self) -> Json:
         checkpoint = self.checkpoint and self.checkpoint.fields()
@@ -62,10 +70,14 @@ class SegmentedArchive(Archive, Store):
         super().__init__(path, name)
         self.folder = Path(path)
         self._segments: dict[int, list[Segment]] = {}
+        self._has_warned = False
 
     @cached_property
     def seal(self) -> Seal:
-        seal = read_seal(self.folder / SEAL)
+        try:
+            seal = read_seal(self.folder / SEAL)
+        except JournalError as error:
+            raise JournalError("; ".join(filter(None, (str(error), self.way_forward())))) from None
         self.origin, self.final_hash, self.partitions = seal.origin, seal.hash, len(seal.tips)
         return seal
 
@@ -77,6 +89,11 @@ class SegmentedArchive(Archive, Store):
         for partition, end in self.seal.ends.items():
             for offset, data in self.read(partition, 0, end):
                 yield partition, offset, data
+        if not self._has_warned:
+            self._has_warned = True
+            for partition in self.seal.ends:
+                for segment in self.segments(partition):
+                    self._check_checkpoint(segment, lambda _, flaw: warn(f"{self.name}: {flaw}; {_HARMLESS}"))
 
     def bounds(self, partition: int) -> tuple[int, int]:
         return 0, self.seal.ends[partition]
@@ -122,7 +139,7 @@ class SegmentedArchive(Archive, Store):
             return []
         offsets = [each for each in segment_offsets(self.folder, partition) if each <= tip.segment]
         for offset in sorted({0, tip.segment} - set(offsets)):
-            complain("segment_missing", f"{segment_name(partition, offset)} is missing")
+            complain("segment_missing", self._missing(segment_name(partition, offset)))
         headings = {offset: self._heading(partition, offset, complain) for offset in offsets}
         segments = []
         for offset, following in pairwise(sorted({*offsets, tip.segment})):
@@ -133,6 +150,10 @@ class SegmentedArchive(Archive, Store):
             segments.append(Segment(heading, tip.end, tip.hash, tip.lines))
         return segments
 
+    def _missing(self, name: str) -> str:
+        other = next(self.folder.glob(f"{name}.*"), None)
+        return f"{name} is missing" + (f" (if {other.name} is it, unpack or rename that)" if other else "")
+
     def _heading(self, partition: int, offset: int, complain: Complaint) -> Heading | None:
         name = segment_name(partition, offset)
         fields = LineChain(lambda *_: None).follow(next(self._text(name), b"")) or {}
@@ -140,7 +161,8 @@ class SegmentedArchive(Archive, Store):
             label = fields["checkpoint"]
             checkpoint = Checkpoint.from_fields(label) if label else None
             place = fields["partition"], fields["offset"]
-            heading = Heading(*place, fields["previous"], checkpoint, dict(fields["hashes"]))
+            files = dict(fields["hashes"]), dict(fields.get("sizes", ()))
+            heading = Heading(*place, fields["previous"], checkpoint, *files)
         except (KeyError, TypeError, ValueError):
             complain("line_changed", f"{name}: its first line was changed or removed")
             return None
@@ -195,12 +217,15 @@ class SegmentedArchive(Archive, Store):
             for segment in self._list(partition, complain):
                 self._check_segment(segment, complain)
 
-    def _check_segment(self, segment: Segment, complain: Complaint) -> None:
+    def _check_checkpoint(self, segment: Segment, complain: Complaint) -> None:
         heading = segment.heading
         for suffix in (STATE, INDEX) if heading.checkpoint else ():
             if not self._attached(heading, suffix):
                 name = segment_name(heading.partition, heading.offset, suffix)
                 complain("checkpoint_changed", f"{name} is missing, or does not match its hash")
+
+    def _check_segment(self, segment: Segment, complain: Complaint) -> None:
+        self._check_checkpoint(segment, complain)
         for _ in self._records_of(segment, complain):
             pass
         if segment.lines:
@@ -212,7 +237,7 @@ class SegmentedArchive(Archive, Store):
                 flaws.clear()
                 if line := raw.removeprefix(BOM_UTF8).strip():
                     links.follow(line)
-                if flaws and is_beyond and raw.endswith(b"\n"):
+                if flaws and is_beyond and raw.endswith((b"\n", b"\r")):
                     message = f"there is more after line {segment.lines}, and no export wrote it"
                     complain("line_added", f"{segment.name}: {message}")
                     break
@@ -224,7 +249,7 @@ class SegmentedArchive(Archive, Store):
             if (kept.hash, len(kept.tips)) == (kept_hash, len(self.seal.tips)) and (
                 is_final or all(self._has(number, tip) for number, tip in enumerate(kept.tips) if tip)
             ):
-                return sum(self.seal.ends.values()) - sum(kept.ends.values())
+                return self.seal.records - kept.records
         return None
 
     def _has(self, partition: int, tip: Tip) -> bool:
@@ -236,3 +261,113 @@ class SegmentedArchive(Archive, Store):
                     pass
                 return True
         return False
+
+    def survey(self, complain: Complaint) -> None:
+        """Finds files that are missing or short. It reads only the two ends of each finished segment."""
+        for partition in self.seal.ends:
+            segments = self._list(partition, complain)
+            for segment, following in pairwise(segments):
+                digest, checkpoint = segment.last_hash, following.heading.checkpoint
+                if digest is None or ends_with_hash(self.folder / segment.name, digest):
+                    continue
+                if checkpoint and checkpoint.since > segment.heading.offset:
+                    complain("segment_missing", self._missing(segment_name(partition, checkpoint.since)))
+                else:
+                    complain("line_cut_off", f"{segment.name} does not end where {following.name} begins")
+            for heading, *_ in segments:
+                for suffix in heading.hashes:
+                    path = self.folder / (name := segment_name(partition, heading.offset, suffix))
+                    if not path.is_file():
+                        complain("checkpoint_changed", self._missing(name))
+                    elif path.stat().st_size < heading.sizes.get(suffix, 1):
+                        complain("checkpoint_changed", f"{name} is cut short")
+
+    def fall_back_to(self, kept_hash: str | None, *, is_move: bool = False) -> bool:
+        try:
+            kept = read_seal(self.folder / KEPT_SEALS / f"{kept_hash}.json")
+        except JournalError:
+            return False
+        why = _tear(self.folder, kept) if kept.hash == kept_hash else ""
+        if not why or _Probe(self.folder, kept).flaw():
+            return False
+        if is_move:
+            raise UserError(f"{self.name}: {why}. A torn copy may lack events, so load it without --move")
+        warn(
+            f"{self.name}: {why}. It is read up to the seal of the hash given, which has {kept.records:,} "
+            "records, and whatever came later is left out"
+        )
+        self.seal, self._segments = kept, {}
+        self.final_hash, self.partitions = kept.hash, len(kept.tips)
+        # A load looks for the data folder that an archive came from, to vouch for a move. None may here.
+        self.origin = None if kept.origin == "data" else kept.origin
+        return True
+
+    def way_forward(self) -> str:
+        if not _tear(self.folder):
+            return ""
+        tried = kept_seals(self.folder)[:_SEALS_TRIED]
+        usable = islice((seal for seal in tried if not _Probe(self.folder, seal).flaw()), _SEALS_NAMED)
+        if not (hashes := ", ".join(f"{seal.hash} ({seal.records:,} records)" for seal in usable)):
+            return f"its end is torn, and no recent seal in {KEPT_SEALS}/ fits the files: use another copy"
+        return (
+            "its end is torn. Copy it again, or give `journal load` or `audit` a --hash that you kept and "
+            f"that the files fit. The latest are {hashes}. For any other command, first copy "
+            f"{KEPT_SEALS}/HASH.json over {SEAL}"
+        )
+
+
+class _Probe(SegmentedArchive):
+    """The same files, under a seal that they may not fit."""
+
+    def __init__(self, folder: Path, seal: Seal) -> None:
+        super().__init__(str(folder), str(folder))
+        self.seal = seal
+
+    def refuse(self, kind: str, flaw: str) -> None:
+        if kind != "checkpoint_changed":
+            raise JournalError(flaw)
+
+    def flaw_from(self, earlier: Seal) -> str:
+        """The first in the segments from that seal's last ones on."""
+        try:
+            for partition, (tip, start) in enumerate(zip(self.seal.tips, earlier.tips, strict=True)):
+                segments = self._list(partition, lambda *_: None)
+                if tip and not (segments and segments[-1].lines):
+                    return f"{segment_name(partition, tip.segment)} is missing, or has lost its first line"
+                for segment in segments:
+                    if start is None or segment.heading.offset >= start.segment:
+                        for _ in self._records_of(segment, self.refuse):
+                            pass
+        except JournalError as error:
+            return str(error)
+        return ""
+
+    def flaw(self) -> str:
+        """It reads the last segments whole, and surveys the others."""
+        try:
+            self.survey(self.refuse)
+        except JournalError as error:
+            return str(error)
+        return self.flaw_from(self.seal)
+
+
+def _tear(folder: Path, kept: Seal | None = None) -> str:
+    """Why the folder's own seal cannot be used, as far as its end, or all that follows `kept`, shows."""
+    try:
+        seal = read_seal(folder / SEAL)
+    except JournalError as error:
+        return str(error).removeprefix(f"{folder}/")
+    if kept and (kept.origin, len(kept.tips)) != (seal.origin, len(seal.tips)):
+        return ""
+    if kept and kept.records > seal.records:
+        return f"{SEAL} is older than the hash given"
+    return _Probe(folder, seal).flaw_from(kept or seal)
+
+
+class ArchiveBeingWritten(SegmentedArchive):
+    """For the exporter, which goes on although an early segment is lost. It tells that by `survey`."""
+
+    def segments(self, partition: int) -> list[Segment]:
+        if partition not in self._segments:
+            self._segments[partition] = self._list(partition, lambda *_: None)
+        return self._segments[partition]

@@ -16,13 +16,14 @@ from monitor.history.backup.layout import (
     STATE,
     Seal,
     Tip,
+    line_ending,
     raw_lines,
     segment_name,
     segment_offsets,
     sync_folder,
     write_whole,
 )
-from monitor.history.backup.reader import Heading, SegmentedArchive
+from monitor.history.backup.reader import ArchiveBeingWritten, Heading, SegmentedArchive
 from monitor.history.partition_replay import PartitionReplay, Wanted
 from monitor.history.stores import warn
 from monitor.model.journal import JournalError
@@ -41,6 +42,7 @@ class _Tail:
         self._partition = partition
         self._file: BinaryIO | None = None
         self._is_synced = True
+        self._size = 0
         for offset in segment_offsets(folder, partition):
             if tip is None or offset > tip.segment:
                 for suffix in (STATE, INDEX, RECORDS):
@@ -52,14 +54,15 @@ class _Tail:
         return self._folder / segment_name(self._partition, offset, suffix)
 
     def _reopen(self, path: Path, tip: Tip) -> BinaryIO:
-        size, ending = 0, b',"hash":"%s"}' % tip.hash.encode()
+        size, ending = 0, line_ending(tip.hash)
         for line in raw_lines(path):
             size += len(line)
             if line.rstrip().endswith(ending):
                 if size < path.stat().st_size:
                     os.truncate(path, size)
                 file = path.open("ab")
-                file.write(b"" if line.endswith(b"\n") else b"\n")
+                self._size = size + file.write(b"" if line.endswith(b"\n") else b"\n")
+                file.flush()
                 return file
         raise JournalError(f"{path} lacks the line that {SEAL} names; `monitor audit` lists every flaw")
 
@@ -71,10 +74,12 @@ class _Tail:
         for suffix, data in files.items():
             write_whole(self._path(offset, suffix), data)
         hashes = {suffix: sha256(data).hexdigest() for suffix, data in files.items()}
+        sizes = {suffix: len(data) for suffix, data in files.items()}
         previous, checkpoint = self.tip.hash if self.tip else "", ended.checkpoint if ended else None
         self._file, self.tip = self._path(offset).open("wb"), Tip(offset, 0, "", offset)
+        self._size = 0
         sync_folder(self._path(offset).parent)
-        self._write(Heading(self._partition, offset, previous, checkpoint, hashes).fields(), offset)
+        self._write(Heading(self._partition, offset, previous, checkpoint, hashes, sizes).fields(), offset)
 
     def append(self, offset: int, data: bytes) -> None:
         if self.tip is None:
@@ -85,7 +90,7 @@ class _Tail:
     def _write(self, fields: Json, end: int) -> None:
         assert self._file is not None and self.tip is not None
         line, digest = chained_line(self.tip.lines + 1, fields, self.tip.hash)
-        self._file.write(line)
+        self._size += self._file.write(line)
         self.tip, self._is_synced = Tip(self.tip.segment, self.tip.lines + 1, digest, end), False
 
     def sync(self) -> None:
@@ -93,6 +98,11 @@ class _Tail:
             self._file.flush()
             os.fsync(self._file.fileno())
             self._is_synced = True
+        if self._file and self.tip:
+            path, written = self._path(self.tip.segment), os.fstat(self._file.fileno())
+            is_same = path.exists() and os.path.samestat(path.stat(), written)
+            if not is_same or written.st_size != self._size:
+                raise JournalError(f"{path} was removed, replaced or changed while it was being written")
 
     def close(self) -> None:
         if self._file:
@@ -126,9 +136,9 @@ class ArchiveWriter:
 
     def commit(self) -> None:
         seal = self.seal._replace(tips=[tail.tip for tail in self._tails])
+        for tail in self._tails:
+            tail.sync()
         if seal != self.seal:
-            for tail in self._tails:
-                tail.sync()
             write_whole(self._folder / SEAL, seal.encode())
             self.seal = seal
 
@@ -155,7 +165,7 @@ class ArchiveWriter:
 
     def _sealed(self) -> SegmentedArchive:
         self.commit()
-        return SegmentedArchive(str(self._folder), str(self._folder))
+        return ArchiveBeingWritten(str(self._folder), str(self._folder))
 
     def _catch_up(self, partition: int) -> PartitionReplay:
         archive = self._sealed()
