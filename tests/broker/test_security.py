@@ -240,6 +240,8 @@ def test_the_service_decides_with_only_its_own_rights_and_logs_no_password(secur
         )
         assert relay.returncode == 0, relay.stderr
         assert rig.wait_for("decisions", request="o-2", manager=login)["verdict"] == "pass"
+        wait_until(lambda: service.samples("pretrade_archive_timestamp_seconds"), "an inspection")
+        assert not service.samples("pretrade_unsafe_setting") and not service.logged("cannot learn")
         service.terminate()
 
     assert secured.passwords["monitor"] not in service.log.read_text()
