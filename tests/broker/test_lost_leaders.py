@@ -12,8 +12,8 @@ from monitor.broker.connection import Connection
 from monitor.broker.leaders import confirmed_ends
 from monitor.broker.publisher import Publisher
 from monitor.client import Gate, GateError
+from tests.broker.cut_off import SeverableCluster
 from tests.support.clients import records
-from tests.support.cut_off import SeverableCluster
 from tests.support.events import fill, opening, probe
 from tests.support.fixtures import create_topics
 from tests.support.processes import wait_until
