@@ -13,6 +13,7 @@ from monitor.engine.stored.limit_states import LimitKey, LimitState
 from monitor.engine.stored.mandates import Schedule
 from monitor.engine.stored.marks import FillMark, MarkPrice
 from monitor.engine.stored.posted import UNNAMED_FUND, FillRecord
+from monitor.engine.stored.restores import Unjudged
 from monitor.engine.stored.told_gaps import Gap
 from monitor.engine.versions import FIRST_VERSION
 from monitor.engine.watch.scan import NO_TRIGGER
@@ -28,7 +29,6 @@ from monitor.model.events import (
     FundTerms,
     Instrument,
     ListEntry,
-    Order,
     PartyFacts,
     Payment,
     Waiver,
@@ -267,7 +267,7 @@ SECTIONS: dict[str, Section] = {
         lambda s, *row: s.restores.generations.append(Generation(*row)),
     ),
     "resumed": _table(tuple[str, bool], lambda s: s.restores.resumed),
-    "unjudged_orders": _nested(tuple[str, str, Order], lambda s: s.restores.unjudged),
+    "unjudged_orders": _table(tuple[str, tuple[Unjudged, ...]], lambda s: s.restores.unjudged),
     "funds": Section(
         tuple[tuple[tuple[str, FundTerms], ...], Balances, tuple[Statement, ...], int, int, str],
         lambda s: [

@@ -149,6 +149,108 @@ def test_a_lost_days_fills_wait_for_it_and_do_not_take_an_earlier_order_of_their
     assert room(world) == 100_000 and world.manager.state.restores.unjudged == {}
 
 
+def refused_fill(world, order, quantity, **fields):
+    outputs = world.send("fill", id="again", order=order, quantity=quantity, price=100, **fields)
+    return [output["code"] for output in outputs if output["type"] == "reject"]
+
+
+@pytest.mark.parametrize("archived", [True, False])
+@pytest.mark.parametrize("end", ["expiry", "fill", "cancel"])
+def test_a_fill_that_overtakes_its_order_does_not_take_an_earlier_one_that_is_over(world, archived, end):
+    if not archived:
+        restore(world)
+    world.order("sell", "GOV", 1000, id="1", valid_until=TODAY if end == "expiry" else TOMORROW)
+    if end == "fill":
+        world.fill("1", 1000)
+    elif end == "cancel":
+        world.do("cancel", order="1")
+    if archived:
+        restore(world)
+    world.do("day", date=TOMORROW)
+    assert refused_fill(world, "1", 300_000) == ["fill.unknown_order"]
+    world.order("buy", "A", 300_000, id="1")
+    world.fill("1", 300_000, id="again")
+    resume(world)
+    assert room(world) == 100_000
+
+
+@pytest.mark.parametrize("archived", [True, False])
+def test_an_earlier_days_order_that_still_works_takes_its_fills(world, archived):
+    if not archived:
+        restore(world)
+    world.order("buy", "A", 300_000, id="1", valid_until=TOMORROW)
+    world.fill("1", 100_000)
+    if archived:
+        restore(world)
+    world.do("day", date=TOMORROW)
+    world.fill("1", 200_000)
+    resume(world)
+    assert room(world) == 100_000
+
+
+@pytest.mark.parametrize(("archived", "date"), [(False, TODAY), (False, TOMORROW), (True, TOMORROW)])
+def test_a_fill_must_say_which_of_two_orders_with_one_id_it_is_of(world, archived, date):
+    if not archived:
+        restore(world)
+    world.order("buy", "A", 300_000, id="7", valid_until=TOMORROW)
+    if archived:
+        restore(world)
+    world.do("day", date=date)
+    world.order("buy", "GOV", 1000, id="7")
+    assert refused_fill(world, "7", 300_000) == ["fill.ambiguous_order"]
+    world.fill("7", 300_000, id="again", instrument="A")
+    resume(world)
+    assert room(world) == 100_000
+
+
+def test_orders_that_differ_in_nothing_that_a_fill_takes_are_not_ambiguous(world):
+    restore(world)
+    world.order("buy", "A", 300_000, id="7")
+    world.order("buy", "A", 1000, price=99, id="7")
+    assert refused_fill(world, "7", 300_000) == []
+
+
+def test_an_order_that_its_cancel_overtook_still_gives_its_terms(world):
+    restore(world)
+    world.do("cancel", order="1", filled=300_000)
+    assert is_withheld(world.order("buy", "A", 400_000, id="1"))
+    world.fill("1", 300_000)
+    resume(world)
+    assert room(world) == 100_000
+    assert hits(world.order("buy", "A", 1000, id="1")) == {"invalid": "block"}
+
+
+def test_a_lost_orders_contract_has_its_usual_name(world):
+    restore(world)
+    world.order("reverse_repo", None, MILLION, id="r1", market="sse", maturity="2026-04-01")
+    world.fill("r1", MILLION)
+    world.adjust(cash=MILLION, contracts=[{"id": f"{TODAY}/r1", "quantity": -MILLION}])
+
+
+@pytest.mark.parametrize("scope", [{}, {"fund": "F"}])
+def test_a_resume_is_refused_while_fills_wait_for_their_day(world, scope):
+    restore(world)
+    world.order("buy", "A", 300_000, id="1", date=TOMORROW)
+    world.fill("1", 300_000, date=TOMORROW, received="2026-03-09T02:00:00Z")
+    assert TOMORROW in world.refuse("resume", by="compliance", reason="too soon", **scope)
+    assert is_withheld(world.ask("buy", "A", 1))
+    world.do("day", date=TOMORROW)
+    resume(world, **scope)
+    assert room(world) == 100_000
+
+
+def test_a_lost_approval_or_amend_is_no_accusation(world):
+    world.order("buy", "REL", 1000, id="held")
+    world.order("buy", "A", 1000, id="raised")
+    restore(world)
+    for name, finding in (("held", "it is held"), ("raised", "1000 was approved")):
+        violation = alerts_of(world.fill(name, 2000), "trade_violation")[0]
+        assert violation["code"] == "fill.decision_lost" and finding in violation["message"]
+        assert "审批或改单" in in_chinese(violation)
+    resume(world)
+    assert alerts_of(world.fill("raised", 1), "trade_violation")[0]["code"] == "fill.over_approved"
+
+
 def test_a_snapshot_keeps_all_of_it(world):
     world.fund("G", rulebooks=["house"])
     world.value({"GOV": 900 * MILLION}, fund="G", cash=100 * MILLION)

@@ -98,6 +98,7 @@ def test_a_stop_takes_one_managers_date_back(monitor, archive, tmp_path, before)
     )
     generation = generation_of(result)
     assert "stops before event 8" in result.out and WRONG in result.out and "3 left out" in result.out
+    assert "starts at line 1 of later.jsonl" in result.out
     assert monitor("status", "a", "--manager", "north").json["date"] == "2026-03-03"
     assert restored(monitor, "a") == [f"north:g{generation}:8:0", f"south:g{generation}:8:0"]
     assert orjson.loads((tmp_path / "later.jsonl").read_bytes()) == fill("f1", order="o1", manager="north")
@@ -176,6 +177,18 @@ def test_only_the_stopped_original_folder_shows_that_a_load_is_a_move(monitor, t
     away.rename(server.data)
     assert is_move("whole.jsonl")
     assert not is_move("whole.jsonl")  # The journal has gone on where it was moved to.
+
+
+def test_restore_overrules_a_folder_that_shows_a_move(monitor, tmp_path):
+    with Server(tmp_path) as server:
+        server.post(opening())
+        server.stop()
+    monitor("journal", "export", "--data", server.data, "--output", "whole.jsonl")
+    load = ("journal", "load", "whole.jsonl", "--data")
+    assert generation_of(monitor(*load, "a", "--restore"))
+    assert "assumes" not in monitor(*load, "b", "--move").out
+    assert "already loaded as a move" in monitor(*load, "b", "--restore").err
+    assert monitor(*load, "c", "--restore", "--move").status == 2
 
 
 def test_a_folder_of_segments_is_loaded_under_an_earlier_exports_hash(monitor, archive, tmp_path):

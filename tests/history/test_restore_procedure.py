@@ -94,37 +94,57 @@ def traded(name, quantity, date):
 
 
 def test_the_procedure_brings_a_lost_tail_back(monitor, save, tmp_path, broker, prefix):
-    first, second = trading_days_ago(3), trading_days_ago(2)
+    first, second = trading_days_ago(2), trading_days_ago(1)
     kept, lost, next_day = (
         traded("o1", 100_000, first),
         traded("o2", 100_000, first),
         traded("o1", 100_000, second),
     )
+    ahead = {"type": "list", "name": "restricted", "entries": ["X"], "effective": second}
+    ban = {"type": "list", "name": "restricted", "entries": ["X", "GOV"]}
     with Server(tmp_path) as old:
-        published = old.post([*opening_on(first), *kept])
+        published = old.post([*opening_on(first), ahead, *kept])
         digest = monitor("journal", "export", "--data", old.data, "--archive", "archive").out
-        published += old.post([*lost, {"type": "day", "date": second}, *next_day, *opening("newcomer")])
-    (tmp_path / "final-hash").write_text(digest)
-    # By now one of the orders has expired, too.
-    save([*kept, {**lost[0], "expires": "2026-03-03T02:00:00Z"}, lost[1], *next_day], "oms-log.jsonl")
+        published += old.post([*lost, {"type": "day", "date": second}, ban, *next_day, *opening("newcomer")])
+    (tmp_path / "final-hashes").write_text(f"{'0' * 64}\n{digest}")
+    # By now one of the orders has expired, too. On the second day a fill overtakes its order.
+    save([*kept, {**lost[0], "expires": "2026-03-03T02:00:00Z"}, lost[1]], f"oms-{first}.jsonl")
+    save(next_day[::-1], f"oms-{second}.jsonl")
     terminal, connection = Terminal(tmp_path, broker=broker, prefix=prefix), Connection(broker, prefix)
     load, serve_without_clock, find_alert, serve = commands_under("For the SRE")
-    [resend], (compare, resume) = commands_under("For the OMS"), commands_under("For compliance")
+    start_day, resend, find_rejects = commands_under("For each lost day")
+    compare, resume = commands_under("For compliance")
 
-    generation = int(re.search(r"as generation (\d+)", terminal.run(load))[1])
+    loaded = terminal.run(load)
+    generation = int(re.search(r"as generation (\d+)", loaded)[1])
+    cut_off = datetime.fromisoformat(re.search(r"'default' came at (\S+)\.", loaded)[1])
+    assert beijing_date(cut_off) > second
     with Rig(connection, tmp_path) as rig:
         with terminal.serve(serve_without_clock) as service:
             alert = rig.wait_for("alerts.data", kind="restored")
+
+            def wait_for_events(count):
+                wait_until(lambda: service.get("/v1/funds")["seq"] == alert["seq"] + count, "the events")
+
             assert json.loads(terminal.run(find_alert)) == alert and alert["date"] == first
             last_seen = [each["id"] for each in published if each["manager"] == "default"][-1]
             with service.stream(headers={"Last-Event-ID": last_seen}) as messages:
                 cursor, output = next(messages)
             assert output == alert and cursor.startswith(f"{alert['id']}@")
-            terminal.run(resend)
-            wait_until(lambda: service.get("/v1/funds")["seq"] == alert["seq"] + 6, "the OMS's log")
+            terminal.run(f"DATE={first}\n{resend}DATE={second}\n{start_day}")
+            wait_for_events(5)
+            service.post([ban])
+            terminal.run(f"DATE={second}\n{resend}")
+            wait_for_events(8)
+            reject = rig.wait_for("rejects", code="fill.unknown_order")
+            assert json.loads(terminal.run(find_rejects)) == reject
+            service.post([reject["event"]])
+            terminal.run(f"DATE={trading_days_ago(0)}\n{start_day}")
+            wait_for_events(10)
             assert rig.wait_for("heartbeats", manager="default")["generation"] == generation
         with terminal.serve(serve) as service:
-            assert json.loads(terminal.run(compare))["cash"] == "110000000.00"  # And there is no reject.
+            status, *rejects = map(json.loads, terminal.run(compare).splitlines())
+            assert status["cash"] == "110000000.00" and rejects == [reject]
             early = service.post([order("o3", 1000)])[0]
             assert [hit["code"] for hit in early["hits"]] == ["reference.restored"]
             terminal.run(resume)
@@ -133,6 +153,7 @@ def test_the_procedure_brings_a_lost_tail_back(monitor, save, tmp_path, broker, 
             explained = service.get(f"/v1/explanations/{decision['seq']}")["explanation"]
             assert explained["decision"] == decision
             assert rig.ask(order("o5", 100_000))["verdict"] == "warn"  # At the limit.
+            assert "restricted" in [hit["rule"] for hit in rig.ask(order("o6", instrument="GOV"))["hits"]]
             again = service.post([*opening("newcomer"), order("n", manager="newcomer")])
             assert [each["verdict"] for each in again if each["type"] == "decision"] == ["block"]
 
@@ -172,7 +193,8 @@ def test_the_move_keeps_ids_and_blocks_nothing(tmp_path, broker, prefix):
         old.post(opening())
         old.stop()
     [move] = commands_under("Moving from a data folder to Kafka")
-    assert "This is a move" in Terminal(tmp_path, broker=broker, prefix=prefix).run(move)
+    told = Terminal(tmp_path, broker=broker, prefix=prefix).run(move)
+    assert "This is a move" in told and "assumes that no service has run on a copy of monitor-data" in told
 
 
 @pytest.mark.parametrize("destination", [KafkaJournal, FolderJournal])

@@ -29,9 +29,18 @@ def add_action(actions: "argparse._SubParsersAction[argparse.ArgumentParser]") -
     load = actions.add_parser("load", help=summary, description=summary)
     load.add_argument("file", metavar="FILE", help="an archive, as a folder or a file; - is standard input")
     add_hash_option(load)
-    load.add_argument(
+    kind = load.add_mutually_exclusive_group()
+    kind.add_argument(
+        "--restore",
+        dest="move",
+        action="store_const",
+        const=False,
+        help="events may be lost, whatever the exported folder shows: start a generation, and block orders",
+    )
+    kind.add_argument(
         "--move",
-        action="store_true",
+        action="store_const",
+        const=True,
         help="the service was stopped before the export, so nothing is lost: keep ids, and block no order",
     )
     load.add_argument(
@@ -114,24 +123,38 @@ def _write_left_out(path: Path, contents: "Contents") -> None:
     """The same load may be run again, so the file may be there already, whole or in part."""
     from monitor.history.load.stops import events_to_resend
 
-    events = b"".join(events_to_resend(contents.archive, contents.stops))
+    lines = list(events_to_resend(contents.archive, contents.stops))
+    events = b"".join(line for _, line in lines)
     try:
         if path.exists() and not events.startswith(path.read_bytes()):
             raise UserError(f"{path} exists and holds something else: name a new file with --left-out")
         path.write_bytes(events)
     except OSError as error:
         raise UserError(f"cannot write {path}: {error.strerror}") from None
+    first_lines: dict[str, int] = {}
+    for number, (date, _) in enumerate(lines, 1):
+        first_lines.setdefault(date, number)
+    for date, number in first_lines.items():
+        print(f"What came on {date} starts at line {number} of {path}.")
 
 
 def _tell(name: str, loaded: "Loaded") -> None:
-    plan, earlier = loaded
+    plan, earlier, folder = loaded
     before = f", {earlier:,} of them from an earlier load" if earlier else ""
     print(
         f"{name} holds the archive's {plan.contents.entries.total():,} events{before}. Start `monitor serve`."
     )
     if not plan.generation:
         print("This is a move: ids go on as they were, and no order is blocked.")
+        if folder:
+            print(
+                f"That assumes that no service has run on a copy of {folder}, which ends as the archive "
+                "does. If one has, do not serve this journal: load an empty one with --restore."
+            )
         return
     whose = ", ".join(map(quote, plan.restored)) if plan.is_move else "every manager"
     print(f"This is a restore of {whose}, as generation {plan.generation}. Orders are blocked.")
-    print("Start with --clock off, have the later events sent again, and then have compliance send `resume`.")
+    for manager in plan.restored:
+        if last := plan.contents.last_of.get(manager):
+            print(f"The last event of {quote(manager)} came at {last.arrived.isoformat(timespec='seconds')}.")
+    print("Start with --clock off, have later events sent again day by day, and have compliance `resume`.")

@@ -24,10 +24,13 @@ def first_decision(state: State, request: AnyRequest, date: Day) -> bytes | None
             blotter.early_cancels
             and (date, id_) in blotter.early_cancels
             and not isinstance(request, Amend | Approval)
+            and not _may_be_lost(state, request)
         ):
             raise InvalidEvent("id", Message("id.cancelled_early", id=quote(id_)))
         return None
     if isinstance(earlier, OrderRecord) and earlier.date != date:
+        if _may_be_lost(state, request):
+            return None
         raise InvalidEvent("id", Message("id.taken", id=quote(id_), date=earlier.date))
     if _with_defaults(earlier.request, date) != _with_defaults(request, date):
         raise InvalidEvent("id", Message("id.reused", id=quote(id_), date=date))
@@ -38,6 +41,11 @@ def first_decision(state: State, request: AnyRequest, date: Day) -> bytes | None
         if amended and amended.withdrawn and orjson.loads(earlier.decision)["verdict"] != "block":
             raise InvalidEvent("id", Message("amend.order_cancelled", id=quote(id_)))
     return earlier.decision
+
+
+def _may_be_lost(state: State, request: AnyRequest) -> bool:
+    """Its id may have been free when it first came. The restore blocks it anyway, and keeps its terms."""
+    return isinstance(request, Order) and state.restores.blocks(request.fund)
 
 
 def _with_defaults(request: Any, date: Day) -> tuple[type, tuple[object, ...]]:

@@ -129,6 +129,9 @@ class Compliance:
 
     def resume(self, resume: Resume) -> None:
         state = self._state
+        ends_restore = state.restores.blocks(resume.fund) if resume.fund else state.restores.blocking
+        if ends_restore and state.posted.early:
+            raise InvalidEvent(None, Message("resume.facts_waiting", date=min(state.posted.early)))
         if resume.fund is None:
             state.mandates.resume_all()
             state.restores.resume_all()

@@ -97,6 +97,7 @@ class OpenOrders:
         today = state.today or FIRST_DAY
         date = cancel.date or today
         record = state.blotter.latest(cancel.order, date)
+        state.restores.note_cancel(date, cancel.order, cancel.filled)
         if (record is None or record.date < date) and self._withdraw_instruction(date, cancel.order):
             return
         if record and record.status == BLOCKED and record.ended == today and state.switches.final_cancels:

@@ -1,8 +1,9 @@
 """Books fills and undoes them. A fill is a fact: it is booked whatever it breaks."""
 
 from monitor.engine.derived.reservations import effects_of
-from monitor.engine.gate.admission import check_fields_for_side, check_side_fits
+from monitor.engine.gate.admission import check_side_fits
 from monitor.engine.gate.judge import judge_order_rules
+from monitor.engine.handlers.fill_orders import KnownOrder, complete, order_of
 from monitor.engine.handlers.posting import alert_undefined, id_reused, is_repeat, is_same, posting_date
 from monitor.engine.portfolio import Portfolio, contract_of
 from monitor.engine.state import State
@@ -10,6 +11,7 @@ from monitor.engine.stored.blotter import CANCELLED, OrderRecord, contract_name
 from monitor.engine.stored.book import Balances, Movement, position_of, principal_in_cash
 from monitor.engine.stored.marks import FillMark
 from monitor.engine.stored.posted import UNNAMED_FUND, FillRecord
+from monitor.engine.stored.restores import Unjudged
 from monitor.engine.watch import suspects
 from monitor.engine.watch.scan import Trigger
 from monitor.model.dates import Day
@@ -21,10 +23,6 @@ from monitor.model.outputs import Outbox, some_of
 from monitor.model.vocabulary import CONTRACT_SIDES, REDUCING_SIDES
 from monitor.rules.facts import Asset
 from monitor.rules.rule import HoldingRule
-
-# For each field of an order, its index in a fill, or None if a fill lacks it.
-_FILL_INDEXES = [Fill._fields.index(name) if name in Fill._fields else None for name in Order._fields]
-_UNSET = [Order._field_defaults.get(name) for name in Order._fields]
 
 
 class Trades:
@@ -43,23 +41,27 @@ class Trades:
             return None
         if earlier and not state.switches.fills_by_fund:
             raise id_reused(fill.id, date)
-        record, order = self._order_of(fill, date)
-        trade = _complete(fill, order)
+        known = order_of(state, fill, date)
+        record, order = known if isinstance(known, OrderRecord) else None, known.order if known else None
+        trade = complete(fill, order)
         check_side_fits(trade, state)
         portfolio = state.require_fund(trade.fund)
         if earlier and any(each.trade.fund == trade.fund for each in earlier):
             raise id_reused(fill.id, date)
         arrival = posted.next_arrival() if state.switches.fill_marks else 0
-        remembered = FillRecord(fill, trade, record.date if record else None, arrival)
-        posted.add_fill(date, remembered)
+        posted.add_fill(date, FillRecord(fill, trade, record.date if record else None, arrival))
         if posted.busted and posted.is_busted(date, fill.id, trade.fund):
             return None
         asset = portfolio.asset_of(trade, date)
         was_lost = record is None and fill.order and (order or state.restores.blocks(trade.fund))
         unapproved = Message("fill.order_lost") if was_lost else _why_unapproved(trade, record, date)
+        if record and unapproved and state.restores.blocks(trade.fund):
+            unapproved = Message("fill.decision_lost", finding=unapproved)
         violations = self._violations_of_orders(portfolio, trade, asset, record, unapproved)
         if record is not None:
             state.update_order(record.with_fill(fill.quantity, portfolio.today))
+        elif isinstance(known, Unjudged):
+            state.restores.note_fill(known, fill.quantity)
         trigger = None
         if portfolio.book.has_in_valuation(date, portfolio.today):
             oddities = list(suspects.not_booked(fill.id, date, portfolio.book))
@@ -75,7 +77,7 @@ class Trades:
                 oddities += suspects.in_undated(fill, before)
             if trade.instrument and trade.instrument not in state.reference.marks and not oddities:
                 oddities += suspects.in_first_marks(state, [(trade.instrument, trade.price)])
-            movement = _movement(trade, date, self._contract_id(portfolio, remembered, date))
+            movement = _movement(trade, date, self._contract_id(portfolio, trade, known, date))
             trigger = self._trigger(portfolio, trade, asset, movement)
             self._book(portfolio, trade, movement)
             violations += _violations_of_book(portfolio, movement)
@@ -140,30 +142,12 @@ class Trades:
         if filled.order_date and (record := state.blotter.get(filled.order_date, filled.event.order or "")):
             state.update_order(record.with_fill(-trade.quantity, portfolio.today))
 
-    def _contract_id(self, portfolio: Portfolio, filled: FillRecord, date: Day) -> str:
-        fill, trade, order_date, _ = filled
+    def _contract_id(self, portfolio: Portfolio, trade: Order, known: KnownOrder | None, date: Day) -> str:
         if trade.side not in CONTRACT_SIDES:
             return ""
         # A fill may have the same id as an order, so their contracts are named in different forms.
-        name = contract_name(order_date, fill.order or "") if order_date else f"{date} fill {fill.id}"
+        name = contract_name(known.date, known.order.id) if known else f"{date} fill {trade.id}"
         return portfolio.book.contract_id_for(contract_of(trade, name), self._state.reference.parties.key_of)
-
-    def _order_of(self, fill: Fill, date: Day) -> tuple[OrderRecord | None, Order | None]:
-        """Its order's record and terms. One that was sent again after a restore has terms alone."""
-        if not fill.order:
-            return None, None
-        record, restores = self._state.blotter.latest(fill.order, date), self._state.restores
-        resent = restores.latest_unjudged(fill.order, date) if restores.unjudged else None
-        if resent and (record is None or record.date < resent[0]):
-            record, order = None, resent[1]
-        elif record:
-            order = record.order
-        else:
-            return None, None
-        same = fill.fund in (None, order.fund) and fill.side in (None, order.side)
-        if same and (order.side in CONTRACT_SIDES or fill.instrument in (None, order.instrument)):
-            return record, order
-        return None, None
 
     def _violations_of_orders(
         self,
@@ -214,22 +198,6 @@ class Trades:
                 self._state.set_marks([(name, trade.price)], movement.date)
         portfolio.take_fill(trade, movement)
         alert_undefined(self._out, portfolio, movement.positions)
-
-
-def _complete(fill: Fill, order: Order | None) -> Order:
-    """The fill in the form of an order, with what it leaves out taken from its own."""
-    fallback = order or _UNSET
-    given = [None if index is None else fill[index] for index in _FILL_INDEXES]
-    trade = Order._make([theirs if own is None else own for own, theirs in zip(given, fallback, strict=True)])
-    for field in ("fund", "side"):
-        if getattr(trade, field) is None:
-            if not fill.order:
-                raise InvalidEvent(field, Message("fill.no_order"))
-            raise InvalidEvent(field, Message("fill.unknown_order", order=quote(fill.order)))
-    if not fill.price and trade.side not in CONTRACT_SIDES:
-        raise InvalidEvent("price", Message("fill.no_price"))
-    check_fields_for_side(trade)
-    return trade
 
 
 def _movement(trade: Order, date: Day, contract_id: str) -> Movement:

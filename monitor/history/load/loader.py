@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from hashlib import sha256
+from pathlib import Path
 from time import time_ns
 from typing import NamedTuple, Protocol
 
@@ -33,6 +34,7 @@ class Destination(Protocol):
 class Loaded(NamedTuple):
     plan: Plan
     earlier: int  # How many of the archive's events an interrupted load had written.
+    vouching_folder: Path | None  # If only that made it a move.
 
 
 class _Tally:
@@ -55,14 +57,16 @@ class _Tally:
         return [each.digest() for each in self._hashes]
 
 
-def load_journal(destination: Destination, contents: Contents, is_move: bool) -> Loaded:
-    """It is a restore, unless the caller or the archive's own data folder shows that nothing is lost."""
+def load_journal(destination: Destination, contents: Contents, told_move: bool | None) -> Loaded:
+    """If the caller does not say, it is a restore unless the archive's own data folder shows no loss."""
     present, folder = _read_back(destination), stopped_folder_of(contents)
     if present.begun:  # The first run settled both.
         generation = present.begun.restoring
-        is_move = is_move or not generation
+        if told_move is False and not generation:
+            raise UserError(f"{destination.name} was already loaded as a move: {destination.elsewhere}")
+        is_move = bool(told_move) or not generation
     else:
-        is_move = is_move or (folder is not None and not contents.stops)
+        is_move = (folder is not None and not contents.stops) if told_move is None else told_move
         generation = 0
     if not generation and (contents.stops or not is_move):
         generation = max(time_ns() // 1_000_000, contents.generation + 1)
@@ -79,7 +83,9 @@ def load_journal(destination: Destination, contents: Contents, is_move: bool) ->
             )
     if folder:
         note_loaded(folder, contents)
-    return Loaded(plan, min(present.entries, contents.entries.total()))
+    return Loaded(
+        plan, min(present.entries, contents.entries.total()), folder if is_move and not told_move else None
+    )
 
 
 def _beyond(present: _Tally, records: Iterator[Routed]) -> Iterator[Routed]:

@@ -16,6 +16,7 @@ from monitor.engine.partition import Partition, WrongEngine
 from monitor.engine.versions import ENGINE_VERSION
 from monitor.history.archive import Archive
 from monitor.model import journal, wire
+from monitor.model.dates import BEIJING, read_time
 from monitor.model.journal import LOADED, NO_OFFSET, RESTORED, Entry, JournalError, Mark
 
 # For each manager that is stopped early, the offset in its partition of the first event to leave out.
@@ -33,6 +34,13 @@ class Archived(NamedTuple):
     offset: int
     entry: Entry
     event: wire.Decoded
+
+    @property
+    def arrived(self) -> datetime:
+        """In Beijing. Not `received`, which after a backlog is later than events that were lost."""
+        if not self.entry.arrived_us:
+            return read_time(self.entry.received).astimezone(BEIJING)
+        return datetime.fromtimestamp(self.entry.arrived_us // 1_000_000, BEIJING)
 
     def is_left_out(self, stops: Stops) -> bool:
         return self.event.manager in stops and self.offset >= stops[self.event.manager]
@@ -84,11 +92,14 @@ class Contents:
         self.entries: Counter[str] = Counter()  # By manager.
         self.left_out: Counter[str] = Counter()
         self.last: Archived | None = None
+        self.last_of: dict[str, Archived] = {}  # By manager, of the events that are loaded.
         self.generation = 0  # The highest that it has.
         for each in archived(archive, self.stretches):
             (self.left_out if each.is_left_out(stops) else self.entries)[each.event.manager] += 1
             self.generation = max(self.generation, int((each.entry.attachments or {}).get(RESTORED, 0)))
             self.last = each
+            if not each.is_left_out(stops):
+                self.last_of[each.event.manager] = each
         self.generation = max([self.generation, *(stretch.generation for stretch in self.stretches)])
 
 

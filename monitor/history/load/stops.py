@@ -7,7 +7,7 @@ from typing import NamedTuple
 from monitor.history.archive import Archive
 from monitor.history.load.plan import Stops, archived
 from monitor.history.partition_replay import PartitionReplay, Step, Wanted
-from monitor.model.dates import Day
+from monitor.model.dates import Day, beijing_date
 from monitor.model.errors import UserError, quote, suggest
 from monitor.model.journal import RESTORED
 
@@ -78,8 +78,11 @@ def _why_not(before: Before, replays: list[PartitionReplay]) -> str:
     return f"{what} {before.moment} of {quote(manager.name)}, which ends at {end}"
 
 
-def events_to_resend(archive: Archive, stops: Stops) -> Iterator[bytes]:
-    """Those after each stop, one line each. What was no JSON object was a reject, and is passed over."""
+def events_to_resend(archive: Archive, stops: Stops) -> Iterator[tuple[Day, bytes]]:
+    """Those after each stop, one line each, with the date on which it came.
+
+    What was no JSON object was a reject, and is passed over.
+    """
     for each in archived(archive):
         event = each.event
         if (
@@ -90,4 +93,5 @@ def events_to_resend(archive: Archive, stops: Stops) -> Iterator[bytes]:
             and RESTORED not in (each.entry.attachments or ())
         ):
             # In valid JSON a line break can only be white space.
-            yield event.raw.replace(b"\r", b" ").replace(b"\n", b" ") + b"\n"
+            line = event.raw.replace(b"\r", b" ").replace(b"\n", b" ") + b"\n"
+            yield beijing_date(each.arrived), line

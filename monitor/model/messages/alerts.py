@@ -48,6 +48,11 @@ TEMPLATES = {
         "The restored journal has no decision on its order. Check the order system's record of it.",
         "恢复后的日志中没有对应指令的审核结果，请核对交易系统的记录。",
     ),
+    "fill.decision_lost": (
+        "{finding} But the restored journal may lack a later approval or amend. "
+        "Check the order system's record of it.",
+        "{finding}但恢复后的日志可能缺少其后的审批或改单，请核对交易系统的记录。",
+    ),
     "fill.never_approved": (
         "Its order was never approved: it is {status}.",
         "对应的指令未获通过，状态为{status:status}。",

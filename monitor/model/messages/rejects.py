@@ -88,6 +88,15 @@ TEMPLATES = {
         "is missing, and the fill must carry it because the order {order} is unknown, or is another trade",
         "缺失：指令 {order} 不存在或属于另一笔交易，成交须自带该字段",
     ),
+    "fill.ambiguous_order": (
+        "is missing, and the fill must carry it because orders sent after the restore share the id {order} "
+        "and differ in it",
+        "缺失：恢复后重发的多笔指令共用编号 {order} 且该字段不同，成交须自带该字段",
+    ),
+    "resume.facts_waiting": (
+        "the books lack events of {date} that wait for their `day`: send it, and check the books again",
+        "{date} 的事件仍在等待该日的 day 事件，尚未入账：请先发送 day 事件，核对账簿后再恢复交易",
+    ),
     "fill.no_price": (
         "is missing or zero: a fill carries the price at which it traded",
         "缺失或为零：成交须带有成交价格",
