@@ -29,6 +29,7 @@ from monitor.model.events import (
     FundTerms,
     Instrument,
     ListEntry,
+    Order,
     PartyFacts,
     Payment,
     Waiver,
@@ -227,6 +228,16 @@ def _load_halt(state: State, fund: str, sentence: str) -> None:
     state.mandates.halts[fund] = int(sentence.split()[1])
 
 
+def _unjudged_rows(state: State) -> Iterator[tuple[Any, ...]]:
+    kept = state.restores.unjudged.copy()
+    return ((each.date, id_, each.order, each.filled, each.traded) for id_ in kept for each in kept[id_])
+
+
+def _load_unjudged(state: State, date: str, id_: str, order: Order, *progress: Any) -> None:
+    kept = state.restores.unjudged
+    kept[id_] = (*kept.get(id_, ()), Unjudged(order, date, *progress))
+
+
 def _load_rulebook(state: State, name: str, text: str, common: str) -> None:
     state.mandates.rulebooks[name] = compile_rulebook(name, text, common)
 
@@ -267,7 +278,7 @@ SECTIONS: dict[str, Section] = {
         lambda s, *row: s.restores.generations.append(Generation(*row)),
     ),
     "resumed": _table(tuple[str, bool], lambda s: s.restores.resumed),
-    "unjudged_orders": _table(tuple[str, tuple[Unjudged, ...]], lambda s: s.restores.unjudged),
+    "unjudged_orders": Section(tuple[str, str, Order, int, int | None], _unjudged_rows, _load_unjudged),
     "funds": Section(
         tuple[tuple[tuple[str, FundTerms], ...], Balances, tuple[Statement, ...], int, int, str],
         lambda s: [

@@ -256,8 +256,13 @@ def test_a_snapshot_keeps_all_of_it(world):
     world.value({"GOV": 900 * MILLION}, fund="G", cash=100 * MILLION)
     restore(world)
     world.order("buy", "A", 300_000, id="lost")
+    world.order("buy", "A", 1000, id="twice")
+    world.order("buy", "GOV", 1000, id="twice")
+    world.fill("twice", 400, instrument="GOV")
+    world.do("cancel", order="twice", filled=500)
     resume(world, fund="G")
     copy, start = snapshot.restore(snapshot.capture(world.manager)), len(world.events)
+    assert copy.state.restores.unjudged == world.manager.state.restores.unjudged
     outputs = [*world.fill("lost", 300_000), world.ask("buy", "A", 1), world.ask("buy", "A", 1, fund="G")]
     again = [copy.apply(wire.decode(orjson.dumps(event))) for event in world.events[start:]]
     assert [orjson.loads(output.body) for each in again for output in each] == outputs

@@ -10,7 +10,7 @@ from monitor.model.events import Fill, Order
 from monitor.model.messages import Message
 from monitor.model.vocabulary import CONTRACT_SIDES
 
-KnownOrder = OrderRecord | Unjudged
+NamedOrder = OrderRecord | Unjudged
 
 # For each field of an order, its index in a fill, or None if a fill lacks it.
 _FILL_INDEXES = [Fill._fields.index(name) if name in Fill._fields else None for name in Order._fields]
@@ -18,7 +18,7 @@ _UNSET = [Order._field_defaults.get(name) for name in Order._fields]
 _BOOKED_TERMS = [name for name in Order._fields if name in Fill._fields and name not in ("date", "price")]
 
 
-def order_of(state: State, fill: Fill, date: Day) -> KnownOrder | None:
+def order_of(state: State, fill: Fill, date: Day) -> NamedOrder | None:
     if not fill.order:
         return None
     record = state.blotter.latest(fill.order, date)
@@ -29,9 +29,9 @@ def order_of(state: State, fill: Fill, date: Day) -> KnownOrder | None:
 
 def _order_after_restore(
     state: State, fill: Fill, date: Day, record: OrderRecord | None
-) -> KnownOrder | None:
+) -> NamedOrder | None:
     """A guess would book the wrong trade for good, while a fill that is rejected can be sent again."""
-    known: list[KnownOrder] = [record] if record else []
+    known: list[NamedOrder] = [record] if record else []
     since = record.date if record else FIRST_DAY
     known += [each for each in state.restores.unjudged.get(fill.order or "", ()) if since < each.date <= date]
     possible = [each for each in known if each.date == date or _was_working(each, date)]
@@ -48,7 +48,7 @@ def _order_after_restore(
     return fitting[0] if fitting else None
 
 
-def _was_working(known: KnownOrder, date: Day) -> bool:
+def _was_working(known: NamedOrder, date: Day) -> bool:
     if date > known.valid_until:
         return False
     if isinstance(known, Unjudged):

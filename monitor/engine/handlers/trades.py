@@ -3,7 +3,7 @@
 from monitor.engine.derived.reservations import effects_of
 from monitor.engine.gate.admission import check_side_fits
 from monitor.engine.gate.judge import judge_order_rules
-from monitor.engine.handlers.fill_orders import KnownOrder, complete, order_of
+from monitor.engine.handlers.fill_orders import NamedOrder, complete, order_of
 from monitor.engine.handlers.posting import alert_undefined, id_reused, is_repeat, is_same, posting_date
 from monitor.engine.portfolio import Portfolio, contract_of
 from monitor.engine.state import State
@@ -142,7 +142,7 @@ class Trades:
         if filled.order_date and (record := state.blotter.get(filled.order_date, filled.event.order or "")):
             state.update_order(record.with_fill(-trade.quantity, portfolio.today))
 
-    def _contract_id(self, portfolio: Portfolio, trade: Order, known: KnownOrder | None, date: Day) -> str:
+    def _contract_id(self, portfolio: Portfolio, trade: Order, known: NamedOrder | None, date: Day) -> str:
         if trade.side not in CONTRACT_SIDES:
             return ""
         # A fill may have the same id as an order, so their contracts are named in different forms.
