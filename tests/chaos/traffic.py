@@ -14,6 +14,8 @@ from monitor.rules.shipped import shipped_calendar
 from tests.support.events import TODAY, opening, topic_of
 
 BONDS = [f"B{n}" for n in range(40)]
+# By default librdkafka waits a minute for an answer, however soon Kafka has new leaders.
+LEAVES_A_HUNG_BROKER = {"socket.timeout.ms": 5000, "topic.metadata.refresh.interval.ms": 3000}
 
 
 def valuation(manager, date):
@@ -100,10 +102,10 @@ class Client(threading.Thread):
         self._orders = []
         self._acknowledged = {}
         self._stopping = threading.Event()
-        self._producer = rig.new_producer(**{"message.timeout.ms": 0})
+        self._producer = rig.new_producer(**{"message.timeout.ms": 0}, **LEAVES_A_HUNG_BROKER)
 
     def run(self):
-        consumer = self._rig.new_consumer()
+        consumer = self._rig.new_consumer(**LEAVES_A_HUNG_BROKER)
         consumer.assign([TopicPartition(self._rig.connection.topic("decisions"), 0, OFFSET_BEGINNING)])
         start, count = time.monotonic(), 0
         while not self._stopping.is_set():

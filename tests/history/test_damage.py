@@ -88,6 +88,8 @@ def test_a_torn_copy_is_read_up_to_a_kept_hash(monitor, tmp_path, early_hash, te
     report = monitor("audit", copy, "--hash", early_hash)
     assert findings(report) and (report.json["records"], report.json["read_up_to_hash"]) == (EARLY, True)
     assert "whatever came later is left out" in report.err
+    loaded = monitor("journal", "load", copy, "--data", "torn", "--hash", early_hash)
+    assert loaded.status == 0 and "whatever came later is left out" in loaded.err
     archive = file_source([str(copy)]).archive
     with pytest.raises(UserError, match="without --move"):
         archive.fall_back_to(early_hash, is_move=True)

@@ -130,8 +130,8 @@ class Rig:
         defaults = {"enable.idempotence": True, "linger.ms": 1, "message.max.bytes": 20_000_000}
         return Producer({**self._client, **defaults, **settings})
 
-    def new_consumer(self, group=None):
-        settings = {"group.id": group or uuid.uuid4().hex, "enable.auto.commit": False}
+    def new_consumer(self, group=None, **others):
+        settings = {"group.id": group or uuid.uuid4().hex, "enable.auto.commit": False, **others}
         return Consumer({**self._client, **settings, "fetch.wait.max.ms": 50})
 
     def serve(self, variant=None, **settings):

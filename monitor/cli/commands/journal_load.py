@@ -82,6 +82,7 @@ def _load(args: argparse.Namespace) -> int:
         raise UserError(f"{source.name} is not an exported journal; `monitor publish` sends files of events")
     if args.left_out and not args.before:
         raise UserError("--left-out goes with --before")
+    archive.fall_back_to(args.hash, is_move=args.move)
     stops = find_stops(archive, args.before)
     contents = Contents(archive, {manager: stop.offset for manager, stop in stops.items()})
     if args.hash:

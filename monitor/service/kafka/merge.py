@@ -56,6 +56,17 @@ class Queue:
 
     def add(self, records: list[KafkaRecord]) -> None:
         self.chunks.append(_Chunk(deque(records), size_of(records)))
+        self._tied = None
+
+    def may_get_order_of(self, other: "Queue", ends: Offsets) -> bool:
+        """Whether orders of the millisecond of that queue's next fill or approval are still to be fetched."""
+        return (
+            self.topic == ORDERS
+            and other.topic in (COMPLIANCE, TRADES)
+            and self.position < ends[self.where]
+            and self.chunks[-1].records[-1].timestamp == other.head.timestamp
+            and not self.full
+        )
 
     def holds_order_of(self, record: KafkaRecord) -> bool:
         """Whether the order that a fill, cancel or approval names waits here, from the same millisecond."""
@@ -98,6 +109,8 @@ class Merge:
             chunk = first.chunks[0]
             known = chunk.ends or ends
             if any(not each.chunks and each.position < known[each.where] for each in self.queues.values()):
+                break
+            if any(each.may_get_order_of(first, known) for each in waiting):
                 break
             others = [queue.head.timestamp for queue in waiting if queue is not first]
             runs.append((first, _take(chunk.records, min(others, default=None))))

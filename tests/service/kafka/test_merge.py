@@ -66,6 +66,15 @@ def test_within_a_millisecond_a_fill_still_follows_its_own_order_but_no_other():
     assert topics.release() == ["orders 7", "trades 7", "orders 7"]
 
 
+def test_a_fill_follows_its_order_of_the_same_millisecond_when_that_is_fetched_later():
+    topics = Topics()
+    topics.fetch("orders", 7, id="o1")
+    topics.fetch("trades", 7, order="o2")
+    assert topics.release(orders=1) == []
+    topics.fetch("orders", 7, id="o2")
+    assert topics.release() == ["orders 7", "orders 7", "trades 7"]
+
+
 def test_a_queue_is_full_by_its_bytes():
     topics = Topics()
     topics.fetch("orders", *range(1000))
