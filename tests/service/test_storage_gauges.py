@@ -32,5 +32,5 @@ def test_they_follow_the_journal_and_its_exporter(place, request, tmp_path):
 
         wait_until(lambda: began <= server.metric(ARCHIVED) <= time.time(), "the archive's time")
         marks = 4 if "broker" in settings else 1
-        assert server.metric("pretrade_journal_records") == marks + len(opening())
+        wait_until(lambda: server.metric("pretrade_journal_records") == marks + len(opening()), "the records")
         assert server.metric("pretrade_journal_bytes") > 10_000

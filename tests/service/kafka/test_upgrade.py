@@ -4,11 +4,10 @@ import threading
 from base64 import b64decode
 from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from itertools import groupby
 
 import orjson
-from confluent_kafka import TopicPartition
 
 from monitor.broker.declarations import names_of_kind
 from monitor.broker.reader import read_journal
@@ -16,6 +15,7 @@ from monitor.engine.versions import ENGINE_VERSION
 from monitor.model import journal
 from monitor.model.journal import Mark, partition_of
 from tests.service.kafka.test_recovery import PARTITION, restored_from, saved_offsets
+from tests.service.kafka.test_sequencing import commit
 from tests.support.events import opening, order, probe
 from tests.support.processes import wait_until
 from tests.support.releases import (
@@ -57,10 +57,8 @@ def restore_crashed_cluster(rig):
     messages = list(map(orjson.loads, left_behind("topics")))
     for (topic, number, key), run in groupby(messages, lambda m: (m["topic"], m["partition"], m["key"])):
         rig.put(topic, [b64decode(each["value"]) for each in run], partition=number, key=key or None)
-    read = Counter((m["topic"], m["partition"]) for m in messages if m["topic"] in names_of_kind("inbound"))
-    commits = [TopicPartition(rig.connection.topic(topic), number, n) for (topic, number), n in read.items()]
-    with closing(rig.new_consumer(rig.connection.group("sequencer"))) as group:
-        group.commit(offsets=commits, asynchronous=False)
+    read = Counter(each["topic"] for each in messages)
+    commit(rig, {topic: read[topic] for topic in names_of_kind("inbound")}, previous=-1)
 
 
 def test_a_crashed_cluster_is_finished_in_the_old_bytes_with_no_old_worker(rig, tmp_path):
