@@ -2,9 +2,10 @@
 
 import asyncio
 import math
+from collections.abc import Iterable
 from typing import Any
 
-from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
+from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, OffsetAndMetadata, TopicPartition
 
 from monitor.broker.connection import Connection
 from monitor.broker.hung_brokers import watch_brokers
@@ -46,6 +47,14 @@ def new_producer(
     if waits_for_leader:
         producer._message_accumulator._batch_ttl = math.inf
     return producer
+
+
+async def read_commits(
+    consumer: AIOKafkaConsumer, partitions: Iterable[TopicPartition]
+) -> dict[TopicPartition, OffsetAndMetadata]:
+    """The commits of a consumer's group, with their metadata, which `committed` leaves out."""
+    commits = await consumer._coordinator.fetch_committed_offsets(list(partitions))
+    return {where: commit for where, commit in commits.items() if commit.offset >= 0}
 
 
 async def stop_client(client: AIOKafkaConsumer | AIOKafkaProducer, seconds: float | None = None) -> None:

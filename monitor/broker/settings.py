@@ -32,22 +32,16 @@ class Risk(NamedTuple):
     stops_start: bool = False
 
 
-async def read_settings(
-    connection: Connection, admin: AIOKafkaAdminClient, names: Iterable[str]
-) -> dict[str, Settings]:
-    """By the topics' names without the prefix."""
-    wanted = {connection.topic(name): name for name in names}
-    responses = await admin.describe_configs(
-        [ConfigResource(ConfigResourceType.TOPIC, each) for each in wanted]
+async def read_settings(connection: Connection, admin: AIOKafkaAdminClient, name: str) -> Settings:
+    """Of the topic that has this name without the prefix."""
+    topic = connection.topic(name)
+    (response,) = await admin.describe_configs([ConfigResource(ConfigResourceType.TOPIC, topic)])
+    code, message, _, _, entries = response.resources[0]
+    raise_for(connection, code, message, f"read the settings of {topic}")
+    return Settings(
+        {key: value for key, value, *_ in entries if value is not None},
+        {key: value for key, value, _, source, *_ in entries if source == _SET_ON_TOPIC},
     )
-    found = {}
-    for code, message, _, topic, entries in (each for response in responses for each in response.resources):
-        raise_for(connection, code, message, f"read the settings of {topic}")
-        found[wanted[topic]] = Settings(
-            {key: value for key, value, *_ in entries if value is not None},
-            {key: value for key, value, _, source, *_ in entries if source == _SET_ON_TOPIC},
-        )
-    return found
 
 
 def raise_for(connection: Connection, code: int, message: str | None, action: str) -> None:

@@ -199,7 +199,7 @@ async def _reconcile(
         outcome.conflicts.append(f"has {shape.partitions} partition(s), not {wanted.partitions}")
     if shape.replicas < wanted.replicas:
         outcome.drift.append(f"has {shape.replicas} replica(s), not {wanted.replicas}")
-    actual, own = (await read_settings(connection, admin, [topic.name]))[topic.name]
+    actual, own = await read_settings(connection, admin, topic.name)
     changes = {}
     for key, value in _wanted_settings(topic, shape.replicas, caps).items():
         if actual.get(key) == value:

@@ -17,10 +17,9 @@ from monitor.history.stores import ARCHIVED_FORMAT, Store, warn
 from monitor.model.errors import UserError
 from monitor.service.checkpoints import Checkpoint
 from monitor.service.kafka.catalogue import Catalogue
+from monitor.service.kafka.inspection import ARCHIVE_GROUP
 from monitor.service.kafka.storage import Shelf, read_catalogue
 from monitor.service.snapshots import Snapshot
-
-ARCHIVE_GROUP = "auditor.archive"
 
 _COMMIT_SECONDS = 15
 

@@ -86,9 +86,7 @@ class OutputTopics(Published):
         async with self._connection.admin() as admin:
             for topic in OUTPUT_TOPICS:
                 with suppress(UserError):
-                    self._settings[topic] = (await read_settings(self._connection, admin, [topic]))[
-                        topic
-                    ].actual
+                    self._settings[topic] = (await read_settings(self._connection, admin, topic)).actual
         self._room = room_for_record(self._settings.values(), MAX_OUTPUT_BYTES)
 
     async def _follow(self, take: Take, deadline: float, awaited: Callable[[], bool]) -> None:

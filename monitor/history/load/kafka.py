@@ -63,7 +63,7 @@ async def _sizes(connection: Connection) -> dict[str, list[int]]:
     counts = await partition_counts(connection, ["journal", "snapshots", *names_of_kind("inbound")])
     async with open_reader(connection) as reader:
         return {
-            name: [(await reader.bounds(TopicPartition(connection.topic(name), n)))[1] for n in range(count)]
+            name: [await reader.end(TopicPartition(connection.topic(name), n)) for n in range(count)]
             for name, count in counts.items()
         }
 

@@ -8,6 +8,7 @@ import orjson
 from aiokafka import OffsetAndMetadata, TopicPartition, errors
 from aiokafka.coordinator.assignors.sticky.sticky_assignor import StickyPartitionAssignor
 
+from monitor.broker.clients import read_commits
 from monitor.broker.connection import Connection
 from monitor.broker.declarations import names_of_kind
 from monitor.broker.publisher import Publisher
@@ -15,7 +16,6 @@ from monitor.broker.reader import KafkaRecord, missing_offset
 from monitor.engine.partition import Applied
 from monitor.model.journal import partition_of
 from monitor.model.output_kinds import DECISIONS
-from monitor.service.kafka.driver import read_commits
 from monitor.service.kafka.group_member import BATCH_RECORDS, GroupMember
 from monitor.service.kafka.inspection import Inspection
 from monitor.service.kafka.records import trace_of

@@ -11,7 +11,7 @@ from collections.abc import AsyncIterable, Awaitable, Callable, Iterable
 from typing import Any, NamedTuple, Protocol
 from unittest.mock import patch
 
-from aiokafka import AIOKafkaConsumer, ConsumerRebalanceListener, OffsetAndMetadata, TopicPartition
+from aiokafka import AIOKafkaConsumer, ConsumerRebalanceListener, TopicPartition
 
 from monitor.broker.connection import Connection
 
@@ -38,14 +38,6 @@ class Batched(Protocol):
     def on_assigned(self, assigned: set[TopicPartition]) -> None: ...
 
     async def on_revoked(self) -> None: ...
-
-
-async def read_commits(
-    consumer: AIOKafkaConsumer, partitions: Iterable[TopicPartition]
-) -> dict[TopicPartition, OffsetAndMetadata]:
-    """The commits of a consumer's group, with their metadata, which `committed` leaves out."""
-    commits = await consumer._coordinator.fetch_committed_offsets(list(partitions))
-    return {where: commit for where, commit in commits.items() if commit.offset >= 0}
 
 
 class _Delivery(NamedTuple):

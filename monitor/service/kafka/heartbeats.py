@@ -7,12 +7,11 @@ from time import monotonic, time
 import orjson
 from aiokafka import TopicPartition
 
-from monitor.broker.clients import new_consumer, stop_client
+from monitor.broker.clients import new_consumer, read_commits, stop_client
 from monitor.broker.connection import Connection
 from monitor.model.event_types import ORDERS
 from monitor.model.journal import partition_of
 from monitor.service.kafka.decider import Decider
-from monitor.service.kafka.driver import read_commits
 from monitor.service.timing import now_text
 
 BEAT_SECONDS = 1

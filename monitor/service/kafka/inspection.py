@@ -20,6 +20,8 @@ from monitor.service.worker import Worker
 
 log = logging.getLogger(__name__)
 
+ARCHIVE_GROUP = "auditor.archive"
+
 _INSPECTION_SECONDS = 15
 _USUAL_RECORD_BYTES = 400
 _PARTITIONER = "partitioner"  # A setting of the producers, and not of the topic.
@@ -95,7 +97,7 @@ class Inspection:
         unsafe, fatal = set(), None
         for name, replicas in self._replicas.items():
             try:
-                settings = (await read_settings(self._connection, admin, [name]))[name].actual
+                settings = (await read_settings(self._connection, admin, name)).actual
             except UserError as error:
                 self._tell(str(error))
                 unsafe.add((name, "unreadable"))
@@ -119,7 +121,7 @@ class Inspection:
 
     async def _archived_at(self, admin: AIOKafkaAdminClient) -> float:
         """The exporter may write to no topic, so it leaves word in the commits of a group of its own."""
-        commits = await admin.list_consumer_group_offsets(self._connection.group("auditor.archive"))
+        commits = await admin.list_consumer_group_offsets(self._connection.group(ARCHIVE_GROUP))
         times = []
         for commit in commits.values():
             with suppress(ValueError, KeyError, TypeError):

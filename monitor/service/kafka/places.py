@@ -64,7 +64,7 @@ async def sequence_of(connection: Connection, storage: KafkaStorage, number: int
                 partition = restore_sequence(snapshot)
                 break
     async with open_reader(connection) as reader:
-        _, end = await reader.bounds(TopicPartition(connection.topic("journal"), number))
+        end = await reader.end(TopicPartition(connection.topic("journal"), number))
     async with aclosing(storage.read(partition.next_offset, end)) as batches:
         async for records in batches:
             for offset, data in records:

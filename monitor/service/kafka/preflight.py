@@ -44,8 +44,10 @@ async def prepare_journal(
     """
     topic, count = connection.topic("journal"), counts["journal"]
     async with open_reader(connection) as reader:
-        await _check_not_grown(connection, reader, count)
-        await _check_not_half_loaded(connection, reader, count)
+        places = [TopicPartition(topic, number) for number in range(count)]
+        bounds = [await reader.bounds(where) for where in places]
+        _check_not_grown(connection, bounds)
+        await _check_not_half_loaded(reader, places, bounds)
         unmarked = [
             number for number in range(count) if not await _is_marked(connection, reader, number, counts)
         ]
@@ -57,22 +59,20 @@ async def prepare_journal(
         log.info("marked the journal for engine version %d", ENGINE_VERSION, extra={"partitions": unmarked})
 
 
-async def _check_not_grown(connection: Connection, reader: TopicReader, count: int) -> None:
+def _check_not_grown(connection: Connection, bounds: list[tuple[int, int]]) -> None:
     """Trimming takes the opening marks, which have the first count. But by then no partition is empty."""
-    places = [TopicPartition(connection.topic("journal"), number) for number in range(count)]
-    bounds = [await reader.bounds(where) for where in places]
     if any(first for first, _ in bounds) and not bounds[-1][1]:
-        raise resized_journal(connection, sum(end > 0 for _, end in bounds), count)
+        raise resized_journal(connection, sum(end > 0 for _, end in bounds), len(bounds))
 
 
-async def _check_not_half_loaded(connection: Connection, reader: TopicReader, count: int) -> None:
+async def _check_not_half_loaded(
+    reader: TopicReader, places: list[TopicPartition], bounds: list[tuple[int, int]]
+) -> None:
     """A load opens every partition, with a mark that says how many records will follow."""
-    places = [TopicPartition(connection.topic("journal"), number) for number in range(count)]
-    bounds = [await reader.bounds(where) for where in places]
     for where, (first, end) in zip(places, bounds, strict=True):
         for record in [record async for batch in reader.read(where, first, min(end, 1)) for record in batch]:
             opening = journal.decode(record.value or b"")
-            if not isinstance(opening, Mark) or opening.loading is None or opening.partitions != count:
+            if not isinstance(opening, Mark) or opening.loading is None or opening.partitions != len(places):
                 continue
             if end <= opening.loading or not all(other for _, other in bounds):
                 raise JournalError(f"{where.topic}: {HALF_LOADED}")

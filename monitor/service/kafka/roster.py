@@ -14,9 +14,8 @@ from typing import NamedTuple
 import orjson
 from aiokafka import AIOKafkaConsumer, OffsetAndMetadata, TopicPartition, errors
 
-from monitor.broker.clients import new_consumer, stop_client
+from monitor.broker.clients import new_consumer, read_commits, stop_client
 from monitor.broker.connection import Connection
-from monitor.service.kafka.driver import read_commits
 from monitor.service.worker import Worker
 
 log = logging.getLogger(__name__)

@@ -11,6 +11,7 @@ from time import time
 from aiokafka import OffsetAndMetadata, TopicPartition, errors
 from aiokafka.coordinator.assignors.range import RangePartitionAssignor
 
+from monitor.broker.clients import read_commits
 from monitor.broker.connection import Connection
 from monitor.broker.header_names import tolerate_header_names
 from monitor.broker.reader import KafkaRecord, open_reader
@@ -19,7 +20,6 @@ from monitor.engine.versions import ENGINE_VERSION
 from monitor.model import journal, wire
 from monitor.model.errors import UserError
 from monitor.model.journal import NO_OFFSET, Entry, Mark
-from monitor.service.kafka.driver import read_commits
 from monitor.service.kafka.group_member import ANSWER_SECONDS, BATCH_RECORDS, GroupMember
 from monitor.service.kafka.inspection import Inspection
 from monitor.service.kafka.merge import TIE_ORDER, Merge, Queue
