@@ -19,7 +19,10 @@ _Layout = dict[TopicPartition, tuple[int, list[int]]]  # Each one's leader, and 
 async def confirmed_ends(
     probe: AIOKafkaConsumer, partitions: list[TopicPartition]
 ) -> dict[TopicPartition, int]:
-    """No record that was acknowledged before the call lies beyond them."""
+    """No record that was acknowledged before the call lies beyond them.
+
+    With replicas, `known_partitions` then has any partition that their topics have gained.
+    """
     client, silent = probe._client, set[int]()
     while True:
         layout = _layout(client, partitions)
@@ -33,7 +36,7 @@ async def confirmed_ends(
             silent.clear()
         else:
             silent |= {node for node, reply in zip(witnesses, replies, strict=True) if reply is None}
-            dissent = next((reply for reply in replies if reply and not _agrees(reply, layout)), None)
+            dissent = next((each for each in replies if each and not _agrees(client, each, layout)), None)
             if dissent:
                 client.cluster.update_metadata(dissent)
             elif (
@@ -44,6 +47,10 @@ async def confirmed_ends(
                 return dict(ends)
         client.force_metadata_update()
         await asyncio.sleep(_RETRY_SECONDS)
+
+
+def known_partitions(probe: AIOKafkaConsumer, topic: str) -> set[int]:
+    return set(probe._client.cluster.partitions_for_topic(topic) or ())
 
 
 def _layout(client: Any, partitions: list[TopicPartition]) -> _Layout:
@@ -73,8 +80,10 @@ async def _ask(client: Any, node: int, partitions: list[TopicPartition]) -> Any:
         return None
 
 
-def _agrees(reply: Any, layout: _Layout) -> bool:
+def _agrees(client: Any, reply: Any, layout: _Layout) -> bool:
     leaders = {
         (topic, number): leader for _, topic, _, rows in reply.topics for _, number, leader, *_ in rows
     }
+    if any(number not in client.cluster._partitions.get(topic, ()) for topic, number in leaders):
+        return False
     return all(leaders.get(where) == leader for where, (leader, _) in layout.items())

@@ -1,15 +1,15 @@
-"""A leader that is cut off from its cluster, and a partition that has none."""
+"""A leader that is cut off from its cluster, a partition that has none, and one that is new."""
 
 import asyncio
 
 import orjson
 import pytest
 from aiokafka import TopicPartition
-from confluent_kafka.admin import AdminClient, NewTopic
+from confluent_kafka.admin import AdminClient, NewPartitions, NewTopic
 
 from monitor.broker import clients
 from monitor.broker.connection import Connection
-from monitor.broker.leaders import confirmed_ends
+from monitor.broker.leaders import confirmed_ends, known_partitions
 from monitor.broker.publisher import Publisher
 from monitor.client import Gate, GateError
 from tests.broker.cut_off import SeverableCluster
@@ -80,6 +80,30 @@ async def test_no_order_overtakes_a_fill_that_a_cut_off_leader_knows_nothing_of(
         wait_until(lambda: service.metric("pretrade_heartbeat_timestamp_seconds") > beat, "a heartbeat")
     cluster.linked.set()
     wait_until(lambda: 3 in metadata_of(cluster.node(1)).brokers, "the broker to return")
+
+
+async def test_no_order_overtakes_a_fill_in_a_partition_that_was_just_added(cluster, tmp_path, monkeypatch):
+    connection = place_topics(cluster, "grown", [1, 2, 3])
+    trades = TopicPartition(connection.topic("trades"), 0)
+    monkeypatch.setattr(clients, "_METADATA_SECONDS", 600)
+    with Rig(connection, tmp_path) as rig:
+        service = rig.serve().ready()
+        rig.send(opening())
+        assert rig.ask(probe("before"))["max_quantity"] == "400000"
+        async with clients.new_consumer(connection) as unaware:
+            await confirmed_ends(unaware, [trades])
+
+            rig.admin.create_partitions([NewPartitions(trades.topic, 2)])[trades.topic].result(60)
+            for node in cluster.nodes:
+                wait_until(lambda node=node: 1 in metadata_of(node).topics[trades.topic].partitions, "news")
+            rig.put("trades", [fill("f", 1000)], rig.new_producer(), partition=1)
+            rig.put("orders", [probe("after")])
+
+            assert known_partitions(unaware, trades.topic) == {0}
+            await confirmed_ends(unaware, [trades])
+            assert known_partitions(unaware, trades.topic) == {0, 1}
+        assert service.exit_status() == 2 and service.logged("trades has gained a partition")
+        assert [each["request"] for each in rig.outputs("decisions")] == ["before"]
 
 
 async def test_after_a_partition_has_had_no_leader_the_next_send_works(cluster, monkeypatch):

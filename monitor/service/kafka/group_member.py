@@ -13,7 +13,7 @@ from aiokafka import OffsetAndMetadata, TopicPartition, errors
 
 from monitor.broker.clients import new_consumer
 from monitor.broker.connection import Connection
-from monitor.broker.leaders import confirmed_ends
+from monitor.broker.leaders import confirmed_ends, known_partitions
 from monitor.broker.publisher import Publisher
 from monitor.service.kafka.driver import MemberApp
 from monitor.service.worker import Worker
@@ -134,6 +134,10 @@ class GroupMember(ABC):
     async def certain_ends(self, partitions: Iterable[TopicPartition]) -> dict[TopicPartition, int]:
         """Right even while a leader is cut off from its cluster."""
         return await _ask_patiently(partial(confirmed_ends, self._probe), list(partitions))
+
+    def known_partitions(self) -> list[TopicPartition]:
+        """All of its topics', as of the last `certain_ends`."""
+        return [TopicPartition(each, n) for each in self.topics for n in known_partitions(self._probe, each)]
 
     async def commit(self, progress: dict[TopicPartition, OffsetAndMetadata]) -> None:
         """Only once the broker has all that came of those records."""

@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -88,15 +88,18 @@ class Sequencer(GroupMember):
         return ["journal"]
 
     def take(self, assigned: set[TopicPartition]) -> None:
-        for topic, number in assigned:
+        self._refuse_new(assigned)
+        if assigned and not self.draining:
+            self.worker.health.stalled("sequencer", "the sequencer is finding its place", logging.INFO)
+            self._opening = self.worker.spawn(self._open(sorted(assigned)))
+
+    def _refuse_new(self, partitions: Iterable[TopicPartition]) -> None:
+        for topic, number in partitions:
             if number >= self.counts[self.topics[topic]]:
                 raise UserError(
                     f"{topic} has gained a partition, so a manager's events may go to two sequencers; "
                     "give all four inbound topics the same number, and start the workers again"
                 )
-        if assigned and not self.draining:
-            self.worker.health.stalled("sequencer", "the sequencer is finding its place", logging.INFO)
-            self._opening = self.worker.spawn(self._open(sorted(assigned)))
 
     async def on_revoked(self) -> None:
         await super().on_revoked()
@@ -232,6 +235,7 @@ class Sequencer(GroupMember):
         if not term.merge.waiting:
             return
         ends = await self.certain_ends(term.merge.queues)
+        self._refuse_new(self.known_partitions())  # A fill may be there already, unread.
         if term is self._term:
             received = now_text()
             for queue, records in term.merge.release(ends):
