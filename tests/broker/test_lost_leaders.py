@@ -87,7 +87,7 @@ async def test_no_order_overtakes_a_fill_in_a_partition_that_was_just_added(clus
     trades = TopicPartition(connection.topic("trades"), 0)
     monkeypatch.setattr(clients, "_METADATA_SECONDS", 600)
     with Rig(connection, tmp_path) as rig:
-        service = rig.serve().ready()
+        service = rig.serve("old_metadata").ready()
         rig.send(opening())
         assert rig.ask(probe("before"))["max_quantity"] == "400000"
         async with clients.new_consumer(connection) as unaware:

@@ -1,4 +1,4 @@
-"""`python -m tests.support.variant NAME serve ...` runs the command with an altered engine or clock.
+"""`python -m tests.support.variant NAME serve ...` runs the command with an altered engine, clock or client.
 
 For another engine version, see `releases`.
 """
@@ -26,6 +26,13 @@ def late_clock():
     clock.Clock.run = lambda _: asyncio.Event().wait()
 
 
+def old_metadata():
+    """As in the seconds before a client looks at the cluster again."""
+    from monitor.broker import clients
+
+    clients._METADATA_SECONDS = 600
+
+
 def faulty():
     """Fails as an event's `fault` field says, and only after it has changed the state."""
     apply, failed = manager.Manager.apply, set()
@@ -47,7 +54,7 @@ def faulty():
 
 
 if __name__ == "__main__":
-    {"next_evening": next_evening, "late_clock": late_clock, "faulty": faulty}[sys.argv[1]]()
+    {each.__name__: each for each in (next_evening, late_clock, old_metadata, faulty)}[sys.argv[1]]()
     from monitor.cli.main import main
 
     sys.exit(main(sys.argv[2:]))
