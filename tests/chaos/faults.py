@@ -77,6 +77,9 @@ class Fleet:
 
         return self.wait(only_reader, f"a reader of {topic}")
 
+    def damaged_snapshots(self):
+        return sum(len(service.logged("damaged snapshot")) for service in self.rig.services)
+
     def busy_partition(self):
         return partition_of(self.rng.choice(self.managers), 4)
 
@@ -203,7 +206,17 @@ def outage_across_dawn(fleet):
 
 
 def damage_snapshot(fleet):
-    """Its owner is then killed, so that another has to restore the partition."""
+    """Tried again if a day has just ended: its checkpoint is later, so no worker meets the damage."""
+    met = fleet.damaged_snapshots()
+    for _ in range(5):
+        seconds = _kill_owner_and_damage_snapshot(fleet)
+        if fleet.damaged_snapshots() > met:
+            return seconds
+        fleet.settle()
+    raise AssertionError("no worker met a damaged snapshot")
+
+
+def _kill_owner_and_damage_snapshot(fleet):
     rig, number = fleet.rig, fleet.busy_partition()
 
     async def manifests():

@@ -81,6 +81,6 @@ def _report(rig, client, fleet, seconds):
         ),
         journal_repeats=entries - len(applied),
         output_repeats=sum(len(rig.messages(topic)) for topic in OUTPUT_TOPICS) - len(published),
-        damaged_snapshots=sum(len(service.logged("damaged snapshot")) for service in rig.services),
+        damaged_snapshots=fleet.damaged_snapshots(),
         own_exits=fleet.own_exits,
     )
