@@ -2,10 +2,13 @@
 
 import asyncio
 import math
-from collections.abc import Iterable
+import weakref
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, OffsetAndMetadata, TopicPartition
+from aiokafka.consumer import fetcher
+from aiokafka.consumer.fetcher import PartitionRecords
 
 from monitor.broker.connection import Connection
 from monitor.broker.hung_brokers import watch_brokers
@@ -14,6 +17,18 @@ REQUEST_SECONDS = 20
 # A leader that was replaced without knowing it goes on answering, so no error tells a client to look again.
 _METADATA_SECONDS = 3
 BATCH_BYTES = 512 * 1024  # Within the least that a managed broker lets a topic take.
+
+
+class _AcyclicRecords(PartitionRecords):  # type: ignore[misc]
+    def _unpack_records(self) -> Iterator[Any]:
+        records: Iterator[Any] = PartitionRecords._unpack_records(weakref.proxy(self))
+        return records
+
+
+def free_unread_fetches() -> None:
+    """For every consumer of this process. A fetch that is not read to its end is otherwise a cycle, and a
+    worker would keep its megabyte until a full collection."""
+    fetcher.PartitionRecords = _AcyclicRecords
 
 
 def new_consumer(connection: Connection, **options: Any) -> AIOKafkaConsumer:

@@ -53,6 +53,9 @@ class _WatchfulClient(AIOKafkaClient):  # type: ignore[misc]
         for task in filter(None, (self.watching, *self.shunned.values())):
             task.cancel()
         await super().close()
+        # A worker opens clients all day and rarely collects cycles, so a closed one must be in none.
+        self.watching, self.shunned = None, {}
+        self.cluster._listeners.clear()
 
     @property
     def hosts(self) -> list[Any]:

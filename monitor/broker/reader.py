@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from aiokafka import AIOKafkaConsumer, TopicPartition, errors
 
-from monitor.broker.clients import new_consumer, stop_client
+from monitor.broker.clients import free_unread_fetches, new_consumer, stop_client
 from monitor.broker.connection import Connection
 from monitor.broker.topics import partition_counts
 from monitor.model.journal import JournalError, partition_of
@@ -67,6 +67,7 @@ def missing_offset(where: TopicPartition, offset: int) -> JournalError:
 
 @asynccontextmanager
 async def open_reader(connection: Connection) -> AsyncIterator[TopicReader]:
+    free_unread_fetches()
     consumer = new_consumer(
         connection,
         auto_offset_reset="none",

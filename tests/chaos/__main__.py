@@ -53,8 +53,8 @@ def endurance(folder, args):
     for days, seconds in restarts.items():
         say(f"restart after {days} days: {seconds:.1f} s")
     return {
-        "memory in the last ten days within 10% of the ten before": max(memory[20:])
-        <= 1.1 * max(memory[10:20]),
+        "memory in the last ten days within 3% of the ten before": max(memory[20:])
+        <= 1.03 * max(memory[10:20]),
         "restart with ten times the history within 1.5 times as long": restarts[30] <= 1.5 * restarts[3],
     }
 
