@@ -143,6 +143,35 @@ def test_a_sound_segment_of_another_archive_is_found(monitor, save, tmp_path, ar
         archived(archive)
 
 
+@pytest.mark.parametrize("number", [1, -1])
+def test_no_answer_comes_from_a_checkpoint_of_another_archive(monitor, tmp_path, archive, number):
+    other = [data.replace(b"900000", b"900001") for data in RECORDS]
+    monitor("journal", "export", seal(tmp_path / "other.jsonl", other), "--archive", "other")
+    heading = orjson.loads(segments(archive)[number].read_bytes().partition(b"\n")[0])
+    manager, (seq, _) = next(iter(heading["checkpoint"]["managers"].items()))
+    question = ("status", archive, "--manager", manager, "--at", seq + 1)
+    assert monitor(*question).status == 0
+
+    foreign = segments(tmp_path / "other")[number]
+    for path in foreign.parent.glob(f"{foreign.stem}.*"):
+        shutil.copy(path, archive / "partition-0")
+
+    answer = monitor(*question)
+    assert answer.status == 2 and "from another archive" in answer.err and foreign.name in answer.err
+
+
+def test_a_flag_counts_although_its_variable_holds_the_same(monitor, archive, monkeypatch):
+    monkeypatch.setenv("MONITOR_DATA", "data")
+    assert monitor("audit", archive).json["compared_with"] is None
+    assert "data" in monitor("audit", archive, "--data", "data").json["compared_with"]
+    assert "one history at a time" in monitor("status", archive, "--data", "data").err
+    monkeypatch.setenv("MONITOR_BROKER", "127.0.0.1:1")
+    assert "data" in monitor("audit", archive, "--data", "data").json["compared_with"]
+    assert monitor("tail", "alerts", "--data", "data", "--from-beginning", "--no-follow").lines
+    both = monitor("journal", "load", archive, "--data", "new", "--broker", "127.0.0.1:1")
+    assert "one journal at a time" in both.err
+
+
 @pytest.mark.parametrize("forged", ["state", "index"])
 def test_a_forged_checkpoint_with_sound_hashes_is_found(monitor, tmp_path, monkeypatch, forged):
     serve_into(tmp_path / "data", RECORDS)

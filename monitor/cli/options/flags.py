@@ -24,6 +24,24 @@ def _variable(flag: str) -> str:
     return "MONITOR_" + flag.removeprefix("--").replace("-", "_").upper()
 
 
+class _Typed(argparse.Action):
+    """Stores a value, and that it came from the command line: a variable may hold the same."""
+
+    def __call__(self, _: object, namespace: argparse.Namespace, values: object, __: object = None) -> None:
+        setattr(namespace, self.dest, values)
+        namespace.typed_flags = {*getattr(namespace, "typed_flags", ()), *self.option_strings}
+
+
+def is_inherited(args: argparse.Namespace, flag: str) -> bool:
+    """Whether an option has its value from its variable."""
+    return bool(os.environ.get(_variable(flag), "").strip()) and flag not in getattr(args, "typed_flags", ())
+
+
+def preferring_typed(args: argparse.Namespace, flags: list[str]) -> list[str]:
+    """What is on the command line wins over the MONITOR_* variables."""
+    return [flag for flag in flags if not is_inherited(args, flag)] or flags
+
+
 def add_option(parser: argparse._ActionsContainer, flag: str, *, help: str, **options: Any) -> None:
     """`add_argument`, with the default taken from the flag's variable: --tls-ca from MONITOR_TLS_CA."""
     variable = _variable(flag)
@@ -35,7 +53,7 @@ def add_option(parser: argparse._ActionsContainer, flag: str, *, help: str, **op
         if choices is not None and options.get("type", str)(text) not in choices:
             raise UserError(f"{variable} cannot be {quote(text)}; {suggest(text, map(str, choices))}")
         options.update(default=text, required=False)
-    parser.add_argument(flag, help=f"{help} ({variable}{shown})", **options)
+    parser.add_argument(flag, action=_Typed, help=f"{help} ({variable}{shown})", **options)
 
 
 def add_switch(parser: argparse._ActionsContainer, flag: str, *, help: str) -> None:

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from monitor.cli.options.flags import add_kafka_options, add_option, read_secret
+from monitor.cli.options.flags import add_kafka_options, add_option, preferring_typed, read_secret
 from monitor.cli.options.https import client_trust
 from monitor.model.errors import UserError
 from monitor.service.embedded.folder import DATABASE, DEFAULT_FOLDER, running_service
@@ -24,14 +24,8 @@ def add_service_options(parser: argparse.ArgumentParser) -> None:
 
 
 def chosen_flag(args: argparse.Namespace, *flags: str) -> str | None:
-    """The one that is set. What is on the command line wins over the MONITOR_* variables."""
-    given = {flag: value for flag in flags if (value := getattr(args, flag[2:]))}
-    typed = [
-        flag
-        for flag, value in given.items()
-        if value != os.environ.get(f"MONITOR_{flag[2:].upper()}", "").strip()
-    ]
-    chosen = typed or list(given)
+    """The one that is set."""
+    chosen = preferring_typed(args, [flag for flag in flags if getattr(args, flag[2:])])
     if len(chosen) > 1:
         raise UserError(f"{' and '.join(chosen)} do not go together; give one of them")
     return chosen[0] if chosen else None

@@ -1,7 +1,6 @@
 """The flags of every command that reads history: files, an exported journal, a broker or a data folder."""
 
 import argparse
-import os
 import re
 import sys
 from collections.abc import Mapping
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import orjson
 
-from monitor.cli.options.flags import add_kafka_options, add_option, kafka_connection
+from monitor.cli.options.flags import add_kafka_options, add_option, kafka_connection, preferring_typed
 from monitor.engine.replay import tune_collector
 from monitor.history.backup.layout import is_archive_folder
 from monitor.history.sources import Source, broker_source, file_source, folder_source
@@ -87,11 +86,9 @@ def open_history(args: argparse.Namespace) -> "History":
 
 
 def named_sources(args: argparse.Namespace) -> list[str]:
-    """Of FILE, --broker and --data. What is on the command line wins over the MONITOR_* variables."""
+    """Of FILE, --broker and --data."""
     named = {"FILE": args.files, "--broker": args.broker, "--data": args.data}
-    inherited = {"--broker": os.environ.get("MONITOR_BROKER"), "--data": os.environ.get("MONITOR_DATA")}
-    given = [flag for flag, value in named.items() if value]
-    return [flag for flag in given if named[flag] != (inherited.get(flag) or "").strip()] or given
+    return preferring_typed(args, [flag for flag, value in named.items() if value])
 
 
 def open_source(args: argparse.Namespace) -> Source:

@@ -130,8 +130,24 @@ class SegmentedArchive(Archive, Store):
 
     def segments(self, partition: int) -> list[Segment]:
         if partition not in self._segments:
-            self._segments[partition] = self._list(partition, self.refuse)
+            segments = self._list(partition, self.refuse)
+            for segment in segments:
+                self._refuse_foreign(segment)
+            self._segments[partition] = segments
         return self._segments[partition]
+
+    def _refuse_foreign(self, segment: Segment) -> None:
+        """A reader may stop before a segment's end, which alone ties it to the seal.
+
+        Other damage is left for whoever reads that far, so that the other days can still be read.
+        """
+        if segment.last_hash and not ends_with_hash(self.folder / segment.name, segment.last_hash):
+            flaws: dict[str, str] = {}
+            with suppress(UserError):
+                for _ in self._records_of(segment, flaws.__setitem__):
+                    pass
+            if "segment_swapped" in flaws:
+                self.refuse("segment_swapped", flaws["segment_swapped"])
 
     def _list(self, partition: int, complain: Complaint) -> list[Segment]:
         tip = self.seal.tips[partition]
@@ -197,8 +213,9 @@ class SegmentedArchive(Archive, Store):
             lost = f"offsets {due} to {segment.stop - 1} are missing"
             complain(kind, f"{lost} after the end of {name}: it is cut off, or the next segment is gone")
         elif is_sound and segment.last_hash not in (None, links.candidates[0]):
-            witness = SEAL if segment.lines else "the next segment"
-            complain("segment_swapped", f"{name} is not the segment that {witness} names")
+            witness = SEAL if segment.lines else segment_name(segment.heading.partition, segment.stop)
+            flaw = f"{name} is not the segment that {witness} names: one of them is from another archive"
+            complain("segment_swapped", flaw)
 
     def _lines(self, segment: Segment, links: LineChain) -> Iterator[tuple[int, Json]]:
         for line in self._text(segment.name):
