@@ -104,6 +104,22 @@ def test_a_stop_takes_one_managers_date_back(monitor, archive, tmp_path, before)
     assert orjson.loads((tmp_path / "later.jsonl").read_bytes()) == fill("f1", order="o1", manager="north")
 
 
+def test_the_events_to_send_again_lack_those_of_a_wrong_topic_and_name_signers_and_days(monitor, tmp_path):
+    lifted = {"type": "list", "name": "restricted", "entries": []}
+    waiver = {"type": "waiver", "fund": "F", "rule": "issuer", "until": WRONG, "by": "Wang", "reason": "r"}
+    records = marked((2, [*opening(), {"type": "day", "date": WRONG}]))
+    records.append(entry(lifted, len(records), topic="orders"))
+    for event in (fill("f1"), {"type": "day", "date": "2026-03-05"}, waiver):
+        records.append(entry(event, len(records)))
+    archive = seal(tmp_path / "a.jsonl", records)
+
+    told = monitor("journal", "load", archive, "--data", "a", "--before", WRONG, "--left-out", "x").out
+
+    assert list(map(orjson.loads, (tmp_path / "x").read_bytes().splitlines())) == [fill("f1"), waiver]
+    assert "Not in x: 1 that were rejected for their topic" in told
+    assert "for '2026-03-05' stood before line 2" in told and "Signed lines of x: 2." in told
+
+
 def test_a_move_with_a_stop_leaves_the_other_managers_trading(monitor, archive):
     generation = generation_of(
         monitor("journal", "load", archive, "--data", "a", "--move", "--before", WRONG)

@@ -1,13 +1,12 @@
 """`monitor journal load`: writes an export into an empty journal, to restore a service or to move it."""
 
 import argparse
-import os
 import sys
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from monitor.cli.options.flags import add_kafka_options, kafka_connection
+from monitor.cli.options.flags import add_kafka_options, is_inherited, kafka_connection
 from monitor.cli.options.source import add_hash_option, moment
 from monitor.history.archive import Archive
 from monitor.history.sources import file_source
@@ -113,7 +112,7 @@ def _destination(args: argparse.Namespace) -> "AbstractContextManager[Destinatio
         from monitor.history.load.kafka import KafkaJournal  # aiokafka is slow to import.
 
         return nullcontext(KafkaJournal(kafka_connection(args)))
-    if args.broker and args.broker != os.environ.get("MONITOR_BROKER", "").strip():
+    if args.broker and not is_inherited(args, "--broker"):
         raise UserError("load into one journal at a time, not --broker and --data")
     from monitor.history.load.folder import open_folder
 
@@ -122,21 +121,18 @@ def _destination(args: argparse.Namespace) -> "AbstractContextManager[Destinatio
 
 def _write_left_out(path: Path, contents: "Contents") -> None:
     """The same load may be run again, so the file may be there already, whole or in part."""
-    from monitor.history.load.stops import events_to_resend
+    from monitor.history.load.left_out import LeftOut
 
-    lines = list(events_to_resend(contents.archive, contents.stops))
-    events = b"".join(line for _, line in lines)
+    left_out = LeftOut(contents.archive, contents.stops)
+    events = b"".join(left_out.lines)
     try:
         if path.exists() and not events.startswith(path.read_bytes()):
             raise UserError(f"{path} exists and holds something else: name a new file with --left-out")
         path.write_bytes(events)
     except OSError as error:
         raise UserError(f"cannot write {path}: {error.strerror}") from None
-    first_lines: dict[str, int] = {}
-    for number, (date, _) in enumerate(lines, 1):
-        first_lines.setdefault(date, number)
-    for date, number in first_lines.items():
-        print(f"What came on {date} starts at line {number} of {path}.")
+    for note in left_out.notes(str(path)):
+        print(note)
 
 
 def _tell(name: str, loaded: "Loaded") -> None:

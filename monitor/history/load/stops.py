@@ -1,18 +1,13 @@
-"""Finds the events that a load is to stop before, and gives back what it leaves out."""
+"""Finds the events that a load is to stop before."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from monitor.history.archive import Archive
-from monitor.history.load.plan import Stops, archived
 from monitor.history.partition_replay import PartitionReplay, Step, Wanted
-from monitor.model.dates import Day, beijing_date
+from monitor.model.dates import Day
 from monitor.model.errors import UserError, quote, suggest
-from monitor.model.journal import RESTORED
-
-# Sent again, these would repeat a wrong date, or lift the block before the book is checked.
-_NOT_TO_RESEND = ("day", "close", "resume")
 
 
 class Before(NamedTuple):
@@ -76,22 +71,3 @@ def _why_not(before: Before, replays: list[PartitionReplay]) -> str:
     what = "event" if isinstance(before.moment, int) else "day"
     end = f"event {manager.seq} on {manager.today}"
     return f"{what} {before.moment} of {quote(manager.name)}, which ends at {end}"
-
-
-def events_to_resend(archive: Archive, stops: Stops) -> Iterator[tuple[Day, bytes]]:
-    """Those after each stop, one line each, with the date on which it came.
-
-    What was no JSON object was a reject, and is passed over.
-    """
-    for each in archived(archive):
-        event = each.event
-        if (
-            each.is_left_out(stops)
-            and each.offset != stops[event.manager]
-            and event.error is None
-            and event.fields.get("type") not in _NOT_TO_RESEND
-            and RESTORED not in (each.entry.attachments or ())
-        ):
-            # In valid JSON a line break can only be white space.
-            line = event.raw.replace(b"\r", b" ").replace(b"\n", b" ") + b"\n"
-            yield beijing_date(each.arrived), line
