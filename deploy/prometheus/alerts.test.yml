@@ -155,6 +155,19 @@ tests:
           - exp_labels: {severity: warning, team: sre, job: slow}
             exp_annotations: {summary: More than 1% of decisions take over 250 ms.}
 
+  - name: calls that keep failing to be passed on alert, and those of one rollout do not
+    interval: 1m
+    input_series:
+      - {series: 'pretrade_calls_not_passed_on_total{job="j", instance="a"}', values: 0+1x20}
+      - {series: 'pretrade_calls_not_passed_on_total{job="j", instance="b"}', values: 0 0 9x18}
+    alert_rule_test:
+      - {eval_time: 5m, alertname: PretradeOwnerOutOfReach}
+      - eval_time: 15m
+        alertname: PretradeOwnerOutOfReach
+        exp_alerts:
+          - exp_labels: {severity: warning, team: sre, job: j, instance: a}
+            exp_annotations: {summary: Worker a cannot pass HTTP calls on to another worker.}
+
   - name: a poison event or damaged snapshot alerts for an hour, even if it came before the first scrape
     interval: 1m
     input_series:

@@ -116,6 +116,15 @@ groups:
         annotations:
           summary: More than 1% of decisions take over 250 ms.
 
+      - alert: PretradeOwnerOutOfReach
+        expr: |
+          (increase(pretrade_calls_not_passed_on_total[5m]) > 0)
+          * on (cluster, namespace, job, instance) group_left (deployment) pretrade:worker
+        for: 10m
+        labels: {severity: warning, team: sre}
+        annotations:
+          summary: "Worker {{ $labels.instance }} cannot pass HTTP calls on to another worker."
+
       # These two can rise before a new worker's first scrape, which `increase` would miss.
       - alert: PretradePoisonEvent
         expr: |

@@ -181,7 +181,7 @@ class Connection:
             return self.not_allowed(f"use {error.args[0] if error.args else 'a topic'}")
         return BrokerUnreachable(
             f"lost Kafka at {self.broker}: {str(error) or 'no answer'}; "
-            "can the addresses that it advertises be reached from here?"
+            "is it up, and can the addresses that it advertises be reached from here?"
         )
 
     def too_large(self, topic: str) -> UserError:

@@ -46,6 +46,7 @@ class Metrics:
         self.latency_sum_seconds = 0.0
         self.damaged_snapshots = 0
         self.poison_events = 0
+        self.calls_not_passed_on = 0
         self.lag: dict[tuple[str, int], int] = {}  # By topic, without its prefix, and partition.
         self.heartbeats: dict[str, float] = {}  # When each manager's last one went out.
         self.journal_records: dict[int, int] = {}  # What each partition keeps now.

@@ -44,6 +44,7 @@ FAMILIES: dict[str, tuple[str, tuple[str, ...], str]] = {
     "snapshot_tail_records": ("gauge", ("partition",), "Journal records after the last snapshot."),
     "damaged_snapshots_total": ("counter", (), "Snapshots passed over as damaged."),
     "poison_events_total": ("counter", (), "Events refused because the engine failed on them twice."),
+    "calls_not_passed_on_total": ("counter", (), "HTTP calls that could not be passed on, and got 421."),
     "open_orders": ("gauge", _FUND, "Approved orders with something unfilled."),
     "held_orders": ("gauge", _FUND, "Orders that wait for an approval."),
     "nav_yuan": ("gauge", _FUND, "Live net asset value."),
@@ -121,6 +122,7 @@ def _samples(worker: Worker) -> Iterator[_Sample]:
     yield "ready", (), int(not worker.reasons())
     yield "damaged_snapshots_total", (), metrics.damaged_snapshots
     yield "poison_events_total", (), metrics.poison_events
+    yield "calls_not_passed_on_total", (), metrics.calls_not_passed_on
     yield "build_info", (_release(), ENGINE_VERSION), 1
     if metrics.deployment:
         yield "deployment_info", (metrics.deployment,), 1

@@ -66,9 +66,9 @@ class Directory:
         if name not in managers:
             if name == DEFAULT_MANAGER and not managers:
                 return Manager(name)  # A new service has no funds, which is no error.
-            raise Refusal(
-                "not_found", f"no event has named the manager {quote(name)}: {suggest(name, managers)}"
-            )
+            knows_all = len(self._worker.replicas) == self._worker.partitions
+            advice = suggest(name, managers) if knows_all else "/v1/managers lists those of every worker"
+            raise Refusal("not_found", f"no event has named the manager {quote(name)}: {advice}")
         return managers[name]
 
 

@@ -1,6 +1,8 @@
 """Sees that a call is answered by the worker that serves its manager: this one, or another."""
 
 import asyncio
+import logging
+import math
 from collections.abc import Awaitable, Callable
 from time import monotonic
 from typing import TypeVar
@@ -19,6 +21,8 @@ from monitor.web.explanations import EXPLAIN_SECONDS
 from monitor.web.relay import PASSED_HEADER, NoAnswer, NotTaken
 from monitor.web.tokens import Caller
 from monitor.web.traffic import Traffic
+
+log = logging.getLogger(__name__)
 
 PATIENCE_SECONDS = 5  # For a worker that is starting or restoring.
 TAKEOVER_SECONDS = 15
@@ -41,6 +45,7 @@ class Dispatcher:
         self._backend = backend
         self._traffic = traffic
         self._unreached: dict[Peer, tuple[float, float]] = {}  # The first failure in a row, and the latest.
+        self._warned_at = -math.inf
 
     def serves(self, name: str, to_write: bool = False) -> bool:
         return self._worker.serves(name) and not self._has_left(to_write)
@@ -73,7 +78,7 @@ class Dispatcher:
         to_write: bool = False,
     ) -> Reached:
         """Either may raise NotTaken, and the call is then tried again."""
-        began = monotonic()
+        began = listening_since = monotonic()
         while True:
             link_of(request)  # An order is not sent late for a caller that has given up.
             peer, why = None, None
@@ -89,13 +94,24 @@ class Dispatcher:
             except NotTaken as error:
                 why = str(error)
                 if peer and (error.for_good or (error.unreached and self._is_out_of_reach(name, peer))):
-                    raise _not_owner(name, peer.address, why) from None
-            waited = monotonic() - began
-            if not peer and waited > _FIRST_SIGNATURE_SECONDS and (owner := self._unsigned_owner(name)):
-                raise _not_owner(name, owner, "only a heartbeat names the owner")
-            if waited > self._patience(to_write):
+                    raise self._not_owner(name, peer.address, why) from None
+            now = monotonic()
+            if not self._worker.started.is_set():
+                listening_since = now  # It reads no signatures yet.
+            has_listened = now - listening_since > _FIRST_SIGNATURE_SECONDS
+            if not peer and has_listened and (owner := self._unsigned_owner(name)):
+                raise self._not_owner(name, owner, "only a heartbeat names the owner")
+            if now - began > self._patience(to_write):
                 raise Refusal("unavailable", why or self._why_not(name))
             await asyncio.sleep(_RETRY_SECONDS if why else _POLL_SECONDS)
+
+    def _not_owner(self, name: str, owner: str, why: str) -> Refusal:
+        self._worker.metrics.calls_not_passed_on += 1
+        if monotonic() - self._warned_at > _FORGET_SECONDS:
+            self._warned_at = monotonic()
+            log.warning("cannot pass calls on to their owner", extra={"owner": owner, "cause": why})
+        cause = f"this worker does not serve {quote(name)}, and cannot pass the call on ({why})"
+        return Refusal("not_owner", f"{cause}: ask {owner}", owner=owner)
 
     def _is_out_of_reach(self, name: str, peer: Peer) -> bool:
         """Notes one more failure. They count across calls, so that later callers are told at once."""
@@ -150,8 +166,3 @@ class Dispatcher:
             return await self.reach(request, name, here, there)
 
         return answer
-
-
-def _not_owner(name: str, owner: str, why: str) -> Refusal:
-    message = f"this worker does not serve {quote(name)}, and cannot pass the call on ({why}): ask {owner}"
-    return Refusal("not_owner", message, owner=owner)

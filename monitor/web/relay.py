@@ -135,6 +135,8 @@ class Relay:
                 yield response
         except aiohttp.ServerFingerprintMismatch:
             raise NoAnswer(f"{peer.address} shows a certificate that is not its worker's") from None
+        except aiohttp.ClientConnectorError as error:
+            raise NoAnswer(f"no answer from {peer.address}: {error.os_error}") from None
         except _LOST as error:
             raise NoAnswer(f"no answer from {peer.address}: {str(error) or 'it is silent'}") from None
 

@@ -33,6 +33,19 @@ def old_metadata():
     clients._METADATA_SECONDS = 600
 
 
+def slow_start():
+    """It reads heartbeats for some seconds before it counts as started."""
+    from monitor.service.kafka.backend import KafkaBackend
+
+    start = KafkaBackend.start
+
+    async def start_and_wait(self):
+        await start(self)
+        await asyncio.sleep(8)
+
+    KafkaBackend.start = start_and_wait
+
+
 def faulty():
     """Fails as an event's `fault` field says, and only after it has changed the state."""
     apply, failed = manager.Manager.apply, set()
@@ -54,7 +67,8 @@ def faulty():
 
 
 if __name__ == "__main__":
-    {each.__name__: each for each in (next_evening, late_clock, old_metadata, faulty)}[sys.argv[1]]()
+    variants = (next_evening, late_clock, old_metadata, slow_start, faulty)
+    {each.__name__: each for each in variants}[sys.argv[1]]()
     from monitor.cli.main import main
 
     sys.exit(main(sys.argv[2:]))

@@ -150,6 +150,34 @@ def test_a_sequencer_passes_calls_on_over_https_and_outwaits_an_owner_that_hangs
             assert len(rig.messages("orders")) == 1
 
 
+def test_an_owner_that_is_out_of_reach_is_logged_and_counted(connection, tmp_path):
+    settings = {"broker": connection.broker, "prefix": connection.prefix}
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        wrong = f"http://127.0.0.1:{deaf.getsockname()[1]}"
+        servers = Server(tmp_path, **settings), Server(tmp_path, advertise=wrong, **settings)
+        with sharing(*servers) as (front, _):
+            replies = [front.request("GET", "/v1/funds", manager=name) for name in MANAGERS]
+
+            assert sorted(reply.status for reply in replies) == [404, 404, 421, 421]
+            for reply in replies:
+                assert (wrong if reply.status == 421 else "/v1/managers lists") in reply.json["error"]
+            assert [each["owner"] for each in front.logged("cannot pass calls on")] == [wrong]
+            assert b"pretrade_calls_not_passed_on_total 2\n" in front.request("GET", "/metrics").body
+
+
+def test_a_worker_that_is_starting_does_not_take_the_owner_for_an_earlier_release(connection, tmp_path):
+    settings = {"broker": connection.broker, "prefix": connection.prefix}
+    with Server(tmp_path, **settings) as owner, ExitStack() as stack:
+        owner.post(opening())
+        front = Server(tmp_path, variant="slow_start", role="sequencer", **settings).launch()
+        stack.callback(front.kill)
+        wait_until(lambda: front.logged("listening on"), "its port")
+        statuses = set()
+        wait_until(lambda: statuses.add(front.request("GET", "/v1/funds").status) or 200 in statuses, "funds")
+        assert statuses <= {200, 503}
+
+
 def test_no_token_goes_to_the_address_in_an_old_signature_or_in_a_heartbeat(connection, tmp_path):
     journal = connection.topic("journal")
     with socket.create_server(("127.0.0.1", 0)) as stranger, Rig(connection, tmp_path) as rig:
