@@ -7,6 +7,7 @@ from dataclasses import replace
 from aiokafka import TopicPartition
 from aiokafka.conn import create_conn
 from aiokafka.protocol.metadata import MetadataRequest
+from confluent_kafka import ConsumerGroupState, KafkaException
 
 from monitor.broker.reader import open_reader
 from monitor.client import Gate
@@ -53,7 +54,18 @@ class Fleet:
     def resumed(self, since):
         return self.wait(lambda: self.client.resumed_after(since, self.managers), "decisions to resume")
 
+    def groups_are_whole(self):
+        groups = [self.rig.connection.group(job) for job in ("sequencer", "engine")]
+        admin = self.rig.new_admin()  # An old one keeps asking a broker that is no longer the coordinator.
+        try:
+            found = [each.result() for each in admin.describe_consumer_groups(groups).values()]
+        except KafkaException:  # The coordinator is moving.
+            return False
+        return all(each.state == ConsumerGroupState.STABLE and len(each.members) == 2 for each in found)
+
     def settle(self):
+        # A worker just woken looks ready until it rejoins, and would then move the next fault's target.
+        self.wait(self.groups_are_whole, "two workers in each group")
         self.wait(lambda: all(each.get("/readyz")[0] == 200 for each in self.workers.values()), "the workers")
         self.resumed(time.monotonic())
 

@@ -114,7 +114,7 @@ class Rig:
         self.folder = folder
         self._client = {"bootstrap.servers": connection.broker, "log_level": 0}
         self.producer = self.new_producer()
-        self.admin = AdminClient(self._client)
+        self.admin = self.new_admin()
         self._followers = {}
 
     def __enter__(self):
@@ -125,6 +125,9 @@ class Rig:
             service.kill()
         for consumer, _ in self._followers.values():
             consumer.close()
+
+    def new_admin(self):
+        return AdminClient(self._client)
 
     def new_producer(self, **settings):
         defaults = {"enable.idempotence": True, "linger.ms": 1, "message.max.bytes": 20_000_000}
