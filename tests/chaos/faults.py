@@ -77,14 +77,12 @@ class Fleet:
         self.wait(in_sync, "the replicas to catch up")
 
     def reader_of(self, topic, partition):
-        """The role of the worker that has this partition."""
-        labels = {"topic": topic, "partition": str(partition)}
+        """The role of the worker that has this partition. By the logs, as metrics trail a rebalance."""
+        message = f"the {'engine' if topic == 'journal' else 'sequencer'} was assigned"
 
         def only_reader():
-            lags = {
-                role: each.samples("pretrade_consumer_lag_records") for role, each in self.workers.items()
-            }
-            roles = [role for role, samples in lags.items() if any(each.labels == labels for each in samples)]
+            given = {role: each.logged(message) for role, each in self.workers.items()}
+            roles = [role for role, lines in given.items() if lines and partition in lines[-1]["partitions"]]
             return len(roles) == 1 and roles[0]
 
         return self.wait(only_reader, f"a reader of {topic}")
