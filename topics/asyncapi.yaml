@@ -88,7 +88,7 @@ channels:
   alerts.data:
     address: "{prefix}.alerts.data"
     description: "Early warnings, and faults in the data."
-    x-kinds: [deadline_near, deadline_changed, limit_near, limit_ahead, reconciliation, missing_data, stale_valuation, list_ignored, list_unknown, stated_limit_exceeded, fee_error, nav_error, price_doubted, data_gap, data_suspect, manager_started, restored, engine_fault]
+    x-kinds: [deadline_near, deadline_changed, limit_near, limit_ahead, reconciliation, missing_data, stale_valuation, list_ignored, list_unknown, stated_limit_exceeded, fee_error, nav_error, overdraft, cash_ahead, collateral_short, price_doubted, data_gap, data_suspect, manager_started, restored, engine_fault]
     parameters: {prefix: {$ref: "#/components/parameters/prefix"}}
     messages:
       alert: {$ref: "#/components/messages/alert"}

@@ -251,8 +251,10 @@ _EARLY_SECTION_NAMES = {"amend": "amends", "approval": "approvals"}
 
 # In the order in which they are restored.
 SECTIONS: dict[str, Section] = {
-    "shipped_closures": _table(tuple[int, _Words], lambda s: s.reference.shipped_closures),
-    "own_closures": _table(tuple[int, _Words], lambda s: s.reference.own_closures),
+    "shipped_closures": _table(tuple[int, _Words], lambda s: s.reference.calendars.shipped_closures),
+    "own_closures": _table(tuple[int, _Words], lambda s: s.reference.calendars.own_closures),
+    "shipped_workdays": _table(tuple[int, _Words], lambda s: s.reference.calendars.shipped_workdays),
+    "own_workdays": _table(tuple[int, _Words], lambda s: s.reference.calendars.own_workdays),
     "party_spellings": _table(tuple[Name, Name], lambda s: s.reference.parties.spellings),
     "security_spellings": _table(tuple[Name, Name], lambda s: s.reference.security_spellings),
     "parties": _definitions(

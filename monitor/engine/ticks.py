@@ -4,7 +4,6 @@ from monitor.engine.handlers.days import calendar_with
 from monitor.engine.manager import Manager
 from monitor.model.dates import Day, days_between
 from monitor.model.wire import Attachments
-from monitor.rules.shipped import CALENDAR
 
 # No event takes a date back, so a system clock in the wrong year must not be followed.
 MAX_CATCH_UP_DAYS = 360
@@ -15,5 +14,5 @@ def is_due_for(manager: Manager, date: Day, shipped: Attachments) -> bool:
     return (
         manager.today is not None
         and 0 < days_between(manager.today, date) <= MAX_CATCH_UP_DAYS
-        and calendar_with(manager.state, shipped[CALENDAR]).is_trading_day(date)
+        and calendar_with(manager.state, shipped).is_working_day(date)
     )

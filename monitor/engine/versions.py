@@ -50,6 +50,15 @@ class Switches(NamedTuple):
     ]
     data_alerts: Annotated[bool, Since(2, "Alerts tell of gaps, suspect figures and new managers.")]
     restores: Annotated[bool, Since(2, "A restore gives ids a generation, and blocks until a `resume`.")]
+    workdays: Annotated[bool, Since(2, "The calendar has `workdays`, on which only the exchanges are shut.")]
+    settlement_days: Annotated[
+        bool, Since(2, "Cash moves on its settlement day, and rules may name `bank_cash` and `gross_assets`.")
+    ]
+    rolls: Annotated[bool, Since(2, "A fund over a cap on its borrowing may roll the repos that fall due.")]
+    pledges: Annotated[
+        bool, Since(2, "Exchange repos must fit the pledge pool, and a statement unlocks no collateral.")
+    ]
+    statement_days: Annotated[bool, Since(2, "A statement is also judged alone, as of its own date.")]
 
     @property
     def off(self) -> frozenset[str]:

@@ -59,7 +59,7 @@ EVENT_TYPES = {
         _reference("day", events.NewDay, ("New day", "交易日开始"), "Closes the day and starts the next."),
         _reference("close", events.Close, ("Close", "日终"), "Judges the day-end rules."),
         _reference(
-            "calendar", events.Closures, ("Calendar", "交易日历"), "Sets one year's weekday closures."
+            "calendar", events.Closures, ("Calendar", "交易日历"), "Sets one year's closures and workdays."
         ),
         _reference(
             "instrument",

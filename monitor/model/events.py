@@ -15,6 +15,7 @@ from monitor.model.fields import (
     Named,
     NotNegative,
     Number,
+    PledgeRate,
     Positive,
     Settlement,
     Side,
@@ -26,7 +27,9 @@ from monitor.model.fields import (
 )
 from monitor.model.names import Name, read_id, read_name
 from monitor.model.numbers import read_number
-from monitor.model.schema import Needs, OrJust, pairs_of
+from monitor.model.schema import Needs, OrJust, RequiredBefore, pairs_of
+
+SettleDate = Annotated[Date, Needs("settlement_days")]
 
 # Market data and accounting.
 
@@ -43,6 +46,7 @@ class Close(NamedTuple):
 class Closures(NamedTuple):
     year: Year
     holidays: tuple[Date, ...]
+    workdays: Annotated[tuple[Date, ...], Needs("workdays")] | None = None
 
 
 class Instrument(NamedTuple):
@@ -70,6 +74,7 @@ class Instrument(NamedTuple):
     duration: Number | None = None
     numbers: Annotated[tuple[tuple[str, int], ...], pairs_of(read_id, read_number)] = ()
     currency: Annotated[Yuan, Needs("yuan_only")] | None = None
+    pledge_rate: Annotated[PledgeRate, Needs("pledges")] | None = None
 
 
 class PatchHead(NamedTuple):
@@ -110,7 +115,7 @@ class StatedPosition(NamedTuple):
     instrument: Named
     quantity: NotNegative
     price: NotNegative
-    pledged: NotNegative = 0
+    pledged: NotNegative | None = None
     direction: Direction | None = None
 
 
@@ -139,12 +144,18 @@ class ShareClass(NamedTuple):
     nav_per_unit: NotNegative
 
 
+class PendingFlow(NamedTuple):
+    amount: Number  # Negative for a payable.
+    settle_date: Date | None = None
+    market: Market | None = None
+
+
 class Valuation(NamedTuple):
     fund: Named
     date: Date
     nav: Positive
     cash: Number
-    unsettled: Number = 0
+    unsettled: Number | None = None
     settlement_reserve: Number = 0
     margin: Number = 0
     subscription_receivable: Number = 0
@@ -156,12 +167,14 @@ class Valuation(NamedTuple):
     fees: Fees | None = None
     classes: tuple[ShareClass, ...] = ()
     confirm: Annotated[Flag, Needs("guarded_valuations")] = False
+    pending: Annotated[tuple[PendingFlow, ...], Needs("settlement_days")] = ()
 
 
 class PositionChange(NamedTuple):
     instrument: Named
-    quantity: Number
+    quantity: Annotated[Number, RequiredBefore("pledges")] | None = None
     direction: Direction | None = None
+    pledged: Annotated[Number, Needs("pledges")] | None = None
 
 
 class ContractChange(NamedTuple):
@@ -179,6 +192,7 @@ class Adjustment(NamedTuple):
     other_assets: Number = 0
     positions: tuple[PositionChange, ...] = ()
     contracts: tuple[ContractChange, ...] = ()
+    settle_date: SettleDate | None = None
 
 
 # Compliance.
@@ -269,6 +283,7 @@ class Order(NamedTuple):
     dry_run: Flag = False
     date: Date | None = None
     currency: Annotated[Yuan, Needs("yuan_only")] | None = None
+    settle_date: SettleDate | None = None
 
 
 class Amend(NamedTuple):
@@ -337,6 +352,7 @@ class Fill(NamedTuple):
     primary: Flag | None = None
     date: Date | None = None
     currency: Annotated[Currency, Needs("yuan_only")] | None = None
+    settle_date: SettleDate | None = None
 
 
 class Bust(NamedTuple):

@@ -7,9 +7,12 @@ from monitor.model.dates import BEIJING, read_clock, read_day, read_time
 from monitor.model.errors import InvalidEvent, quote
 from monitor.model.messages import Message
 from monitor.model.names import Name, fold, read_id, read_name
-from monitor.model.numbers import read_number
+from monitor.model.numbers import ONE, read_number
 from monitor.model.schema import one_of
 from monitor.model.vocabulary import CONTRACT_SIDES, INSTRUMENT_KINDS, MARKETS, SETTLEMENTS, SIDES, YUAN
+
+# A bond far above par can have a rate above 1. One above this is a percentage, and would inflate a pool.
+MAX_PLEDGE_RATE = 3
 
 _YUAN = frozenset(map(fold, YUAN))
 
@@ -25,6 +28,13 @@ def read_not_negative(value: object) -> int:
     number = read_number(value)
     if number < 0:
         raise InvalidEvent(None, Message("field.negative", value=quote(value)))
+    return number
+
+
+def _read_pledge_rate(value: object) -> int:
+    number = read_not_negative(value)
+    if number > MAX_PLEDGE_RATE * ONE:
+        raise InvalidEvent(None, Message("field.not_fraction", value=quote(value), limit=MAX_PLEDGE_RATE))
     return number
 
 
@@ -80,6 +90,7 @@ Yuan = Annotated[str, _read_yuan]
 Number = Annotated[int, read_number]
 Positive = Annotated[int, read_positive]
 NotNegative = Annotated[int, read_not_negative]
+PledgeRate = Annotated[int, _read_pledge_rate]
 
 Kind = Annotated[str, one_of(INSTRUMENT_KINDS)]
 Market = Annotated[str, one_of(MARKETS)]

@@ -23,6 +23,7 @@ class OutputKind(NamedTuple):
 _ORDER = ("fund", "order", "hits")
 _LIMIT = ("fund", "rule", "group")
 _BREACH = (*_LIMIT, "cause", "deadline", "provisional")
+_SHORT = ("fund", "amount")
 _STATEMENT = ("fund", "valuation_date")
 
 OUTPUT_KINDS = {
@@ -80,6 +81,13 @@ OUTPUT_KINDS = {
             "critical",
             ("NAV error", "份额净值差错"),
             (*_STATEMENT, "class", "level"),
+        ),
+        OutputKind("overdraft", DATA_ALERTS, "critical", ("Overdraft", "透支"), _SHORT),
+        OutputKind(
+            "cash_ahead", DATA_ALERTS, "critical", ("Cash short ahead", "次日头寸不足"), (*_SHORT, "on")
+        ),
+        OutputKind(
+            "collateral_short", DATA_ALERTS, "critical", ("Pledge pool short", "欠库"), (*_SHORT, "market")
         ),
         OutputKind("price_doubted", DATA_ALERTS, "critical", ("Price doubted", "价格存疑"), ("instrument",)),
         OutputKind(

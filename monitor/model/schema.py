@@ -23,6 +23,12 @@ class Needs(NamedTuple):
     switch: str
 
 
+class RequiredBefore(NamedTuple):
+    """Marks a field with a default that may be left out only once the switch of this name is on."""
+
+    switch: str
+
+
 class OrJust(NamedTuple):
     """Marks a record that may also be given as just its first field, which this function reads."""
 
@@ -67,9 +73,12 @@ def reader_of(
     readers = {
         name.rstrip("_"): (index, _reader(hint, strict, off))
         for index, (name, hint) in enumerate(hints.items())
-        if _is_known(hint, off)
+        if not _has_note(hint, Needs, off)
     }
-    blank = [defaults.get(name, _REQUIRED) for name in hints]
+    blank = [
+        _REQUIRED if _has_note(hint, RequiredBefore, off) else defaults.get(name, _REQUIRED)
+        for name, hint in hints.items()
+    ]
     required = [(index, name) for name, (index, _) in readers.items() if blank[index] is _REQUIRED]
 
     def read(fields: Any) -> Record:
@@ -100,7 +109,7 @@ def patched(old: Record, fields: dict[str, Any], off: frozenset[str] = frozenset
     defaults = old._field_defaults  # type: ignore[attr-defined]
     values = list(old)
     for index, (name, hint) in enumerate(hints.items()):
-        if name in fields and _is_known(hint, off):
+        if name in fields and not _has_note(hint, Needs, off):
             try:
                 cleared = _is_absent(fields[name]) and name in defaults
                 values[index] = defaults[name] if cleared else _reader(hint, False, off)(fields[name])
@@ -113,14 +122,15 @@ def _is_absent(value: object) -> bool:
     return value is None or (type(value) is str and not value.strip())
 
 
-def _is_known(annotation: Any, off: frozenset[str]) -> bool:
-    return not any(type(note) is Needs and note.switch in off for note in get_args(without_none(annotation)))
+def _has_note(annotation: Any, kind: type[Needs | RequiredBefore], off: frozenset[str]) -> bool:
+    """Of that kind, about a switch that is off."""
+    return any(isinstance(note, kind) and note.switch in off for note in get_args(without_none(annotation)))
 
 
 def _reader(annotation: Any, strict: bool, off: frozenset[str]) -> Reader:
     annotation = without_none(annotation)
     if get_origin(annotation) is Annotated:
-        inner, *notes = (note for note in get_args(annotation) if type(note) is not Needs)
+        inner, *notes = (note for note in get_args(annotation) if type(note) not in (Needs, RequiredBefore))
         if not notes:
             return _reader(inner, strict, off)
         if type(notes[0]) is OrJust:

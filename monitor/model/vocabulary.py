@@ -8,8 +8,10 @@ DEBT_KINDS = (
     *("enterprise", "corporate", "mtn", "cp", "scp", "sme_private"),
     *("convertible", "exchangeable", "detachable_bond", "abs", "ncd"),
 )
+FACE_VALUE = 100  # In yuan, of one unit of a bond.
 INSTRUMENT_KINDS = (*DEBT_KINDS, "stock", "warrant", FUTURE, "fund", "other")
 MARKETS = ("interbank", "sse", "szse", "cffex", "other")
+EXCHANGES = ("sse", "szse")  # Each nets its own cash, and has its own pledge pool.
 SETTLEMENTS = ("dvp", "pad", "dap", "fop")
 YUAN = ("CNY", "RMB", "人民币")
 

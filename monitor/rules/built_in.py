@@ -1,7 +1,7 @@
 """The rules that are in no rulebook. Reports and the console take their titles from here."""
 
 from monitor.rules.payments import AmountInWords, EnoughCash, Sender
-from monitor.rules.rule import DutyRule, Level, RatioRule, Rule, Sum
+from monitor.rules.rule import BANK_CASH, DutyRule, Level, RatioRule, Rule, Sum
 
 # The checks that every fund has.
 INVALID = Rule(id="invalid", title="Invalid request", title_zh="指令无效")
@@ -11,21 +11,29 @@ BOOK = Rule(id="book", title="Book not reliable", title_zh="账务数据不可�
 OVERSELL = Rule(id="oversell", title="Enough to deliver", title_zh="可用持仓")
 PRICE = Rule(id="price", title="Price near the mark", title_zh="委托价格合理性")
 MATURED = Rule(id="matured", title="Not yet matured", title_zh="证券未到期")
+MARKET_CLOSED = Rule(id="market-closed", title="Market open", title_zh="交易所开市")
+STANDARD_BONDS = Rule(id="standard-bonds", title="Within the pledge pool", title_zh="标准券足额")
 REFUSED = Rule(id="approval", title="Refused by compliance", title_zh="合规审批未通过")
 
 # A request that fails one of these never reaches the rules.
 FIRST_CHECKS = (INVALID, STALE, REFERENCE)
 
-# A rulebook from before these may have a rule of the same id. That one stays the rulebook's own.
-ORDER_CHECKS = (PRICE, MATURED)
+# Each with the engine's switch that brings it. A rulebook from before may have a rule of the same id. That
+# one stays the rulebook's own.
+LATER_CHECKS = {
+    PRICE: "order_checks",
+    MATURED: "order_checks",
+    MARKET_CLOSED: "workdays",
+    STANDARD_BONDS: "pledges",
+}
 
-# Cash may not go below the futures margin. It is judged like any floor, with a base of zero.
+# The bank balance may not go below the futures margin. It is judged like any floor, with a base of zero.
 CASH_CHECK = RatioRule(
     id="cash",
     title="Enough cash",
     title_zh="可用资金",
     sign=-1,
-    value=Sum(figures=((1, "cash"), (-1, "futures_margin"))),
+    value=Sum(figures=((1, BANK_CASH), (-1, "futures_margin"))),
     base=Sum(),
     while_open=Level(0, 0),
     while_closed=Level(0, 0),
@@ -43,5 +51,5 @@ PAYMENT_RULES = (
 
 BUILT_IN_RULES = {
     rule.id: rule
-    for rule in (*FIRST_CHECKS, *ORDER_CHECKS, BOOK, OVERSELL, REFUSED, CASH_CHECK, *PAYMENT_RULES)
+    for rule in (*FIRST_CHECKS, *LATER_CHECKS, BOOK, OVERSELL, REFUSED, CASH_CHECK, *PAYMENT_RULES)
 }

@@ -8,7 +8,7 @@ from monitor.model.events import Order
 from monitor.model.messages import Message
 from monitor.model.names import fold
 from monitor.model.numbers import AMOUNT, ONE, PER_UNIT, RATE, fixed, money, plain
-from monitor.model.vocabulary import BUYING_SIDES, REDUCING_SIDES, SELLING_SIDES
+from monitor.model.vocabulary import BUYING_SIDES, FACE_VALUE, REDUCING_SIDES, SELLING_SIDES
 from monitor.rules.facts import Asset, Facts, Party, Roster
 from monitor.rules.selectors import Selector, facts_needed
 from monitor.rules.sets import Sets
@@ -280,6 +280,35 @@ class Collateral:
         return None
 
 
+@dataclass(frozen=True, slots=True)
+class CollateralCover:
+    """The collateral that a contract names must be worth its principal."""
+
+    FIELDS: ClassVar[tuple[str, ...]] = ()
+
+    @classmethod
+    def read(cls, table: TomlTable, sets: Sets) -> Self:
+        return cls()
+
+    def judge(self, order: Order, asset: Asset, facts: Facts) -> Objection | None:
+        if not (order.collateral and asset.is_contract):
+            return None
+        worth = sum(
+            quantity * _pledged_price(facts.asset(name), facts) for name, quantity in order.collateral
+        )
+        if worth >= order.quantity * ONE:
+            return None
+        figures = {"worth": money(worth * ONE * ONE, ","), "principal": money(order.quantity * PER_UNIT, ",")}
+        return Objection(Message("collateral.too_little", **figures), allowed=worth // ONE)
+
+
+def _pledged_price(pledged: Asset, facts: Facts) -> int:
+    if pledged.pledge_rate is not None:
+        return FACE_VALUE * pledged.pledge_rate
+    mark = facts.mark(pledged.key)
+    return FACE_VALUE * ONE if mark is None else mark
+
+
 def _unit_amount(order: Order, asset: Asset) -> int:
     return PER_UNIT if asset.is_contract else order.price * asset.multiplier * ONE
 
@@ -383,6 +412,7 @@ CHECKS: dict[str, type[Check]] = {
     "term": Term,
     "rollover": Rollover,
     "collateral": Collateral,
+    "collateral_cover": CollateralCover,
     "order_size": OrderSize,
     "trader": Trader,
     "opposite_trade": OppositeTrade,

@@ -57,6 +57,7 @@ class Asset:
     margin_rate: int = 0
     tags: tuple[str, ...] = ()
     numbers: dict[str, int] = field(default_factory=dict)
+    pledge_rate: int | None = None
     names: tuple[str | None, ...] = field(init=False)  # Every name by which a list can reach it.
 
     def __post_init__(self) -> None:

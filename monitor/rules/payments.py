@@ -139,7 +139,7 @@ class Notice(PaymentCheck):
         total = timedelta()
         day: Day = end.date().isoformat()
         while total < timedelta(hours=self.hours) and at_time(day, "23:59:59") > start:
-            for opens, closes in self.sessions if calendar.is_trading_day(day) else ():
+            for opens, closes in self.sessions if calendar.is_working_day(day) else ():
                 total += max(timedelta(), min(end, at_time(day, closes)) - max(start, at_time(day, opens)))
             day = add_days(day, -1)
         return total

@@ -7,7 +7,7 @@ from monitor.model.calendar import Period
 from monitor.model.errors import quote, suggest
 from monitor.model.messages import Message
 from monitor.model.vocabulary import CONTRACT_SIDES
-from monitor.rules.rule import FUND_FIGURES, GROUP_SIZES, Level, Population, RatioRule, Sum
+from monitor.rules.rule import BANK_CASH, GROSS_ASSETS, GROUP_SIZES, Level, Population, RatioRule, Sum
 from monitor.rules.sets import Sets
 from monitor.rules.table import TomlTable
 
@@ -34,7 +34,8 @@ def read_cure(table: TomlTable) -> Period | None:
     return cure
 
 
-def read_ratio_rule(table: TomlTable, sets: Sets, heading: dict[str, Any]) -> RatioRule:
+def read_ratio_rule(table: TomlTable, sets: Sets, heading: dict[str, Any], figures: list[str]) -> RatioRule:
+    """`figures` are those of the fund that it may name."""
     if ("max" in table) == ("min" in table):
         table.fail("max", Message("rulebook.needs_bound"))
     bound = "max" if "max" in table else "min"
@@ -44,8 +45,8 @@ def read_ratio_rule(table: TomlTable, sets: Sets, heading: dict[str, Any]) -> Ra
     rule = RatioRule(
         **heading,
         sign=1 if bound == "max" else -1,
-        value=_read_sum(table, "value", sets),
-        base=Sum() if size or unit == "yuan" else _read_sum(table, "of", sets),
+        value=_read_sum(table, "value", sets, figures),
+        base=Sum() if size or unit == "yuan" else _read_sum(table, "of", sets, figures),
         while_open=_read_level(table, bound, unit, "open"),
         while_closed=_read_level(table, bound, unit, "closed"),
         measure=table.choice("measure", ("market_value", "quantity", "bought_today"), "market_value"),
@@ -58,6 +59,7 @@ def read_ratio_rule(table: TomlTable, sets: Sets, heading: dict[str, Any]) -> Ra
         day_end=table.flag("day_end"),
         cure=read_cure(table),
     )
+    _check_readings(rule, table)
     _check_units(rule, table)
     _check_groups(rule, table)
     return rule
@@ -77,21 +79,21 @@ def _unit(table: TomlTable, bound: str) -> str:
     return "" if "weighted_by" in table else "%"
 
 
-def _read_sum(table: TomlTable, field: str, sets: Sets) -> Sum:
+def _read_sum(table: TomlTable, field: str, sets: Sets, known_figures: list[str]) -> Sum:
     words = ["+", *(word.strip() for word in re.split(r"([+-])", table.text(field).replace("−", "-")))]
     if len(words) > 2 * MAX_TERMS:
         table.fail(field, Message("rulebook.too_many_terms", limit=MAX_TERMS))
     selectors, figures = [], []
     for operator, name in zip(words[::2], words[1::2], strict=True):
         sign = 1 if operator == "+" else -1
-        if name in FUND_FIGURES:
+        if name in known_figures:
             figures.append((sign, name))
         elif name in sets.names():
             selectors.append((sign, sets.named(name, table, field)))
         elif name in GROUP_SIZES:
             table.fail(field, Message("rulebook.size_in_sum", name=name))
         else:
-            choices = [*FUND_FIGURES, *sets.names(), *(GROUP_SIZES if field == "of" else ())]
+            choices = [*known_figures, *sets.names(), *(GROUP_SIZES if field == "of" else ())]
             table.fail(
                 field, Message("rulebook.unknown_term", name=quote(name), advice=suggest(name, choices))
             )
@@ -124,6 +126,17 @@ def _read_population(table: TomlTable) -> Population | None:
     if "without_index_replicas" in table:
         table.fail("without_index_replicas", Message("rulebook.needs_summed_over"))
     return None
+
+
+def _check_readings(rule: RatioRule, table: TomlTable) -> None:
+    """Anywhere else, the worst of a figure's readings would not be the one that the custodian cites."""
+    for field, terms in (("value", rule.value), ("of", rule.base)):
+        signs = [sign for sign, name in terms.figures if name == BANK_CASH]
+        if signs and (field, rule.sign, signs) != ("value", -1, [1]):
+            table.fail(field, Message("rulebook.misplaced_bank_cash"))
+        is_gross = any(name == GROSS_ASSETS for _, name in terms.figures)
+        if is_gross and (field, rule.sign, terms) != ("value", 1, Sum(figures=((1, GROSS_ASSETS),))):
+            table.fail(field, Message("rulebook.misplaced_gross_assets"))
 
 
 def _check_units(rule: RatioRule, table: TomlTable) -> None:

@@ -18,6 +18,8 @@ from monitor.rules.selectors import Selector
 FIXED_CHECKS = ("invalid", "stale", "reference", "book", "oversell", "cash", "approval")
 
 FUND_FIGURES = ("nav", "prior_nav", "total_assets", "non_cash_assets", "cash", "futures_margin")
+# A rule that names one of these has several readings.
+BANK_CASH, GROSS_ASSETS = "bank_cash", "gross_assets"
 # Bases that belong to a group, with the `per` that each needs.
 GROUP_SIZES = {"issue_size": "security", "float_shares": "security", "abs_size": "originator"}
 
@@ -116,6 +118,14 @@ class RatioRule(Rule):
         if not self.in_force.on(day, terms, calendar):
             return None
         return self.while_open if is_open(terms, day) else self.while_closed
+
+    @property
+    def may_count_repos(self) -> bool:
+        """Whether it is a cap that may count repo principal in its value."""
+        counted = (
+            sign > 0 and selector.settled_by("repo") is not False for sign, selector in self.value.sets
+        )
+        return self.sign > 0 and self.measure == "market_value" and any(counted)
 
     def measures_as(self, other: "RatioRule") -> bool:
         names = ("sign", "value", "base", "measure", "weighted_by", "per", "size", "unit")

@@ -22,8 +22,10 @@ from monitor.rules.payments import PAYMENT_CHECKS
 from monitor.rules.phases import IN_FORCE_FIELDS, read_in_force
 from monitor.rules.ratios import RATIO_FIELDS, is_in_yuan, read_cure, read_ratio_rule
 from monitor.rules.rule import (
+    BANK_CASH,
     FIXED_CHECKS,
     FUND_FIGURES,
+    GROSS_ASSETS,
     GROUP_SIZES,
     DutyCheck,
     DutyRule,
@@ -59,8 +61,8 @@ _ORDER_FIELDS = ("check", "sides", "select", "interbank_only")
 _DUTY_CHECKS: dict[str, type[DutyCheck]] = {**PAYMENT_CHECKS, **PLAN_CHECKS, **ACCOUNTS_CHECKS}
 _SIDE_GROUPS = {"any": SIDES, "acquiring": ACQUIRING_SIDES}
 
-# Kinds of check, and fields of a rule, that are unknown until the engine's switch of that name is on.
-LATER_WORDS: dict[str, str] = {}
+# Kinds of check, figures, and fields of a rule, that are unknown until the engine's switch of that name is on.
+LATER_WORDS = {BANK_CASH: "settlement_days", GROSS_ASSETS: "settlement_days", "collateral_cover": "pledges"}
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -226,8 +228,12 @@ def _read_rule(
     rule: Rule
     if check in _DUTY_CHECKS:
         rule = DutyRule(**heading, check=_DUTY_CHECKS[check].read(table))
+    elif check:
+        rule = _read_order_rule(table, sets, heading)
     else:
-        rule = (_read_order_rule if check else read_ratio_rule)(table, sets, heading)
+        # A rulebook from before these figures may have a set of the same name.
+        later = [name for name in known(BANK_CASH, GROSS_ASSETS) if name not in sets.names()]
+        rule = read_ratio_rule(table, sets, heading, [*FUND_FIGURES, *later])
     return rule if enabled else None
 
 

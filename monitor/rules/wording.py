@@ -77,6 +77,7 @@ _DEMANDS: dict[type, Callable[[Any], str]] = {
     checks.Term: lambda check: f"the maturity must be within {check.longest}",
     checks.Rollover: lambda check: "no contract may be extended",
     checks.Collateral: lambda check: f"a private product's collateral must meet the rule {check.within}",
+    checks.CollateralCover: lambda check: "collateral, if it is named, must be worth the principal",
     checks.OrderSize: lambda check: f"each is at most {_percent(check.limit)} of {check.base}",
     checks.Trader: lambda check: f"the trader must be on the list {check.list}, and within its limit",
     checks.OppositeTrade: lambda check: (

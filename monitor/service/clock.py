@@ -1,4 +1,4 @@
-"""Publishes `day` and `close` on trading days, like any feed, so that they cannot overtake queued fills."""
+"""Publishes `day` and `close` on working days, like any feed, so that they cannot overtake queued fills."""
 
 import asyncio
 import logging
@@ -76,9 +76,9 @@ class Clock:
         return {name: managers.get(name) for name in names if worker.serves(name)}
 
     def _latest_day(self, manager: Manager | None, now: datetime) -> Day:
-        """The last trading day that should have started by now."""
+        """The last working day that should have started by now."""
         date = now.date().isoformat()
-        return coming_calendar(manager).add_trading_days(add_days(date, int(now.time() >= self._day_at)), -1)
+        return coming_calendar(manager).add_working_days(add_days(date, int(now.time() >= self._day_at)), -1)
 
     def _due(self, name: str, manager: Manager | None, now: datetime) -> Fields | None:
         date, wanted = now.date().isoformat(), self._latest_day(manager, now)
@@ -87,7 +87,7 @@ class Clock:
             return self._day(name, date, now) if wanted == date else None
         if today < wanted and days_between(today, wanted) <= MAX_CATCH_UP_DAYS:
             # One day at a time, so that each has its close, its maturities and the trades that waited for it.
-            return self._day(name, coming_calendar(manager).add_trading_days(today, 1), now)
+            return self._day(name, coming_calendar(manager).add_working_days(today, 1), now)
         if today == wanted == date and now.time() >= self._close_at and self._closed.get(name) != date:
             self._closed[name] = date
             return {"type": "close"}

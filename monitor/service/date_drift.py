@@ -17,12 +17,16 @@ def date_drift(today: Day, calendar: Calendar, guards: Guards, now: datetime) ->
     """
     date = beijing_date(now)
 
-    def latest_past(hour: time) -> Day:
-        has_passed = now >= at_time(date, f"{hour:%H:%M}")
-        return calendar.add_trading_days(add_days(date, int(has_passed)), -1)
+    def after(hour: time) -> Day:
+        """The first date on which that hour is yet to come."""
+        return add_days(date, int(now >= at_time(date, f"{hour:%H:%M}")))
 
-    earliest = latest_past(guards.day_at if guards.clock_on else max(guards.day_at, MARKET_OPENS))
-    latest = calendar.add_trading_days(latest_past(MARKET_CLOSES), 1)
+    # The clock opens every working day. A feed may skip one on which the exchanges are shut.
+    if guards.clock_on:
+        earliest = calendar.add_working_days(after(guards.day_at), -1)
+    else:
+        earliest = calendar.add_trading_days(after(max(guards.day_at, MARKET_OPENS)), -1)
+    latest = calendar.add_trading_days(add_days(after(MARKET_CLOSES), -1), 1)
     if today > latest:
         return max(calendar.trading_days_between(latest, today), 1)
-    return -calendar.trading_days_between(today, earliest)
+    return -max(calendar.trading_days_between(today, earliest), int(today < earliest))

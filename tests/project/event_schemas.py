@@ -6,7 +6,7 @@ from monitor.engine.versions import SWITCHES
 from monitor.model import events, fields, vocabulary
 from monitor.model.event_types import EVENT_TYPES
 from monitor.model.numbers import MAX_NUMBER_LENGTH, MAX_WHOLE_DIGITS
-from monitor.model.schema import Needs, hints_of, without_none
+from monitor.model.schema import Needs, RequiredBefore, hints_of, without_none
 from monitor.model.wire import MAX_ID_LENGTH
 
 DRAFT = "http://json-schema.org/draft-07/schema#"
@@ -37,6 +37,7 @@ _FIELD_TYPES = {
     "Number": {**_DECIMAL, "exclusiveMinimum": -(10**MAX_WHOLE_DIGITS), "pattern": f"^-?{_DIGITS}"},
     "NotNegative": {**_DECIMAL, "minimum": 0, "pattern": f"^{_DIGITS}"},
     "Positive": {**_DECIMAL, "exclusiveMinimum": 0, "pattern": f"^(?=.*[1-9]){_DIGITS}"},
+    "PledgeRate": {**_DECIMAL, "minimum": 0, "maximum": fields.MAX_PLEDGE_RATE, "pattern": f"^{_DIGITS}"},
     "Kind": {"enum": vocabulary.INSTRUMENT_KINDS},
     "Market": {"enum": vocabulary.MARKETS},
     "Side": {"enum": vocabulary.SIDES},
@@ -82,11 +83,11 @@ def without_needs(annotation):
     """A field's type, and the switch that it needs, if any."""
     annotation = without_none(annotation)
     notes = get_args(annotation) if get_origin(annotation) is Annotated else ()
-    needs = next((note for note in notes if type(note) is Needs), None)
-    if needs is None:
+    rest = tuple(note for note in notes if type(note) not in (Needs, RequiredBefore))
+    if rest == notes:
         return annotation, None
-    rest = tuple(note for note in notes if note is not needs)
-    return Annotated[rest] if len(rest) > 1 else rest[0], needs.switch
+    switch = next((note.switch for note in notes if type(note) is Needs), None)
+    return Annotated[rest] if len(rest) > 1 else rest[0], switch
 
 
 def _since(switch):
@@ -111,7 +112,9 @@ def _field(name, annotation, strict):
 
 def _object(record, strict):
     hints = hints_of(record)
+    either = [{"required": ["quantity"]}, {"required": ["pledged"]}]
     return {
+        **({"anyOf": either} if record is events.PositionChange else {}),
         "type": "object",
         "required": [name.rstrip("_") for name in hints if name not in record._field_defaults],
         "properties": {name.rstrip("_"): _field(name, hint, strict) for name, hint in hints.items()},

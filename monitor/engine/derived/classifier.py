@@ -12,11 +12,11 @@ from monitor.rules.selectors import Selector
 
 # How each side moves the fund's figures, as a multiple of its flow: the cash paid for a security, the
 # principal of a contract, or the margin on a future. NAV is held still.
-_SPENDS = {"cash": -1, "non_cash_assets": 1}
+_SPENDS = {"cash": -1, "bank_cash": -1, "non_cash_assets": 1}
 _FLOWS = {
     **dict.fromkeys(("buy", "reverse_repo", "deposit"), _SPENDS),
-    "sell": {"cash": 1, "non_cash_assets": -1},
-    "repo": {"cash": 1, "total_assets": 1},
+    "sell": {"cash": 1, "bank_cash": 1, "non_cash_assets": -1},
+    "repo": {"cash": 1, "bank_cash": 1, "total_assets": 1, "gross_assets": 1},
     **dict.fromkeys(("buy_open", "sell_open"), {"futures_margin": 1}),  # noqa: RUF024
     **dict.fromkeys(("sell_close", "buy_close"), {"futures_margin": -1}),  # noqa: RUF024
 }

@@ -125,6 +125,7 @@ class Exposure:
         figures.non_cash_assets = self._assets + receivable + other_assets
         figures.total_assets = figures.non_cash_assets + cash + reserve + margin
         figures.nav = figures.total_assets - self._borrowed - other_liabilities
+        figures.bank_cash, figures.gross_assets = cash, figures.total_assets
         for meter in self.classifier.meters_of_figures:
             meter.take_figures()
 

@@ -4,7 +4,7 @@ from monitor.engine.stored.limit_states import LimitKey
 from monitor.model.dates import Day
 from monitor.model.numbers import AMOUNT, ONE, RATE
 from monitor.rules.facts import WHOLE_FUND, Asset
-from monitor.rules.rule import Level, RatioRule
+from monitor.rules.rule import BANK_CASH, FUND_FIGURES, GROSS_ASSETS, Level, RatioRule
 
 # Market value, quantity and turnover, of one unit or of a holding.
 Measures = tuple[int, int, int]
@@ -14,10 +14,11 @@ _MEASURE_INDEX = {"market_value": 0, "quantity": 1, "bought_today": 2}
 class Figures:
     """A fund's totals, as amounts."""
 
-    __slots__ = ("cash", "futures_margin", "nav", "non_cash_assets", "prior_nav", "total_assets")
+    __slots__ = (*FUND_FIGURES, BANK_CASH, GROSS_ASSETS)
 
     def __init__(self) -> None:
         self.cash = self.futures_margin = self.nav = self.non_cash_assets = self.total_assets = 0
+        self.bank_cash = self.gross_assets = 0
         self.prior_nav: int | None = None
 
 

@@ -16,7 +16,7 @@ from monitor.model.messages import Message
 from monitor.model.names import Name
 from monitor.model.numbers import ONE, PER_UNIT, RATE, money, plain
 from monitor.model.vocabulary import PURCHASE_SIDES, REDUCING_SIDES
-from monitor.rules.built_in import CASH_CHECK, ORDER_CHECKS, OVERSELL
+from monitor.rules.built_in import CASH_CHECK, LATER_CHECKS, OVERSELL
 from monitor.rules.facts import Asset
 from monitor.rules.limit_words import comparison, missing_fact, standing, subject
 from monitor.rules.rule import OrderRule, Reading, Rule
@@ -108,7 +108,7 @@ def is_repriced(candidate: Candidate) -> bool:
 
 
 def is_overridden(candidate: Candidate, rule: Rule) -> bool:
-    return rule.id in candidate.overrides and rule not in ORDER_CHECKS
+    return rule.id in candidate.overrides and rule not in LATER_CHECKS
 
 
 def _that_count(candidate: Candidate, findings: list[Finding]) -> list[Finding]:

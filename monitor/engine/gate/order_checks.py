@@ -12,17 +12,21 @@ from monitor.model.events import Order
 from monitor.model.messages import Message
 from monitor.model.numbers import ONE, plain
 from monitor.model.vocabulary import PURCHASE_SIDES
-from monitor.rules.built_in import BOOK, MATURED, ORDER_CHECKS, PRICE
+from monitor.rules.built_in import BOOK, LATER_CHECKS, MATURED, PRICE
 from monitor.rules.facts import Asset
-from monitor.rules.rule import FIXED_CHECKS
+from monitor.rules.rule import FIXED_CHECKS, Rule
 
 BOOK_GOOD_FOR_TRADING_DAYS = 5
 
 
 def is_fixed_check(id_: str, own_rules: Container[str], switches: Switches) -> bool:
     """Whether the id names what no waiver or override lifts. A fund's own rule `price` can be lifted."""
-    is_order_check = switches.order_checks and any(check.id == id_ for check in ORDER_CHECKS)
-    return id_ in FIXED_CHECKS or (is_order_check and id_ not in own_rules)
+    is_later_check = any(check.id == id_ for check in later_checks(switches))
+    return id_ in FIXED_CHECKS or (is_later_check and id_ not in own_rules)
+
+
+def later_checks(switches: Switches) -> list[Rule]:
+    return [check for check, switch in LATER_CHECKS.items() if switch not in switches.off]
 
 
 def has_market_price(order: Order, asset: Asset) -> bool:

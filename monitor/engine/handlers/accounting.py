@@ -156,7 +156,7 @@ class Accounting:
                 f"positions[{index}].direction", Message("position.cannot_be_short", kind=kind)
             )
         is_future = kind == FUTURE or (kind is None and line.direction is not None)
-        pledged = line.pledged if isinstance(line, StatedPosition) else 0
+        pledged = line.pledged or 0 if isinstance(line, StatedPosition) else 0
         direction = SHORT if line.direction == SHORT else LONG
         return Position(
             line.instrument,
@@ -221,7 +221,7 @@ def _check_valuation(valuation: Valuation, book: Book, today: Day) -> None:
 
 
 def _balances(valuation: Valuation) -> Balances:
-    stated = valuation._replace(cash=valuation.cash + valuation.unsettled)
+    stated = valuation._replace(cash=valuation.cash + (valuation.unsettled or 0))
     return Balances(**{name: getattr(stated, name) * PER_UNIT for name in Balances._fields})
 
 

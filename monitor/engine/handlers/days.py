@@ -10,7 +10,7 @@ from monitor.engine.stored.blotter import CANCELLED, EXPIRED, HELD, OPEN, last_f
 from monitor.engine.stored.limit_states import LimitKey
 from monitor.engine.watch import suspects
 from monitor.engine.watch.scan import NO_TRIGGER, Trigger, Watch
-from monitor.model.calendar import Calendar
+from monitor.model.calendar import Calendar, DaysByYear
 from monitor.model.dates import Day, beijing_date, days_between, year_of
 from monitor.model.errors import InvalidEvent
 from monitor.model.events import Closures, NewDay
@@ -19,7 +19,7 @@ from monitor.model.numbers import plain
 from monitor.model.outputs import Outbox
 from monitor.model.wire import BY_CLOCK, CLOCK_ON, Attachments
 from monitor.rules.rule import HoldingRule, RatioRule
-from monitor.rules.shipped import CALENDAR, read_closures
+from monitor.rules.shipped import CALENDAR, WORKDAYS, read_days
 
 MAX_JUMP_DAYS = 14
 
@@ -55,12 +55,12 @@ class Days:
             return  # While it waited in its topic, a tick started a later day.
         _check_date(day, state.today)
         if CLOCK_ON in shipped and state.switches.service_guards:
-            self._check_against_clock(day.date, received, shipped.get(CALENDAR, ""))
+            self._check_against_clock(day.date, received, shipped)
         self.close()
         state.previous_day = state.today
         before = _stances(state)
         state.today = self._out.date = day.date
-        new_calendar = CALENDAR in shipped and self._take_calendar(shipped[CALENDAR])
+        new_calendar = CALENDAR in shipped and self._take_calendar(shipped)
         portfolios = sorted(state.portfolios.values(), key=lambda portfolio: portfolio.key)
         for portfolio in portfolios:
             self._turn_over(portfolio, day.date)
@@ -75,32 +75,31 @@ class Days:
             self._accounting.alert_if_stale(portfolio)
         self._watch.gaps.start_day(state.previous_day)
 
-    def _check_against_clock(self, date: Day, received: object, calendar_text: str) -> None:
+    def _check_against_clock(self, date: Day, received: object, shipped: Attachments) -> None:
         """No event takes the date back, so a mistyped one would stop the firm for good."""
-        calendar, arrived = calendar_with(self._state, calendar_text), arrival_time(received)
+        calendar, arrived = calendar_with(self._state, shipped), arrival_time(received)
         if arrived and date > (last := calendar.add_trading_days(beijing_date(arrived), 1)):
             raise InvalidEvent("date", Message("day.ahead_of_clock", date=date, last=last))
 
     def calendar(self, closures: Closures) -> None:
         state = self._state
-        for holiday in closures.holidays:
-            if year_of(holiday) != closures.year:
-                raise InvalidEvent(
-                    "holidays", Message("calendar.other_year", date=holiday, year=closures.year)
-                )
-        if state.reference.set_own_closures(closures.year, closures.holidays):
+        for field, days in (("holidays", closures.holidays), ("workdays", closures.workdays or ())):
+            for day in days:
+                if year_of(day) != closures.year:
+                    raise InvalidEvent(field, Message("calendar.other_year", date=day, year=closures.year))
+        state.reference.calendars.take_own(*closures)
+        if state.reference.update_calendar():
             portfolios = state.review(state.portfolios.values())
             self._watch.breaches.recount_deadlines()
             self._watch.run(NO_TRIGGER)
             self._orders.recheck_funds(portfolios)
 
-    def _take_calendar(self, text: str) -> bool:
+    def _take_calendar(self, shipped: Attachments) -> bool:
         """Returns whether the manager's calendar changed."""
-        reference, closures = self._state.reference, read_closures(text)
-        if self._state.switches.calendar_keeps_years:
-            # In a rolling upgrade, an older release may still journal a `day` after a newer one has.
-            closures = reference.shipped_closures | closures
-        return reference.set_shipped_closures(closures)
+        state = self._state
+        closures, workdays = _shipped_days(state, shipped)
+        state.reference.calendars.take_shipped(closures, workdays, state.switches.calendar_keeps_years)
+        return state.reference.update_calendar()
 
     def _turn_over(self, portfolio: Portfolio, today: Day) -> None:
         live = [reservation.record for reservation in portfolio.reservations.all()]
@@ -128,10 +127,14 @@ class Days:
             meter.drop_empty_gauges()
 
 
-def calendar_with(state: State, shipped_text: str) -> Calendar:
+def calendar_with(state: State, shipped: Attachments) -> Calendar:
     """The manager's calendar, once a `day` has brought it that shipped one."""
-    reference = state.reference
-    return Calendar(reference.shipped_closures | read_closures(shipped_text) | reference.own_closures)
+    return state.reference.calendars.combined(*_shipped_days(state, shipped))
+
+
+def _shipped_days(state: State, shipped: Attachments) -> tuple[DaysByYear, DaysByYear]:
+    workdays = shipped.get(WORKDAYS, "") if state.switches.workdays else ""
+    return read_days(shipped.get(CALENDAR, "")), read_days(workdays)
 
 
 def _check_date(day: NewDay, today: Day | None) -> None:

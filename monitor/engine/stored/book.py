@@ -153,7 +153,7 @@ class Book:
             self._add_position(Position(instrument, SHORT if side in SHORT_SIDES else LONG, quantity=0))
         earlier = [statement for statement in self.statements if statement.date < valuation.date]
         latest = Statement(
-            valuation.date, valuation.nav * PER_UNIT, valuation.unsettled * PER_UNIT, valuation.classes
+            valuation.date, valuation.nav * PER_UNIT, (valuation.unsettled or 0) * PER_UNIT, valuation.classes
         )
         self.statements = (*earlier[-1:], latest)
         self.repos_due = 0

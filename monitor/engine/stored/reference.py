@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from monitor.engine.stored.calendars import Calendars
 from monitor.engine.stored.marks import Marks
 from monitor.engine.stored.parties import Names, Parties, names_of
 from monitor.engine.versions import FIRST_VERSION, Switches, switches_of
 from monitor.model.calendar import Calendar
-from monitor.model.dates import Day
 from monitor.model.events import Contract, Instrument, PartyFacts
 from monitor.model.names import Name
 from monitor.model.numbers import ONE, PER_UNIT
@@ -25,8 +25,7 @@ class Reference:
         self.instruments: dict[str, Instrument] = {}
         self.parties = Parties()
         self.marks = Marks()
-        self.shipped_closures: dict[int, tuple[Day, ...]] = {}
-        self.own_closures: dict[int, tuple[Day, ...]] = {}
+        self.calendars = Calendars()
         # Outputs spell a name that no event defines as it was first written.
         self.security_spellings: dict[str, Name] = {}
 
@@ -45,18 +44,10 @@ class Reference:
         self._assets.clear()
         self._short_assets.clear()
 
-    def set_shipped_closures(self, closures: dict[int, tuple[Day, ...]]) -> bool:
-        """Returns whether the calendar changed, as the next two do."""
-        self.shipped_closures = closures
-        return self.update_calendar()
-
-    def set_own_closures(self, year: int, holidays: tuple[Day, ...]) -> bool:
-        self.own_closures[year] = holidays
-        return self.update_calendar()
-
     def update_calendar(self) -> bool:
-        calendar = Calendar({**self.shipped_closures, **self.own_closures})
-        if calendar.closures == self.calendar.closures:
+        """After `calendars` changed. Returns whether any day did."""
+        calendar = self.calendars.combined({}, {})
+        if (calendar.closures, calendar.workdays) == (self.calendar.closures, self.calendar.workdays):
             return False
         self.calendar = calendar
         return True
@@ -213,6 +204,7 @@ class Reference:
             margin_rate=instrument.margin_rate or 0 if is_future else 0,
             tags=instrument.tags,
             numbers=numbers,
+            pledge_rate=instrument.pledge_rate,
         )
 
 

@@ -6,6 +6,7 @@ from monitor.engine.gate.cash import available_for, is_booked
 from monitor.engine.gate.decisions import Judgement
 from monitor.engine.gate.findings import SEVERITY, Finding, action_of
 from monitor.engine.gate.judge import Candidate
+from monitor.engine.gate.order_checks import later_checks
 from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
@@ -28,7 +29,6 @@ from monitor.rules.built_in import (
     CASH_CHECK,
     FIRST_CHECKS,
     INVALID,
-    ORDER_CHECKS,
     OVERSELL,
     REFERENCE,
     REFUSED,
@@ -228,7 +228,7 @@ def _rules_for(state: State, event_type: EventType, portfolio: Portfolio | None)
     if not event_type.decides_order:
         return _duties(portfolio, event_type.record) if portfolio else []
     rules = {**{m.rule.id: m.rule for m in portfolio.layout.shared}, **portfolio.rules} if portfolio else {}
-    checks = [BOOK, OVERSELL, CASH_CHECK, *(ORDER_CHECKS if state.switches.order_checks else ())]
+    checks = [BOOK, OVERSELL, CASH_CHECK, *later_checks(state.switches)]
     return [*checks, *(rule for rule in rules.values() if not isinstance(rule, DutyRule))]
 
 

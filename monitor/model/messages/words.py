@@ -85,6 +85,8 @@ _BASES = {
     "total_assets": ("total assets", "总资产"),
     "non_cash_assets": ("non-cash assets", "非现金资产"),
     "cash": ("cash", "现金"),
+    "bank_cash": ("bank cash", "银行存款"),
+    "gross_assets": ("gross assets", "总资产（不轧差）"),
     "futures_margin": ("futures margin", "期货保证金"),
 }
 
@@ -121,6 +123,13 @@ WORDS: dict[str, WordTable] = {
         "expired": ("expired", "已过期"),
     },
     "side": _SIDES,
+    "market": {
+        "interbank": ("Interbank", "银行间市场"),
+        "sse": ("Shanghai", "上交所"),
+        "szse": ("Shenzhen", "深交所"),
+        "cffex": ("CFFEX", "中金所"),
+        "other": ("Other", "其他市场"),
+    },
     "way": {"buying": ("buying", "买入"), "selling": ("selling", "卖出")},
     "kind": _KINDS,
     "set": _SETS,
@@ -151,6 +160,7 @@ WORDS: dict[str, WordTable] = {
         "summed_valuation": ("statement of a summed fund", "参与合计的基金的估值表"),
         "illiquid_flag": ("illiquid flag", "流动性受限标记"),
         "mark": ("mark", "估值价格"),
+        "collateral": ("collateral", "质押券资料"),
         "underwriters": ("underwriters", "承销商"),
         "party": ("party's facts", "主体资料"),
         "resume": ("resume event", "恢复交易指令"),
@@ -193,7 +203,7 @@ WORDS: dict[str, WordTable] = {
 }
 
 # Where one argument can hold several words of a table, as in "dvp or pad" and "nav - cash".
-SEPARATORS = {"fact": "( or )", "settlement": "( or )", "base": "( ?[-+−] ?)"}
+SEPARATORS = {"fact": "( or )", "market": "(, )", "settlement": "( or )", "base": "( ?[-+−] ?)"}
 
 
 def labels_of(table: str, word: str) -> tuple[str, str] | None:
