@@ -1,11 +1,12 @@
 """One fund: its book, the rules that bind it today, and the sums derived from both."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from monitor.engine.derived.classifier import Classifier, SidePlan
 from monitor.engine.derived.exposure import Exposure
 from monitor.engine.derived.meters import Meter
+from monitor.engine.derived.opening import Opening
 from monitor.engine.derived.pledges import Locks
 from monitor.engine.derived.reservations import (
     CONTRACTS,
@@ -15,29 +16,32 @@ from monitor.engine.derived.reservations import (
     effects_of,
     instrument_of,
 )
+from monitor.engine.derived.spreads import spread_for
+from monitor.engine.derived.timing import timing_of
 from monitor.engine.stored.blotter import HELD, OrderKey, OrderRecord, contract_name
-from monitor.engine.stored.book import (
-    CONTRACT,
-    LONG,
-    SHORT,
-    Balances,
-    Book,
-    Movement,
-    Position,
-    Slot,
-    repo_principal,
-)
+from monitor.engine.stored.book import CONTRACT, LONG, SHORT, Book, MovementKey, NewBook, Slot
+from monitor.engine.stored.flows import due_of_principal, due_of_trade, leaving_day
+from monitor.engine.stored.ledger import Movement
 from monitor.engine.stored.limit_states import LimitKey
 from monitor.engine.stored.marks import Revaluation
 from monitor.engine.stored.reference import Reference
 from monitor.model.dates import FIRST_DAY, Day
 from monitor.model.events import Contract, Distribution, FundTerms, Order, Payment, Valuation, Waiver
 from monitor.model.names import Name
-from monitor.model.vocabulary import CONTRACT_SIDES, SHORT_SIDES
-from monitor.rules.built_in import CASH_CHECK
+from monitor.model.vocabulary import CONTRACT_SIDES, LENDING_SIDES, SHORT_SIDES
+from monitor.rules.built_in import CASH_CHECK, GROSS_TALLY
 from monitor.rules.facts import Asset, Party, Roster
 from monitor.rules.inputs import may_differ
-from monitor.rules.rule import GROUP_SIZES, DutyRule, HoldingRule, Level, OrderRule, RatioRule, Rule
+from monitor.rules.rule import (
+    GROSS_ASSETS,
+    GROUP_SIZES,
+    DutyRule,
+    HoldingRule,
+    Level,
+    OrderRule,
+    RatioRule,
+    Rule,
+)
 
 # The funds that hold, have ordered or have traded each instrument. It may name some that no longer do.
 Holders = dict[str, dict["Portfolio", None]]
@@ -71,7 +75,12 @@ class Portfolio:
     """
 
     def __init__(
-        self, terms: FundTerms, reference: Reference, holders: Holders, to_watch: dict["Portfolio", None]
+        self,
+        terms: FundTerms,
+        reference: Reference,
+        funds: Mapping[str, "Portfolio"],
+        holders: Holders,
+        to_watch: dict["Portfolio", None],
     ) -> None:
         self.key = terms.id
         self.terms = terms
@@ -89,7 +98,10 @@ class Portfolio:
         self.locks = Locks()
         self.exposure = Exposure(self.book, reference, self.locks, Classifier([], [], self))
         self.figures = self.exposure.figures
-        self.reservations = Reservations(self.locks)
+        self.ladder, self.pools = self.exposure.ladder, self.exposure.pools
+        self.reservations = Reservations(self.locks, self.pools)
+        self.gross_meter: Meter | None = None  # Has open orders' gross assets, if a cap may let a roll pass.
+        self.funds = funds  # All the manager's.
         self.held: dict[OrderKey, OrderRecord] = {}
         # As the watch last saw them.
         self.seen_nav: int | None = None
@@ -97,7 +109,9 @@ class Portfolio:
         self._reference = reference
         self._holders = holders
         self._to_watch = to_watch
+        self.cash_meter = self._meter(CASH_CHECK, CASH_CHECK.while_open)
         self._is_arranged = False
+        self._opening: Opening | None = None
 
     # What rules may ask.
 
@@ -141,13 +155,24 @@ class Portfolio:
         assert order.instrument is not None
         return self._reference.asset(order.instrument, order.side in SHORT_SIDES)
 
-    def weigh(self, order: Order, asset: Asset) -> tuple[SidePlan, Basis]:
-        """The rules that can judge the order, and what its effects follow from."""
-        classifier = self.exposure.classifier
+    def weigh(self, order: Order, asset: Asset, filled_on: Day | None = None) -> tuple[SidePlan, Basis]:
+        """The rules that can judge the order, and what its effects follow from. It would fill today."""
+        classifier, today = self.exposure.classifier, self.today
         shape = classifier.known.get(asset)
         plan = (classifier.shape_of(asset) if shape is None else shape).plan_for(order.side)
         mark = self._reference.marks.get(asset.key)
-        return plan, Basis(plan.legs, asset, None if mark is None else mark.price)
+        due = due_of_trade(order, asset.kind, asset.market, filled_on or today)
+        timing = timing_of(due, order.maturity if order.side in LENDING_SIDES else None, today, self.calendar)
+        return plan, Basis(plan.legs, asset, None if mark is None else mark.price, timing)
+
+    def spoken_for(self, instrument: str, direction: str, but_for_contract: str = "") -> int:
+        """How much of a holding is pledged, locked by repos, or in open orders that sell or close it."""
+        position, working = self.book.positions.get((instrument, direction)), self.reservations.working
+        pledged = position.pledged if position else 0
+        if direction == SHORT:
+            return pledged + working.get((instrument, "buy_close"), 0)
+        selling = working.get((instrument, "sell"), 0) + working.get((instrument, "sell_close"), 0)
+        return pledged + selling + self.locks.locked(instrument, but_for_contract)
 
     def reserve(
         self, record: OrderRecord, basis: Basis | None = None, effects: list[Effect] | None = None
@@ -183,55 +208,71 @@ class Portfolio:
     def withdraw_instruction(self, date: Day, id_: str) -> bool:
         return self.book.drop_instruction(date, id_)
 
-    def take_valuation(
-        self, valuation: Valuation, positions: list[Position], balances: Balances, fingerprint: str
-    ) -> None:
-        self.book.replace(valuation, positions, balances, fingerprint)
-        if valuation.date < self.today:
-            self.book.set_repos_at_open(repo_principal(valuation.contracts, self.previous_day))
-            for movement in self.book.movements.values():
-                self._count_in_opening(movement, 1)
+    def take_valuation(self, valuation: Valuation, lines: NewBook) -> None:
+        self.book.replace(valuation, lines, self.today)
         self.figures.prior_nav = self.book.prior_nav(self.today)
         self._post_all()
 
     def take_adjustment(self, id_: str, movement: Movement) -> None:
-        self._count_in_opening(movement, 1)
-        self._post(self.book.add_movement(("adjustment", movement.date, id_), movement))
+        self.book.add_movement(("adjustment", movement.date, id_), movement, self.today)
+        self._post_movement(movement)
 
     def take_fill(self, trade: Order, movement: Movement) -> None:
         if movement.date == self.today:
             self.book.count_turnover(trade, 1)
-        self._post(self.book.add_movement(("fill", movement.date, trade.id), movement))
-        if movement.contracts:
-            self._count_in_opening(movement, 1)
-            self.unwind_due_contracts(self.today)
+        self.book.add_movement(("fill", movement.date, trade.id), movement, self.today)
+        self._post_movement(movement)
+        if movement.contracts and movement.contracts[0].maturity <= self.today:
+            self.unwind_due_contracts()
 
-    def undo_fill(self, trade: Order, reversal: Movement) -> None:
-        if reversal.date == self.today:
+    def undo_fill(self, trade: Order, date: Day) -> None:
+        if date == self.today:
             self.book.count_turnover(trade, -1)
-        key = ("fill", reversal.date, trade.id)
-        self._count_in_opening(self.book.movements[key], -1)
-        self._post(self.book.undo_movement(key, reversal))
+        key = ("fill", date, trade.id)
+        movement = self.book.movements[key]
+        self.book.undo_movement(key, self.today)
+        self.ladder.post_flows(map(due_of_principal, movement.contracts))
+        self._post_movement(movement)
 
-    def _count_in_opening(self, movement: Movement, sign: int) -> None:
-        if movement.date < self.today:
-            change = sign * repo_principal(movement.contracts, self.previous_day)
-            self.book.set_repos_at_open(self.book.repos_at_open + change)
+    def begin_settlement(self, movements: dict[MovementKey, Movement]) -> None:
+        """Call `forget_layout` next."""
+        self.book.begin_flows(movements, self.today)
 
-    def note_opening_repos(self) -> None:
-        self.book.set_repos_at_open(self.book.repo_principal())
-
-    def unwind_due_contracts(self, today: Day) -> None:
-        for contract in self.book.due(today):
-            self._post(self.book.unwind(contract, today))
+    def unwind_due_contracts(self) -> None:
+        calendar, settles = self._reference.calendar, self._reference.switches.settlement_days
+        due = self.book.unwind(
+            lambda each: leaving_day(each, calendar) if settles else each.maturity,
+            self.previous_day,
+            self.today,
+            settles,
+        )
+        self._opening = None
+        self.pools.post_renamed(self.book.renamed_repos)
+        if due:
+            self.ladder.post_flows(map(due_of_principal, due))
+            self._post([(contract.id, CONTRACT) for contract in due])
 
     def start_day(self, today: Day) -> None:
-        self.note_opening_repos()
+        """Call `arrange` next."""
+        self.previous_day, self.today = self.today, today
+        self.book.note_opening()
         self.book.reset_turnover()
         self.exposure.repost_turnover()
-        self.unwind_due_contracts(today)
+        self.unwind_due_contracts()
         for meter in self.meters:
             meter.drop_empty_gauges()
+
+    def before_maturities(self) -> Opening:
+        # A new mark of what it sold out today moves no sum of this fund, and yet moves this.
+        if self._opening is None or self._opening.revision != self._reference.revision:
+            self._opening = Opening(self.book, self.exposure, self.today, self._reference)
+        return self._opening
+
+    def _post_movement(self, movement: Movement) -> None:
+        if movement.due:
+            self.ladder.post_flows([movement.due])
+        slots = [(change.instrument, change.direction) for change in movement.positions]
+        self._post([*slots, *((change.id, CONTRACT) for change in movement.contracts)])
 
     def _post(self, slots: Iterable[Slot]) -> None:
         for slot in slots:
@@ -241,11 +282,14 @@ class Portfolio:
         self._total()
 
     def _post_all(self) -> None:
+        self.ladder.post_every_flow()
+        self.pools.post_renamed(self.book.renamed_repos)
         contracts = [(id_, CONTRACT) for id_ in self.book.contracts]
         self._post(dict.fromkeys([*self.exposure.postings, *self.book.positions, *contracts]))
 
     def _total(self) -> None:
         self.exposure.total()
+        self._opening = None
         self._to_watch[self] = None
 
     def revalue(self, changes: list[Revaluation]) -> bool:
@@ -279,6 +323,8 @@ class Portfolio:
         if layout != self.layout or not self._is_arranged:
             self._rebuild(layout)
         else:
+            if self.ladder.is_out_of_date(self.today, self.calendar):
+                self._move_ladder()
             self._reclassify()
         self._total()
 
@@ -296,18 +342,42 @@ class Portfolio:
         return [rule for rule in rules if rule.in_force.on(*when) and rule.id not in self.waivers]
 
     def _rebuild(self, layout: Layout) -> None:
-        reservations = self.reservations.all()
-        for reservation in reservations:
-            self.reservations.remove(reservation)
+        records = self.reservations.remove_all()
         self.exposure.withdraw_all()
         self.layout = layout
         self.meters = [self._meter(rule, level) for rule, level in layout.own]
-        meters = [*self.meters, *layout.shared, self._meter(CASH_CHECK, CASH_CHECK.while_open)]
+        meters = [*self.meters, *layout.shared, self.cash_meter]
+        self.gross_meter = self._find_gross_meter(meters)
+        if self.gross_meter and self.gross_meter not in meters:
+            meters.append(self.gross_meter)
+        self._restart_ladder(meters)
         self.exposure.classifier = Classifier(meters, list(layout.order_rules), self)
         self._is_arranged = True
         self._post_all()
-        for reservation in reservations:
-            self.reserve(reservation.record)
+        for record in records:
+            self.reserve(record)
+
+    def _find_gross_meter(self, meters: list[Meter]) -> Meter | None:
+        """A cap against NAV has every open order that raises a reading. Failing that, a tally keeps them."""
+        caps = [
+            m for m in meters if m.level and (m.rule.value.sign_of(GROSS_ASSETS) or m.rule.may_count_repos)
+        ]
+        if not (caps and self._reference.switches.rolls):
+            return None
+        found = (cap for cap in caps if cap.rule.value.sign_of(GROSS_ASSETS) and cap.rule.has_steady_base)
+        return next(found, None) or self._meter(GROSS_TALLY, GROSS_TALLY.while_open)
+
+    def _move_ladder(self) -> None:
+        """To another day or calendar. Each open order's cash then has another day too."""
+        records = self.reservations.remove_all()
+        self._restart_ladder(self.exposure.classifier.meters)
+        for record in records:
+            self.reserve(record)
+
+    def _restart_ladder(self, meters: list[Meter]) -> None:
+        self.ladder.restart(self.today, self.calendar, self._reference.switches.settlement_days)
+        for meter in meters:
+            meter.spread = spread_for(meter.rule, self.ladder)
 
     def _reclassify(self) -> None:
         classifier = self.exposure.classifier
@@ -338,3 +408,10 @@ class Portfolio:
         if holders is None:
             holders = self._holders[instrument] = {}
         holders[self] = None
+
+
+def funds_under(meter: Meter, funds: Mapping[str, Portfolio]) -> list[Portfolio]:
+    """Those that the meter sums over."""
+    if meter.key.scope == "fund":
+        return [funds[meter.key.owner]]
+    return [fund for fund in funds.values() if meter in fund.layout.shared]

@@ -3,17 +3,20 @@
 import json  # Not orjson: amounts are wider than 64 bits.
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from monitor.engine.manager import Manager
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import HELD, Answer, OrderRecord
-from monitor.engine.stored.book import Balances, Movement, Position, Statement
+from monitor.engine.stored.book import Statement
+from monitor.engine.stored.flows import Due
+from monitor.engine.stored.ledger import Balances, Movement, Position
 from monitor.engine.stored.limit_states import LimitKey, LimitState
-from monitor.engine.stored.mandates import Schedule
 from monitor.engine.stored.marks import FillMark, MarkPrice
 from monitor.engine.stored.posted import UNNAMED_FUND, FillRecord
 from monitor.engine.stored.restores import Unjudged
+from monitor.engine.stored.schedule import Schedule
 from monitor.engine.stored.told_gaps import Gap
 from monitor.engine.versions import FIRST_VERSION
 from monitor.engine.watch.scan import NO_TRIGGER
@@ -145,12 +148,11 @@ def _nested(row: Any, tables: Callable[[State], dict[Any, Any]]) -> Section:
 
 def _in_books(row: Any, part: str) -> Section:
     """A dict in each fund's book, as rows of (fund, key, value)."""
+    table = attrgetter(part)
     return Section(
         row,
-        lambda state: _flatten(
-            [(key, getattr(fund.book, part).copy()) for key, fund in state.portfolios.items()]
-        ),
-        lambda state, fund, key, value: getattr(state.portfolios[fund].book, part).__setitem__(key, value),
+        lambda state: _flatten([(key, table(fund.book).copy()) for key, fund in state.portfolios.items()]),
+        lambda state, fund, key, value: table(state.portfolios[fund].book).__setitem__(key, value),
     )
 
 
@@ -184,12 +186,17 @@ def _load_fund(
     balances: Balances,
     statements: tuple[Statement, ...],
     repos_due: int,
-    repos_at_open: int = 0,
+    inflows_today: int = 0,
     fingerprint: str = "",
+    opening: Balances | None = None,
 ) -> None:
     book = state.add_fund(versions[0][1]).book
     book.balances, book.statements, book.repos_due = balances, statements, repos_due
-    book.repos_at_open, book.fingerprint = repos_at_open, fingerprint
+    book.inflows_today, book.fingerprint, book.opening.balances = (
+        inflows_today,
+        fingerprint,
+        opening or balances,
+    )
     schedule = state.mandates.terms[versions[0][1].id] = Schedule()
     schedule.versions = list(versions)
 
@@ -217,6 +224,38 @@ def _list_rows(state: State) -> Iterator[tuple[Any, ...]]:
 def _load_list(state: State, owner: str, name: str, effective: str, entries: Any) -> None:
     schedule = state.mandates.lists.setdefault(owner, {}).setdefault(name, Schedule())
     schedule.versions.append((effective, roster_of(entries)))
+
+
+def _past_terms_rows(state: State) -> list[tuple[Any, ...]]:
+    return [
+        (fund, each.reaches_back, tuple(each.past.items())) for fund, each in state.mandates.terms.items()
+    ]
+
+
+def _load_past_terms(state: State, fund: str, reaches_back: bool, past: Any) -> None:
+    schedule = state.mandates.terms[fund]
+    schedule.reaches_back, schedule.past = reaches_back, dict(past)
+
+
+def _past_list_rows(state: State) -> Iterator[tuple[Any, ...]]:
+    histories = [
+        (owner, name, schedule.reaches_back, schedule.past.copy())
+        for owner, lists in state.mandates.lists.items()
+        for name, schedule in lists.items()
+    ]
+    return (
+        (*head, [(date, tuple(roster.values())) for date, roster in past.items()])
+        for *head, past in histories
+    )
+
+
+def _load_past_list(state: State, owner: str, name: str, reaches_back: bool, past: Any) -> None:
+    schedule = state.mandates.lists[owner][name]
+    schedule.reaches_back, schedule.past = reaches_back, {date: roster_of(entries) for date, entries in past}
+
+
+def _load_past_rulebook(state: State, name: str, replaced: str, text: str, common: str) -> None:
+    state.mandates.past_rulebooks[name, replaced] = compile_rulebook(name, text, common)
 
 
 def _halt_rows(state: State) -> list[tuple[str, str]]:
@@ -282,15 +321,16 @@ SECTIONS: dict[str, Section] = {
     "resumed": _table(tuple[str, bool], lambda s: s.restores.resumed),
     "unjudged_orders": Section(tuple[str, str, Order, int, int | None], _unjudged_rows, _load_unjudged),
     "funds": Section(
-        tuple[tuple[tuple[str, FundTerms], ...], Balances, tuple[Statement, ...], int, int, str],
+        tuple[tuple[tuple[str, FundTerms], ...], Balances, tuple[Statement, ...], int, int, str, Balances],
         lambda s: [
             (
                 tuple(s.mandates.terms[key].versions),
                 fund.book.balances,
                 fund.book.statements,
                 fund.book.repos_due,
-                fund.book.repos_at_open,
+                fund.book.inflows_today,
                 fund.book.fingerprint,
+                fund.book.opening.balances,
             )
             for key, fund in s.portfolios.items()
         ],
@@ -298,6 +338,26 @@ SECTIONS: dict[str, Section] = {
     ),
     "positions": _in_books(tuple[str, tuple[str, str], Position], "positions"),
     "contracts": _in_books(tuple[str, str, Contract], "contracts"),
+    "flows": _in_books(tuple[str, Due, int], "flows"),
+    "renamed_repos": _in_books(tuple[str, str, Contract], "renamed_repos"),
+    "opening_contracts": _in_books(tuple[str, str, Contract], "opening.contracts"),
+    "opening_flows": _in_books(tuple[str, Due, int], "opening.flows"),
+    "changed_today": _in_books(tuple[str, tuple[str, str], Position], "changed_today"),
+    "past_terms": Section(
+        tuple[str, bool, tuple[tuple[str, FundTerms], ...]], _past_terms_rows, _load_past_terms
+    ),
+    "past_lists": Section(
+        tuple[str, str, bool, tuple[tuple[str, tuple[ListEntry, ...]], ...]], _past_list_rows, _load_past_list
+    ),
+    "past_waivers": _table(tuple[str, Waiver], lambda s: s.mandates.past_waivers),
+    "past_rulebooks": Section(
+        tuple[str, str, str, str],
+        lambda s: [(*key, book.text, book.common) for key, book in s.mandates.past_rulebooks.items()],
+        _load_past_rulebook,
+    ),
+    "rulebook_dates": _table(tuple[str, str], lambda s: s.mandates.rulebook_dates),
+    "told_cash": _table(tuple[tuple[str, str], str], lambda s: s.told_shortfalls.cash),
+    "told_pools": _table(tuple[tuple[str, str], bool], lambda s: s.told_shortfalls.pools),
     "movements": _in_books(tuple[str, tuple[str, str, str], Movement], "movements"),
     "traded_today": _in_books(tuple[str, tuple[Name, str], int], "traded_today"),
     "orders": Section(tuple[OrderRecord], _order_rows, _load_order),

@@ -7,7 +7,10 @@ from typing import NamedTuple
 from monitor.engine.derived.meters import Figures, Meter
 from monitor.engine.portfolio import Holders, Layout, Portfolio
 from monitor.engine.stored.blotter import Blotter, OrderRecord
+from monitor.engine.stored.book import MovementKey
 from monitor.engine.stored.discards import Discards
+from monitor.engine.stored.flows import NO_EXCHANGE, ON_THE_DAY, Due, due_of_trade
+from monitor.engine.stored.ledger import Movement
 from monitor.engine.stored.limit_states import LimitKey, LimitStates
 from monitor.engine.stored.mandates import Mandates
 from monitor.engine.stored.marks import Jump, Revaluation
@@ -15,6 +18,7 @@ from monitor.engine.stored.posted import Posted
 from monitor.engine.stored.reference import Reference
 from monitor.engine.stored.restores import Restores
 from monitor.engine.stored.told_gaps import ToldGaps
+from monitor.engine.stored.told_shortfalls import ToldShortfalls
 from monitor.engine.versions import FIRST_VERSION, Switches, switches_of
 from monitor.model.dates import FIRST_DAY, Day
 from monitor.model.errors import InvalidEvent, quote
@@ -51,6 +55,7 @@ class State:
         self.posted = Posted()
         self.limit_states = LimitStates()
         self.told_gaps = ToldGaps()
+        self.told_shortfalls = ToldShortfalls()
         self.restores = Restores()
         self.discards = Discards()
 
@@ -70,13 +75,28 @@ class State:
         """
         if switches.doubted_marks and not self.switches.doubted_marks:
             self.previous_day = None
+        if switches.settlement_days and not self.switches.settlement_days:
             for portfolio in self.portfolios.values():
-                portfolio.note_opening_repos()
+                portfolio.begin_settlement(self._with_dues(portfolio))
+        if switches.statement_days and not self.switches.statement_days:
+            self.mandates.begin_history(self.today or FIRST_DAY)
         self.switches = switches
         self.reference.adopt(switches)
         for portfolio in self.portfolios.values():
             portfolio.forget_layout()
         self.review(self.portfolios.values())
+
+    def _with_dues(self, portfolio: Portfolio) -> dict[MovementKey, Movement]:
+        """Contracts count as settled, since those that they replaced have been repaid at once."""
+        movements = {}
+        for key, movement in portfolio.book.movements.items():
+            due = Due(movement.date, ON_THE_DAY, NO_EXCHANGE, movement.balances.cash < 0)
+            fills = self.posted.fills_of(*key[1:]) if key[0] == "fill" and movement.positions else ()
+            for trade in (filled.trade for filled in fills if filled.trade.fund == portfolio.key):
+                asset = portfolio.asset_of(trade, movement.date)
+                due = due_of_trade(trade, asset.kind, asset.market, movement.date)
+            movements[key] = movement._replace(due=due)
+        return movements
 
     def require_today(self) -> Day:
         if self.today is None:
@@ -93,7 +113,9 @@ class State:
         return bool(self.mandates.halted_by(fund)) or self.restores.blocks(fund)
 
     def add_fund(self, terms: FundTerms) -> Portfolio:
-        portfolio = self.portfolios[terms.id] = Portfolio(terms, self.reference, self.holders, self.to_watch)
+        portfolio = self.portfolios[terms.id] = Portfolio(
+            terms, self.reference, self.portfolios, self.holders, self.to_watch
+        )
         return portfolio
 
     def meters_of(self, limit: LimitKey) -> list[Meter]:
@@ -115,6 +137,7 @@ class State:
         return self.revalue((instrument, None) for instrument in instruments)
 
     def revalue(self, changes: Iterable[Revaluation]) -> list[Portfolio]:
+        self.reference.note_change()
         # Fund by fund, so that each fund's sums stay in the processor's cache.
         by_fund: dict[Portfolio, list[Revaluation]] = defaultdict(list)
         for change in changes:
@@ -155,7 +178,7 @@ class State:
         terms = self.mandates.terms[portfolio.key].on(today)
         assert terms is not None  # A fund's first terms are in force at once.
         portfolio.today, portfolio.calendar, portfolio.terms = today, calendar, terms
-        portfolio.previous_day = self.previous_day or calendar.add_trading_days(today, -1)
+        portfolio.previous_day = self.previous_day or calendar.add_working_days(today, -1)
         portfolio.name = terms.id.spelling
         portfolio.rules = self.mandates.rules_of(terms)
         portfolio.lists = self.mandates.lists_of(terms, today)

@@ -1,6 +1,7 @@
 """Reads JSON objects into named tuples, by the readers in their annotations."""
 
 from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, NamedTuple, TypeVar, Union, get_args, get_origin, get_type_hints
@@ -23,7 +24,8 @@ class Needs(NamedTuple):
     switch: str
 
 
-class RequiredBefore(NamedTuple):
+@dataclass(frozen=True)  # As a tuple it would equal a `Needs`, and `typing` would cache one for the other.
+class RequiredBefore:
     """Marks a field with a default that may be left out only once the switch of this name is on."""
 
     switch: str

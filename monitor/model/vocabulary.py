@@ -19,6 +19,7 @@ YUAN = ("CNY", "RMB", "人民币")
 BAN_LISTS = ("restricted", "no_buy", "related_parties")
 
 CONTRACT_SIDES = ("repo", "reverse_repo", "deposit")
+LENDING_SIDES = ("reverse_repo", "deposit")
 FUTURES_SIDES = ("buy_open", "sell_close", "sell_open", "buy_close")
 SIDES = ("buy", "sell", *FUTURES_SIDES, *CONTRACT_SIDES, "ipo")
 SHORT_SIDES = ("sell_open", "buy_close")

@@ -1,7 +1,7 @@
 """The rules that are in no rulebook. Reports and the console take their titles from here."""
 
 from monitor.rules.payments import AmountInWords, EnoughCash, Sender
-from monitor.rules.rule import BANK_CASH, DutyRule, Level, RatioRule, Rule, Sum
+from monitor.rules.rule import BANK_CASH, GROSS_ASSETS, DutyRule, Level, RatioRule, Rule, Sum
 
 # The checks that every fund has.
 INVALID = Rule(id="invalid", title="Invalid request", title_zh="指令无效")
@@ -37,6 +37,20 @@ CASH_CHECK = RatioRule(
     base=Sum(),
     while_open=Level(0, 0),
     while_closed=Level(0, 0),
+)
+
+# Never reached. It sums open orders for the test of a roll, in a fund whose rules do not.
+_NO_LIMIT = Level(10**60, 10**60)
+GROSS_TALLY = RatioRule(
+    id="gross assets",
+    title="Gross assets",
+    title_zh="总资产（不轧差）",
+    sign=1,
+    value=Sum(figures=((1, GROSS_ASSETS),)),
+    base=Sum(),
+    unit="yuan",
+    while_open=_NO_LIMIT,
+    while_closed=_NO_LIMIT,
 )
 
 # Every payment is judged by these, unless one is waived. A rulebook may replace one with a rule of the same

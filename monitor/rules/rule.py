@@ -120,6 +120,11 @@ class RatioRule(Rule):
         return self.while_open if is_open(terms, day) else self.while_closed
 
     @property
+    def has_steady_base(self) -> bool:
+        """Whether no order moves it."""
+        return not self.base.sets and all(name in ("nav", "prior_nav") for _, name in self.base.figures)
+
+    @property
     def may_count_repos(self) -> bool:
         """Whether it is a cap that may count repo principal in its value."""
         counted = (

@@ -61,7 +61,7 @@ _ORDER_FIELDS = ("check", "sides", "select", "interbank_only")
 _DUTY_CHECKS: dict[str, type[DutyCheck]] = {**PAYMENT_CHECKS, **PLAN_CHECKS, **ACCOUNTS_CHECKS}
 _SIDE_GROUPS = {"any": SIDES, "acquiring": ACQUIRING_SIDES}
 
-# Kinds of check, figures, and fields of a rule, that are unknown until the engine's switch of that name is on.
+# Kinds of check, figures and fields that are unknown until the engine's switch of that name is on.
 LATER_WORDS = {BANK_CASH: "settlement_days", GROSS_ASSETS: "settlement_days", "collateral_cover": "pledges"}
 
 

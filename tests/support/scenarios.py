@@ -7,7 +7,7 @@ import orjson
 
 SCENARIOS = sorted((Path(__file__).parents[1] / "engine" / "scenarios").glob("*.jsonl"))
 
-_FIGURES = ("value", "base", "ratio", "limit", "excess", "max_quantity")
+_FIGURES = ("value", "base", "ratio", "limit", "excess", "max_quantity", "amount")
 
 
 def read_scenario(path):

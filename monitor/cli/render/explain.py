@@ -203,7 +203,7 @@ def _circumstances(explanation: Explanation) -> Iterator[tuple[str, object]]:
         yield "Overrides", ", ".join(approval["override"])
     yield "Valuation of", explanation["valuation_date"]
     if book:
-        yield "Book, in yuan", book_totals(**book)
+        yield "Book, in yuan", book_totals(book["nav"], book["total_assets"], book["cash"])
     yield "Rulebooks", [f"{book['name']}, version {book['version']}" for book in explanation["rulebooks"]]
     yield (
         "Waivers",

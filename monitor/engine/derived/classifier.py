@@ -21,6 +21,8 @@ _FLOWS = {
     **dict.fromkeys(("sell_close", "buy_close"), {"futures_margin": -1}),  # noqa: RUF024
 }
 
+CASH_SIGNS = {side: flows.get("cash", 0) for side, flows in _FLOWS.items()}
+
 Answers = dict[Selector, bool | None]
 
 
@@ -74,6 +76,10 @@ class Shape:
         }
         self._order_rules = [r for r in selected if r.id in self.ineligible or not isinstance(r, HoldingRule)]
 
+    def weight_in(self, meter: Meter) -> int:
+        """How often it counts in the meter's value."""
+        return next((weight.value for weight in self.weights if weight.meter is meter), 0)
+
     def plan_for(self, side: str) -> SidePlan:
         return self._plans.get(side) or self._make_plan(side)
 
@@ -82,7 +88,8 @@ class Shape:
         direction = -1 if side in REDUCING_SIDES else 1
         legs = [leg_of(_weigh(meter, self._answers, direction), side) for meter in meters if meter.level]
         rules = [rule for rule in self._order_rules if side in rule.sides]
-        plan = self._plans[side] = SidePlan(tuple(filter(_can_be_adverse, legs)), tuple(rules))
+        legs = [leg for leg in legs if _can_be_adverse(leg) or _can_be_before_paid(leg, side)]
+        plan = self._plans[side] = SidePlan(tuple(legs), tuple(rules))
         return plan
 
 
@@ -126,11 +133,17 @@ def _can_be_adverse(leg: Leg) -> bool:
     return any(meter.sign * (value * RATE - meter.limit * base) > 0 for value, base in parts)
 
 
+def _can_be_before_paid(leg: Leg, side: str) -> bool:
+    """Whether it can be adverse under a reading in which its cash has not moved."""
+    unpaid = leg._replace(value_flow=leg.value_flow - CASH_SIGNS[side])
+    return leg.meter.spread is not None and _can_be_adverse(unpaid)
+
+
 class Classifier:
     """Finds an asset's shape under one fund's meters and order rules."""
 
     def __init__(self, meters: list[Meter], order_rules: list[OrderRule], setting: Setting) -> None:
-        self._meters = meters
+        self.meters = meters
         self.meters_of_figures = [m for m in meters if m.rule.value.figures or m.rule.base.figures]
         self._order_rules = order_rules
         self._setting = setting
@@ -170,5 +183,5 @@ class Classifier:
         if shape is None:
             answers: Answers = {s: kind is not None and s.settled_by(kind) for s in self.selectors}
             answers.update(zip(unsettled, results, strict=True))
-            shape = self._shapes[signature] = Shape(self._meters, self._order_rules, answers, kind)
+            shape = self._shapes[signature] = Shape(self.meters, self._order_rules, answers, kind)
         return shape

@@ -1,5 +1,9 @@
 """Running sums for ratio rules: one meter per rule, one gauge per group."""
 
+from monitor.engine.derived.gauges import Gauge, Gauges
+from monitor.engine.derived.ladder import Pending
+from monitor.engine.derived.spreads import Spread
+from monitor.engine.stored.ledger import Balances
 from monitor.engine.stored.limit_states import LimitKey
 from monitor.model.dates import Day
 from monitor.model.numbers import AMOUNT, ONE, RATE
@@ -21,28 +25,15 @@ class Figures:
         self.bank_cash = self.gross_assets = 0
         self.prior_nav: int | None = None
 
-
-class Gauge:
-    """One group's sums under one rule: what is held, and what open orders could add."""
-
-    __slots__ = ("base", "group", "reserved_base", "reserved_value", "unsure", "value")
-
-    def __init__(self, group: str | None) -> None:
-        self.group = group
-        self.value = self.base = 0  # Of holdings. The fund's figures are added on reading.
-        self.reserved_value = self.reserved_base = 0  # Of open adverse orders.
-        self.unsure = 0  # The quantity held that lacks a fact which the rule needs.
-
-    def is_empty(self) -> bool:
-        return not (self.value or self.base or self.reserved_value or self.reserved_base or self.unsure)
-
-
-class Gauges(dict[str | None, Gauge]):
-    """Indexing adds a gauge that is missing. What only reads uses `get`."""
-
-    def __missing__(self, group: str | None) -> Gauge:
-        gauge = self[group] = Gauge(group)
-        return gauge
+    def add_up(self, balances: Balances, assets: int, borrowed: int, pending: Pending) -> None:
+        """`assets` is what holdings and loans come to."""
+        cash, reserve, margin, receivable, other_assets, other_liabilities = balances
+        self.cash = cash
+        self.non_cash_assets = assets + receivable + other_assets
+        self.total_assets = total = self.non_cash_assets + cash + reserve + margin
+        self.nav = total - borrowed - other_liabilities
+        self.bank_cash = cash - pending.total
+        self.gross_assets = total + max(pending.grossing)
 
 
 class Meter:
@@ -66,7 +57,8 @@ class Meter:
         self.measure_index = _MEASURE_INDEX[rule.measure]
         self.weighted_by = rule.weighted_by
         self.sizes = sizes[rule.size] if rule.size else None
-        self.gauges = Gauges()
+        self.gauges = Gauges({WHOLE_FUND: Gauge(WHOLE_FUND)} if rule.per == "fund" else {})
+        self.spread: Spread | None = None  # Of a rule with several readings.
         # A fund's own cap on market value, where a holding of no known group could be in any.
         self.fears_unplaced = (
             key.scope == "fund" and rule.per != "fund" and self.measure_index == 0 and not rule.weighted_by
@@ -75,7 +67,7 @@ class Meter:
         self.attention: int | None = None
         self.look_ahead(None)
         self.quiet_peak = 0  # An upper bound on the value of each group that the watch is not following.
-        self._figures = figures
+        self.figures = figures
         self.take_figures()
 
     def look_ahead(self, ahead: tuple[Day, int] | None) -> None:
@@ -98,7 +90,7 @@ class Meter:
 
     def take_figures(self) -> None:
         """Notes what the fund's own figures add to every group's value and base. Call it when they move."""
-        rule, figures = self.rule, self._figures
+        rule, figures = self.rule, self.figures
         value, base = 0, AMOUNT if rule.unit == "yuan" else 0
         for sign, name in rule.value.figures:
             value += sign * getattr(figures, name)
@@ -119,6 +111,16 @@ class Meter:
     def excess(self, value: int, base: int, limit: int | None = None) -> int:
         """Scaled by AMOUNT * RATE. Positive is beyond the limit."""
         return self.sign * (value * RATE - (self.limit if limit is None else limit) * base)
+
+    def gravest_gauge(self, group: str | None) -> Gauge:
+        """Under the reading whose worst case has the greatest excess, and of those the first."""
+        gauge = self.gauges.get(group) or Gauge(group)
+        if self.spread is None:
+            return gauge
+        return max(
+            self.spread.gauges(self.spread.every, gauge),
+            key=lambda each: self.excess(each.value + each.reserved_value, each.reserved_base),
+        )
 
     def drop_empty_gauges(self) -> None:
         if self.per != "fund":

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from monitor.engine.stored.book import OTHER_TERMS, by_instrument
+from monitor.engine.stored.book import OTHER_TERMS
+from monitor.engine.stored.ledger import by_instrument
 from monitor.model.events import Pledge
 
 

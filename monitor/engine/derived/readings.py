@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from monitor.engine.derived.meters import Gauge, Meter
+from monitor.engine.derived.gauges import Gauge
+from monitor.engine.derived.meters import Meter
 from monitor.rules.facts import WHOLE_FUND
 from monitor.rules.rule import Reading
 

@@ -3,18 +3,21 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from monitor.engine.derived.classifier import Leg
-from monitor.engine.derived.meters import Gauge, Meter
+from monitor.engine.derived.classifier import CASH_SIGNS, Leg
+from monitor.engine.derived.gauges import Gauge
+from monitor.engine.derived.meters import Meter
 from monitor.engine.derived.pledges import Locks
+from monitor.engine.derived.pools import Pools
+from monitor.engine.derived.timing import Case, Timing
 from monitor.engine.stored.blotter import OrderKey, OrderRecord, contract_name
 from monitor.model.events import Order
 from monitor.model.numbers import ONE, PER_UNIT
 from monitor.model.vocabulary import CONTRACT_SIDES, FUTURE
-from monitor.rules.facts import Asset
+from monitor.rules.facts import WHOLE_FUND, Asset
 
-# What filling one unit adds to a gauge: (meter, gauge, value, base, rise in the excess, a fact is missing).
-# A plain tuple, because several are made for every order. Only `effects_of` makes one.
-Effect = tuple[Meter, Gauge, int, int, int, bool]
+# What filling one unit adds to a gauge: (meter, gauge, value, base, rise in the excess, a fact is missing,
+# under which readings if there are several). A plain tuple, because several are made for every order.
+Effect = tuple[Meter, Gauge, int, int, int, bool, Case | None]
 
 # In place of an instrument: repos and deposits.
 CONTRACTS = ""
@@ -27,6 +30,7 @@ class Basis:
     legs: tuple[Leg, ...]
     asset: Asset
     mark: int | None
+    timing: Timing
 
 
 def effects_of(order: Order, basis: Basis) -> list[Effect]:
@@ -46,7 +50,7 @@ def effects_of(order: Order, basis: Basis) -> list[Effect]:
             flow = worth // ONE * asset.margin_rate
         else:
             flow = traded + order.accrued * size if order.accrued else traded
-    effects = []
+    effects: list[Effect] = []
     groups = asset.groups
     for meter, value_weight, base_weight, value_flow, base_flow, unsure in basis.legs:
         value = value_flow and value_flow * flow
@@ -62,10 +66,26 @@ def effects_of(order: Order, basis: Basis) -> list[Effect]:
             base, rise = 0, meter.rise_per_value * value
         if meter.weighted_by and value_weight and meter.weighted_by not in asset.numbers:
             unsure, rise = True, max(rise, 1)  # With no number to weigh it by, it counts as adverse.
-        if rise > 0:
+        if meter.spread is not None:
+            gauge, cash = meter.gauges[WHOLE_FUND], CASH_SIGNS[order.side] * flow
+            for case, is_unpaid in basis.timing.nettings if meter.sign > 0 else basis.timing.spans:
+                if not is_unpaid:
+                    if rise > 0:
+                        effects.append((meter, gauge, value, base, rise, unsure, case))
+                elif (unpaid_rise := rise - meter.rise_per_value * cash) > 0:
+                    effects.append((meter, gauge, value - cash, base, unpaid_rise, unsure, case))
+        elif rise > 0:
             group = groups[meter.per]
-            effects.append((meter, meter.gauges.get(group) or Gauge(group), value, base, rise, unsure))
+            effects.append((meter, meter.gauges.get(group) or Gauge(group), value, base, rise, unsure, None))
     return effects
+
+
+def by_reading(effect: Effect) -> list[Effect]:
+    """With a gauge of its own for each reading that may be the gravest."""
+    meter, whole, value, base, rise, unsure, case = effect
+    if meter.spread is None:
+        return [effect]
+    return [(meter, gauge, value, base, rise, unsure, case) for gauge in meter.spread.gauges(case, whole)]
 
 
 class Reservation(NamedTuple):
@@ -85,15 +105,22 @@ def instrument_of(order: Order) -> str:
 class Reservations:
     """One fund's open orders. Adding or removing one moves the gauges and the locks by its share."""
 
-    def __init__(self, locks: Locks) -> None:
+    def __init__(self, locks: Locks, pools: Pools) -> None:
         self.by_instrument: dict[str, dict[OrderKey, Reservation]] = {}
         self.working: dict[tuple[str, str], int] = {}  # Reserved quantity, by instrument and side.
         self.counterparties: dict[str, None] = {}  # Of open orders, and of some that have ended.
         self.count = 0
         self._locks = locks
+        self._pools = pools
 
     def all(self) -> list[Reservation]:
         return [held for orders in self.by_instrument.values() for held in orders.values()]
+
+    def remove_all(self) -> list[OrderRecord]:
+        reservations = self.all()
+        for reservation in reservations:
+            self.remove(reservation)
+        return [reservation.record for reservation in reservations]
 
     def find(self, record: OrderRecord) -> Reservation | None:
         orders = self.by_instrument.get(instrument_of(record.order))
@@ -120,7 +147,10 @@ class Reservations:
     def _count(self, instrument: str, record: OrderRecord, effects: list[Effect], sign: int) -> None:
         order, quantity = record.order, record.reserved if sign > 0 else -record.reserved
         self.count += sign
-        for meter, seen, value, base, _, _ in effects:
+        for meter, seen, value, base, _, _, case in effects:
+            if meter.spread is not None:
+                meter.spread.reserve(case, value * quantity, base * quantity)
+                continue
             gauge = meter.gauges.setdefault(seen.group, seen)
             gauge.reserved_value += value * quantity
             if base:
@@ -130,5 +160,9 @@ class Reservations:
             self.working[key] = total
         else:
             del self.working[key]
-        if order.collateral and order.side == "repo":
+        if order.side != "repo":
+            return
+        if order.collateral:
             self._locks.change(contract_name(record.date, order.id), order.collateral, sign)
+        else:
+            self._pools.ordered[order.market or ""] += quantity * PER_UNIT

@@ -7,6 +7,7 @@ import orjson
 
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import Answer, AnyRequest, OrderRecord
+from monitor.engine.stored.flows import why_unsettleable
 from monitor.model.dates import Day, read_time
 from monitor.model.errors import InvalidEvent, quote
 from monitor.model.events import Amend, Approval, Order
@@ -87,6 +88,11 @@ def check_dates(order: Order, today: Day) -> None:
         raise InvalidEvent("valid_until", Message("date.before_today", date=order.valid_until, today=today))
     if order.maturity and order.maturity <= today and order.side in CONTRACT_SIDES:
         raise InvalidEvent("maturity", Message("date.not_after_today", date=order.maturity, today=today))
+
+
+def check_settle_date(settle_date: Day, date: Day, maturity: Day | None = None) -> None:
+    if cause := why_unsettleable(settle_date, date, maturity):
+        raise InvalidEvent("settle_date", cause)
 
 
 def arrival_time(received: object) -> datetime | None:

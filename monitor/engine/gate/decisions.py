@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import orjson
 
 from monitor.engine.gate.admission import fund_name, why_restored
+from monitor.engine.gate.candidate import Candidate
 from monitor.engine.gate.findings import (
     Finding,
     Ruling,
@@ -13,7 +14,6 @@ from monitor.engine.gate.findings import (
     one_per_rule_and_group,
     verdict_of,
 )
-from monitor.engine.gate.judge import Candidate
 from monitor.engine.state import State
 from monitor.model.errors import InvalidEvent
 from monitor.model.event_types import EventType

@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+from monitor.engine.derived.gauges import WhichReading
 from monitor.model.messages import Message
 from monitor.model.numbers import ONE
 from monitor.model.outputs import Json, Outbox
-from monitor.rules.built_in import REFERENCE, STALE
+from monitor.rules.built_in import REFERENCE, STALE, STANDARD_BONDS
 from monitor.rules.checks import Objection
 from monitor.rules.limit_words import subject
 from monitor.rules.rule import Reading, Rule
@@ -24,6 +25,7 @@ class Finding(NamedTuple):
     missing_data: bool = False
     group: str | None = None
     reading: Reading | None = None
+    which: WhichReading | None = None
 
     def hit(self, out: Outbox) -> Json:
         rule = self.rule
@@ -33,6 +35,7 @@ class Finding(NamedTuple):
             "action": self.action,
             "reason": "missing_data" if self.missing_data else "limit",
             **(self.reading.fields() if self.reading else {}),
+            **({"ratio": None} if rule is STANDARD_BONDS else self.which or {}),
             "rulebook": rule.rulebook,
             "clause": rule.clause,
             "message": self.message,
@@ -66,18 +69,14 @@ def max_quantity(findings: list[Finding], filled: int) -> str:
     return str(whole) if whole > 0 and whole * ONE >= filled else "0"
 
 
+def gravity(finding: Finding) -> tuple[int, bool, int]:
+    return SEVERITY[finding.action], finding.missing_data, finding.reading.excess if finding.reading else 0
+
+
 def one_per_rule_and_group(findings: list[Finding]) -> list[Finding]:
-    """Where rulebooks define a manager-wide rule differently, the greatest excess speaks for all."""
+    """Of a rule's readings, or of a manager-wide rule's definitions, the first of the gravest speaks."""
     if len(findings) == 1:
         return findings
-
-    def gravity(finding: Finding) -> tuple[int, bool, int]:
-        return (
-            SEVERITY[finding.action],
-            finding.missing_data,
-            finding.reading.excess if finding.reading else 0,
-        )
-
     worst: dict[tuple[str, str | None], Finding] = {}
     for finding in findings:
         key = (finding.rule.id, finding.group)

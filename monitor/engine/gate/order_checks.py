@@ -1,4 +1,4 @@
-"""The checks `price`, `matured` and `book`, which every fund has."""
+"""The checks `price`, `matured`, `market-closed` and `book`, which every fund has."""
 
 from collections.abc import Container
 
@@ -11,8 +11,8 @@ from monitor.model.dates import Day
 from monitor.model.events import Order
 from monitor.model.messages import Message
 from monitor.model.numbers import ONE, plain
-from monitor.model.vocabulary import PURCHASE_SIDES
-from monitor.rules.built_in import BOOK, LATER_CHECKS, MATURED, PRICE
+from monitor.model.vocabulary import EXCHANGES, PURCHASE_SIDES
+from monitor.rules.built_in import BOOK, LATER_CHECKS, MARKET_CLOSED, MATURED, PRICE
 from monitor.rules.facts import Asset
 from monitor.rules.rule import FIXED_CHECKS, Rule
 
@@ -60,6 +60,12 @@ def judge_maturity(order: Order, asset: Asset, today: Day) -> Finding | None:
     return Finding(MATURED, "block", Message("matured.already", instrument=asset.name, date=maturity))
 
 
+def judge_market(asset: Asset, workday: Day) -> Finding | None:
+    if asset.market not in (*EXCHANGES, "cffex"):
+        return None
+    return Finding(MARKET_CLOSED, "block", Message("market.closed", market=asset.market or "", date=workday))
+
+
 def judge_book(portfolio: Portfolio) -> Finding | None:
     """Of a purchase."""
     exposure, valued_on = portfolio.exposure, portfolio.book.statements[-1].date
@@ -80,7 +86,7 @@ def judge_borrowing(portfolio: Portfolio, order: Order, filled: int, reserved: i
     if not exposure.doubted:
         return None
     others = portfolio.reservations.working.get((CONTRACTS, "repo"), 0) - reserved
-    room = max(0, book.repos_at_open - book.repo_principal() - others)
+    room = max(0, book.opening.repo_principal() - book.repo_principal() - others)
     if order.quantity - filled <= room:
         return None
     name = exposure.first_of(exposure.doubted)

@@ -3,18 +3,21 @@
 from monitor.engine.gate.admission import (
     check_dates,
     check_fields_for_side,
+    check_settle_date,
     check_side_fits,
     fund_name,
     why_stale,
     why_unknown,
 )
+from monitor.engine.gate.candidate import Candidate
 from monitor.engine.gate.decisions import Judgement
 from monitor.engine.gate.findings import Finding, obstacle
-from monitor.engine.gate.judge import Candidate, judge
+from monitor.engine.gate.judge import judge
 from monitor.engine.gate.order_checks import is_fixed_check
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import BLOCKED, HELD, OPEN, OrderRecord
+from monitor.engine.stored.flows import maturity_of
 from monitor.engine.versions import Switches
 from monitor.model.dates import FIRST_DAY, Day
 from monitor.model.errors import InvalidEvent, quote, suggest
@@ -34,6 +37,8 @@ def judge_order(state: State, order: Order, date: Day, received: object) -> Judg
     check_side_fits(order, state)
     if order.valid_until or order.maturity:
         check_dates(order, today or FIRST_DAY)
+    if order.settle_date and (order.date or today):
+        check_settle_date(order.settle_date, date, maturity_of(order))
     stale = why_stale(order.date, order.expires, received, today) if order.expires or date != today else None
     unknown = why_unknown(order, state)
     if stale or unknown:

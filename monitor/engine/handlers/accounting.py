@@ -3,27 +3,24 @@
 from collections import Counter
 from itertools import chain
 
+from monitor.engine.gate.admission import check_settle_date
+from monitor.engine.handlers import carry_over
 from monitor.engine.handlers.posting import alert_undefined, is_repeat, posting_date
 from monitor.engine.handlers.stale_statements import check_has_fills, fingerprint_of
 from monitor.engine.handlers.statement_checks import discrepancies
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
-from monitor.engine.stored.book import (
-    LONG,
-    SHORT,
-    Balances,
-    Book,
-    Movement,
-    Position,
-    principal_in_cash,
-    quantities,
-)
+from monitor.engine.stored.book import LONG, SHORT, Book, NewBook, Slot, quantities
+from monitor.engine.stored.flows import NO_EXCHANGE, ON_THE_DAY, Due, stated_flows
+from monitor.engine.stored.ledger import Balances, Movement, Position, principal_in_cash
 from monitor.engine.watch import suspects
-from monitor.engine.watch.gaps import Gaps
+from monitor.engine.watch.scan import Trigger, Watch
+from monitor.engine.watch.statement_day import judge_alone
 from monitor.model.dates import Day
 from monitor.model.errors import InvalidEvent, quote
 from monitor.model.events import Adjustment, Contract, PositionChange, StatedPosition, Valuation
 from monitor.model.messages import Message
+from monitor.model.names import Name
 from monitor.model.numbers import AMOUNT, ONE, PER_UNIT, money, plain
 from monitor.model.outputs import MAX_LISTED, Outbox
 from monitor.model.vocabulary import FUTURE
@@ -37,16 +34,16 @@ _NAV_TOLERANCE = 400
 class Accounting:
     """Handles `valuation` and `adjustment`, and tells of statements that are stale or do not add up."""
 
-    def __init__(self, state: State, out: Outbox, gaps: Gaps) -> None:
+    def __init__(self, state: State, out: Outbox, watch: Watch) -> None:
         self._state = state
-        self._gaps = gaps
+        self._watch = watch
         self._out = out
 
     def valuation(self, valuation: Valuation) -> None:
         state = self._state
         today = state.require_today()
         portfolio = state.require_fund(valuation.fund)
-        book = portfolio.book
+        book, valuation = portfolio.book, _with_unsettled(valuation)
         is_guarded, is_first = state.switches.guarded_valuations, not book.statements
         fingerprint = fingerprint_of(valuation) if is_guarded else ""
         if is_guarded and fingerprint == book.fingerprint:
@@ -59,16 +56,18 @@ class Accounting:
         gap = self._check_sum(valuation, positions, balances)
         if is_guarded and valuation.date == today and not (is_first or valuation.confirm):
             check_has_fills(state, portfolio, quantities(positions))
-        differences = [] if is_first else self._differences(portfolio, positions, valuation.date)
+        lines, ours = self._new_book(book, valuation, positions, balances, fingerprint)
+        surplus = Counter() if is_first else _surplus(positions, ours)
+        differences = _differences(portfolio, surplus, positions, ours)
         prices = [(line.instrument, line.price) for line in valuation.positions]
         oddities = suspects.in_first_marks(state, prices)
         expected, cash = suspects.principals(book), book.balances.cash
 
         for contract in valuation.contracts:
             state.reference.parties.note(contract.counterparty)
-        portfolio.take_valuation(valuation, positions, balances, fingerprint)
+        portfolio.take_valuation(valuation, lines)
         jumps = state.set_marks(prices, valuation.date)
-        portfolio.unwind_due_contracts(today)
+        portfolio.unwind_due_contracts()
 
         fields = {"fund": portfolio.name, "valuation_date": valuation.date}
         if abs(gap) >= AMOUNT:
@@ -78,17 +77,51 @@ class Accounting:
             message = Message("valuation.positions_differ", count=len(differences))
             listing = {"positions": differences[:MAX_LISTED], "count": len(differences)}
             self._out.alert("reconciliation", {**fields, **listing, "message": message})
-        for kind, details in discrepancies(portfolio, state.reference, valuation, positions, balances):
+        for kind, details in discrepancies(portfolio, state.reference, valuation, lines):
             self._out.alert(kind, {**fields, **details})
         alert_undefined(self._out, portfolio, positions)
         self.alert_if_stale(portfolio)
         oddities += suspects.in_marks(state, jumps)
+        oddities += suspects.in_pending(valuation)
         if is_first:
-            self._gaps.of_sums()
+            self._watch.gaps.of_sums()
         else:
             oddities += suspects.in_contracts(expected, suspects.principals(book))
             oddities += suspects.in_cash(cash, book.balances.cash, valuation.nav * PER_UNIT)
         suspects.tell(state, self._out, portfolio, valuation.date, oddities)
+        if state.switches.statement_days:
+            self._judge_its_day(portfolio, valuation, lines, grown=+surplus)
+
+    def _new_book(
+        self,
+        book: Book,
+        valuation: Valuation,
+        positions: list[Position],
+        balances: Balances,
+        fingerprint: str,
+    ) -> tuple[NewBook, dict[Slot, Position]]:
+        """Also returns the positions that the monitor expected the statement to have."""
+        reference, switches = self._state.reference, self._state.switches
+        later = carry_over.movements_after(book, valuation.date, quantities(positions), reference.calendar)
+        ours = book.positions_without(later.values())
+        if switches.pledges:
+            positions = carry_over.with_known_pledges(valuation, positions, ours)
+        contracts, renamed = carry_over.with_known_collateral(valuation, book, later, reference)
+        flows = stated_flows(valuation) if switches.settlement_days else {}
+        return NewBook(balances, positions, contracts, flows, renamed, later, fingerprint), ours
+
+    def _judge_its_day(
+        self, portfolio: Portfolio, valuation: Valuation, lines: NewBook, grown: Counter[Slot]
+    ) -> None:
+        """And then today's book, which may close what the statement opened."""
+        state, breaches = self._state, self._watch.breaches
+        opened = breaches.open_as_stated(
+            portfolio.key, judge_alone(state, portfolio, valuation, lines), grown
+        )
+        if opened:
+            state.reviewed[portfolio] = None  # Today's rules may lack these limits, or their groups.
+        self._watch.run(Trigger(is_statement=True))
+        breaches.tell_if_overdue(opened)
 
     def alert_if_stale(self, portfolio: Portfolio) -> None:
         date = portfolio.book.valued_on
@@ -105,6 +138,8 @@ class Accounting:
         if is_repeat(adjustment, state.posted.adjustments.get(date, {}).get(adjustment.id), date):
             return
         portfolio = state.require_fund(adjustment.fund)
+        if adjustment.settle_date:
+            check_settle_date(adjustment.settle_date, date)
         if portfolio.book.has_in_valuation(date, portfolio.today):
             oddities = suspects.not_booked(adjustment.id, date, portfolio.book)
         else:
@@ -123,6 +158,8 @@ class Accounting:
         book = portfolio.book
         positions = []
         for index, change in enumerate(adjustment.positions):
+            if change.quantity is None and change.pledged is None:
+                raise InvalidEvent(f"positions[{index}].quantity", Message("field.missing"))
             if change.direction is None and self._kind(change) == FUTURE:
                 held = [way for way in (LONG, SHORT) if book.quantity((change.instrument, way))]
                 change = change._replace(direction=held[0] if len(held) == 1 else None)
@@ -136,12 +173,17 @@ class Accounting:
                 raise InvalidEvent(
                     "positions", Message("position.negative", instrument=quote(name.spelling), held=held_now)
                 )
+        _check_pledges(positions, portfolio)
         balances = Balances(
             cash=adjustment.cash * PER_UNIT,
             subscription_receivable=adjustment.subscription_receivable * PER_UNIT,
             other_assets=adjustment.other_assets * PER_UNIT,
         )
-        return Movement(date, balances, tuple(positions), _contract_changes(adjustment, book))
+        due = Due(adjustment.settle_date or date, ON_THE_DAY, NO_EXCHANGE, adjustment.cash < 0)
+        contracts = _contract_changes(adjustment, book)
+        return Movement(
+            date, balances, tuple(positions), contracts, due if portfolio.ladder.is_kept else None
+        )
 
     def _kind(self, line: StatedPosition | PositionChange) -> str | None:
         instrument = self._state.reference.instruments.get(line.instrument)
@@ -156,16 +198,8 @@ class Accounting:
                 f"positions[{index}].direction", Message("position.cannot_be_short", kind=kind)
             )
         is_future = kind == FUTURE or (kind is None and line.direction is not None)
-        pledged = line.pledged or 0 if isinstance(line, StatedPosition) else 0
-        direction = SHORT if line.direction == SHORT else LONG
-        return Position(
-            line.instrument,
-            direction,
-            line.quantity,
-            cost=line.quantity * price,
-            pledged=pledged,
-            stated_as_future=is_future,
-        )
+        quantity, direction = line.quantity or 0, SHORT if line.direction == SHORT else LONG
+        return Position(line.instrument, direction, quantity, quantity * price, line.pledged or 0, is_future)
 
     def _check_sum(self, valuation: Valuation, positions: list[Position], balances: Balances) -> int:
         """Returns by how much the lines, at their own prices, exceed the NAV."""
@@ -179,25 +213,6 @@ class Accounting:
             )
         return total - nav
 
-    def _differences(self, portfolio: Portfolio, stated: list[Position], date: Day) -> list[dict[str, str]]:
-        book = portfolio.book
-        theirs, ours = quantities(stated), quantities(list(book.positions.values()))
-        later = [
-            p for movement in book.movements.values() if movement.date > date for p in movement.positions
-        ]
-        ours.subtract(quantities(later))
-        names = {p[:2]: p.instrument for p in (*later, *book.positions.values(), *stated)}
-        return [
-            {
-                "instrument": portfolio.asset(names[slot]).name,
-                "direction": slot[1],
-                "stated": plain(theirs[slot]),
-                "expected": plain(ours[slot]),
-            }
-            for slot in sorted(names)
-            if theirs[slot] != ours[slot]
-        ]
-
     def _alert_unpriced(self, portfolio: Portfolio, movement: Movement) -> None:
         for position in movement.positions:
             if position.quantity > 0 and portfolio.mark(position.instrument) is None:
@@ -205,6 +220,57 @@ class Accounting:
                 fields = {"fund": portfolio.name, "rule": "book", "group": name, "missing": "price"}
                 message = Message("holding.unpriced", instrument=name)
                 self._out.alert("missing_data", {**fields, "message": message})
+
+
+def _with_unsettled(valuation: Valuation) -> Valuation:
+    """In one form, whichever way it was given."""
+    unsettled = sum(each.amount for each in valuation.pending) if valuation.pending else valuation.unsettled
+    if valuation.unsettled not in (None, unsettled):
+        figures = {"unsettled": valuation.unsettled or 0, "total": unsettled or 0}
+        message = Message("valuation.pending_differs", **{k: plain(v, ONE, ",") for k, v in figures.items()})
+        raise InvalidEvent("unsettled", message)
+    return valuation._replace(unsettled=unsettled or None)
+
+
+def _surplus(stated: list[Position], ours: dict[Slot, Position]) -> Counter[Slot]:
+    """How much more of each holding the statement has."""
+    surplus = quantities(stated)
+    surplus.subtract(quantities(ours.values()))
+    return surplus
+
+
+def _differences(
+    portfolio: Portfolio, surplus: Counter[Slot], stated: list[Position], ours: dict[Slot, Position]
+) -> list[dict[str, str]]:
+    theirs = quantities(stated)
+    names: dict[Slot, Name] = {p[:2]: p.instrument for p in (*ours.values(), *stated)}
+    return [
+        {
+            "instrument": portfolio.asset(names[slot]).name,
+            "direction": slot[1],
+            "stated": plain(theirs[slot]),
+            "expected": plain(theirs[slot] - surplus[slot]),
+        }
+        for slot in sorted(slot for slot, quantity in surplus.items() if quantity)
+    ]
+
+
+def _check_pledges(changes: list[Position], portfolio: Portfolio) -> None:
+    totals: dict[Slot, Position] = {}
+    for change in changes:
+        totals[change[:2]] = totals[change[:2]].plus(change) if change[:2] in totals else change
+    for slot, change in totals.items():
+        held = portfolio.book.positions.get(slot, Position(change.instrument, change.direction, 0))
+        free = max(0, held.quantity + change.quantity - portfolio.spoken_for(*slot))
+        words = {
+            "instrument": quote(change.instrument.spelling),
+            "wanted": plain(abs(change.pledged), ONE, ","),
+        }
+        if change.pledged > free:
+            raise InvalidEvent("positions", Message("pledge.not_free", **words, free=plain(free, ONE, ",")))
+        if change.pledged < -held.pledged:
+            pledged = plain(held.pledged, ONE, ",")
+            raise InvalidEvent("positions", Message("pledge.negative", **words, pledged=pledged))
 
 
 def _check_valuation(valuation: Valuation, book: Book, today: Day) -> None:

@@ -44,10 +44,10 @@ class Compliance:
         _check_open_periods(terms)
         # A shipped rulebook is fixed when it is first named, so that an upgrade changes no fund's rules.
         adopted = [self._shipped(name, shipped) for name in terms.rulebooks if name not in mandates.rulebooks]
-        for rulebook in adopted:
-            mandates.add_rulebook(rulebook)
-        state.reference.parties.note(terms.custodian)
         today = state.today or FIRST_DAY
+        for rulebook in adopted:
+            mandates.add_rulebook(rulebook, today)
+        state.reference.parties.note(terms.custodian)
         portfolio = state.portfolios.get(terms.id)
         effective = max(terms.effective or today, today) if portfolio else today
         replaced = mandates.terms[terms.id].on(effective) if portfolio else None
@@ -63,7 +63,7 @@ class Compliance:
         replaced = rulebooks.get(event.name)
         if replaced and replaced.version == rulebook.version:
             return
-        self._state.mandates.add_rulebook(rulebook)
+        self._state.mandates.add_rulebook(rulebook, self._state.today or FIRST_DAY)
         self._review([fund for fund in self._state.portfolios.values() if event.name in fund.terms.rulebooks])
         suspects.tell(self._state, self._out, None, event.name, loosening.in_rulebook(replaced, rulebook))
         self._gaps.of_sums()
@@ -75,7 +75,7 @@ class Compliance:
         owner = event.fund or WHOLE_MANAGER
         starts = max(event.effective or today, today)
         replaced = state.mandates.list_on(owner, event.name, starts)
-        if state.mandates.add_list(owner, event.name, event.effective or today, roster, today):
+        if state.mandates.add_list(owner, event.name, event.effective, roster, today):
             self._review(portfolios)
         fields = {"list": event.name, "fund": portfolios[0].name if event.fund else None}
         if not any(version is roster for _, version in state.mandates.lists[owner][event.name].versions):

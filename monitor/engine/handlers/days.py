@@ -11,7 +11,7 @@ from monitor.engine.stored.limit_states import LimitKey
 from monitor.engine.watch import suspects
 from monitor.engine.watch.scan import NO_TRIGGER, Trigger, Watch
 from monitor.model.calendar import Calendar, DaysByYear
-from monitor.model.dates import Day, beijing_date, days_between, year_of
+from monitor.model.dates import FIRST_DAY, Day, add_days, beijing_date, days_between, year_of
 from monitor.model.errors import InvalidEvent
 from monitor.model.events import Closures, NewDay
 from monitor.model.messages import Message
@@ -22,6 +22,8 @@ from monitor.rules.rule import HoldingRule, RatioRule
 from monitor.rules.shipped import CALENDAR, WORKDAYS, read_days
 
 MAX_JUMP_DAYS = 14
+# Past terms, lists and waivers are kept no longer. An older statement is judged by the oldest that are.
+MAX_STATEMENT_AGE_DAYS = 35
 
 # The definitions in force for each limit, each with its level, and whether the limit is waived.
 Stances = dict[LimitKey, tuple[list[tuple[RatioRule | HoldingRule, int]], bool]]
@@ -89,6 +91,8 @@ class Days:
                     raise InvalidEvent(field, Message("calendar.other_year", date=day, year=closures.year))
         state.reference.calendars.take_own(*closures)
         if state.reference.update_calendar():
+            for portfolio in state.portfolios.values():
+                portfolio.unwind_due_contracts()
             portfolios = state.review(state.portfolios.values())
             self._watch.breaches.recount_deadlines()
             self._watch.run(NO_TRIGGER)
@@ -116,7 +120,7 @@ class Days:
 
     def _forget(self, today: Day) -> None:
         state, calendar = self._state, self._state.reference.calendar
-        state.mandates.advance(today)
+        state.mandates.advance(today, _oldest_statement_to_come(state, today))
         state.discards += state.blotter.start_day(today, calendar)
         forgotten, marks = last_forgotten_day(today, calendar), state.reference.marks
         marks.settle_through(forgotten, state.posted.earliest_standing(marks.from_fills, forgotten))
@@ -135,6 +139,13 @@ def calendar_with(state: State, shipped: Attachments) -> Calendar:
 def _shipped_days(state: State, shipped: Attachments) -> tuple[DaysByYear, DaysByYear]:
     workdays = shipped.get(WORKDAYS, "") if state.switches.workdays else ""
     return read_days(shipped.get(CALENDAR, "")), read_days(workdays)
+
+
+def _oldest_statement_to_come(state: State, today: Day) -> Day:
+    if not state.switches.statement_days:
+        return today
+    dates = [portfolio.book.valued_on or FIRST_DAY for portfolio in state.portfolios.values()]
+    return max(min([state.previous_day or FIRST_DAY, *dates]), add_days(today, -MAX_STATEMENT_AGE_DAYS))
 
 
 def _check_date(day: NewDay, today: Day | None) -> None:

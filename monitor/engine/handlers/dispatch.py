@@ -44,7 +44,7 @@ REQUEST_STEPS: dict[str, tuple[Any, Any]] = {
 def _other_handlers(state: State, out: Outbox, watch: Watch) -> dict[str, Handler]:
     orders, accounting, trades = (
         OpenOrders(state, out),
-        Accounting(state, out, watch.gaps),
+        Accounting(state, out, watch),
         Trades(state, out),
     )
     market, compliance = MarketData(state, out, orders, watch), Compliance(state, out, orders, watch.gaps)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from monitor.engine.gate.admission import arrival_time
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
-from monitor.engine.stored.book import Position
+from monitor.engine.stored.ledger import Position
 from monitor.model.dates import Day, beijing_date
 from monitor.model.errors import InvalidEvent, quote
 from monitor.model.events import Adjustment, Bust, Fill

@@ -7,7 +7,8 @@ from typing import Any
 
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
-from monitor.engine.stored.book import Position, Slot, position_of, quantities
+from monitor.engine.stored.book import Slot, position_of, quantities
+from monitor.engine.stored.ledger import Position
 from monitor.model.errors import InvalidEvent, quote
 from monitor.model.events import Order, Valuation
 from monitor.model.messages import Message

@@ -2,27 +2,23 @@
 
 from collections.abc import Iterator
 
-from monitor.engine.derived.meters import Meter
+from monitor.engine.derived.meters import Figures, Meter
+from monitor.engine.derived.stated import StatedBook
 from monitor.engine.portfolio import Portfolio
-from monitor.engine.stored.book import SHORT, Balances, Position
+from monitor.engine.stored.book import NewBook
 from monitor.engine.stored.reference import Reference
 from monitor.model.events import Valuation
 from monitor.model.messages import Message
-from monitor.model.numbers import AMOUNT, ONE, PER_UNIT, money, ratio
+from monitor.model.numbers import AMOUNT, PER_UNIT, money, ratio
 from monitor.rules.accounts import AccountsCheck, Discrepancy, Previous
-from monitor.rules.facts import Asset
 from monitor.rules.limit_words import comparison, standing, subject
-from monitor.rules.rule import Reading, Rule
+from monitor.rules.rule import GROSS_ASSETS, Reading, Rule
 
-_GROSS_FIGURES = ("total_assets", "non_cash_assets")
+_GROSS_FIGURES = ("total_assets", GROSS_ASSETS, "non_cash_assets")
 
 
 def discrepancies(
-    portfolio: Portfolio,
-    reference: Reference,
-    valuation: Valuation,
-    positions: list[Position],
-    balances: Balances,
+    portfolio: Portfolio, reference: Reference, valuation: Valuation, lines: NewBook
 ) -> Iterator[Discrepancy]:
     """Once the statement is the book's latest."""
     earlier = portfolio.book.statements[:-1]
@@ -37,78 +33,37 @@ def discrepancies(
         message = Message("valuation.classes_differ", amount=money(gap, ","))
         yield "reconciliation", {"nav_difference": money(gap), "message": message}
     if valuation.total_assets is not None:
-        yield from _limits_on_stated_assets(
-            portfolio, _Lines(portfolio, reference, valuation, positions, balances)
-        )
+        book = StatedBook(valuation, lines, reference, portfolio.exposure.classifier)
+        yield from _limits_on_stated_assets(portfolio, book)
 
 
 def _cite(rule: Rule) -> dict[str, str | None]:
     return {"rule": rule.id, "rulebook": rule.rulebook, "clause": rule.clause}
 
 
-class _Lines:
-    """The statement by itself, at its own prices, whatever has happened since."""
-
-    def __init__(
-        self,
-        portfolio: Portfolio,
-        reference: Reference,
-        valuation: Valuation,
-        positions: list[Position],
-        balances: Balances,
-    ) -> None:
-        self.date = valuation.date
-        self._classifier = portfolio.exposure.classifier
-        self._values: list[tuple[Asset, int]] = [
-            (reference.contract_asset(contract), contract.quantity * PER_UNIT)
-            for contract in valuation.contracts
-        ]
-        assets = sum(value for asset, value in self._values if asset.kind != "repo")
-        margin = 0
-        for position in positions:
-            asset = reference.asset(position.instrument, position.direction == SHORT)
-            value = position.cost * asset.multiplier * ONE
-            self._values.append((asset, value))
-            assets += 0 if position.stated_as_future else value
-            margin += value // ONE * asset.margin_rate
-        reserves = balances.settlement_reserve + balances.margin
-        non_cash = assets + balances.subscription_receivable + balances.other_assets
-        common = {"nav": valuation.nav * PER_UNIT, "cash": balances.cash, "futures_margin": margin}
-        gross = (valuation.total_assets or 0) * PER_UNIT
-        self.netted = {
-            **common,
-            "total_assets": non_cash + balances.cash + reserves,
-            "non_cash_assets": non_cash,
-        }
-        self.stated = {
-            **common,
-            "total_assets": gross,
-            "non_cash_assets": gross - valuation.cash * PER_UNIT - reserves,
-        }
-
-    def read(self, meter: Meter, figures: dict[str, int], limit: int) -> Reading:
-        value = sum(sign * figures[name] for sign, name in meter.rule.value.figures)
-        base = sum(sign * figures[name] for sign, name in meter.rule.base.figures)
-        for asset, amount in self._values:
-            for weight in self._classifier.shape_of(asset).weights:
-                if weight.meter is meter:
-                    value += weight.value * meter.measure(asset, (amount, 0, 0))
-                    base += weight.base * amount
-        base += AMOUNT if meter.rule.unit == "yuan" else 0
-        return Reading(value, base, limit, meter.excess(value, base, limit))
+def _read(book: StatedBook, meter: Meter, figures: Figures, limit: int) -> Reading:
+    value = sum(sign * getattr(figures, name) for sign, name in meter.rule.value.figures)
+    base = sum(sign * getattr(figures, name) for sign, name in meter.rule.base.figures)
+    for posting in book.postings:
+        for weight in posting.shape.weights:
+            if weight.meter is meter:
+                value += weight.value * meter.measure(posting.asset, posting.measures)
+                base += weight.base * posting.measures[0]
+    base += AMOUNT if meter.rule.unit == "yuan" else 0
+    return Reading(value, base, limit, meter.excess(value, base, limit))
 
 
-def _limits_on_stated_assets(portfolio: Portfolio, lines: _Lines) -> Iterator[Discrepancy]:
-    """Our book nets unsettled trades. The accountant's does not, and can break a limit that ours keeps."""
+def _limits_on_stated_assets(portfolio: Portfolio, book: StatedBook) -> Iterator[Discrepancy]:
+    """Our total assets are netted. The accountant's are not, and can break a limit that ours keep."""
     for meter in portfolio.meters:
         rule = meter.rule
         figures = {name for _, name in (*rule.value.figures, *rule.base.figures)}
-        level = rule.level(lines.date, portfolio.terms, portfolio.calendar)
+        level = rule.level(book.date, portfolio.terms, portfolio.calendar)
         if not level or rule.per != "fund" or rule.id in portfolio.waivers:
             continue
-        if figures.isdisjoint(_GROSS_FIGURES) or not figures <= lines.stated.keys():
+        if figures.isdisjoint(_GROSS_FIGURES) or "prior_nav" in figures:
             continue
-        theirs, ours = (lines.read(meter, basis, level.limit) for basis in (lines.stated, lines.netted))
+        theirs, ours = (_read(book, meter, basis, level.limit) for basis in (book.figures, book.netted))
         if theirs.excess > 0 >= ours.excess:
             message = Message(
                 "limit.on_stated_assets",

@@ -1,14 +1,20 @@
 """Books fills and undoes them. A fill is a fact: it is booked whatever it breaks."""
 
-from monitor.engine.derived.reservations import effects_of
+from monitor.engine.derived.readings import read_group
+from monitor.engine.derived.reservations import Effect, effects_of
+from monitor.engine.derived.timing import Timing
 from monitor.engine.gate.admission import check_side_fits
 from monitor.engine.gate.judge import judge_order_rules
+from monitor.engine.gate.rolls import is_within_roll
+from monitor.engine.handlers.carry_over import is_left_out
 from monitor.engine.handlers.fill_orders import NamedOrder, complete, order_of
 from monitor.engine.handlers.posting import alert_undefined, id_reused, is_repeat, is_same, posting_date
 from monitor.engine.portfolio import Portfolio, contract_of
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import CANCELLED, OrderRecord, contract_name
-from monitor.engine.stored.book import Balances, Movement, position_of, principal_in_cash
+from monitor.engine.stored.book import position_of, quantities
+from monitor.engine.stored.flows import Due, day_of, due_of_trade, maturity_of, why_unsettleable
+from monitor.engine.stored.ledger import Balances, Movement, principal_in_cash
 from monitor.engine.stored.marks import FillMark
 from monitor.engine.stored.posted import UNNAMED_FUND, FillRecord
 from monitor.engine.stored.restores import Unjudged
@@ -44,6 +50,8 @@ class Trades:
         known = order_of(state, fill, date)
         record, order = known if isinstance(known, OrderRecord) else None, known.order if known else None
         trade = complete(fill, order)
+        if fill.settle_date and why_unsettleable(fill.settle_date, date, maturity_of(trade)):
+            trade = trade._replace(settle_date=order.settle_date if order else None)
         check_side_fits(trade, state)
         portfolio = state.require_fund(trade.fund)
         if earlier and any(each.trade.fund == trade.fund for each in earlier):
@@ -62,31 +70,46 @@ class Trades:
             state.update_order(record.with_fill(fill.quantity, portfolio.today))
         elif isinstance(known, Unjudged):
             state.restores.note_fill(known, fill.quantity)
-        trigger = None
-        if portfolio.book.has_in_valuation(date, portfolio.today):
+        trigger, contract_id = None, self._contract_id(portfolio, trade, known, date)
+        due = due_of_trade(trade, asset.kind, asset.market, date) if state.switches.settlement_days else None
+        movement = _movement(trade, date, contract_id, due)
+        if _is_in_valuation(portfolio, movement):
             oddities = list(suspects.not_booked(fill.id, date, portfolio.book))
         else:
-            oddities = list(suspects.in_fill(portfolio, trade, order))
-            if fill.date is None and len(posted.fills) > 1:
-                before = (
-                    each.event
-                    for day in posted.fills
-                    if day != date
-                    for each in posted.fills_of(day, fill.id)
-                )
-                oddities += suspects.in_undated(fill, before)
-            if trade.instrument and trade.instrument not in state.reference.marks and not oddities:
-                oddities += suspects.in_first_marks(state, [(trade.instrument, trade.price)])
-            movement = _movement(trade, date, self._contract_id(portfolio, trade, known, date))
-            trigger = self._trigger(portfolio, trade, asset, movement)
+            oddities = self._oddities(portfolio, fill, trade, order, movement)
+            # An allotment is a purchase.
+            as_order = trade._replace(side="buy") if trade.side == "ipo" else trade
+            _, basis = portfolio.weigh(as_order, asset, date)
+            effects = effects_of(as_order, basis)
+            effects = [each for each in effects if _moves_figure(each, trade.quantity)]
             self._book(portfolio, trade, movement)
-            violations += _violations_of_book(portfolio, movement)
+            trigger = _trigger(portfolio, trade, movement, effects)
+            violations += _violations_of_book(portfolio, movement, basis.timing)
         for rule, message in violations:
             fields = {"fund": portfolio.name, "rule": rule, "fill": fill.id, "order": fill.order}
             self._out.alert("trade_violation", {**fields, "fill_date": date, "message": message})
         if oddities:
             suspects.tell(state, self._out, portfolio, fill.id, oddities)
         return trigger
+
+    def _oddities(
+        self, portfolio: Portfolio, fill: Fill, trade: Order, order: Order | None, movement: Movement
+    ) -> list[Message]:
+        """Before it is booked."""
+        state, posted, date = self._state, self._state.posted, movement.date
+        oddities = list(suspects.in_fill(portfolio, trade, order))
+        if fill.date is None and len(posted.fills) > 1:
+            before = (
+                each.event for day in posted.fills if day != date for each in posted.fills_of(day, fill.id)
+            )
+            oddities += suspects.in_undated(fill, before)
+        if trade.instrument and trade.instrument not in state.reference.marks and not oddities:
+            oddities += suspects.in_first_marks(state, [(trade.instrument, trade.price)])
+        cause = fill.settle_date and why_unsettleable(fill.settle_date, date, maturity_of(trade))
+        if cause and movement.due:
+            day = day_of(movement.due, portfolio.calendar)
+            oddities.append(Message("suspect.settle_date", fill=fill.id, cause=cause, date=day))
+        return oddities
 
     def bust(self, bust: Bust) -> None:
         state, posted = self._state, self._state.posted
@@ -129,16 +152,12 @@ class Trades:
         state, trade = self._state, filled.trade
         portfolio = state.portfolios[trade.fund]
         book, key = portfolio.book, ("fill", date, trade.id)
-        if key not in book.movements or book.has_in_valuation(date, portfolio.today):
+        movement = book.movements.get(key)
+        if movement is None or (book.has_in_valuation(date, portfolio.today) and not movement.is_new_issue):
             raise InvalidEvent(
                 "fill", Message("bust.in_valuation", fill=quote(trade.id), date=str(book.valued_on))
             )
-        quantity, contract_id = trade.quantity, ""
-        for contract in book.movements[key].contracts:
-            # Principal that has matured or been withdrawn is already back in cash, and is not undone.
-            outstanding, contract_id = book.contracts.get(contract.id), contract.id
-            quantity = min(quantity, outstanding.quantity if outstanding else 0)
-        portfolio.undo_fill(trade, _movement(trade._replace(quantity=-quantity), date, contract_id))
+        portfolio.undo_fill(trade, date)
         if filled.order_date and (record := state.blotter.get(filled.order_date, filled.event.order or "")):
             state.update_order(record.with_fill(-trade.quantity, portfolio.today))
 
@@ -176,14 +195,6 @@ class Trades:
         key = self._state.reference.parties.key_of
         return key(trade.counterparty) == key(order.counterparty)
 
-    def _trigger(self, portfolio: Portfolio, trade: Order, asset: Asset, movement: Movement) -> Trigger:
-        trade = trade._replace(side="buy") if trade.side == "ipo" else trade  # An allotment is a purchase.
-        _, basis = portfolio.weigh(trade, asset)
-        effects = effects_of(trade, basis)
-        key = movement.contracts[0].id if movement.contracts else asset.key
-        acquired = None if trade.side in REDUCING_SIDES else (portfolio.key, key)
-        return Trigger(adverse=[(meter, gauge.group) for meter, gauge, *_ in effects], acquired=acquired)
-
     def _book(self, portfolio: Portfolio, trade: Order, movement: Movement) -> None:
         reference = self._state.reference
         if movement.contracts:
@@ -200,17 +211,45 @@ class Trades:
         alert_undefined(self._out, portfolio, movement.positions)
 
 
-def _movement(trade: Order, date: Day, contract_id: str) -> Movement:
+def _movement(trade: Order, date: Day, contract_id: str, due: Due | None) -> Movement:
     if trade.side in CONTRACT_SIDES:
         contract = contract_of(trade, contract_id)
-        return Movement(date, Balances(cash=principal_in_cash(contract) * PER_UNIT), contracts=(contract,))
+        return Movement(date, Balances(cash=principal_in_cash(contract) * PER_UNIT), (), (contract,), due)
     position = position_of(trade)
     if position.stated_as_future:
-        return Movement(date, Balances(), (position,))
+        return Movement(date, Balances(), (position,), (), due)
     accrued = position.quantity * trade.accrued * ONE * ONE
-    return Movement(
-        date, Balances(cash=-position.cost * ONE * ONE - accrued, other_assets=accrued), (position,)
-    )
+    balances = Balances(cash=-position.cost * ONE * ONE - accrued, other_assets=accrued)
+    return Movement(date, balances, (position,), (), due, is_new_issue=trade.primary and due is not None)
+
+
+def _is_in_valuation(portfolio: Portfolio, movement: Movement) -> bool:
+    book = portfolio.book
+    if not book.has_in_valuation(movement.date, portfolio.today):
+        return False
+    if not movement.is_new_issue:
+        return True
+    stated = quantities(book.positions_without(book.movements.values()).values())
+    return not is_left_out(movement, book.statements[-1].date, stated, portfolio.calendar)
+
+
+def _moves_figure(effect: Effect, quantity: int) -> bool:
+    """A rule with several readings is broken, or not, by the figure itself."""
+    spread = effect[0].spread
+    return spread is None or spread.moves_figure(effect[6], effect[4] * quantity)
+
+
+def _trigger(portfolio: Portfolio, trade: Order, movement: Movement, effects: list[Effect]) -> Trigger:
+    """Once it is booked."""
+    if trade.side == "repo":
+        effects = [
+            each
+            for each in effects
+            if not (read_group(each[0], each[1].group).exceeded and is_within_roll(portfolio, each))
+        ]
+    key = movement.contracts[0].id if movement.contracts else movement.positions[0].instrument
+    acquired = None if trade.side in REDUCING_SIDES else (portfolio.key, key)
+    return Trigger(adverse=[(meter, gauge.group) for meter, gauge, *_ in effects], acquired=acquired)
 
 
 def _why_unapproved(trade: Order, record: OrderRecord | None, date: Day) -> Message | None:
@@ -229,13 +268,30 @@ def _why_unapproved(trade: Order, record: OrderRecord | None, date: Day) -> Mess
     return None
 
 
-def _violations_of_book(portfolio: Portfolio, movement: Movement) -> list[tuple[str, Message]]:
+def _violations_of_book(
+    portfolio: Portfolio, movement: Movement, timing: Timing
+) -> list[tuple[str, Message]]:
     violations = []
     for change in movement.positions:
         left = portfolio.book.quantity((change.instrument, change.direction))
         if change.quantity < 0 and left < 0:
             name = portfolio.asset(change.instrument).name
             violations.append(("oversell", Message("fill.oversold", instrument=name, left=plain(left))))
-    if movement.balances.cash < 0 and portfolio.figures.cash < 0:
-        violations.append(("cash", Message("fill.overdrawn", cash=money(portfolio.figures.cash, ","))))
+    if movement.balances.cash < 0 and (found := _overdraft(portfolio, timing)):
+        violations.append(("cash", found))
     return violations
+
+
+def _overdraft(portfolio: Portfolio, timing: Timing) -> Message | None:
+    """On the days for which a fill's cash is gone."""
+    balance, day, ladder = portfolio.figures.bank_cash, portfolio.today, portfolio.ladder
+    if ladder.is_kept:
+        if timing.day == timing.back:
+            return None
+        fall, day = ladder.steps.lowest(timing.day, timing.back)
+        balance += fall
+    if balance >= 0:
+        return None
+    if day == portfolio.today:
+        return Message("fill.overdrawn", cash=money(balance, ","))
+    return Message("fill.overdrawn_on", cash=money(balance, ","), date=day)

@@ -1,11 +1,21 @@
-"""A fund's book, kept as if everything agreed had settled. It holds facts; exposure derives the sums."""
+"""A fund's book: all that is agreed, and when its cash moves. It holds facts; exposure derives the sums."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from monitor.engine.stored.flows import (
+    NO_EXCHANGE,
+    ON_THE_DAY,
+    Due,
+    Flows,
+    add_flow,
+    bare_unsettled,
+    due_of_principal,
+)
+from monitor.engine.stored.ledger import Balances, Ledger, Movement, Position, repayment
 from monitor.model.dates import Day, add_months
-from monitor.model.events import Contract, Distribution, Order, Payment, Pledge, ShareClass, Valuation
+from monitor.model.events import Contract, Distribution, Order, Payment, ShareClass, Valuation
 from monitor.model.names import Name
 from monitor.model.numbers import PER_UNIT
 from monitor.model.vocabulary import CONTRACT_SIDES, FUTURES_SIDES, REDUCING_SIDES, SHORT_SIDES
@@ -22,37 +32,6 @@ _PLANS_KEPT_MONTHS = 24
 OTHER_TERMS = "+"
 
 
-class Position(NamedTuple):
-    """A holding or, in a `Movement`, a change to one."""
-
-    instrument: Name
-    direction: str
-    quantity: int
-    cost: int = 0  # The sum of quantity * price, from which a future's gain is measured.
-    pledged: int = 0
-    stated_as_future: bool = False  # Stands in for the instrument's kind until that is defined.
-
-
-class Balances(NamedTuple):
-    """Amounts or, in a `Movement`, changes to them."""
-
-    cash: int = 0
-    settlement_reserve: int = 0
-    margin: int = 0
-    subscription_receivable: int = 0
-    other_assets: int = 0
-    other_liabilities: int = 0
-
-
-class Movement(NamedTuple):
-    """What a fill or an adjustment does to the book."""
-
-    date: Day
-    balances: Balances
-    positions: tuple[Position, ...] = ()
-    contracts: tuple[Contract, ...] = ()
-
-
 class Statement(NamedTuple):
     date: Day
     nav: int
@@ -60,11 +39,16 @@ class Statement(NamedTuple):
     classes: tuple[ShareClass, ...] = ()
 
 
-def by_instrument(collateral: Iterable[Pledge]) -> Counter[Name]:
-    totals: Counter[Name] = Counter()
-    for instrument, quantity in collateral:
-        totals[instrument] += quantity
-    return totals
+class NewBook(NamedTuple):
+    """A valuation's lines, with what outlasts it from the book that it replaces."""
+
+    balances: Balances
+    positions: list[Position]
+    contracts: dict[str, Contract]
+    flows: Flows
+    renamed_repos: dict[str, Contract]
+    movements: dict[MovementKey, Movement]
+    fingerprint: str
 
 
 def quantities(positions: Iterable[Position]) -> Counter[Slot]:
@@ -72,11 +56,6 @@ def quantities(positions: Iterable[Position]) -> Counter[Slot]:
     for position in positions:
         totals[position.instrument, position.direction] += position.quantity
     return totals
-
-
-def principal_in_cash(contract: Contract) -> int:
-    """The cash that a contract has brought in (a repo) or taken out, scaled as its quantity is."""
-    return contract.quantity if contract.side == "repo" else -contract.quantity
 
 
 def position_of(trade: Order) -> Position:
@@ -89,24 +68,24 @@ def position_of(trade: Order) -> Position:
     )
 
 
-def repo_principal(contracts: Iterable[Contract], due_after: Day = "") -> int:
-    return sum(each.quantity for each in contracts if each.side == "repo" and each.maturity > due_after)
-
-
-class Book:
+class Book(Ledger):
     """The latest valuation with everything since booked on top. Only its `Portfolio` changes it."""
 
     def __init__(self) -> None:
-        self.balances = Balances()
+        super().__init__()
         self.positions: dict[Slot, Position] = {}
-        self.contracts: dict[str, Contract] = {}
         self.statements: tuple[Statement, ...] = ()  # Those of the two latest valuation dates.
         # Fills and adjustments that no valuation includes yet. They are applied again on top of the next.
         self.movements: dict[MovementKey, Movement] = {}
         self.traded_today: dict[tuple[Name, str], int] = {}  # Quantity * price, by instrument and side.
         self.repos_due = 0  # The principal that has fallen due since the latest valuation: an amount.
-        self.repos_at_open = 0  # Repo principal before today's maturities and trades.
         self.fingerprint = ""  # Of the latest valuation, to recognise a repeat.
+        # Repos that a statement has under other names. They only keep their collateral locked.
+        self.renamed_repos: dict[str, Contract] = {}
+        # The book before today's maturities: its money, and how the positions have changed since.
+        self.opening = Ledger()
+        self.changed_today: dict[Slot, Position] = {}
+        self.inflows_today = 0  # What today's adjustments have brought in: an amount.
         # Approved instructions, by date and id: payments until a valuation has them, and plans for two years.
         self.payments: dict[tuple[Day, str], Payment] = {}
         self.distributions: dict[tuple[Day, str], Distribution] = {}
@@ -125,56 +104,72 @@ class Book:
         position = self.positions.get(slot)
         return position.quantity if position else 0
 
-    def repo_principal(self) -> int:
-        return repo_principal(self.contracts.values())
+    def positions_without(self, movements: Iterable[Movement]) -> dict[Slot, Position]:
+        positions = self.positions.copy()
+        for movement in movements:
+            for change in movement.positions:
+                _add_to(positions, change.negated())
+        return positions
 
-    def set_repos_at_open(self, principal: int) -> None:
-        self.repos_at_open = principal
-
-    def replace(
-        self, valuation: Valuation, positions: list[Position], balances: Balances, fingerprint: str
-    ) -> None:
-        """Starts again from the statement, and applies the movements that are dated after it."""
-        known, self.fingerprint = self.contracts, fingerprint
-        self.balances, self.positions = balances, {}
-        self.contracts = {
-            contract.id: contract._replace(collateral=known[contract.id].collateral)
-            if not contract.collateral and contract.id in known
-            else contract
-            for contract in valuation.contracts
-            if contract.quantity
-        }
-        for position in positions:
-            self._add_position(position)
-        self.movements = {key: later for key, later in self.movements.items() if later.date > valuation.date}
+    def replace(self, valuation: Valuation, new: NewBook, today: Day) -> None:
+        """Starts again from the statement, and applies the movements that it does not include."""
+        old_positions, self.positions = self.positions, {}
+        self.balances, self.contracts, self.flows = new.balances, new.contracts.copy(), new.flows.copy()
+        self.renamed_repos, self.movements = new.renamed_repos, new.movements
+        self.fingerprint = new.fingerprint
+        for position in new.positions:
+            _add_to(self.positions, position)
+        if valuation.date < today:
+            self.opening = self.copy()
         for movement in self.movements.values():
             self._apply(movement)
+            if valuation.date < today > movement.date:
+                self.opening.enter(movement)
+        if valuation.date == today:
+            self._note_changes([*self.positions.values(), *map(Position.negated, old_positions.values())])
         for instrument, side in self.traded_today:  # Turnover is counted with its holding, even an empty one.
-            self._add_position(Position(instrument, SHORT if side in SHORT_SIDES else LONG, quantity=0))
+            _add_to(self.positions, Position(instrument, SHORT if side in SHORT_SIDES else LONG, quantity=0))
         earlier = [statement for statement in self.statements if statement.date < valuation.date]
-        latest = Statement(
-            valuation.date, valuation.nav * PER_UNIT, (valuation.unsettled or 0) * PER_UNIT, valuation.classes
-        )
+        unsettled = (valuation.unsettled or 0) * PER_UNIT
+        latest = Statement(valuation.date, valuation.nav * PER_UNIT, unsettled, valuation.classes)
         self.statements = (*earlier[-1:], latest)
         self.repos_due = 0
         self.payments = {key: due for key, due in self.payments.items() if due.value_date > valuation.date}
         since = add_months(valuation.date, -_PLANS_KEPT_MONTHS)
         self.distributions = {key: plan for key, plan in self.distributions.items() if plan.base_date > since}
 
-    def add_movement(self, key: MovementKey, movement: Movement) -> list[Slot]:
-        """Returns the slots that changed, as the next two do."""
+    def add_movement(self, key: MovementKey, movement: Movement, today: Day) -> None:
         self.movements[key] = movement
-        return self._apply(movement)
+        self._apply(movement)
+        if movement.date < today:
+            self.opening.enter(movement)
+            return
+        self._note_changes(movement.positions)
+        if key[0] == "adjustment":
+            self.inflows_today += max(0, sum(movement.balances))
 
-    def undo_movement(self, key: MovementKey, reversal: Movement) -> list[Slot]:
-        del self.movements[key]
-        return self._apply(reversal)
+    def undo_movement(self, key: MovementKey, today: Day) -> None:
+        fill = self.movements.pop(key)
+        changes = [position.negated() for position in fill.positions]
+        self.strike(fill)
+        for change in changes:
+            _add_to(self.positions, change)
+        if fill.date < today:
+            self.opening.strike(fill)
+        else:
+            self._note_changes(changes)
 
-    def unwind(self, contract: Contract, today: Day) -> list[Slot]:
-        cash = -principal_in_cash(contract) * PER_UNIT
-        self.repos_due += max(0, -cash)
-        repaid = contract._replace(quantity=-contract.quantity)
-        return self._apply(Movement(today, Balances(cash=cash), contracts=(repaid,)))
+    def unwind(
+        self, leaving_day: Callable[[Contract], Day], previous_day: Day, today: Day, with_flows: bool
+    ) -> list[Contract]:
+        """Takes out the contracts that are due, and returns them."""
+        _repay(self.opening, leaving_day, previous_day, with_flows)
+        due = _repay(self, leaving_day, today, with_flows)
+        self.repos_due += sum(each.quantity for each in due if each.side == "repo") * PER_UNIT
+        self.renamed_repos = {
+            id_: repo for id_, repo in self.renamed_repos.items() if leaving_day(repo) > today
+        }
+        return due
 
     def count_turnover(self, trade: Order, sign: int) -> None:
         if trade.instrument and trade.side not in CONTRACT_SIDES:
@@ -186,25 +181,31 @@ class Book:
     def reset_turnover(self) -> None:
         self.traded_today = {}
 
-    def _apply(self, movement: Movement) -> list[Slot]:
-        self.balances = Balances(*map(int.__add__, self.balances, movement.balances))
-        slots = [self._add_position(change) for change in movement.positions]
-        return slots + [self._add_contract(change) for change in movement.contracts]
+    def note_opening(self) -> None:
+        self.opening, self.changed_today, self.inflows_today = self.copy(), {}, 0
 
-    def _add_position(self, change: Position) -> Slot:
-        slot = (change.instrument, change.direction)
-        held = self.positions.get(slot)
-        if held is not None:
-            change = Position(
-                instrument=held.instrument,
-                direction=held.direction,
-                quantity=held.quantity + change.quantity,
-                cost=held.cost + change.cost,
-                pledged=held.pledged + change.pledged,
-                stated_as_future=held.stated_as_future or change.stated_as_future,
-            )
-        self.positions[slot] = change
-        return slot
+    def begin_flows(self, movements: dict[MovementKey, Movement], today: Day) -> None:
+        """For a book that an earlier version kept. These are its movements, each with its `due`."""
+        self.movements = movements
+        self.flows = bare_unsettled(self.valued_on or today, sum(s.unsettled for s in self.statements[-1:]))
+        add_flow(self.flows, Due(today, ON_THE_DAY, NO_EXCHANGE, True), -self.repos_due)
+        for movement in movements.values():
+            assert movement.due is not None
+            add_flow(self.flows, movement.due, movement.balances.cash)
+        self.note_opening()
+
+    def _apply(self, movement: Movement) -> None:
+        self.enter(movement)
+        for change in movement.positions:
+            slot = _add_to(self.positions, change)
+            if self.positions[slot].pledged < 0:  # A statement has less pledged than was released after it.
+                self.positions[slot] = self.positions[slot]._replace(pledged=0)
+
+    def _note_changes(self, changes: Iterable[Position]) -> None:
+        for change in changes:
+            slot = _add_to(self.changed_today, change)
+            if not (self.changed_today[slot].quantity or self.changed_today[slot].cost):
+                del self.changed_today[slot]
 
     def contract_id_for(self, terms: Contract, party_key: Callable[[str], str]) -> str:
         """A fill on other terms than its order's earlier fills makes a contract of its own."""
@@ -223,21 +224,21 @@ class Book:
         """Returns whether there was one."""
         return bool(self.payments.pop((date, id_), None) or self.distributions.pop((date, id_), None))
 
-    def due(self, today: Day) -> list[Contract]:
-        return [contract for contract in self.contracts.values() if contract.maturity <= today]
 
-    def _add_contract(self, change: Contract) -> Slot:
-        """Matches it by id and not by terms, which a later statement may state differently."""
-        held = self.contracts.get(change.id, change._replace(quantity=0))
-        collateral = held.collateral
-        if change.quantity > 0 and change.collateral != collateral:
-            pledged = by_instrument(collateral) | by_instrument(change.collateral)
-            collateral = tuple(map(Pledge._make, pledged.items()))
-        if (quantity := held.quantity + change.quantity) > 0:
-            self.contracts[change.id] = held._replace(quantity=quantity, collateral=collateral)
-        else:
-            self.contracts.pop(change.id, None)
-        return change.id, CONTRACT
+def _add_to(positions: dict[Slot, Position], change: Position) -> Slot:
+    slot = (change.instrument, change.direction)
+    held = positions.get(slot)
+    positions[slot] = change if held is None else held.plus(change)
+    return slot
+
+
+def _repay(
+    ledger: Ledger, leaving_day: Callable[[Contract], Day], by: Day, with_flows: bool
+) -> list[Contract]:
+    due = [each for each in ledger.contracts.values() if each.maturity <= by and leaving_day(each) <= by]
+    for contract in due:
+        ledger.enter(repayment(contract, by, due_of_principal(contract) if with_flows else None))
+    return due
 
 
 def _same_terms(held: Contract, other: Contract, party_key: Callable[[str], str]) -> bool:

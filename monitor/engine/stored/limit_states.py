@@ -1,6 +1,6 @@
 """What the watch remembers about each limit and group, so that it tells of each change once."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
 from monitor.model.dates import LAST_DAY, Day
@@ -36,6 +36,14 @@ class Breach(NamedTuple):
         return self.opened, self.deadline or LAST_DAY
 
 
+class PastBreach(NamedTuple):
+    """A fund's last closed breach of a limit, while a statement may yet open it again."""
+
+    breach: Breach
+    closed: Day
+    cured: Day | None  # When one last closed for another reason than a statement's arrival.
+
+
 class LimitState(NamedTuple):
     breach: Breach | None = None
     closed_today: Breach | None = None
@@ -43,6 +51,8 @@ class LimitState(NamedTuple):
     told_near_today: bool = False
     lacks_data: bool = False
     told_ahead: Day | None = None
+    past: PastBreach | None = None
+    broken_as_stated: bool = False  # By the latest statement.
 
 
 QUIET = LimitState()
@@ -82,6 +92,14 @@ class LimitStates:
             self.put(
                 limit, group, limit_state._replace(closed_today=None, told_near_today=False, told_ahead=ahead)
             )
+
+    def note_statement(self, fund: str, date: Day, broken: Collection[tuple[LimitKey, Group]]) -> None:
+        for rule, groups in list(self.by_owner.get(("fund", fund), {}).items()):
+            limit = LimitKey("fund", fund, rule)
+            for group, limit_state in list(groups.items()):
+                past, is_broken = limit_state.past, (limit, group) in broken
+                past = past if past and (is_broken or past.closed >= date) else None
+                self.put(limit, group, limit_state._replace(past=past, broken_as_stated=is_broken))
 
     def follow_parties(self, party_key: Callable[[str], str], groupings: tuple[str, ...]) -> None:
         """When a party turns out to have another id, its breach closes and opens again under that id.

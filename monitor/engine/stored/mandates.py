@@ -1,8 +1,9 @@
 """What the compliance desk has laid down: rulebooks, funds' terms, lists and waivers."""
 
-from typing import Generic, TypeVar
+from typing import Any
 
-from monitor.model.dates import FIRST_DAY, Day
+from monitor.engine.stored.schedule import Schedule
+from monitor.model.dates import LAST_DAY, Day
 from monitor.model.events import FundTerms, Waiver
 from monitor.model.vocabulary import BAN_LISTS
 from monitor.rules.facts import Roster
@@ -11,37 +12,6 @@ from monitor.rules.rulebook import Rulebook
 
 # In place of a fund's name.
 WHOLE_MANAGER = ""
-
-Item = TypeVar("Item")
-
-
-class Schedule(Generic[Item]):
-    """Versions by effective date. The latest date not after today wins, then the later event."""
-
-    def __init__(self) -> None:
-        self.versions: list[tuple[Day, Item]] = []
-
-    def add(self, effective: Day, item: Item, today: Day) -> None:
-        self.versions.append((effective, item))
-        if today != FIRST_DAY:
-            self.advance(today)
-
-    def on(self, today: Day) -> Item | None:
-        version = self._winner(today)
-        return None if version is None else version[1]
-
-    def advance(self, today: Day) -> None:
-        """Drops what can never be in force again."""
-        winner = self._winner(today)
-        self.versions = ([winner] if winner else []) + [v for v in self.versions if v[0] > today]
-
-    def _winner(self, today: Day) -> tuple[Day, Item] | None:
-        winner = None
-        for version in self.versions:
-            # An undated version sent before the first `day` has FIRST_DAY, and applies at once.
-            if version[0] <= today and (winner is None or version[0] >= winner[0] or version[0] == FIRST_DAY):
-                winner = version
-        return winner
 
 
 class Mandates:
@@ -53,23 +23,40 @@ class Mandates:
         self.lists: dict[str, dict[str, Schedule[Roster]]] = {}  # By fund, then by name.
         self.waivers: dict[str, Waiver] = {}
         self.halts: dict[str, int] = {}  # By fund: the `seq` of the fact that its book lacks.
+        # For statements that come late.
+        self.past_waivers: dict[str, Waiver] = {}
+        self.past_rulebooks: dict[tuple[str, Day], Rulebook] = {}  # By name, and the day it was replaced.
+        self.rulebook_dates: dict[str, Day] = {}  # When each text came.
 
-    def advance(self, today: Day) -> None:
-        for terms in self.terms.values():
-            terms.advance(today)
-        for lists in self.lists.values():
-            for schedule in lists.values():
-                schedule.advance(today)
-        self.waivers = {id_: waiver for id_, waiver in self.waivers.items() if waiver.until >= today}
+    def advance(self, today: Day, oldest_statement: Day) -> None:
+        """No statement is expected from before `oldest_statement`."""
+        for schedule in self._schedules():
+            schedule.advance(today)
+            schedule.forget_before(oldest_statement)
+        waivers = {**self.past_waivers, **self.waivers}.items()
+        self.waivers = {id_: waiver for id_, waiver in waivers if waiver.until >= today}
+        self.past_waivers = {id_: w for id_, w in waivers if oldest_statement <= w.until < today}
+        self.past_rulebooks = {
+            key: rulebook for key, rulebook in self.past_rulebooks.items() if key[1] > oldest_statement
+        }
 
-    def rules_of(self, terms: FundTerms) -> dict[str, Rule]:
-        merged = {id_: rule for book in self._rulebooks_of(terms) for id_, rule in book.rules.items()}
+    def begin_history(self, today: Day) -> None:
+        """An earlier version kept none, so what is in force stands for all earlier dates."""
+        for schedule in self._schedules():
+            schedule.begin_history(today)
+        self.past_waivers, self.past_rulebooks, self.rulebook_dates = {}, {}, {}
+
+    def _schedules(self) -> list[Schedule[Any]]:
+        return [*self.terms.values(), *(each for lists in self.lists.values() for each in lists.values())]
+
+    def rules_of(self, terms: FundTerms, day: Day = LAST_DAY) -> dict[str, Rule]:
+        merged = {id_: rule for book in self._rulebooks_of(terms, day) for id_, rule in book.rules.items()}
         return {id_: rule for id_, rule in merged.items() if rule is not None}
 
-    def lists_of(self, terms: FundTerms, today: Day) -> dict[str, Roster]:
-        defaults = {k: v for book in self._rulebooks_of(terms) for k, v in book.lists.items()}
-        lists = self._lists_in_force(WHOLE_MANAGER, today)
-        for name, own in self._lists_in_force(terms.id, today).items():
+    def lists_of(self, terms: FundTerms, day: Day) -> dict[str, Roster]:
+        defaults = {k: v for book in self._rulebooks_of(terms, day) for k, v in book.lists.items()}
+        lists = self._lists_in_force(WHOLE_MANAGER, day)
+        for name, own in self._lists_in_force(terms.id, day).items():
             # A fund's own list hides the manager's, but a ban list adds to it.
             lists[name] = {**lists[name], **own} if name in BAN_LISTS and name in lists else own
         return {**defaults, **lists}
@@ -79,24 +66,33 @@ class Mandates:
         schedule = self.lists.get(owner, {}).get(name)
         return (schedule.on(day) if schedule else None) or {}
 
-    def waivers_of(self, fund: str, today: Day) -> dict[str, Waiver]:
+    def waivers_of(self, fund: str, day: Day) -> dict[str, Waiver]:
         """By rule."""
-        return {w.rule: w for w in self.waivers.values() if w.fund == fund and w.from_ <= today <= w.until}
+        waivers = (*self.past_waivers.values(), *self.waivers.values())
+        return {w.rule: w for w in waivers if w.fund == fund and w.from_ <= day <= w.until}
 
-    def add_rulebook(self, rulebook: Rulebook) -> None:
-        self.rulebooks[rulebook.name] = rulebook
+    def add_rulebook(self, rulebook: Rulebook, today: Day) -> None:
+        """A text that is replaced on the day it came was never that of an earlier statement."""
+        name = rulebook.name
+        if name in self.rulebooks and self.rulebook_dates.get(name) != today:
+            self.past_rulebooks[name, today] = self.rulebooks[name]
+        self.rulebooks[name], self.rulebook_dates[name] = rulebook, today
 
     def add_terms(self, effective: Day, terms: FundTerms, today: Day) -> None:
-        self.terms.setdefault(terms.id, Schedule()).add(effective, terms, today)
+        schedule = self.terms.setdefault(terms.id, Schedule(reaches_back=terms.effective is None))
+        schedule.add(effective, terms, today)
+        if terms.effective and terms.effective < effective:
+            schedule.backdate(terms.effective, terms)
 
-    def add_list(self, owner: str, name: str, effective: Day, roster: Roster, today: Day) -> bool:
+    def add_list(self, owner: str, name: str, effective: Day | None, roster: Roster, today: Day) -> bool:
         """Returns whether the list in force changed."""
-        schedule = self.lists.setdefault(owner, {}).setdefault(name, Schedule())
+        schedule = self.lists.setdefault(owner, {}).setdefault(name, Schedule(reaches_back=effective is None))
         before = schedule.on(today)
-        schedule.add(effective, roster, today)
+        schedule.add(effective or today, roster, today)
         return schedule.on(today) != before
 
     def add_waiver(self, waiver: Waiver) -> None:
+        self.past_waivers.pop(waiver.id, None)
         self.waivers[waiver.id] = waiver
 
     def resume_all(self) -> None:
@@ -114,10 +110,15 @@ class Mandates:
     def halted_by(self, fund: str) -> int | None:
         return self.halts.get(fund) or self.halts.get(WHOLE_MANAGER)
 
-    def _rulebooks_of(self, terms: FundTerms) -> list[Rulebook]:
+    def _rulebooks_of(self, terms: FundTerms, day: Day) -> list[Rulebook]:
         """Each one replaces what those before it say."""
-        return sorted((self.rulebooks[name] for name in terms.rulebooks), key=lambda book: not book.fallback)
+        books = (self._rulebook_on(name, day) for name in terms.rulebooks)
+        return sorted(books, key=lambda book: not book.fallback)
 
-    def _lists_in_force(self, owner: str, today: Day) -> dict[str, Roster]:
+    def _rulebook_on(self, name: str, day: Day) -> Rulebook:
+        replaced = [key for key in self.past_rulebooks if key[0] == name and key[1] > day]
+        return self.past_rulebooks[min(replaced)] if replaced else self.rulebooks[name]
+
+    def _lists_in_force(self, owner: str, day: Day) -> dict[str, Roster]:
         schedules = self.lists.get(owner, {}).items()
-        return {name: roster for name, schedule in schedules if (roster := schedule.on(today)) is not None}
+        return {name: roster for name, schedule in schedules if (roster := schedule.as_of(day)) is not None}

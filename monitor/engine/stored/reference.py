@@ -31,6 +31,7 @@ class Reference:
 
         self.switches = switches_of(FIRST_VERSION)
         self.calendar = Calendar({})
+        self.revision = 0  # Rises when marks or facts change, for what is worked out from them and kept.
         self.sizes: dict[str, dict[str | None, int]] = {name: {} for name in GROUP_SIZES}
         self.listings: dict[str, Names] = defaultdict(dict)
         self._mentions: dict[str, Names] = defaultdict(dict)
@@ -51,6 +52,9 @@ class Reference:
             return False
         self.calendar = calendar
         return True
+
+    def note_change(self) -> None:
+        self.revision += 1
 
     def mentioned(self) -> list[Name]:
         """Every party that an instrument names."""

@@ -2,10 +2,10 @@
 
 from typing import TypedDict
 
+from monitor.engine.gate.candidate import Candidate
 from monitor.engine.gate.cash import available_for, is_booked
 from monitor.engine.gate.decisions import Judgement
 from monitor.engine.gate.findings import SEVERITY, Finding, action_of
-from monitor.engine.gate.judge import Candidate
 from monitor.engine.gate.order_checks import later_checks
 from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
@@ -46,6 +46,8 @@ class BookFigures(TypedDict):
     nav: str
     total_assets: str
     cash: str
+    bank_cash: str
+    gross_assets: str
 
 
 class CitedRulebook(RulebookVersion):
@@ -270,7 +272,11 @@ def _setting(state: State, portfolio: Portfolio | None) -> _Grounds:
         portfolio.figures,
     )
     totals = BookFigures(
-        nav=money(figures.nav), total_assets=money(figures.total_assets), cash=money(figures.cash)
+        nav=money(figures.nav),
+        total_assets=money(figures.total_assets),
+        cash=money(figures.cash),
+        bank_cash=money(figures.bank_cash),
+        gross_assets=money(figures.gross_assets),
     )
     return {
         **grounds,

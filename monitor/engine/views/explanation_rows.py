@@ -2,6 +2,7 @@
 
 from typing import Literal, TypedDict, final
 
+from monitor.engine.derived.gauges import WhichReading
 from monitor.engine.views.codes import Codes, codes_of
 from monitor.model.dates import Day
 from monitor.rules.limit_words import LimitTerms
@@ -12,8 +13,8 @@ WhyNot = Literal[
 ]
 
 
-class WorstCase(LimitTerms):
-    """A limit's figures if this request and every open adverse order filled."""
+class WorstCase(LimitTerms, WhichReading):
+    """A limit's figures if this request and every open adverse order filled, under the reading that bound."""
 
     manager_wide: bool
     held: str

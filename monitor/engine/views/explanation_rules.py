@@ -2,23 +2,22 @@
 
 from collections.abc import Iterator
 
-from monitor.engine.derived.meters import Gauge, Meter
-from monitor.engine.derived.reservations import Effect
-from monitor.engine.gate.findings import SEVERITY, Finding
+from monitor.engine.derived.gauges import Gauge, WhichReading
+from monitor.engine.derived.meters import Meter
+from monitor.engine.derived.reservations import CONTRACTS, Effect, by_reading
+from monitor.engine.gate.candidate import Candidate
+from monitor.engine.gate.delivery import deliveries, pool_use
+from monitor.engine.gate.findings import SEVERITY, Finding, gravity
 from monitor.engine.gate.judge import (
-    Candidate,
     applies,
     book_finding,
-    deliveries,
     is_overridden,
     is_repriced,
     judge_order_rules,
-    tolerated_rise,
     unjudged_quantity,
-    unplaced_in,
-    worst_case,
 )
 from monitor.engine.gate.order_checks import has_market_price, judge_price
+from monitor.engine.gate.ratios import tolerated_rise, unplaced_in, worst_case
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import OrderRecord
 from monitor.engine.views.explanation_rows import (
@@ -26,6 +25,7 @@ from monitor.engine.views.explanation_rows import (
     ExplainedRule,
     JudgedRule,
     UnjudgedRule,
+    WorstCase,
     add_message,
     not_judged,
     objected,
@@ -34,7 +34,7 @@ from monitor.engine.views.explanation_rows import (
 from monitor.model.names import Name
 from monitor.model.numbers import AMOUNT, PER_UNIT, RATE, fixed, money, plain, ratio
 from monitor.model.vocabulary import PURCHASE_SIDES, REDUCING_SIDES
-from monitor.rules.built_in import BOOK, CASH_CHECK, MATURED, OVERSELL, PRICE
+from monitor.rules.built_in import BOOK, CASH_CHECK, MARKET_CLOSED, MATURED, OVERSELL, PRICE, STANDARD_BONDS
 from monitor.rules.limit_words import terms_of
 from monitor.rules.rule import OrderRule, RatioRule, Rule
 
@@ -50,6 +50,8 @@ def judge_every_rule(
         *inquiry.order_rules(),
         inquiry.book(),
         *inquiry.order_checks(),
+        *inquiry.market(),
+        *inquiry.pool(),
     ]
     judged = [row for row in rows if "outcome" in row]
     # Of several definitions of a manager-wide rule, the gravest speaks for all, as in the decision.
@@ -93,16 +95,18 @@ class _Inquiry:
 
     def ratio_rules(self) -> Iterator[ExplainedRule]:
         request, portfolio = self._request, self._portfolio
-        effects = {effect[0]: effect for effect in request.effects}
+        effects: dict[Meter, list[Effect]] = {}
+        for effect in request.effects:
+            effects.setdefault(effect[0], []).append(effect)
         cash = [meter for meter in effects if meter.rule is CASH_CHECK]
         counted = {weight.meter for weight in portfolio.exposure.classifier.shape_of(request.asset).weights}
         for meter in (*portfolio.meters, *portfolio.layout.shared, *cash):
-            effect = effects.get(meter)
-            if effect and effect[4] * request.remainder > tolerated_rise(request, effect):
-                yield self._ratio_row(effect)
+            adverse = effects.get(meter, [])
+            if judged := [e for e in adverse if e[4] * request.remainder > tolerated_rise(request, e)]:
+                yield self._ratio_row(meter, [each for effect in judged for each in by_reading(effect)])
             elif meter.level is None:
                 yield not_judged(meter.rule, "not_in_force")
-            elif request.order.side != "ipo" and (effect or meter in counted or meter.rule.value.figures):
+            elif request.order.side != "ipo" and (adverse or meter in counted or meter.rule.value.figures):
                 yield not_judged(meter.rule, "not_adverse")
             else:
                 yield not_judged(meter.rule, "not_selected")
@@ -114,14 +118,17 @@ class _Inquiry:
                 in_force = rule.level(portfolio.today, portfolio.terms, portfolio.calendar)
                 yield not_judged(rule, "not_selected" if in_force else "not_in_force")
 
-    def _ratio_row(self, effect: Effect) -> ExplainedRule:
-        meter, gauge, unit_value, _, _, _ = effect
+    def _ratio_row(self, meter: Meter, readings: list[Effect]) -> ExplainedRule:
         request, rule = self._request, meter.rule
+        found = (f for f in self._findings if f.rule is rule)
+        found = (f for f in found if f.reading is None or f.reading.limit == meter.limit)
+        finding = max(found, key=gravity, default=None)
+        bound = [each for each in readings if finding and each[1].which == finding.which]
+        effect = max(bound or readings, key=self._excess)
+        gauge, unit_value = effect[1:3]
         (held, held_base), (worst, base) = meter.read(gauge), worst_case(request, effect)
         own = unit_value * request.remainder
         excess = None if base is None else meter.excess(worst, base)
-        found = (f for f in self._findings if f.rule is rule)
-        finding = next((f for f in found if f.reading is None or f.reading.limit == meter.limit), None)
         terms = terms_of(rule, meter.level or rule.while_open)
         feared = (
             base is not None and meter.excess(worst + unplaced_in(meter, self._state.reference), base) > 0
@@ -144,9 +151,14 @@ class _Inquiry:
             "held_ratio": None if held_base is None else ratio(held, held_base),
             "ratio": None if base is None else ratio(worst, base),
             "headroom": None if excess is None else fixed(-excess, AMOUNT * RATE, 2),
+            **(gauge.which or WhichReading()),
         }
         row["open_orders"] = self._counted_in(meter, gauge)
         return row
+
+    def _excess(self, effect: Effect) -> int:
+        value, base = worst_case(self._request, effect)
+        return effect[0].excess(value, base or 0)
 
     def _counted_in(self, meter: Meter, gauge: Gauge) -> list[CountedOrder]:
         funds = self._state.portfolios.values() if meter.rule.population else [self._portfolio]
@@ -156,7 +168,8 @@ class _Inquiry:
             for reservation in fund.reservations.all()
             if reservation is not self._request.replacing
             for effect in reservation.effects
-            if effect[1] is gauge
+            if effect[0] is meter and effect[1].group == gauge.group
+            if not (meter.spread and gauge.which) or meter.spread.covers(effect[6], gauge.which)
         ]
         return self._open_orders(shares)
 
@@ -178,7 +191,7 @@ class _Inquiry:
 
     def oversell(self) -> Iterator[ExplainedRule]:
         request = self._request
-        rows, old = deliveries(request), request.replacing.record.reserved if request.replacing else 0
+        rows, old = deliveries(request), request.reserved
         if not rows:
             yield not_judged(OVERSELL, "not_selected")
         elif not request.remainder or (
@@ -194,23 +207,7 @@ class _Inquiry:
         finding = next((f for f in self._findings if f.rule is OVERSELL and f.group == group), None)
         row = self._row(OVERSELL, finding, False)
         row["group"] = group
-        row["figures"] = {
-            "kind": "delivery",
-            "of": None,
-            "unit": "ratio",
-            "measure": "quantity",
-            "manager_wide": False,
-            "limit": "1.00",
-            "warning": "1.00",
-            "held": money(held),
-            "reserved": money(taken),
-            "order": money(wanted),
-            "worst": money(wanted + taken),
-            "base": money(held),
-            "held_ratio": None,
-            "ratio": ratio(wanted + taken, held),
-            "headroom": money(held - taken - wanted),
-        }
+        row["figures"] = _delivery_figures(wanted, taken, held)
         shares = [
             (reservation.record, quantity * PER_UNIT)
             for reservation in self._portfolio.reservations.all()
@@ -275,6 +272,69 @@ class _Inquiry:
         else:
             yield self._row(MATURED, self._finding(MATURED), False)
 
+    def market(self) -> Iterator[ExplainedRule]:
+        if not self._state.switches.workdays:
+            return
+        if self._is_no_larger():
+            yield not_judged(MARKET_CLOSED, "not_adverse")
+        else:
+            yield self._row(MARKET_CLOSED, self._finding(MARKET_CLOSED), False)
+
+    def pool(self) -> Iterator[ExplainedRule]:
+        request, use = self._request, pool_use(self._request)
+        if not self._state.switches.pledges:
+            return
+        if use is None:
+            yield not_judged(STANDARD_BONDS, "not_selected")
+        elif request.remainder <= (request.reserved if request.amending else 0):
+            yield not_judged(STANDARD_BONDS, "not_adverse")
+        else:
+            yield self._pool_row(*use)
+
+    def _pool_row(self, outstanding: int, ordered: int, pool: int) -> ExplainedRule:
+        request, market = self._request, self._request.order.market
+        row = self._row(STANDARD_BONDS, self._finding(STANDARD_BONDS), False)
+        row["group"] = market
+        row["figures"] = {
+            **_delivery_figures(request.remainder * PER_UNIT, outstanding + ordered, pool),
+            "kind": "cap",
+            "of": "pledge_pool",
+            "measure": "market_value",
+            "held": money(outstanding),
+            "reserved": money(ordered),
+            "held_ratio": ratio(outstanding, pool),
+        }
+        repos = self._portfolio.reservations.by_instrument.get(CONTRACTS, {}).values()
+        row["open_orders"] = self._open_orders(
+            [
+                (record, record.reserved * PER_UNIT)
+                for record in (each.record for each in repos if each is not request.replacing)
+                if (record.order.side, record.order.market) == ("repo", market)
+                and not record.order.collateral
+            ]
+        )
+        return row
+
     def _is_no_larger(self) -> bool:
         request = self._request
         return request.amending and request.order.quantity <= unjudged_quantity(request)
+
+
+def _delivery_figures(wanted: int, taken: int, held: int) -> WorstCase:
+    return {
+        "kind": "delivery",
+        "of": None,
+        "unit": "ratio",
+        "measure": "quantity",
+        "manager_wide": False,
+        "limit": "1.00",
+        "warning": "1.00",
+        "held": money(held),
+        "reserved": money(taken),
+        "order": money(wanted),
+        "worst": money(wanted + taken),
+        "base": money(held),
+        "held_ratio": None,
+        "ratio": ratio(wanted + taken, held),
+        "headroom": money(held - taken - wanted),
+    }

@@ -6,7 +6,8 @@ from operator import attrgetter
 from typing import Literal, TypedDict, get_args
 
 from monitor.engine.derived.classifier import Shape
-from monitor.engine.derived.meters import Gauge, Meter
+from monitor.engine.derived.gauges import Gauge, WhichReading
+from monitor.engine.derived.meters import Meter
 from monitor.engine.derived.readings import GroupReading, read_group
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
@@ -25,8 +26,11 @@ STATES: tuple[UseState, ...] = get_args(UseState)
 MAX_USE = 100.0
 
 
-class GroupUse(TypedDict):
-    """The `worst_` figures and `headroom` count open adverse orders. A `use` of 1 is at the limit."""
+class GroupUse(WhichReading):
+    """The `worst_` figures and `headroom` count open adverse orders. A `use` of 1 is at the limit.
+
+    Of a rule with several readings they and `reserved` are the gravest one's, which is named.
+    """
 
     group: str | None
     state: UseState
@@ -152,7 +156,7 @@ def limit_gravity(limit: FundLimit) -> tuple[int, float]:
 
 
 def describe_group(state: State, meter: Meter, group: Group) -> GroupUse:
-    now, gauge = read_group(meter, group), meter.gauges.get(group) or Gauge(group)
+    now, gauge = read_group(meter, group), meter.gravest_gauge(group)
     fields: GroupUse = {
         "group": state.reference.group_name(meter.per, group),
         "state": _state_of(now, state.limit_states.of(meter.key).get(group)),
@@ -164,9 +168,10 @@ def describe_group(state: State, meter: Meter, group: Group) -> GroupUse:
         "use": None,
         "worst_use": None,
         "headroom": None,
+        **(gauge.which or WhichReading()),
     }
     if now.base is not None:
-        worst = (now.value + gauge.reserved_value, now.base + gauge.reserved_base)
+        worst = (meter.read(gauge)[0] + gauge.reserved_value, now.base + gauge.reserved_base)
         fields["base"] = money(now.base)
         fields["ratio"] = ratio(now.value, now.base)
         fields["worst_ratio"] = ratio(*worst)

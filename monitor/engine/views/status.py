@@ -14,6 +14,7 @@ from monitor.engine.state import State
 from monitor.engine.stored.limit_states import Group
 from monitor.engine.stored.mandates import WHOLE_MANAGER
 from monitor.engine.views.breaches import OpenBreach, open_breaches
+from monitor.engine.views.cash import LadderDay, PledgePool, cash_ladder, pledge_pools
 from monitor.engine.views.codes import Codes, codes_of
 from monitor.engine.views.limit_use import (
     STATES,
@@ -63,6 +64,8 @@ class FundHeadline(TypedDict):
     nav: str
     total_assets: str
     cash: str
+    bank_cash: str
+    gross_assets: str
     futures_margin: str
     open_orders: int
     held_orders: int
@@ -75,6 +78,8 @@ class FundStatus(FundHeadline):
     seq: int
     rulebooks: list[RulebookVersion]
     limits: list[FundLimit]
+    cash_ladder: list[LadderDay]
+    pledge_pools: list[PledgePool]
 
 
 class _OneRule(TypedDict, total=False):
@@ -109,6 +114,8 @@ def fund_status(manager: Manager, fund: str) -> FundStatus:
         "nav": money(figures.nav),
         "total_assets": money(figures.total_assets),
         "cash": money(figures.cash),
+        "bank_cash": money(figures.bank_cash),
+        "gross_assets": money(figures.gross_assets),
         "futures_margin": money(figures.futures_margin),
         "rulebooks": [
             {"name": name, "version": state.mandates.rulebooks[name].version} for name in terms.rulebooks
@@ -117,6 +124,8 @@ def fund_status(manager: Manager, fund: str) -> FundStatus:
         "held_orders": len(portfolio.held),
         "state": min((limit["state"] for limit in limits), key=STATES.index, default="ok"),
         "limits": limits,
+        "cash_ladder": cash_ladder(portfolio),
+        "pledge_pools": pledge_pools(portfolio),
         "lacks": _lacks(state, portfolio, meters),
     }
 

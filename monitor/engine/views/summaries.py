@@ -80,6 +80,8 @@ def fund_overview(manager: Manager, fund: str) -> FundOverview:
         "nav": whole["nav"],
         "total_assets": whole["total_assets"],
         "cash": whole["cash"],
+        "bank_cash": whole["bank_cash"],
+        "gross_assets": whole["gross_assets"],
         "futures_margin": whole["futures_margin"],
         "open_orders": whole["open_orders"],
         "held_orders": whole["held_orders"],

@@ -4,6 +4,8 @@ from typing import TypedDict
 
 from monitor.engine.derived.meters import Meter
 from monitor.engine.derived.readings import GroupReading, read_group, worst_reading
+from monitor.engine.derived.stated import StatedBook
+from monitor.engine.portfolio import funds_under
 from monitor.engine.state import State
 from monitor.engine.stored.limit_states import Breach, Group, LimitKey
 from monitor.engine.watch.cures import (
@@ -11,6 +13,7 @@ from monitor.engine.watch.cures import (
     Cure,
     HoldingFields,
     contributions,
+    contributions_among,
     cure,
     cure_quantity,
     held_as,
@@ -20,7 +23,7 @@ from monitor.model.messages import Message
 from monitor.model.numbers import money, plain, rate
 from monitor.model.outputs import MAX_LISTED
 from monitor.rules.limit_words import comparison, level_words, missing_fact, standing, subject, unit_of
-from monitor.rules.rule import HoldingRule, RatioRule, Reading, ReadingFields, Rule
+from monitor.rules.rule import GROSS_ASSETS, HoldingRule, RatioRule, Reading, ReadingFields, Rule
 from monitor.rules.selectors import facts_needed
 
 
@@ -62,6 +65,12 @@ class BreachFields(_BreachFacts, ReadingFields, Remedies):
     message: str
 
 
+class StatedBreachFields(BreachFields):
+    """Its figures are the statement's."""
+
+    valuation_date: Day
+
+
 class NearFields(LimitHeading, ReadingFields):
     warning: str
     message: str
@@ -84,13 +93,7 @@ def describe_breach(
 ) -> BreachFields:
     now = worst_reading([read_group(meter, group) for meter in state.meters_of(limit)])
     rule = now.meter.rule if now else _holding_rule(state, limit)
-    fields: _BreachFacts = {
-        **_heading(state, limit, group, breach.per, rule),
-        "cause": breach.cause,
-        "opened": breach.opened,
-        "deadline": breach.deadline,
-        "provisional": breach.provisional,
-    }
+    fields = _breach_facts(state, limit, group, breach, rule)
     reading = breach.reading
     if now is not None:
         # A rule that is no longer in force is shown against the limit that was broken.
@@ -101,7 +104,7 @@ def describe_breach(
     about = subject(rule, fields["group"]) if rule else limit.rule
     if closed:
         return {**fields, **figures, **Remedies(), "message": _why_closed(now, rule).about(about)}
-    due = Message("due.on", date=breach.deadline) if breach.deadline else Message("due.never")
+    due = _due(breach)
     if is_in_doubt(state, limit) and not _is_still_broken(state, limit, group, now):
         exposure = state.portfolios[limit.owner].exposure
         doubted = exposure.first_of(exposure.doubted)
@@ -112,9 +115,13 @@ def describe_breach(
         }
         details = Remedies(holdings=[], holdings_count=0, cure=remedy)
         message = Message("breach.kept_open", instrument=doubted, due=due, about=about)
+    elif now is not None and not now.exceeded and awaits_close(state, now):
+        remedy = {"action": "wait", "amount": None, "message": Message("cure.roll_less")}
+        details = Remedies(holdings=[], holdings_count=0, cure=remedy)
+        message = Message("breach.awaits_close", due=due, about=about)
     elif now is not None and reading is not None:
         meter = now.meter
-        details = _ratio_details(state, meter, group, reading)
+        details = _ratio_details(meter, reading, contributions(state, meter, group))
         message = Message(
             "breach.ratio",
             standing=standing(meter.rule, reading),
@@ -127,6 +134,57 @@ def describe_breach(
         details = _holding_details(held_as(state.portfolios[limit.owner], group or ""))
         message = Message("breach.holding", cure=details["cure"]["message"], due=due, about=about)
     return {**fields, **figures, **details, "message": message}
+
+
+def describe_stated(state: State, breach: Breach, then: GroupReading, book: StatedBook) -> StatedBreachFields:
+    meter, reading = then.meter, then.against(then.meter.limit)
+    assert reading is not None
+    fields, fund = (
+        _breach_facts(state, meter.key, then.group, breach, meter.rule),
+        state.portfolios[meter.key.owner],
+    )
+    behind = contributions_among(((fund, posting) for posting in book.postings), meter, then.group)
+    message = Message(
+        "breach.stated",
+        date=book.date,
+        standing=standing(meter.rule, reading),
+        comparison=comparison(meter.rule, meter.warning, reading),
+        due=_due(breach),
+        about=subject(meter.rule, fields["group"]),
+    )
+    details = _ratio_details(meter, reading, behind)
+    return {**fields, "valuation_date": book.date, **reading.fields(), **details, "message": message}
+
+
+def _breach_facts(
+    state: State, limit: LimitKey, group: Group, breach: Breach, rule: Rule | None
+) -> _BreachFacts:
+    return {
+        **_heading(state, limit, group, breach.per, rule),
+        "cause": breach.cause,
+        "opened": breach.opened,
+        "deadline": breach.deadline,
+        "provisional": breach.provisional,
+    }
+
+
+def _due(breach: Breach) -> Message:
+    return Message("due.on", date=breach.deadline) if breach.deadline else Message("due.never")
+
+
+def awaits_close(state: State, now: GroupReading | None) -> bool:
+    """A breach of a cap on borrowing must not vanish each morning, between the maturity and the roll."""
+    if now is None or now.meter.level is None or not state.switches.rolls:
+        return False
+    meter, is_gross = now.meter, now.meter.rule.value.sign_of(GROSS_ASSETS)
+    if not (is_gross or meter.rule.may_count_repos):
+        return False
+    openings = [fund.before_maturities() for fund in funds_under(meter, state.portfolios)]
+    return any(each.repos_fell_due for each in openings) and bool(
+        is_gross
+        or (meter.per, now.group) == ("side", "repo")
+        or any(o.has_repos_in(meter, now.group) for o in openings)
+    )
 
 
 def is_in_doubt(state: State, limit: LimitKey) -> bool:
@@ -163,7 +221,7 @@ def describe_level(
         against = comparison(rule, meter.warning, reading)
         message = Message("limit.near", standing=stands, comparison=against, about=about)
         return NearFields({**heading, **reading.fields(), "warning": rate(meter.warning), "message": message})
-    details = _ratio_details(state, meter, now.group, reading)
+    details = _ratio_details(meter, reading, contributions(state, meter, now.group))
     message = Message(
         "limit.ahead",
         standing=stands,
@@ -223,8 +281,7 @@ def _heading(state: State, limit: LimitKey, group: Group, per: str, rule: Rule |
     }
 
 
-def _ratio_details(state: State, meter: Meter, group: Group, reading: Reading) -> Remedies:
-    behind = contributions(state, meter, group)
+def _ratio_details(meter: Meter, reading: Reading, behind: list[Contribution]) -> Remedies:
     holdings: list[CuringHolding] = []
     for held in behind[:MAX_LISTED]:
         units = cure_quantity(meter, reading.excess, held)

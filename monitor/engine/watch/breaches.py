@@ -1,11 +1,30 @@
 """The life of a breach: opened, escalated, overdue, closed; and the warnings that come before."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from monitor.engine.derived.readings import GroupReading
 from monitor.engine.state import State
-from monitor.engine.stored.limit_states import ACTIVE, PASSIVE, QUIET, Breach, Group, LimitKey, LimitState
-from monitor.engine.watch.alerts import describe_breach, describe_gap, describe_level, is_in_doubt
+from monitor.engine.stored.book import Slot
+from monitor.engine.stored.limit_states import (
+    ACTIVE,
+    PASSIVE,
+    QUIET,
+    Breach,
+    Group,
+    LimitKey,
+    LimitState,
+    PastBreach,
+)
+from monitor.engine.watch.alerts import (
+    awaits_close,
+    describe_breach,
+    describe_gap,
+    describe_level,
+    describe_stated,
+    is_in_doubt,
+)
+from monitor.engine.watch.statement_day import StatementDay
 from monitor.model.dates import Day, add_days
 from monitor.model.outputs import Outbox
 from monitor.rules.facts import Asset
@@ -23,6 +42,8 @@ class Observation(NamedTuple):
     active: bool = False  # A breach that opens now is the manager's doing.
     escalates: bool = False
     may_open: bool = True
+    closing: bool = False
+    is_statement: bool = False
 
 
 class Breaches:
@@ -50,6 +71,39 @@ class Breaches:
                 limit_state = limit_state._replace(near=False)
         if limit_state != before:
             self._state.limit_states.put(limit, group, limit_state)
+
+    def open_as_stated(
+        self, fund: str, day: StatementDay, grown: Collection[Slot]
+    ) -> list[tuple[LimitKey, Group]]:
+        """Opens the breaches that a statement shows and the monitor has not told of, and returns them."""
+        limit_states, date, broken, opened = self._state.limit_states, day.book.date, day.broken(), []
+        for reading in broken:
+            limit, group = reading.meter.key, reading.group
+            before = limit_states.of(limit).get(group, QUIET)
+            past = before.past
+            if before.breach or (past and (past.cured or "") > date):
+                continue
+            if past and (before.broken_as_stated or past.closed == date):
+                breach = self._counted(past.breach)
+            else:
+                seen = Observation(reading.meter.rule, reading, active=day.was_bought_into(reading, grown))
+                breach = self._new_breach(seen, date)
+            self._out.alert("breach_opened", describe_stated(self._state, breach, reading, day.book))
+            if _is_newly_overdue(breach, date):
+                breach = breach._replace(overdue=True)
+                self._out.alert("breach_overdue", describe_stated(self._state, breach, reading, day.book))
+            limit_states.put(limit, group, before._replace(breach=breach, closed_today=None))
+            opened.append((limit, group))
+        limit_states.note_statement(fund, date, {(reading.meter.key, reading.group) for reading in broken})
+        return opened
+
+    def tell_if_overdue(self, breaches: list[tuple[LimitKey, Group]]) -> None:
+        limit_states = self._state.limit_states
+        for limit, group in breaches:
+            limit_state = limit_states.of(limit).get(group, QUIET)
+            if limit_state.breach and _is_newly_overdue(limit_state.breach, self._state.require_today()):
+                breach = self._tell("breach_overdue", limit, group, limit_state.breach._replace(overdue=True))
+                limit_states.put(limit, group, limit_state._replace(breach=breach))
 
     def start_day(self) -> None:
         """Once the new day's changes are made."""
@@ -91,11 +145,10 @@ class Breaches:
     def _judge(self, limit: LimitKey, group: Group, limit_state: LimitState, seen: Observation) -> LimitState:
         breach = limit_state.breach
         if breach is not None and not seen.exceeded:
-            if is_in_doubt(self._state, limit):
+            waits = not seen.closing and awaits_close(self._state, seen.reading)
+            if waits or is_in_doubt(self._state, limit):
                 return limit_state
-            return limit_state._replace(
-                breach=None, closed_today=self._tell("breach_closed", limit, group, breach)
-            )
+            return self._close(limit, group, limit_state, breach, seen)
         if breach is not None and breach.cause == PASSIVE and seen.escalates:
             today = self._state.require_today()
             if breach.deadline is None or breach.deadline >= today:
@@ -106,11 +159,22 @@ class Breaches:
         if breach is None and seen.exceeded and seen.may_open and not self._is_waived(limit):
             # One that comes back passively on the day it closed keeps its cause and deadline.
             closed = limit_state.closed_today
-            breach = closed if closed and not seen.active else self._new_breach(seen)
+            breach = (
+                closed if closed and not seen.active else self._new_breach(seen, self._state.require_today())
+            )
             return limit_state._replace(
                 breach=self._tell("breach_opened", limit, group, breach), closed_today=None
             )
         return limit_state
+
+    def _close(
+        self, limit: LimitKey, group: Group, limit_state: LimitState, breach: Breach, seen: Observation
+    ) -> LimitState:
+        today, past = self._state.require_today(), limit_state.past
+        if self._state.switches.statement_days and limit.scope == "fund":
+            past = PastBreach(breach, today, (past and past.cured) if seen.is_statement else today)
+        self._tell("breach_closed", limit, group, breach)
+        return limit_state._replace(breach=None, closed_today=breach, past=past)
 
     def _forewarn(self, limit: LimitKey, limit_state: LimitState, reading: GroupReading) -> LimitState:
         near, ahead = reading.near, reading.meter.ahead
@@ -127,8 +191,8 @@ class Breaches:
     def _is_waived(self, limit: LimitKey) -> bool:
         return limit.scope == "fund" and limit.rule in self._state.portfolios[limit.owner].waivers
 
-    def _new_breach(self, seen: Observation) -> Breach:
-        today, rule = self._state.require_today(), seen.rule
+    def _new_breach(self, seen: Observation, today: Day) -> Breach:
+        rule = seen.rule
         assert rule is not None
         reading = seen.reading and seen.reading.against(seen.reading.meter.limit)
         breach = Breach(
@@ -155,6 +219,10 @@ class Breaches:
             kind, describe_breach(self._state, limit, group, breach, closed=kind == "breach_closed")
         )
         return breach
+
+
+def _is_newly_overdue(breach: Breach, day: Day) -> bool:
+    return not breach.overdue and (breach.deadline or day) < day
 
 
 def _cure_start(rule: RatioRule | HoldingRule, asset: Asset | None, today: Day) -> Day:

@@ -1,19 +1,19 @@
 """The holdings behind a figure, and what it would take to bring the figure within its limit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple, TypedDict
 
 from monitor.engine.derived.classifier import Weight, leg_of
-from monitor.engine.derived.exposure import Posting
 from monitor.engine.derived.meters import Meter
-from monitor.engine.portfolio import Portfolio
+from monitor.engine.derived.postings import Posting
+from monitor.engine.portfolio import Portfolio, funds_under
 from monitor.engine.state import State
 from monitor.engine.stored.book import CONTRACT, LONG, SHORT
 from monitor.model.messages import Message
 from monitor.model.numbers import AMOUNT, FEN, ONE, PER_UNIT, RATE, money, plain
 from monitor.model.vocabulary import FUTURE
 from monitor.rules.limit_words import amount_words
-from monitor.rules.rule import Reading
+from monitor.rules.rule import BANK_CASH, GROSS_ASSETS, Reading
 
 CureAction = Literal["sell", "buy", "repay", "raise_cash", "switch", "wait", "confirm_price"]
 
@@ -58,10 +58,16 @@ class Contribution(NamedTuple):
 
 
 def contributions(state: State, meter: Meter, group: str | None) -> list[Contribution]:
+    return contributions_among(_candidates(state, meter, group), meter, group)
+
+
+def contributions_among(
+    postings: Iterable[tuple[Portfolio, Posting]], meter: Meter, group: str | None
+) -> list[Contribution]:
     """Largest first. For total assets they are the repos, since borrowing is what raises them."""
-    borrowing = meter.rule.value.sign_of("total_assets") > 0
+    borrowing = _rises_by_borrowing(meter)
     found = []
-    for portfolio, posting in _candidates(state, meter, group):
+    for portfolio, posting in postings:
         if borrowing and posting.borrowed:
             found.append(Contribution(portfolio, posting, None, posting.borrowed))
         elif posting.asset.groups[meter.per] == group:
@@ -78,6 +84,10 @@ def contributions(state: State, meter: Meter, group: str | None) -> list[Contrib
     )
 
 
+def _rises_by_borrowing(meter: Meter) -> bool:
+    return meter.rule.value.sign_of("total_assets") + meter.rule.value.sign_of(GROSS_ASSETS) > 0
+
+
 def held_as(portfolio: Portfolio, key: str) -> list[Contribution]:
     postings = [portfolio.exposure.postings.get((key, way)) for way in (LONG, SHORT, CONTRACT)]
     return [Contribution(portfolio, p, None, p.measures[0]) for p in postings if p and p.measures[1] > 0]
@@ -90,10 +100,7 @@ def _candidates(state: State, meter: Meter, group: str | None) -> Iterator[tuple
             for portfolio in own or list(state.holders.get(name, ())):
                 yield from ((portfolio, held.posting) for held in held_as(portfolio, name))
         return
-    members = own or [
-        portfolio for portfolio in state.portfolios.values() if meter in portfolio.layout.shared
-    ]
-    for portfolio in members:
+    for portfolio in funds_under(meter, state.portfolios):
         yield from ((portfolio, posting) for posting in portfolio.exposure.postings.values())
 
 
@@ -136,11 +143,11 @@ def cure(meter: Meter, reading: Reading, behind: list[Contribution]) -> Cure:
         relief = leg.value * RATE - reading.limit * (leg.base + leg.base_flow)
     amount = -(-reading.excess // ((relief if relief > 0 else RATE) * FEN)) * FEN
     size = amount_words(rule, amount)
-    if rule.value.sign_of("total_assets") > 0 or (behind and behind[0].posting.borrowed):
+    if _rises_by_borrowing(meter) or (behind and behind[0].posting.borrowed):
         repos_will_do = sum(held.posting.borrowed for held in behind) >= amount
         repay = Message("cure.repay_repos" if repos_will_do else "cure.repay_liabilities", size=size)
         return _cure("repay", amount, repay)
-    if rule.value.sign_of("cash") > 0 and rule.sign < 0:
+    if rule.value.sign_of("cash") + rule.value.sign_of(BANK_CASH) > 0 and rule.sign < 0:
         return _cure("raise_cash", amount, Message("cure.raise_cash", size=size))
     if rule.sign > 0:
         return _cure("sell", amount, Message("cure.sell", size=size))

@@ -88,6 +88,17 @@ def _has_no_underwriters(state: State, _: Gap, name: Name) -> bool:
     return not asset.underwriters and today <= (asset.underwriting_until or asset.maturity or LAST_DAY)
 
 
+def _has_unchecked_repos(state: State, gap: Gap, market: Name) -> bool:
+    """One that fell due this morning counts, or a fund that rolls overnight would be told every day."""
+    portfolio = state.portfolios[gap.fund]
+    book, pools = portfolio.book, portfolio.pools
+    repaid = (each for id_, each in book.opening.contracts.items() if id_ not in book.contracts)
+    return not pools.can_check(market) and (
+        pools.outstanding[market] > 0
+        or any(each.side == "repo" and each.market == market and not each.collateral for each in repaid)
+    )
+
+
 GAP_KINDS: dict[str, Callable[[State, Gap, Name], bool]] = {
     "merger": _has_twin,
     "listed_name": _matches_nothing,
@@ -98,6 +109,7 @@ GAP_KINDS: dict[str, Callable[[State, Gap, Name], bool]] = {
     "illiquid_flag": _counts_as_liquid,
     "mark": _has_no_mark,
     "underwriters": _has_no_underwriters,
+    "collateral": _has_unchecked_repos,
     "party": lambda state, _, name: not state.reference.parties.is_defined(name),
 }
 
@@ -123,5 +135,7 @@ def describe(gap: Gap, concerned: list[Name]) -> Message:
             return Message("gap.mark", names=names)
         case "underwriters":
             return Message("gap.underwriters", names=names)
+        case "collateral":
+            return Message("gap.collateral", names=names)
         case _:
             return Message("gap.party", names=names)

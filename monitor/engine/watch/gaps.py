@@ -106,6 +106,9 @@ class Gaps:
                     Gap(portfolio.key, "underwriters"), [fold(portfolio.asset(order.instrument).name)]
                 )
 
+    def of_repos(self, portfolio: Portfolio) -> None:
+        self._examine(Gap(portfolio.key, "collateral"), map(fold, portfolio.pools.unchecked_markets()))
+
     def of_early_fact(self, date: Day) -> None:
         self._examine(Gap(WHOLE_MANAGER, "awaited_day"), [fold(date)])
 

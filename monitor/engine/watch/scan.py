@@ -3,13 +3,14 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
-from monitor.engine.derived.meters import Gauge, Meter
+from monitor.engine.derived.gauges import Gauge
+from monitor.engine.derived.meters import Meter
 from monitor.engine.derived.readings import GroupReading, read_group, worst_reading
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.book import CONTRACT, LONG, SHORT
 from monitor.engine.stored.limit_states import Group, LimitKey, LimitState
-from monitor.engine.watch import suspects
+from monitor.engine.watch import shortfalls, suspects
 from monitor.engine.watch.breaches import Breaches, Observation
 from monitor.engine.watch.gaps import Gaps
 from monitor.model.messages import Message
@@ -28,6 +29,7 @@ class Trigger(NamedTuple):
     closing: bool = False
     begun: Collection[Meter | LimitKey] = ()  # What came into force with a `day`.
     tightened: Collection[Meter] = ()
+    is_statement: bool = False
 
 
 NO_TRIGGER = Trigger()
@@ -53,6 +55,7 @@ class Watch:
                     portfolio, trigger, trigger.closing or cleared or portfolio in state.reviewed
                 )
                 self._watch_nav(portfolio)
+                self._watch_settlement(portfolio, trigger)
         thorough = trigger.closing or bool(state.reviewed)
         limits = {meter.key for portfolio in portfolios for meter in portfolio.layout.shared if meter.changed}
         if thorough:
@@ -75,6 +78,14 @@ class Watch:
         if before is not None and suspects.is_nav_jump(before, nav):
             message = Message("suspect.nav", before=money(before, ","), now=money(nav, ","))
             suspects.tell(self._state, self._out, portfolio, portfolio.name, [message])
+
+    def _watch_settlement(self, portfolio: Portfolio, trigger: Trigger) -> None:
+        if trigger.closing:
+            shortfalls.tell_of_cash(self._state, self._out, portfolio)
+        if portfolio.pools.has_changed and self._state.switches.pledges:
+            portfolio.pools.has_changed = False
+            shortfalls.tell_of_pools(self._state, self._out, portfolio)
+            self.gaps.of_repos(portfolio)
 
     def _watch_fund(self, portfolio: Portfolio, trigger: Trigger, thorough: bool) -> None:
         followed = self._state.limit_states.by_owner.get(("fund", portfolio.key), {})
@@ -106,12 +117,13 @@ class Watch:
         for meter in meters:
             if meter.attention is not None:
                 groups.update(_groups_to_examine(meter, followed_groups))
+        judges_day_end = trigger.closing and self._state.today not in self._state.reference.calendar.workdays
         for group in sorted(groups, key=lambda group: (group is None, group or "")):
             readings = [read_group(meter, group) for meter in meters]
             for reading in readings:
                 if not reading.near:
                     reading.meter.quiet_peak = max(reading.meter.quiet_peak, reading.value)
-            self.breaches.observe(limit, group, _ratio_observation(readings, trigger))
+            self.breaches.observe(limit, group, _ratio_observation(readings, trigger, judges_day_end))
 
     def _watch_holdings(
         self,
@@ -185,10 +197,10 @@ def _groups_to_examine(meter: Meter, followed_groups: Mapping[Group, LimitState]
     return groups
 
 
-def _ratio_observation(readings: list[GroupReading], trigger: Trigger) -> Observation:
+def _ratio_observation(readings: list[GroupReading], trigger: Trigger, judges_day_end: bool) -> Observation:
     worst = worst_reading(readings)
     if worst is None:
-        return Observation(None)
+        return Observation(None, is_statement=trigger.is_statement)
     exceeded = [reading for reading in readings if reading.exceeded]
     filled = any((reading.meter, reading.group) in trigger.adverse for reading in exceeded)
     tightened = any(reading.meter in trigger.tightened for reading in exceeded)
@@ -199,5 +211,7 @@ def _ratio_observation(readings: list[GroupReading], trigger: Trigger) -> Observ
         lacks_data=worst.lacks_data and worst.meter.level is not None,
         active=filled or tightened or any(reading.meter in trigger.begun for reading in exceeded),
         escalates=filled or tightened,
-        may_open=filled or trigger.closing or any(not reading.meter.rule.day_end for reading in exceeded),
+        may_open=filled or judges_day_end or any(not reading.meter.rule.day_end for reading in exceeded),
+        closing=trigger.closing,
+        is_statement=trigger.is_statement,
     )

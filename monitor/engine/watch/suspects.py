@@ -9,10 +9,11 @@ import orjson
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import OrderRecord
-from monitor.engine.stored.book import Book, Movement, principal_in_cash
+from monitor.engine.stored.book import Book
+from monitor.engine.stored.ledger import Movement, principal_in_cash
 from monitor.engine.stored.marks import Jump, is_far, looks_like_yield
 from monitor.model.dates import Day
-from monitor.model.events import Adjustment, Fill, Order
+from monitor.model.events import Adjustment, Fill, Order, Valuation
 from monitor.model.messages import Message
 from monitor.model.names import Name, fold
 from monitor.model.numbers import ONE, PER_UNIT, money, plain
@@ -71,6 +72,13 @@ def in_first_marks(state: State, prices: Iterable[tuple[Name, int]]) -> list[Mes
 def in_cash(expected: int, stated: int, nav: int) -> Iterator[Message]:
     if abs(stated - expected) * _CASH_GAP >= nav:
         yield Message("suspect.cash", expected=money(expected, ","), stated=money(stated, ","))
+
+
+def in_pending(valuation: Valuation) -> Iterator[Message]:
+    if past := [
+        abs(each.amount) for each in valuation.pending if "" < (each.settle_date or "") <= valuation.date
+    ]:
+        yield Message("suspect.pending_past", amount=money(sum(past) * PER_UNIT, ","))
 
 
 def principals(book: Book) -> Principals:

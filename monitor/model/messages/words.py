@@ -85,6 +85,7 @@ _BASES = {
     "total_assets": ("total assets", "总资产"),
     "non_cash_assets": ("non-cash assets", "非现金资产"),
     "cash": ("cash", "现金"),
+    "pledge_pool": ("pledge pool", "质押库标准券"),
     "bank_cash": ("bank cash", "银行存款"),
     "gross_assets": ("gross assets", "总资产（不轧差）"),
     "futures_margin": ("futures margin", "期货保证金"),

@@ -1,0 +1,58 @@
+"""The fund before today's maturities, at current marks. A roll may go back to it, and no further."""
+
+from collections.abc import Iterable
+
+from monitor.engine.derived.exposure import Exposure
+from monitor.engine.derived.ladder import Pending
+from monitor.engine.derived.meters import Figures, Meter
+from monitor.engine.derived.postings import Posting
+from monitor.engine.stored.book import Book
+from monitor.engine.stored.flows import leaving_day
+from monitor.engine.stored.reference import Reference
+from monitor.model.dates import Day
+
+
+class Opening:
+    """Only a fund that is beyond a cap needs one, so it is made when it is asked for."""
+
+    def __init__(self, book: Book, exposure: Exposure, today: Day, reference: Reference) -> None:
+        self.revision, calendar = reference.revision, reference.calendar
+        then, now = book.opening.contracts, book.contracts
+        repos = [contract for contract in then.values() if contract.side == "repo"]
+        self.repos_fell_due = any(leaving_day(repo, calendar) <= today for repo in repos)
+        self._repos = [exposure.posting_of_contract(repo) for repo in repos]
+        self._now = exposure.figures
+        # What has come since, and with the other sign what has gone.
+        self._changes = [
+            *((1, exposure.posting_of(change)) for change in book.changed_today.values()),
+            *((1, exposure.posting_of_contract(new)) for id_, new in now.items() if new != then.get(id_)),
+            *((-1, exposure.posting_of_contract(old)) for id_, old in then.items() if old != now.get(id_)),
+        ]
+        self.principal = sum(posting.borrowed for posting in self._repos)
+        pending = Pending(today, calendar, book.opening.flows)
+        self._then = then_figures = Figures()
+        assets = exposure.assets - sum(sign * posting.assets for sign, posting in self._changes)
+        margin = sum(sign * posting.margin for sign, posting in self._changes)
+        then_figures.futures_margin = exposure.figures.futures_margin - margin
+        then_figures.add_up(book.opening.balances, assets, self.principal, pending)
+        # For each reading. Money that came in today is no borrowing.
+        self.gross_bounds = [
+            then_figures.total_assets + added + book.inflows_today for added in pending.grossing
+        ]
+
+    def rise_in(self, meter: Meter, group: str | None) -> int:
+        """How much the fund has added to that group's value since."""
+        figures = meter.rule.value.figures
+        rise = sum(sign * (getattr(self._now, name) - getattr(self._then, name)) for sign, name in figures)
+        return int(rise) + sum(sign * _counted(posting, meter, group) for sign, posting in self._changes)
+
+    def has_repos_in(self, meter: Meter, group: str | None) -> bool:
+        """Then or now."""
+        later: Iterable[Posting] = (posting for _, posting in self._changes if posting.borrowed)
+        return any(_counted(posting, meter, group) > 0 for posting in (*self._repos, *later))
+
+
+def _counted(posting: Posting, meter: Meter, group: str | None) -> int:
+    if posting.asset.groups[meter.per] != group:
+        return 0
+    return posting.shape.weight_in(meter) * meter.measure(posting.asset, posting.measures)

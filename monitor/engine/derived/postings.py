@@ -1,0 +1,60 @@
+"""What one holding adds to a fund's sums."""
+
+from dataclasses import dataclass
+
+from monitor.engine.derived.classifier import Shape
+from monitor.engine.derived.meters import Measures
+from monitor.engine.stored.ledger import Position
+from monitor.model.events import Contract, Pledge
+from monitor.model.numbers import ONE, PER_UNIT
+from monitor.model.vocabulary import FUTURE
+from monitor.rules.facts import Asset
+
+
+@dataclass(slots=True)
+class Posting:
+    asset: Asset
+    shape: Shape
+    measures: Measures
+    assets: int = 0  # What it adds to total assets: for a future its gain, and for a repo nothing.
+    borrowed: int = 0
+    margin: int = 0
+    collateral: tuple[Pledge, ...] = ()
+    pledged: int = 0  # A quantity.
+
+
+def contract_posting(contract: Contract, asset: Asset, shape: Shape) -> Posting:
+    principal = contract.quantity * PER_UNIT
+    measures = (principal, principal, 0)
+    if contract.side == "repo":
+        return Posting(asset, shape, measures, borrowed=principal, collateral=contract.collateral)
+    return Posting(asset, shape, measures, assets=principal)
+
+
+def position_posting(position: Position, asset: Asset, shape: Shape, worth: int, traded: int = 0) -> Posting:
+    """`worth` and `traded` are each a quantity times a price."""
+    _, _, quantity, cost, pledged, stated_as_future = position
+    size = asset.multiplier * ONE
+    assets = value = worth * size
+    margin = 0
+    if asset.kind == FUTURE:
+        assets, margin = value - cost * size, value // ONE * asset.margin_rate
+    elif asset.kind is None and stated_as_future:
+        assets = 0  # Its gain cannot be known without a multiplier.
+    measures = (value, quantity * PER_UNIT, traded * size)
+    pledged = pledged and max(0, min(pledged, quantity))
+    return Posting(asset, shape, measures, -assets if asset.short else assets, 0, margin, (), pledged)
+
+
+def move_gauges(posting: Posting, change: Measures) -> None:
+    asset = posting.asset
+    groups = asset.groups
+    for meter, value, base, unsure in posting.shape.weights:
+        group = groups[meter.per]
+        gauge = meter.gauges[group]
+        gauge.value += value * meter.measure(asset, change)
+        if base:
+            gauge.base += base * change[0]
+        if unsure or (meter.weighted_by and value and meter.weighted_by not in asset.numbers):
+            gauge.unsure += change[1]
+        meter.changed[group] = None

@@ -1,0 +1,87 @@
+"""The checks `oversell` and `standard-bonds`: the fund must have what an order sells or borrows against."""
+
+from monitor.engine.gate.candidate import Candidate
+from monitor.engine.gate.findings import Finding
+from monitor.engine.stored.blotter import contract_name
+from monitor.engine.stored.book import LONG, SHORT
+from monitor.engine.stored.ledger import by_instrument
+from monitor.model.messages import Message
+from monitor.model.names import Name
+from monitor.model.numbers import ONE, PER_UNIT, RATE, money, plain
+from monitor.model.vocabulary import REDUCING_SIDES
+from monitor.rules.built_in import OVERSELL, STANDARD_BONDS
+from monitor.rules.rule import Reading
+
+
+def deliveries(candidate: Candidate) -> list[tuple[Name, int, int, int]]:
+    """For each holding that the request draws on: its name, and what is wanted, otherwise taken, and held."""
+    order, portfolio = candidate.order, candidate.portfolio
+    if order.side == "repo":
+        wanted, direction, own = dict(by_instrument(order.collateral)), LONG, 0
+    elif order.side in REDUCING_SIDES and order.instrument:
+        wanted, direction = {order.instrument: candidate.remainder}, SHORT if candidate.asset.short else LONG
+        own = candidate.reserved
+    else:
+        return []
+    # An order that is judged again has already locked its collateral, which must not count against it.
+    own_contract = contract_name(candidate.date, order.id) if candidate.replacing or candidate.filled else ""
+    return [
+        (
+            name,
+            quantity,
+            portfolio.spoken_for(name, direction, own_contract) - own,
+            portfolio.book.quantity((name, direction)),
+        )
+        for name, quantity in wanted.items()
+    ]
+
+
+def _reading(used: int, available: int) -> Reading:
+    return Reading(used, available, RATE, (used - available) * RATE)
+
+
+def judge_delivery(candidate: Candidate) -> list[Finding]:
+    pledging = candidate.order.side == "repo"
+    tolerated = candidate.reserved if candidate.amending else 0
+    if candidate.amending and (pledging or candidate.remainder <= tolerated):
+        return []
+    findings = []
+    for name, wanted, taken, held in deliveries(candidate):
+        if wanted + taken > held:
+            group, free = candidate.portfolio.asset(name).name, max(0, held - taken)
+            message = Message(
+                "oversell.short",
+                instrument=group,
+                wanted=plain(wanted, ONE, ","),
+                free=plain(free, ONE, ","),
+                held=plain(held, ONE, ","),
+                taken=plain(taken, ONE, ","),
+            )
+            allowed = 0 if pledging else candidate.filled + max(free, tolerated)
+            reading = _reading((wanted + taken) * PER_UNIT, held * PER_UNIT)
+            findings.append(Finding(OVERSELL, "block", message, allowed, group=group, reading=reading))
+    return findings
+
+
+def pool_use(candidate: Candidate) -> tuple[int, int, int] | None:
+    """Of a repo that draws on a pool: the others that are outstanding, those that are open, and the pool."""
+    order, pools = candidate.order, candidate.portfolio.pools
+    market = order.market or ""
+    pool = pools.pool(market) if order.side == "repo" and not order.collateral else None
+    if pool is None:
+        return None
+    return pools.outstanding[market], pools.ordered[market] - candidate.reserved * PER_UNIT, pool
+
+
+def judge_pool(candidate: Candidate) -> list[Finding]:
+    use, tolerated = pool_use(candidate), candidate.reserved if candidate.amending else 0
+    if use is None or candidate.remainder <= tolerated:
+        return []
+    outstanding, ordered, pool = use
+    free, market = (pool - outstanding - ordered) // PER_UNIT, candidate.order.market or ""
+    if candidate.remainder <= free:
+        return []
+    used = outstanding + ordered + candidate.remainder * PER_UNIT
+    message = Message("pool.short", market=market, used=money(used, ","), pool=money(pool, ","))
+    allowed = candidate.filled + max(free, tolerated)
+    return [Finding(STANDARD_BONDS, "block", message, allowed, group=market, reading=_reading(used, pool))]

@@ -1,0 +1,130 @@
+"""Judges an order under the ratio rules that it is adverse to."""
+
+from monitor.engine.derived.meters import Meter
+from monitor.engine.derived.reservations import Effect, by_reading
+from monitor.engine.gate.candidate import Candidate
+from monitor.engine.gate.findings import Finding, action_of
+from monitor.engine.gate.rolls import room_to_roll
+from monitor.engine.stored.reference import Reference
+from monitor.model.messages import Message
+from monitor.model.numbers import RATE, money
+from monitor.rules.built_in import CASH_CHECK
+from monitor.rules.limit_words import comparison, missing_fact, standing, subject
+from monitor.rules.rule import Reading
+
+
+def judge_ratios(candidate: Candidate, reference: Reference, findings: list[Finding]) -> None:
+    remainder, replaced = candidate.remainder, candidate.replaced
+    for effect in candidate.effects:
+        meter, gauge, unit_value, unit_base, rise, unsure, case = effect
+        base = meter.fund_base if meter.sizes is None else meter.sizes.get(gauge.group)
+        spread = meter.spread
+        if not (base is None or unsure or gauge.unsure or replaced or None in meter.gauges):
+            # `worst_case` in its usual form, written out because every order comes this way.
+            value = gauge.value + gauge.reserved_value + unit_value * remainder
+            if meter.fund_value:
+                value += meter.fund_value
+            if gauge.base or gauge.reserved_base or unit_base:
+                base += gauge.base + gauge.reserved_base + unit_base * remainder
+            if spread is not None:
+                value += spread.worst(case)
+            used, quiet = value * RATE, meter.warning * base
+            is_quiet = used <= quiet if meter.sign > 0 else used >= quiet
+            if is_quiet and gauge.group is not None and (spread is None or spread.has_one_base):
+                continue
+        if rise * remainder > tolerated_rise(candidate, effect):
+            findings += filter(
+                None, (judge_reading(candidate, each, reference) for each in by_reading(effect))
+            )
+
+
+def worst_case(candidate: Candidate, effect: Effect) -> tuple[int, int | None]:
+    """The value and the base, under one reading, if this request and every open adverse order filled."""
+    meter, gauge, unit_value, unit_base, _, _, case = effect
+    value, base = meter.read(gauge)
+    value += gauge.reserved_value + unit_value * candidate.remainder
+    if base is not None and (unit_base or gauge.reserved_base):
+        base += gauge.reserved_base + unit_base * candidate.remainder
+    if candidate.replaced and (old := candidate.replaced.get((meter, gauge.group, case))):
+        return value - old.value, None if base is None else base - old.base
+    return value, base
+
+
+def tolerated_rise(candidate: Candidate, effect: Effect) -> int:
+    """A ratio rule leaves an amend alone unless it is more adverse than the old remainder."""
+    if not (candidate.amending and candidate.replaced):
+        return 0
+    old = candidate.replaced.get((effect[0], effect[1].group, effect[6]))
+    return old.rise if old else 0
+
+
+def unplaced_in(meter: Meter, reference: Reference) -> int:
+    """The holdings that lack the fact by which the rule groups them, and so may be in any group."""
+    gauge = meter.gauges.get(None)
+    return (
+        max(0, gauge.value) if gauge and meter.fears_unplaced and reference.switches.unplaced_holdings else 0
+    )
+
+
+def judge_reading(candidate: Candidate, effect: Effect, reference: Reference) -> Finding | None:
+    meter, gauge, _, _, rise, unsure, _ = effect
+    rule, (value, base) = meter.rule, worst_case(candidate, effect)
+    if base is None or unsure or gauge.group is None or (gauge.unsure and meter.weighted_by):
+        return _cannot_check(candidate, effect, reference)
+    unplaced = unplaced_in(meter, reference)
+    feared_excess = meter.excess(value + unplaced, base)
+    if meter.excess(value, base, meter.warning) <= 0 and not (None in meter.gauges and feared_excess > 0):
+        return None
+    reading = Reading(value, base, meter.limit, meter.excess(value, base))
+    group = reference.group_name(meter.per, gauge.group)
+    # Up to the limit itself an order is only held, but a hold blocks an amend.
+    room = rise * candidate.remainder - (feared_excess if candidate.amending else reading.excess)
+    allowed = candidate.filled + max(room, tolerated_rise(candidate, effect)) // rise
+    if reading.excess <= 0 < feared_excess:
+        message = Message(
+            "ratio.unplaced",
+            standing=standing(rule, reading),
+            amount=money(unplaced, ","),
+            fact=missing_fact(rule, None, reading.base),
+            about=subject(rule, group),
+        )
+        return Finding(
+            rule, "warn" if rule.action == "warn" else "hold", message, allowed, True, group, reading
+        )
+    action, message = rule.action if reading.excess > 0 else "warn", _words(candidate, effect, reading, group)
+    if action == "block" and candidate.order.side == "repo":
+        roll = room_to_roll(candidate.portfolio, effect, candidate.effects, candidate.reserved)
+        allowed = max(allowed, candidate.filled + roll) if roll else allowed
+        if candidate.remainder <= roll:
+            action, message = "warn", Message("ratio.roll", finding=message)
+    return Finding(rule, action, message, allowed, group=group, reading=reading, which=gauge.which)
+
+
+def _cannot_check(candidate: Candidate, effect: Effect, reference: Reference) -> Finding:
+    meter, gauge, _, _, rise, _, _ = effect
+    rule, group = meter.rule, reference.group_name(meter.per, gauge.group)
+    fact = missing_fact(rule, gauge.group, meter.read(gauge)[1])
+    message = Message(
+        "ratio.cannot_check", subject=subject(rule, group), instrument=candidate.asset.name, fact=fact
+    )
+    allowed = candidate.filled + tolerated_rise(candidate, effect) // rise
+    return Finding(rule, action_of(rule, True), message, allowed, missing_data=True, group=group)
+
+
+def _words(candidate: Candidate, effect: Effect, reading: Reading, group: str | None) -> Message:
+    meter, gauge, *_ = effect
+    rule, alone = meter.rule, not (gauge.reserved_value or gauge.reserved_base)
+    day = gauge.which.get("on", "") if gauge.which else ""
+    is_later = day > candidate.portfolio.today
+    if rule is CASH_CHECK:
+        amount = money(-reading.value, ",")
+        if is_later:
+            return Message("cash.short_on" if alone else "cash.short_on_with_open", amount=amount, date=day)
+        return Message("cash.short" if alone else "cash.short_with_open", amount=amount)
+    stands = standing(rule, reading)
+    return Message(
+        "ratio.would_be" if alone else "ratio.would_be_with_open",
+        standing=Message("standing.on_day", standing=stands, date=day) if is_later else stands,
+        comparison=comparison(rule, meter.warning, reading),
+        about=subject(rule, group),
+    )
