@@ -9,6 +9,7 @@ from monitor.files.imports.codes import FUTURE_TERMS, TREASURY_FUTURE, Code
 from monitor.files.imports.job import Job, event_of
 from monitor.files.imports.labels import READINGS, plain_type
 from monitor.files.imports.layouts import INSTRUMENTS
+from monitor.files.imports.pledge_rates import PledgeRates
 from monitor.files.imports.summary import count
 from monitor.files.imports.units import PLAIN
 from monitor.files.tables.cells import (
@@ -38,8 +39,9 @@ def import_instruments(job: Job) -> list[Fields]:
     market = job.market or ("interbank" if _is_china_money(table) else None)
     job.name_unread_sheets(table)
     instruments: dict[str, Fields] = {}
+    pledge_rates = PledgeRates(table, job.summary)
     for row in job.rows(table):
-        if instrument := _instrument(job, row, market):
+        if instrument := _instrument(job, row, market, pledge_rates):
             _merge(job, instruments.setdefault(fold(instrument["id"]), instrument), instrument, row)
     events = list(instruments.values())
     if not events and not job.summary.is_incomplete:
@@ -61,7 +63,7 @@ def _is_china_money(table: Table) -> bool:
     return any(own <= headers for own in _CHINA_MONEY_HEADERS) or any(map(_CHINA_MONEY_SOURCE.search, around))
 
 
-def _instrument(job: Job, row: Row, default_market: str | None) -> Fields | None:
+def _instrument(job: Job, row: Row, default_market: str | None, pledge_rates: PledgeRates) -> Fields | None:
     if not row.text("code"):  # ChinaMoney lists a new issue before it has one.
         job.leave_out(row, "no code")
         return None
@@ -86,6 +88,7 @@ def _instrument(job: Job, row: Row, default_market: str | None) -> Fields | None
         float_shares=_size(job, row, "float_shares", "stock"),
         illiquid=job.flag(row, "illiquid"),
         duration=row.get("duration", parse_fraction),
+        pledge_rate=pledge_rates.of(row, code.market),
         **{name: row.get(name, _names) for name in ("underwriters", "tags")},
         **(_future_terms(job, row, code) if kind == FUTURE else {}),
     )
@@ -101,7 +104,7 @@ def _kind(job: Job, row: Row, code: Code) -> str | None:
     kind = job.mapping.lookup("types", label)
     if kind is None:
         why = f"unknown type {quote(label)} (map it under [types] in a mapping file)" if label else "no type"
-        job.summary.left_out(why, f"{code.id} (row {row.line.number})")
+        job.summary.left_out(why, f"{code.id} ({row.place})")
     elif (plain := plain_type(label_key(label))) in READINGS and not any(
         job.mapping.own("types", written) for written in (label, plain)
     ):

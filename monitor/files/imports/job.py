@@ -9,8 +9,14 @@ from functools import cached_property, partial
 from monitor.files.imports import unread
 from monitor.files.imports.codes import Code, Master, parse_code, resolve
 from monitor.files.imports.mapping import FirmMapping
+from monitor.files.imports.settle_dates import Due
 from monitor.files.imports.summary import Summary
-from monitor.files.imports.titles import days_in_titles, refuse_foreign_currency, units_in_titles
+from monitor.files.imports.titles import (
+    days_in_titles,
+    due_in_titles,
+    refuse_foreign_currency,
+    units_in_titles,
+)
 from monitor.files.imports.units import parse_quantity, unit_in_header
 from monitor.files.tables.cells import Sheet, Unreadable, dates_in, is_nothing, label_key, number_text
 from monitor.files.tables.headers import IGNORE, find_table, next_header, no_header_error
@@ -35,6 +41,7 @@ class Job:
     unit: str | None = None
     summary: Summary = field(default_factory=Summary)
     _units: dict[tuple[str, str], str | None] = field(default_factory=dict)
+    _dues: dict[str, Due | None] = field(default_factory=dict)
     _account: str | None = None
 
     @property
@@ -93,8 +100,7 @@ class Job:
 
     def leave_out(self, row: Row, why: str) -> None:
         known_as = next((cell for cell in map(row.cell, ("code", "name")) if not is_nothing(cell)), "")
-        place = f"row {row.line.number}"
-        self.summary.left_out(why, f"{known_as} ({place})" if known_as else place)
+        self.summary.left_out(why, f"{known_as} ({row.place})" if known_as else row.place)
 
     def name_unread_columns(self, table: Table, only_weighty: bool = False) -> None:
         for column in table.unread_columns():
@@ -122,6 +128,14 @@ class Job:
         if len(days) == 1 and not self.date:
             self.summary.note("the date is taken from a title", days[0])
         return self.date or (days[0] if len(days) == 1 else None)
+
+    def due_in_titles(self, table: Table) -> Due | None:
+        if table.sheet.name not in self._dues:
+            due = self._dues[table.sheet.name] = due_in_titles(table)
+            if due is not None:
+                shown = f"T+{due}" if isinstance(due, int) else due
+                self.summary.note("a title gives the settlement day of rows that state none", shown)
+        return self._dues[table.sheet.name]
 
     def word_of(self, table: str) -> Callable[[str], str]:
         return partial(self.mapping.word, table)

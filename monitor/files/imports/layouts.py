@@ -24,6 +24,12 @@ _CURRENCY = (
     "币种 交易币种 计价币种 结算币种 发行币种 币种代码 币种名称 币别 货币 计价货币 交易货币 结算货币 "
     "货币代码 货币名称 货币类别 货币单位 ccy crncy currencycode tradecurrency settlementcurrency"
 )
+_SETTLE_DATE = (
+    "结算日期 结算日 交收日期 交收日 资金交收日期 资金交收日 资金结算日期 资金结算日 首次结算日期 首次结算日 "
+    "首期结算日期 首期结算日 首次交收日期 首次交收日 首期交收日期 首期交收日 预计结算日期 预计结算日 "
+    "预计交收日期 预计交收日 缴款日期 缴款日 划款日期 划款日 settlementdate settldate settlementday valuedate"
+)
+_CLEARING_DATE = "清算日期 清算日 交割日期 交割日"
 _ACCRUED = "每百元应计利息 百元应计利息 应计利息 单位应计利息 accruedinterest"
 
 # A column with one value throughout is what --fund stands for.
@@ -38,7 +44,7 @@ _FOREIGN = (
     Weighty("汇率|exchangerate|fxrate", unless="currency", harmless=r"1(\.0*)?"),
 )
 _SETTLEMENT_DAY = Weighty(
-    r"(结算|交收|清算|交割)(日|速度|周期|天数)|settle?(ment)?(date|day|speed|type|cycle)|valuedate"
+    r"(结算|交收|清算|交割|缴款)(日|速度|周期|天数)|settle?(ment)?(date|day|speed|typ|cycle)|valuedate"
 )
 
 STATEMENT = TableLayout(
@@ -55,13 +61,17 @@ STATEMENT = TableLayout(
         "rate": "汇率 exchangerate",
         "gain": "估值增值 估值增减值 估增 浮动盈亏 公允价值变动",
         "maturity": _MATURITY,
+        "settle_date": f"{_SETTLE_DATE} 到账日期 到账日 预计到账日 付款日期 付款日 duedate {_CLEARING_DATE}",
+        "market": _MARKET,
+        "pledged": "质押数量 已质押数量 质押券数量 质押入库数量 入库数量 质押面额 质押券面额 质押面值 "
+        "质押券面总额 pledgedquantity",
         "trading_status": "停牌信息 停牌标志 停牌标识 交易状态 流通状态 流通类型 限售信息 "
         "权益信息 备注 remarks status",
     },
     ["account", "name", "value"],
     [Weighty("(质押|冻结)(数|面|券)|pledged"), _SETTLEMENT_DAY],
-    may_repeat=["gain", "maturity", "trading_status"],
-    combined=["trading_status"],
+    may_repeat=["gain", "maturity", "settle_date", "market", "trading_status"],
+    combined=["trading_status", "settle_date"],
 )
 
 REPO_TRADES = TableLayout(
@@ -114,11 +124,15 @@ INSTRUMENTS = TableLayout(
         "multiplier": "合约乘数",
         "margin_rate": "保证金比例 保证金率 最低交易保证金",
         "duration": "修正久期 估价修正久期 久期 modifiedduration",
+        "pledge_rate": "标准券折算率 最新标准券折算率 标准券折算比例 标准券折算比率 标准券折合率 "
+        "质押券折算率 回购折算率 质押折算率 质押式回购折算率 折算率 最新折算率 折算比例 折算比率 质押率 "
+        "每百元折算率 每百元面值折算率 每百元折算标准券 每百元面值折算标准券 每百元标准券折算额 "
+        "standardbondconversionrate standardbondconversionratio pledgeratio",
         "tags": "标签",
     },
     ["code", "kind"],
     [
-        Weighty("折算率|折算比|质押率|pledgerate|haircut"),
+        Weighty("折算(率|比|系数)|折扣系数|标准券|质押率|pledgerate|haircut", unless="pledge_rate"),
         Weighty("规模|总额|余额|发行量|size|amount|outstanding", unless="issue_size outstanding"),
         Weighty("(到期|兑付|止息)(日|时间)|^maturity|expir", unless="maturity"),
         Weighty("限售|锁定|解禁|lock", unless="locked_until tradable_from illiquid", harmless="否|no?|false"),
@@ -190,6 +204,7 @@ PRICES = TableLayout(
     combined=["kind", "currency"],
 )
 
+_DUE = ("settle_date", "settle_speed", "clearing_date")
 ORDERS = TableLayout(
     "a blotter",
     {
@@ -219,6 +234,11 @@ ORDERS = TableLayout(
         "total_accrued": "应计利息总额 应计利息合计 应计利息金额 总应计利息 accruedamount",
         "counterparty": _COUNTERPARTY,
         "settlement": _SETTLEMENT,
+        "settle_date": _SETTLE_DATE,
+        "settle_speed": "清算速度 结算速度 交收速度 交割速度 首期清算速度 结算周期 交收周期 清算周期 "
+        "结算天数 交收天数 清算天数 settlementspeed settlspeed clearingspeed settlementcycle settlementdays",
+        "clearing_date": _CLEARING_DATE,
+        "start": "起息日期 起息日",
         "trader": "交易员 下单人",
         "maturity": _MATURITY,
         "term": "回购期限 期限 回购天数 termdays",
@@ -239,8 +259,8 @@ ORDERS = TableLayout(
         Weighty("应计利息|accrued", unless="accrued total_accrued dirty_price"),
         *_FOREIGN,
     ],
-    may_repeat=["time", "status", "kind", "currency", "dirty_price", "total_accrued"],
-    combined=["side", "status", "kind", "currency"],
+    may_repeat=["time", "status", "kind", "currency", "dirty_price", "total_accrued", "start", *_DUE],
+    combined=["side", "status", "kind", "currency", *_DUE],
 )
 
 ALL_FIELDS = frozenset(

@@ -26,6 +26,7 @@ _CHOICES: dict[str, Collection[str] | None] = {
     "accounts": ACCOUNT_ROLES,
     "codes": None,
     "funds": None,
+    "speeds": [f"T+{days}" for days in range(10)],
     **{table: set(words.values()) for table, words in LABELS.items()},
 }
 

@@ -14,11 +14,11 @@ from monitor.files.imports.codes import Code
 from monitor.files.imports.contract_names import repo_market, without_branch
 from monitor.files.imports.job import Job, event_of
 from monitor.files.imports.layouts import ORDERS
+from monitor.files.imports.order_days import contract_days, settle_date_of
 from monitor.files.imports.sides import side_of
 from monitor.files.imports.summary import Unusable, count
 from monitor.files.imports.units import parse_quantity
 from monitor.files.tables.cells import (
-    Unreadable,
     dates_in,
     half_width,
     parse_date,
@@ -26,7 +26,6 @@ from monitor.files.tables.cells import (
     parse_id,
 )
 from monitor.files.tables.table import Row, Table
-from monitor.model.dates import add_days
 from monitor.model.errors import UserError, quote
 from monitor.model.vocabulary import CONTRACT_SIDES, FUTURES_SIDES
 from monitor.model.wire import Fields
@@ -107,7 +106,7 @@ def _order(job: Job, row: Row, usual_day: str | None) -> Fields:
     side = side_of(job, row)
     stated_day = row.get("date", parse_date) or next(iter(dates_in(row.cell("time"))), None)
     day = stated_day.isoformat() if stated_day else usual_day
-    terms = _contract(job, row, side, day) if side in CONTRACT_SIDES else _trade(job, row, side)
+    terms = _contract(job, row, side, day) if side in CONTRACT_SIDES else _trade(job, row, side, day)
     fund = row.get("fund", job.fund_of) or job.fund
     if fund is None:
         raise row.error("fund", "the order names no fund; add it, or give --fund")
@@ -131,7 +130,7 @@ def _order(job: Job, row: Row, usual_day: str | None) -> Fields:
     )
 
 
-def _trade(job: Job, row: Row, side: str) -> dict[str, object]:
+def _trade(job: Job, row: Row, side: str, day: str | None) -> dict[str, object]:
     if not row.text("code"):
         raise Unusable("the code is missing")
     field = sizes.counted_by(job, row)
@@ -154,7 +153,14 @@ def _trade(job: Job, row: Row, side: str) -> dict[str, object]:
         sizes.check_against_amount(job, row, quantity * price)
     if quantity != quantity.to_integral_value():
         raise row.error(field, f"this makes {quantity.normalize():f} units, not a whole number")
-    return {"instrument": code.id, "quantity": quantity, "price": price, "accrued": accrued}
+    return {
+        "instrument": code.id,
+        "quantity": quantity,
+        "price": price,
+        "accrued": accrued,
+        # A future's is the day of its delivery, and its trade moves only margin.
+        "settle_date": None if family == "future" else settle_date_of(job, row, day, code.market),
+    }
 
 
 def _clean_and_accrued(
@@ -187,22 +193,16 @@ def _total_accrued(job: Job, row: Row) -> Decimal:
 
 
 def _contract(job: Job, row: Row, side: str, day: str | None) -> dict[str, object]:
-    stated = row.get("maturity", parse_date_or_zero)
-    maturity = stated.isoformat() if stated else None
-    if maturity is None and day and (term := row.get("term", _days)):
-        maturity = add_days(day, term)
-    if maturity is None:
-        raise Unusable("repos and deposits whose maturity is missing; give it, or a date and a term")
-    if day and maturity <= day:
-        raise row.error("maturity", f"{maturity} is not after the order's date, {day}")
+    market = None if side == "deposit" else _repo_market(job, row)
+    days = contract_days(job, row, day, market)
     field = sizes.principal_field(job, row)
     sizes.check_has_size(row, field)
     if sizes.is_negative(row, field):
         raise Unusable("repos and deposits of a negative amount")
     return {
         "quantity": sizes.quantity_in(job, row, field, "contract"),
-        "maturity": maturity,
-        "market": None if side == "deposit" else _repo_market(job, row),
+        **days,
+        "market": market,
         "collateral": _collateral(job, row, side),
         "extends": row.text("extends"),
     }
@@ -215,27 +215,17 @@ def _bank(job: Job, row: Row) -> str:
     return bank
 
 
-def _days(cell: str) -> int:
-    if match := re.fullmatch(r"(\d{1,4}) ?(天|d|days?)?", half_width(cell).lower()):
-        return int(match[1])
-    raise Unreadable(f"{quote(cell)} is not a number of days; give the maturity as a date")
-
-
 def _repo_market(job: Job, row: Row) -> str:
     market = row.get("market", job.word_of("markets")) or repo_market(row.text("code")) or job.market
     if market is None:
-        job.summary.note(
-            "repos with no market, taken as interbank, which has the limits", f"row {row.line.number}"
-        )
+        job.summary.note("repos with no market, taken as interbank, which has the limits", row.place)
     return market or "interbank"
 
 
 def _collateral(job: Job, row: Row, side: str) -> list[Fields] | None:
     if not row.text("collateral"):
         if side == "repo":
-            job.summary.note(
-                "repos with no collateral, so no bond is locked for them", f"row {row.line.number}"
-            )
+            job.summary.note("repos with no collateral, so no bond is locked for them", row.place)
         return None
     if re.search(r"[,;、|]", half_width(row.text("collateral"))):
         raise row.error("collateral", "a row takes one pledged bond; send such an order as an event")

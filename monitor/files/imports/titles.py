@@ -2,6 +2,7 @@
 
 import re
 
+from monitor.files.imports.settle_dates import Due, speed_in
 from monitor.files.imports.units import parse_unit
 from monitor.files.tables.cells import Line, dates_in, half_width
 from monitor.files.tables.table import Row, Table
@@ -16,6 +17,10 @@ _FOREIGN_NOTE = re.compile(rf"(?<![一-鿿])(?:本表)?(?:金额|价格)?{_FOREI
 _DAY_LABEL = re.compile(
     r"(?:(?:交易|委托|成交|指令|业务|估值|行情|数据)日期?|(?<![一-鿿])日期"
     r"|(?:trade|order|price|valuation) date)[] ]*[: ]([-\d/.年月日 ~至到]+)"
+)
+_DUE_LABEL = re.compile(
+    r"(?:(?<!到期)(?:结算|交收|缴款)日期?|(?:清算|结算|交收)速度|settle(?:ment)? date)[: ]+"
+    r"(t ?\+ ?\d+|\d[-\d/.年月日 ~至到]+)"
 )
 # A title that names the table and has no label, so that a date in it is the rows'.
 _HEADING = re.compile(
@@ -67,6 +72,17 @@ def days_in_titles(table: Table) -> list[str]:
         if days := {str(day) for text in texts for day in dates_in(text)}:
             return sorted(days)
     return []
+
+
+def due_in_titles(table: Table) -> Due | None:
+    """When all the rows settle. A range of days says that of none."""
+    dues: set[Due] = set()
+    for text in _DUE_LABEL.findall(_text(table.titles)):
+        speed = speed_in(text)
+        dues.update(map(str, dates_in(text)) if speed is None else [speed])
+    found: list[Due] = [due for due in dues if not isinstance(due, int)]
+    found = found or list(dues)
+    return found[0] if len(found) == 1 else None
 
 
 def refuse_foreign_currency(table: Table) -> None:

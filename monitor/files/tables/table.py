@@ -219,6 +219,10 @@ class Row(NamedTuple):
     table: Table
     line: Line
 
+    @property
+    def place(self) -> str:
+        return f"row {self.line.number}"
+
     def cell(self, field: str) -> str:
         column = self.table.columns.get(field)
         cells = self.line.cells
@@ -231,11 +235,21 @@ class Row(NamedTuple):
         return [cells[at] for at in positions if at < len(cells) and not is_nothing(cells[at])]
 
     def get(self, field: str, parse: Callable[[str], T]) -> T | None:
+        column = self.table.columns.get(field)
+        return self._parsed(column, parse) if column else None
+
+    def get_all(self, field: str, parse: Callable[[str], T | None]) -> list[T]:
+        """From every column that could be the field's, best first."""
+        values = (self._parsed(column, parse) for column in self.table.ranked.get(field, ()))
+        return [value for value in values if value is not None]
+
+    def _parsed(self, column: Column, parse: Callable[[str], T]) -> T | None:
+        cells = self.line.cells
         try:
-            text = content(self.cell(field))
+            text = content(cells[column.position]) if column.position < len(cells) else ""
             return parse(text) if text else None
         except Unreadable as error:
-            raise self.error(field, str(error)) from None
+            raise self._error_in(column, str(error)) from None
 
     def need(self, field: str, parse: Callable[[str], T]) -> T:
         value = self.get(field, parse)
@@ -248,8 +262,11 @@ class Row(NamedTuple):
         return self.get(field, str) or ""
 
     def error(self, field: str | None, cause: str) -> UserError:
-        place = f"{self.table.place}, row {self.line.number}"
-        if column := self.table.columns.get(field or ""):
+        return self._error_in(self.table.columns.get(field or ""), cause)
+
+    def _error_in(self, column: Column | None, cause: str) -> UserError:
+        place = f"{self.table.place}, {self.place}"
+        if column:
             place += f", column {column_letters(column.position)} {quote(column.header)}"
         return UserError(f"{place}: {cause}")
 

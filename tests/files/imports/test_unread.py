@@ -27,14 +27,14 @@ def with_column(save):
 @pytest.mark.parametrize(
     ("command", "header", "cells"),
     [
-        ("orders --fund F", "Settlement Date", ["2026-03-04"]),
-        ("orders --fund F", "交割日", ["20260304"]),
+        ("orders --fund F", "SettlType", ["2"]),
+        ("orders --fund F", "实际交割日", ["20260304"]),
         ("orders --fund F", "资金账号", ["8801", "8802"]),
         ("orders --fund F", "撤单数量", ["0", "5"]),
         ("orders --fund F", "指令截止日期", ["20260306"]),
         ("orders --fund F", "汇率", ["7.1"]),
         ("prices", "报价日期", ["20260303"]),
-        ("instruments", "质押率(%)", ["98"]),
+        ("instruments", "折扣系数", ["0.9"]),
         ("instruments", "解禁日期", ["2026-09-01"]),
         ("instruments", "实际到期日", ["2026-09-01"]),
         ("instruments", "计划发行规模(亿元)", ["5"]),

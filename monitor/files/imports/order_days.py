@@ -1,0 +1,114 @@
+"""When a blotter's order settles, and when its repo or deposit matures."""
+
+import re
+from functools import partial
+
+from monitor.files.imports.job import Job
+from monitor.files.imports.settle_dates import (
+    USUAL_DAY,
+    Due,
+    day_due,
+    parse_due,
+    speed_in,
+    usual_day,
+    why_out_of_range,
+)
+from monitor.files.imports.summary import Unusable
+from monitor.files.tables.cells import Unreadable, half_width, parse_date_or_zero
+from monitor.files.tables.table import Row
+from monitor.model.dates import Day, add_days
+from monitor.model.errors import quote
+from monitor.model.vocabulary import EXCHANGES
+
+_DAYS = re.compile(r"\+?(\d{1,4})(?:\.0+)? ?(?:天|日|d|days?)?")
+
+
+def settle_date_of(job: Job, row: Row, day: Day | None, market: str | None) -> Day | None:
+    """None leaves it to the monitor, which knows each market's usual day."""
+    stated = _stated_dues(job, row, day, market)
+    if not stated:
+        has_column = "settle_date" in row.table.columns or "settle_speed" in row.table.columns
+        job.summary.note(USUAL_DAY, row.place if has_column else "")
+        return None
+    if day is None:
+        days = [due for due in stated if not isinstance(due, int)]
+        if not days:
+            job.leave_out(row, "the settlement speed of orders with no date to count from (give --date)")
+            return None
+    else:
+        days = [day_due(due, day, market, job.summary) for due in stated]
+        if why := why_out_of_range(days[0], day):
+            raise Unusable(f"a settlement date {why}")
+    if other := next((other for other in days if other != days[0]), None):
+        job.summary.left_out(
+            "a speed or a second date that disagrees with the settlement date, which is used",
+            f"{row.place}: {days[0]}, not {other}",
+        )
+    return days[0]
+
+
+def _stated_dues(job: Job, row: Row, day: Day | None, market: str | None) -> list[Due]:
+    """The surest first."""
+    dues = row.get_all("settle_date", parse_due)
+    speeds = row.get_all("settle_speed", partial(_speed, job))
+    if not dues and not speeds and (labels := row.all_cells("settle_speed")):
+        raise Unusable(f"the settlement speed {quote(labels[0])} (give a date, or map it under [speeds])")
+    dues = sorted([*dues, *speeds], key=lambda due: isinstance(due, int))
+    if any(not isinstance(due, int) for due in dues):
+        return dues
+    cleared = row.get_all("clearing_date", parse_due)
+    if not cleared and not dues and (titled := job.due_in_titles(row.table)) is not None:
+        cleared = [titled]
+    if market in EXCHANGES and cleared and not isinstance(cleared[0], int) and day in (None, cleared[0]):
+        job.summary.note("an exchange clears on the trade date, so that is not when cash moves", row.place)
+        return dues
+    return cleared + dues
+
+
+def _speed(job: Job, cell: str) -> int | None:
+    label = job.mapping.own("speeds", cell) or cell
+    if match := _DAYS.fullmatch(half_width(label).lower()):
+        if int(match[1]):
+            job.summary.note("a bare speed is a number of days, so 1 is T+1; map codes under [speeds]")
+        return int(match[1])
+    return speed_in(label)
+
+
+def contract_days(job: Job, row: Row, day: Day | None, market: str | None) -> dict[str, Day | None]:
+    settles = settle_date_of(job, row, day, market) or _later_start(job, row, day)
+    stated = row.get("maturity", parse_date_or_zero)
+    maturity = stated.isoformat() if stated else None
+    # An exchange counts the term from the trade, and the banks from the day that the money moves.
+    start = day if market in EXCHANGES else settles or day
+    if maturity is None and start and (term := row.get("term", _term)):
+        maturity = add_days(start, term)
+        if start != day:
+            job.summary.note("the term is counted from the settlement date", f"{row.place} to {maturity}")
+    if maturity is None:
+        raise Unusable("repos and deposits whose maturity is missing; give it, or a date and a term")
+    if day and maturity <= day:
+        raise row.error("maturity", f"{maturity} is not after the order's date, {day}")
+    if settles and settles >= maturity:
+        # An overnight repo on an exchange is paid for on the day that it matures.
+        if market not in EXCHANGES or (day and settles != usual_day(day, market)):
+            raise Unusable("repos and deposits that do not settle before their maturity")
+        job.summary.note("exchange repos left to settle on the next trading day, as usual", row.place)
+        settles = None
+    return {"maturity": maturity, "settle_date": settles}
+
+
+def _later_start(job: Job, row: Row, day: Day | None) -> Day | None:
+    """Only for a contract: a bond's 起息日 is that of its issue."""
+    start = row.get("start", parse_date_or_zero)
+    if day is None or start is None or start.isoformat() <= day:
+        return None
+    if why := why_out_of_range(start.isoformat(), day):
+        raise Unusable(f"repos and deposits that start {why}")
+    job.summary.note("the day that interest starts is taken as the settlement date", row.place)
+    return start.isoformat()
+
+
+def _term(cell: str) -> int:
+    if match := _DAYS.fullmatch(half_width(cell).lower()):
+        return int(match[1])
+    raise Unreadable(f"{quote(cell)} is not a number of days; give the maturity as a date")

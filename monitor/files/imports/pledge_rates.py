@@ -1,0 +1,68 @@
+"""A master's 标准券折算率, which vendors write as 0.98, as 98% or as 98 yuan for 100 of face."""
+
+import re
+from decimal import Decimal
+
+from monitor.files.imports.summary import Summary
+from monitor.files.tables.cells import Unreadable, half_width, label_key, parse_fraction
+from monitor.files.tables.table import Row, Table
+from monitor.model.errors import quote
+from monitor.model.fields import MAX_PLEDGE_RATE
+from monitor.model.vocabulary import EXCHANGES
+
+_HUNDREDTHS_IN_HEADER = re.compile(r"%|百分|元|percent|pct|per100")
+_HUNDREDTHS_IN_CELL = re.compile(r" ?(%|元(/百元|/张)?)$")
+_NOT_ELIGIBLE = re.compile("不(可|能|可以)(质押|入库)")
+_NO_RATE = ("不适用", "暂无")
+_CURE = "write it with its sign, as in 98%"
+
+
+class PledgeRates:
+    """Reads one column. Its bare numbers must all be fractions, or all hundredths."""
+
+    def __init__(self, table: Table, summary: Summary) -> None:
+        self._summary = summary
+        self._header = table.header("pledge_rate")
+        self._is_marked = _HUNDREDTHS_IN_HEADER.search(label_key(self._header)) is not None
+        self._first_bare: Decimal | None = None
+
+    def of(self, row: Row, market: str | None) -> Decimal | None:
+        rate = row.get("pledge_rate", self._parse)
+        # Vendors fill in 0 where there is no pool, and as a rate it would make good collateral worthless.
+        if rate == 0 and market not in EXCHANGES:
+            self._summary.note("a pledge rate of 0 outside the exchanges is taken as blank")
+            return None
+        if rate == 0:
+            self._summary.note("a pledge rate of 0, so worth nothing in the pool", row.cell("code"))
+        return rate
+
+    def _parse(self, cell: str) -> Decimal | None:
+        if cell in _NO_RATE:
+            return None
+        text, has_sign = _HUNDREDTHS_IN_CELL.subn("", half_width(cell))
+        number = Decimal(0) if _NOT_ELIGIBLE.fullmatch(text) else parse_fraction(text)
+        if number < 0:
+            raise Unreadable(f"{quote(cell)} is negative")
+        rate = number / 100 if has_sign or (number and self._is_in_hundredths(cell, number)) else number
+        if rate > MAX_PLEDGE_RATE:
+            raise Unreadable(f"{quote(cell)} is over {MAX_PLEDGE_RATE:.0%} of face, so it is no pledge rate")
+        return rate
+
+    def _is_in_hundredths(self, cell: str, number: Decimal) -> bool:
+        is_large = number > MAX_PLEDGE_RATE
+        if self._is_marked and not is_large:
+            raise Unreadable(
+                f"the header says hundredths, but {quote(cell)} looks like a fraction; "
+                f"take the unit out of the header, or {_CURE}"
+            )
+        self._first_bare = self._first_bare or number
+        if is_large != (self._first_bare > MAX_PLEDGE_RATE):
+            raise Unreadable(
+                f"{quote(cell)} may be a fraction or a percentage, with {self._first_bare} above it; {_CURE}"
+            )
+        if self._is_marked:
+            self._summary.note(f"{self._header} is read in hundredths: 98 is a pledge rate of 0.98")
+        else:
+            reading = "in hundredths, since 98 can only mean 0.98" if is_large else "as a fraction of face"
+            self._summary.note(f"{self._header} states no unit: read {reading}")
+        return is_large

@@ -1,0 +1,150 @@
+"""When a blotter's orders settle."""
+
+import pytest
+
+FRIDAY = "2026-02-27"  # The banks work on the Saturday after it, and the exchanges do not.
+SATURDAY, MONDAY = "2026-02-28", "2026-03-02"
+INTERBANK, LISTED = "269901.IB", "019901.SH"
+
+
+@pytest.fixture
+def blotter(save):
+    def words(header, *cells, code=INTERBANK, day=FRIDAY, title=""):
+        rows = [f"{number},{day},买入,{code},10,100,{cell}" for number, cell in enumerate(cells)]
+        text = "\n".join([title, f"委托编号,日期,方向,代码,数量(张),净价,{header}", *rows, ""])
+        return "orders", save(text), "--fund", "F"
+
+    return words
+
+
+@pytest.fixture
+def contract(save):
+    def words(header, cells, kind="正回购,银行间"):
+        text = f"日期,方向,市场,金额(元),交易对手,{header}\n{FRIDAY},{kind},1000,岚川银行,{cells}\n"
+        return "orders", save(text), "--fund", "F"
+
+    return words
+
+
+def days(result):
+    return [event.get("settle_date") for event in result.events]
+
+
+@pytest.mark.parametrize(
+    "header", ["结算日期", "交收日", "缴款日", "交割日", "Settlement Date", "value_date"]
+)
+def test_a_stated_date_is_passed_on(whole, blotter, header):
+    cells = ["2026/3/2", "20260227", "T+1", "--", "0"]
+    assert days(whole(*blotter(header, *cells))) == [MONDAY, FRIDAY, SATURDAY, None, None]
+
+
+@pytest.mark.parametrize(("code", "next_day"), [(INTERBANK, SATURDAY), (LISTED, MONDAY)])
+def test_a_speed_counts_the_days_on_which_its_market_works(whole, blotter, code, next_day):
+    same, later = ["T+0", "0", "当日", "0.0"], ["T+1", "ｔ ＋ １", "T1", "1", "+1", "次日结算", "T+1日"]
+    result = whole(*blotter("清算速度", *same, *later, code=code))
+    assert days(result) == [FRIDAY] * len(same) + [next_day] * len(later)
+    assert f"{FRIDAY} T+1 = {next_day}" in result.summary
+    assert "a bare speed is a number of days" in result.summary
+
+
+def test_a_speed_skips_holidays_and_says_when_it_knows_none(whole, blotter):
+    assert days(whole(*blotter("清算速度", "T+1", "T+3", day="2026-09-30"))) == ["2026-10-08", "2026-10-10"]
+    result = whole(*blotter("清算速度", "T+1", day="2040-03-02"))
+    assert days(result) == ["2040-03-05"]
+    assert "only weekends were skipped" in result.summary
+
+
+def test_a_firms_codes_for_speeds_are_mapped(whole, blotter, save):
+    mapping = save('[speeds]\n"1" = "T+0"\n"2" = "T+1"', "firm.toml")
+    assert days(whole(*blotter("清算速度", "1", "2"), "--mapping", mapping)) == [FRIDAY, SATURDAY]
+
+
+def test_rows_with_no_day_are_named(whole, blotter):
+    result = whole(*blotter("结算日期,缴款日", f",{MONDAY}", ","))
+    assert days(result) == [MONDAY, None]
+    assert "T+0 elsewhere): row 4" in result.summary
+
+
+@pytest.mark.parametrize(("header", "cell"), [("清算速度", "T+0"), ("交收日", FRIDAY)])
+def test_the_date_wins_a_disagreement_and_strict_fails(partial, blotter, header, cell):
+    result = partial(*blotter(f"{header},结算日期", f"{cell},{MONDAY}"))
+    assert days(result) == [MONDAY]
+    assert f"row 3: {MONDAY}, not {FRIDAY}" in result.summary
+
+
+@pytest.mark.parametrize(
+    ("cells", "why"),
+    [
+        ("2026-02-26,", "a settlement date before the trade date"),
+        ("2026-05-29,", "a settlement date over 90 days after"),
+        (",T+70", "a settlement date over 90 days after"),
+        (",远期", "the settlement speed '远期'"),
+    ],
+)
+def test_an_order_that_cannot_settle_is_left_out(partial, blotter, cells, why):
+    result = partial(*blotter("结算日期,清算速度", cells, "2026-05-28,远期"))
+    assert days(result) == ["2026-05-28"]
+    assert f"LEFT OUT, {why}" in result.summary
+
+
+def test_an_unreadable_date_is_refused_at_its_own_column(refused, blotter):
+    assert "row 3, column H '缴款日': '03/04/2026' may" in refused(*blotter("结算日期,缴款日", ",03/04/2026"))
+
+
+def test_a_speed_needs_a_date_to_count_from(partial, whole, blotter):
+    words = blotter("结算日期,清算速度", ",T+1", f"{SATURDAY},T+1", day="")
+    assert days(partial(*words)) == [None, SATURDAY]
+    assert days(whole(*words, "--date", FRIDAY)) == [SATURDAY, SATURDAY]
+
+
+def test_an_exchanges_clearing_date_is_not_when_cash_moves(whole, blotter):
+    assert days(whole(*blotter("清算日期,交收日期", f"{FRIDAY},", f"{FRIDAY},{MONDAY}", code=LISTED))) == [
+        None,
+        MONDAY,
+    ]
+    assert days(whole(*blotter("清算日期", FRIDAY))) == [FRIDAY]
+
+
+@pytest.mark.parametrize(
+    ("title", "expected"),
+    [
+        ("清算速度：T+1", SATURDAY),
+        (f"结算日期：{MONDAY}", MONDAY),
+        (f"结算日期：{FRIDAY} 至 {MONDAY}", None),
+        (f"到期结算日：{MONDAY}", None),
+    ],
+)
+def test_a_title_speaks_for_rows_that_state_nothing(whole, blotter, title, expected):
+    assert days(whole(*blotter("清算速度", "", "T+0", title=title))) == [expected, FRIDAY]
+
+
+def test_neither_a_futures_delivery_nor_a_bonds_start_is_a_settlement(whole, save):
+    text = (
+        "日期,方向,代码,数量,价格,交割日,起息日\n"
+        f"{FRIDAY},买入开仓,T2609,1,108,2026-09-15,\n{FRIDAY},买入,{INTERBANK},10,100,,{MONDAY}\n"
+    )
+    assert days(whole("orders", save(text), "--fund", "F")) == [None, None]
+
+
+@pytest.mark.parametrize(
+    ("kind", "header", "cells", "settles", "maturity"),
+    [
+        ("正回购,银行间", "期限,清算速度", "7,T+0", FRIDAY, "2026-03-06"),
+        ("正回购,银行间", "期限,清算速度", "7,T+1", SATURDAY, "2026-03-07"),
+        ("逆回购,银行间", "首次结算日,到期结算日", f"{MONDAY},2026-03-03", MONDAY, "2026-03-03"),
+        ("存款,", "期限,起息日", f"30,{MONDAY}", MONDAY, "2026-04-01"),
+        ("逆回购,上海", "期限,清算速度", "7,T+1", MONDAY, "2026-03-06"),
+        ("逆回购,上海", "期限,首次交收日", f"1,{MONDAY}", None, SATURDAY),
+    ],
+)
+def test_a_contract_runs_from_its_settlement_except_on_an_exchange(
+    whole, contract, kind, header, cells, settles, maturity
+):
+    (order,) = whole(*contract(header, cells, kind)).events
+    assert (order.get("settle_date"), order["maturity"]) == (settles, maturity)
+
+
+@pytest.mark.parametrize("kind", ["正回购,银行间", "逆回购,上海"])
+def test_a_contract_must_settle_before_it_matures(refused, contract, kind):
+    words = contract("结算日期,到期日", "2026-03-04,2026-03-04", kind)
+    assert "LEFT OUT, repos and deposits that do not settle before their maturity" in refused(*words)
