@@ -18,6 +18,7 @@ from monitor.files.statement.holdings import (
     position_of,
     rows_beside,
 )
+from monitor.files.statement.pending import pending_flow
 from monitor.model.wire import Fields
 
 # A name wins over a code: 2202 is repos in a fund's chart of accounts, and fees payable in an insurer's.
@@ -58,10 +59,10 @@ class StatementBook:
     def __init__(self, job: Job, day: str, names: Mapping[tuple[str, str], str]) -> None:
         self.job = job
         self._names = names
-        self._clearing: list[tuple[Account, Decimal]] = []
         self.day = day
         self.balances = dict.fromkeys(_BALANCES, ZERO)
         self.contracts: list[ContractRow] = []
+        self.pending: dict[Account, Fields] = {}
         self._holdings: dict[Code, list[Account]] = {}
         self._futures: list[Fields] = []
         self._others: dict[str, Decimal] = {}
@@ -86,18 +87,11 @@ class StatementBook:
             self._security(leaf, amount)
         elif role in ("bank", "deposit", "repo", "reverse_repo"):
             self._money(leaf, role, amount)
-        else:
+        elif role != "unsettled":
             self.balances[role] += amount
-            if role == "unsettled" and amount and "赎回" not in leaf.names:
-                self._clearing.append((leaf, amount))
-
-    def name_netted_trades(self) -> None:
-        """Each market settles on its own, and `unsettled` is one figure."""
-        for leaf, amount in self._clearing:
-            self.job.summary.note(
-                "the markets of unsettled trades, which are not read but netted",
-                f"{leaf.label} {yuan(amount)}",
-            )
+        elif amount:
+            flow = self.pending[leaf] = pending_flow(self.job, leaf, amount, self.day)
+            self.balances[role] += Decimal(flow["amount"])  # As it is printed, so that the sum is exact.
 
     def _role(self, leaf: Account) -> str | None:
         for account in leaf.path:

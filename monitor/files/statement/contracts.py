@@ -93,8 +93,6 @@ def _with_cautious_terms(job: Job, contract: ContractRow, day: str) -> Fields:
         job.summary.note(topic, contract.counterparty or label)
     elif contract.market is None:
         job.summary.note("no market stated, so interbank, which the repo limits count", label)
-    if contract.side == "repo":
-        job.summary.note("a statement does not show pledged bonds, so none is locked for its repos")
     return event_of(
         id=contract.id,
         side=contract.side,

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
 from monitor.files.imports.codes import FUTURE_TERMS, TREASURY_FUTURE, Code
-from monitor.files.imports.job import Job, event_of
-from monitor.files.imports.units import FACE_VALUE
+from monitor.files.imports.job import Job, event_of, is_money
+from monitor.files.imports.units import FACE_VALUE, PLAIN
 from monitor.files.statement.accounts import HALF_FEN, ZERO, Account, gap_error
-from monitor.files.tables.cells import Unreadable, half_width, parse_number
+from monitor.files.tables.cells import Unreadable, half_width, is_number, number_text, parse_number
 from monitor.model.wire import Fields
 
 PART_OF_PRICE = re.compile(r"溢价|折价|折溢|溢折|利息调整|估值?增|浮动盈亏|公允价值(变动|损益|\W|$)")
@@ -49,10 +49,15 @@ def _own_name(account: Account) -> str:
     return _PART_IN_NAME.sub("", half_width(account.name)).strip()
 
 
+def markets_named(text: str) -> list[str]:
+    """The likeliest first."""
+    return [market for market, words in _MARKET_NAMES if re.search(words, text)]
+
+
 def instrument_of(job: Job, leaf: Account, names: Mapping[tuple[str, str], str]) -> Code:
     # A security's own name says nothing of its market: 24上海银行CD001.
     headings = [account.name for account in leaf.path[1:]] + re.findall("上交所|深交所|银行间", leaf.name)
-    markets = (market for name in headings for market, words in _MARKET_NAMES if re.search(words, name))
+    markets = (market for name in headings for market in markets_named(name))
     name = _own_name(leaf.whole or leaf) or names.get((leaf.code[:4], leaf.detail), "")
     code = re.sub(r"^H?(\d{5})$", r"\1.HK", leaf.detail) if "港" in "".join(headings) else leaf.detail
     try:
@@ -108,18 +113,57 @@ def position_of(job: Job, code: Code, leaves: list[Account]) -> Fields:
         raise counted[0].row.error("quantity", f"{code.id} is held short, which the monitor has no model for")
     first = counted[0]
     is_bond = _BONDS.search(leaves[0].names) is not None and "基金" not in leaves[0].names
-    stated_price = first.row.get("price", parse_number)
+    stated_price, per_count = first.row.get("price", parse_number), Decimal(1)
     if stated_price and first.row.get("rate", _rate) in (None, 0, 1) and code.market != "other":
-        quantity *= _units_per_count(job, code, first, is_bond, stated_price, value / quantity)
+        per_count = _units_per_count(job, code, first, is_bond, stated_price, value / quantity)
+        quantity *= per_count
     elif value and not stated_price and is_bond and not 2 < value / quantity < 5 * FACE_VALUE:
         raise first.row.error(
             "quantity", f"{code.id} has no price, and its quantity does not seem to be in 张"
         )
     # A statement prints prices rounded. The value is what the NAV is made of.
     is_exact = stated_price is not None and abs(stated_price * quantity - value) <= HALF_FEN
-    return event_of(
-        instrument=code.id, quantity=quantity, price=stated_price if is_exact else value / quantity
-    )
+    # Under a (总价) row, it may be on the row of the face.
+    for rows in (counted, [leaf for leaf in leaves if not PART_OF_PRICE.search(leaf.names)]):
+        if (pledged := _pledged(job, rows, "bond" if is_bond else code.family, per_count)) is not None:
+            break
+    if pledged and pledged > quantity:
+        held = f"{number_text(pledged)} units pledged, and only {number_text(quantity)} held"
+        raise first.row.error("pledged", f"{code.id} has {held}; check the column's unit")
+    price = stated_price if is_exact else value / quantity
+    return event_of(instrument=code.id, quantity=quantity, price=price, pledged=pledged)
+
+
+def _pledged(job: Job, accounts: list[Account], family: str, per_count: Decimal) -> Decimal | None:
+    """None unless a row states it. With no unit, it is counted as the holding is."""
+    rows = [account.row for account in accounts if account.row.text("pledged")]
+    if not rows:
+        return None
+    header, unit = rows[0].table.header("pledged"), job.stated_unit(rows[0].table, "pledged")
+    if unit is None and is_money(header):
+        unit = "元"
+        job.summary.note(f"{header} states no unit: read as yuan of face, like the statement's amounts")
+    total = ZERO
+    for row in rows:
+        is_bare = unit is None and is_number(row.text("pledged"))
+        stated = job.quantity(row, "pledged", family, PLAIN if is_bare else unit) or ZERO
+        total += stated * (per_count if is_bare else 1)
+    return total
+
+
+def vet_pledges(job: Job, positions: list[Fields], has_repos: bool) -> None:
+    """One `pledged`, even of 0, replaces all that the monitor knows, so a filler must not pass for one."""
+    stated = [position for position in positions if "pledged" in position]
+    if any(Decimal(position["pledged"]) for position in stated) or (stated and not has_repos):
+        job.summary.note("pledged quantities replace those that the monitor knows, and a blank is none")
+    elif stated:
+        job.summary.note("every pledged quantity is 0 although there are repos, so the monitor keeps its own")
+        for position in stated:
+            del position["pledged"]
+    elif has_repos:
+        job.summary.note(
+            "the statement shows no pledged bonds, so only those that the monitor knows are locked"
+        )
 
 
 def _rate(cell: str) -> Decimal | None:

@@ -11,7 +11,8 @@ from monitor.files.statement.checks import check_shares, check_totals, is_liabil
 from monitor.files.statement.classes import share_classes
 from monitor.files.statement.contracts import complete
 from monitor.files.statement.footer import read_footer, statement_date
-from monitor.files.statement.holdings import security_names
+from monitor.files.statement.holdings import security_names, vet_pledges
+from monitor.files.statement.pending import name_unread_due_dates
 from monitor.files.statement.trades import with_traded_terms
 from monitor.files.tables.table import Row
 from monitor.model.wire import Fields
@@ -41,9 +42,10 @@ def import_valuation(job: Job) -> list[Fields]:
     book = StatementBook(job, day, security_names(leaves))
     for leaf in leaves:
         book.enter(leaf, leaf.value * (-liability_sign if is_liability(leaf) else 1))
-    book.name_netted_trades()
+    name_unread_due_dates(job, (leaf for leaf in leaves if leaf.value and leaf not in book.pending), day)
     positions = book.positions()
     contracts = complete(job, with_traded_terms(job, table, book.contracts, day), day)
+    vet_pledges(job, positions, has_repos=any(contract["side"] == "repo" for contract in contracts))
     job.summary.headline = (
         f"{job.fund} on {day}: NAV {yuan(nav)}, cash {yuan(book.balances['cash'])}, "
         f"{count(len(positions), 'position')}, {count(len(contracts), 'contract')}; the totals agree"
@@ -52,6 +54,7 @@ def import_valuation(job: Job) -> list[Fields]:
     return [
         valuation
         | event_of(
+            pending=list(book.pending.values()) or None,
             total_assets=footer.amount("total_assets"),
             classes=share_classes(job, footer, nav_at_cost),
             fees=footer.fees(),

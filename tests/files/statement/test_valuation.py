@@ -24,6 +24,7 @@ EXPECTED = {
     "nav": "99429540.65",
     "cash": "8000000",
     "unsettled": "-500000",
+    "pending": [{"amount": "-400000"}, {"amount": "-100000", "market": "sse"}],
     "settlement_reserve": "600000",
     "margin": "250000",
     "subscription_receivable": "150000",
