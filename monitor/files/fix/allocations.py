@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
 
-from monitor.files.fix import tags, terms, unread
+from monitor.files.fix import settlement, tags, terms, unread
 from monitor.files.fix.chains import Chain, Draft, Ticket
 from monitor.files.fix.messages import FixMessage
 from monitor.files.fix.splits import apportion
@@ -125,11 +125,13 @@ class Allocations:
             _share_out(shares, tickets, allocations[-1].message)
             for allocation in allocations:
                 if allocation.fill is None:
-                    self._name_unread_fields(allocation, tickets)
+                    self._read_other_fields(allocation, tickets)
 
-    def _name_unread_fields(self, allocation: _Allocation, tickets: list[Ticket]) -> None:
+    def _read_other_fields(self, allocation: _Allocation, tickets: list[Ticket]) -> None:
         summary, message = self._transcript.summary, allocation.message
         item = message.text(_ID_TAGS[message.kind][0]) or message.place
+        for chain in allocation.chains:
+            settlement.settle_booked(summary, chain, chain.fills, message, item)
         have_interest = any(ticket.has_accrued for ticket in tickets)
         unread.name_unread_totals(summary, message, allocation.chains[0].day, have_interest, item)
         if len(set(message.texts(tags.ALLOC_PRICE, tags.ALLOC_AVG_PX))) > 1:

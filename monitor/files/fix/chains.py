@@ -10,10 +10,18 @@ from monitor.files.fix.messages import FixMessage
 from monitor.files.fix.terms import Subject
 from monitor.files.fix.unread import ONE_LEG
 from monitor.files.imports.codes import Code
+from monitor.files.imports.settle_dates import Due
 from monitor.model.wire import Fields
 
 _NO_ID = ("", "NONE", "0", "UNKNOWN", "N/A", "[N/A]", "MANUAL")
 _MOST_NAMESAKES = 64  # An engine that gives every order one id must not make each search longer.
+
+
+class SettleTerms(NamedTuple):
+    due: Due | None
+
+
+REGULAR = SettleTerms(None)  # On the market's usual day.
 
 
 @dataclass(eq=False)
@@ -39,6 +47,7 @@ class Draft:
     undoes: "Draft | None" = None
     is_busted: bool = False
     is_withdrawn: bool = False  # A later message showed that it did not happen.
+    settles: SettleTerms | None = None  # Of a fill, if they were stated for it and not only for its order.
 
 
 class ReplaceTerms(NamedTuple):
@@ -49,6 +58,7 @@ class ReplaceTerms(NamedTuple):
     quantity: Decimal
     price: Decimal | None
     expiry: str | None
+    settles: SettleTerms
     amend_id: str  # Empty unless the monitor has been told.
 
 
@@ -70,6 +80,9 @@ class Chain:
     quantity: Decimal = Decimal(0)  # As the venue last confirmed.
     price: Decimal | None = None
     expiry: str | None = None
+    settles: SettleTerms = REGULAR
+    acknowledged: tuple[str | None, SettleTerms] | None = None  # The venue's own terms, and their day.
+    fills: list[Draft] = field(default_factory=list)
     filled: Decimal = Decimal(0)
     cumulative: Decimal | None = None  # What the venue says is filled.
     uncounted: Decimal = Decimal(0)  # Filled before the venue started its count again.
@@ -89,6 +102,10 @@ class Chain:
     @property
     def ticket(self) -> Ticket:
         return self.tickets[-1]
+
+    @property
+    def market(self) -> str | None:
+        return self.code.market if self.code else None
 
     @property
     def is_requested(self) -> bool:

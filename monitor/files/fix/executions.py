@@ -4,7 +4,7 @@ from collections import defaultdict, deque
 from dataclasses import dataclass
 from decimal import Decimal
 
-from monitor.files.fix import tags, terms, unread
+from monitor.files.fix import settlement, tags, terms, unread
 from monitor.files.fix.allocations import Allocations
 from monitor.files.fix.chains import Chain, Draft
 from monitor.files.fix.days import stated_day
@@ -16,7 +16,10 @@ TRADE, CORRECTION, BUST = "F", "G", "H"
 CAPTURE = "AE"
 _OWN_IDS = (tags.EXEC_ID, tags.TRADE_REPORT_ID, tags.TRADE_ID, tags.TRD_MATCH_ID)
 _REFERENCES = (tags.EXEC_REF_ID, tags.TRADE_REPORT_REF_ID, tags.ORIG_TRADE_ID)
-_CORRECTED = (tags.PRICE, tags.TRADE_REPORT_ID, tags.ACCRUED_INTEREST_AMT, tags.ACCRUED_INTEREST_TOTAL_AMT)
+_CORRECTED = (
+    *(tags.PRICE, tags.TRADE_REPORT_ID, tags.ACCRUED_INTEREST_AMT, tags.ACCRUED_INTEREST_TOTAL_AMT),
+    *(tags.SETTL_DATE, tags.SETTL_TYPE),
+)
 
 
 @dataclass(eq=False)
@@ -75,7 +78,9 @@ class Executions:
         stated = transcript.trade_terms(chain, report)
         same_terms = (transcript.day, stated["side"], stated["instrument"], quantity, price)
         told_once = self._told_once.setdefault(same_terms, {})
-        if corrected is None and self._is_told_already(chain, report, told_once):
+        twin = None if corrected else self._told_already(chain, report, told_once)
+        if twin and not twin.fill.is_withdrawn:
+            settlement.settle_booked(transcript.summary, twin.chain, [twin.fill], report, execution_id)
             return
         if corrected is None and self._is_told_otherwise(chain, report):
             why = "reports that have the ExecID of a trade capture report, or the reverse, on other terms"
@@ -87,6 +92,8 @@ class Executions:
         fill = transcript.emit(
             "fill", ticket, id=id_, order=ticket.id, **stated, quantity=quantity, price=price, accrued=accrued
         )
+        earlier = corrected or twin
+        settlement.settle_fill(transcript.summary, chain, fill, report, earlier.fill if earlier else None)
         _add_to_order(chain, fill, quantity, report)
         ticket.has_accrued |= bool(accrued)
         execution = corrected or _Execution(chain, report, fill)
@@ -104,10 +111,10 @@ class Executions:
         for name in set(report.texts(*_OWN_IDS)):
             self._by_id[name].append(execution)
 
-    def _is_told_already(
+    def _told_already(
         self, chain: Chain, report: FixMessage, told_once: dict[tuple[str, str], deque[_Execution]]
-    ) -> bool:
-        """Whether another source has a trade on these terms. An execution report takes a capture's place."""
+    ) -> _Execution | None:
+        """Another source's trade on these terms. An execution report takes a capture's place."""
         source, ids = (report.kind, report.text(tags.SENDER)), set(report.texts(*_OWN_IDS))
         for other, executions in told_once.items():
             if other == source or CAPTURE not in (other[0], source[0]):
@@ -127,13 +134,13 @@ class Executions:
                 )
             if source[0] == CAPTURE or twin.chain is chain or twin.fill.is_busted:
                 self._index(twin, report)
-                return True
+                return twin
             twin.fill.is_withdrawn = True
             _add_to_order(twin.chain, twin.fill, -twin.fill.event["quantity"], twin.report)
             # A later capture may bust the trade by the ids of this one.
             report.pairs += [(tags.TRADE_REPORT_ID, name) for name in twin.report.texts(*_OWN_IDS)]
-            break
-        return False
+            return twin
+        return None
 
     def _is_told_otherwise(self, chain: Chain, report: FixMessage) -> bool:
         return any(

@@ -18,6 +18,7 @@ from monitor.files.fix.requests import SentRequests
 from monitor.files.fix.splits import events_by_fund
 from monitor.files.fix.transcript import Transcript
 from monitor.files.imports.job import Job
+from monitor.files.imports.settle_dates import USUAL_DAY
 from monitor.files.imports.summary import count
 from monitor.model.errors import UserError
 from monitor.model.wire import Fields
@@ -48,6 +49,8 @@ def import_fix(job: Job, ignore_checksums: bool = False) -> list[Fields]:
     job.summary.headline = (
         ", ".join(count(number, kind) for kind, number in types.items()) or "no orders or trades"
     )
+    if any(event["type"] in ("order", "fill") and "settle_date" not in event for event in events):
+        job.summary.note(USUAL_DAY)
     if len(days := sorted({event["date"] for event in events if "date" in event})) > 1:
         job.summary.note(
             f"the log runs from {days[0]} to {days[-1]}, and each day needs its `day` event (--start-days)"

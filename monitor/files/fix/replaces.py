@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from monitor.files.fix import tags, terms, unread
+from monitor.files.fix import settlement, tags, terms, unread
 from monitor.files.fix.allocations import shares_in
 from monitor.files.fix.chains import Chain, ReplaceTerms, Ticket, venue_id_of
 from monitor.files.fix.days import NO_EXPIRY, expiry_of
@@ -17,7 +17,8 @@ def ask_replace(transcript: Transcript, chain: Chain, message: FixMessage) -> No
     quantity = transcript.quantity(chain, message, tags.ORDER_QTY) or chain.quantity
     price = terms.price_of(message, tags.PRICE, chain.price_type) or chain.price
     expiry = expiry_of(message, transcript.day) or chain.expiry
-    asked = ReplaceTerms(transcript.new_id("order", request), message, quantity, price, expiry, "")
+    settles = transcript.settle_terms(chain, message) or chain.settles
+    asked = ReplaceTerms(transcript.new_id("order", request), message, quantity, price, expiry, settles, "")
     if chain.is_requested:
         unread.name_unread_fields(transcript.summary, message, transcript.day, chain.ticket.id)
         if chain.subject.is_other_trade(terms.subject_of(message)):
@@ -91,7 +92,9 @@ def follow_restatement(transcript: Transcript, chain: Chain, report: FixMessage,
         if is_replaced:
             _name_unknown_order(transcript, chain, report)
         return
-    standing = ReplaceTerms("", chain.ticket.source, chain.quantity, chain.price, chain.expiry, "")
+    standing = ReplaceTerms(
+        "", chain.ticket.source, chain.quantity, chain.price, chain.expiry, chain.settles, ""
+    )
     stated = _as_reported(transcript, chain, report, standing)
     if stated != standing and chain.end is None:
         why = "any request for terms that the venue changed unasked, which are read as it reports them"
@@ -127,6 +130,8 @@ def _settle(transcript: Transcript, chain: Chain, asked: ReplaceTerms, agreed: R
     if renewal is None and not was_open and not told and agreed.quantity > chain.filled:
         renewal = Ticket(agreed.id, chain.ticket.source, chain.ticket.account, chain.ticket.shares)
     chain.quantity, chain.price, chain.expiry = agreed.quantity, agreed.price, agreed.expiry
+    if agreed.settles != chain.settles:
+        chain.settles, chain.acknowledged = agreed.settles, None
     if renewal and chain.end is None:
         if told and told.amend_id == renewal.id:
             renewal.id += "/renewed"
@@ -148,7 +153,7 @@ def _last_day(transcript: Transcript, chain: Chain, expiry: str | None) -> str |
 
 
 def _renewal(transcript: Transcript, chain: Chain, asked: ReplaceTerms) -> Ticket | None:
-    """A new ticket, if the replace changes the last day or the funds: an amend can change neither."""
+    """A new ticket, if the replace changes the last day, the settlement day or the funds: no amend can."""
     old, message = chain.ticket, asked.message
     account = terms.subject_of(message).account or old.account
     shares = old.shares if message is old.source else shares_in(message, chain.unit, asked.quantity)
@@ -157,7 +162,8 @@ def _renewal(transcript: Transcript, chain: Chain, asked: ReplaceTerms) -> Ticke
     shares = shares or old.shares
     is_same_owner = _proportions(shares) == _proportions(old.shares) and (shares or account == old.account)
     last_days = {_last_day(transcript, chain, expiry) for expiry in (asked.expiry, chain.expiry)}
-    if is_same_owner and len(last_days) == 1:
+    settles_alike = settlement.is_same_day(chain, asked.settles, chain.settles, transcript.day)
+    if is_same_owner and len(last_days) == 1 and settles_alike:
         return None
     if shares is not old.shares and chain.filled and not is_same_owner:
         unread.name_unread(transcript.summary, "new allocations of what was filled before a replace", old.id)

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from monitor.files.fix import replaces, tags, unread
+from monitor.files.fix import replaces, settlement, tags, unread
 from monitor.files.fix.chains import Chain, venue_id_of
 from monitor.files.fix.days import expiry_of
 from monitor.files.fix.executions import BUST, CORRECTION, TRADE, Executions
@@ -59,6 +59,8 @@ class ExecutionReports:
             self._rejected(chain, report)
         elif not self._ends_replaced_order(chain, report, kind):
             self._terms(chain, report, kind)
+            if kind in (_NEW, _REPLACED, _RESTATED):
+                settlement.acknowledge(transcript.summary, chain, report, transcript.day)
             self._fill(chain, report, kind)
             self._end(chain, report, kind)
         chain.is_reported = True
@@ -136,6 +138,8 @@ class ExecutionReports:
             unread.name_unread_totals(
                 transcript.summary, report, transcript.day, chain.ticket.has_accrued, item
             )
+            of_the_day = (fill for fill in chain.fills if fill.event["date"] == transcript.day)
+            settlement.settle_booked(transcript.summary, chain, of_the_day, report, item)
         self._executions.count(chain, report)
 
     def _brings_fill(self, chain: Chain, report: FixMessage, kind: str) -> bool:

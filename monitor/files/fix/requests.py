@@ -55,7 +55,9 @@ class SentRequests:
         chain.price, chain.expiry = terms.price_of(message, tags.PRICE), expiry_of(message, None)
         chain.is_at_market = chain.price is None
         accrued = terms.accrued_of(message, chain.quantity)
-        transcript.order(chain, {**transcript.trade_terms(chain, message), "accrued": accrued})
+        stated = transcript.trade_terms(chain, message)
+        chain.settles = transcript.settle_terms(chain, message) or chain.settles
+        transcript.order(chain, {**stated, "accrued": accrued})
         unread.name_unread_fields(transcript.summary, message, transcript.day, id_)
 
     def _is_still_reserved(self, chain: Chain) -> bool:

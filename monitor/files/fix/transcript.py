@@ -3,8 +3,8 @@
 from collections import Counter
 from decimal import Decimal
 
-from monitor.files.fix import tags, terms
-from monitor.files.fix.chains import Chain, Chains, Draft, Ticket
+from monitor.files.fix import settlement, tags, terms
+from monitor.files.fix.chains import Chain, Chains, Draft, SettleTerms, Ticket
 from monitor.files.fix.days import NO_EXPIRY
 from monitor.files.fix.messages import FixMessage
 from monitor.files.fix.unread import why_unsupported
@@ -64,6 +64,11 @@ class Transcript:
         chain.side = chain.side or terms.side_of(message, chain.code)
         return {"side": chain.side, "instrument": chain.code.id, **terms.parties_of(message)}
 
+    def settle_terms(self, chain: Chain, message: FixMessage) -> SettleTerms | None:
+        return settlement.stated_terms(
+            self.summary, chain, message, self.day, chain.ticket.id or message.place
+        )
+
     def order(self, chain: Chain, stated: Fields) -> None:
         """Asks for the chain's ticket, on the chain's terms."""
         ticket, expiry = chain.ticket, None if chain.expiry == NO_EXPIRY else chain.expiry
@@ -72,6 +77,7 @@ class Transcript:
             **stated,
             "quantity": chain.on_ticket(chain.quantity),
             "price": chain.price,
+            "settle_date": settlement.settle_date(self.summary, chain, chain.settles, self.day),
         }
         ticket.order = self.emit("order", ticket, **fields, valid_until=expiry).event
 

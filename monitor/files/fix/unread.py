@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 
 from monitor.files.fix import tags, terms
-from monitor.files.fix.days import starts_after, stated_day
+from monitor.files.fix.days import starts_after
 from monitor.files.fix.messages import STEP, FixMessage
 from monitor.files.imports.job import Job
 from monitor.files.imports.summary import Summary
@@ -27,12 +27,14 @@ _OTHER_PRODUCTS = ("2", "4", "8", "13")  # Commodities, currencies, loans and fi
 _OTHER_CFI_CODE = re.compile(r"[OHSJL][A-Z]{5}")  # Options, swaps, forwards and financing.
 _CFETS_CASH_BONDS = "4"
 _COUNTED_QUANTITY_TYPES = ("", "1", "2", *terms.FACE_QUANTITY_TYPES)
-_REGULAR_OR_SAME_DAY = ("", "0", "1")
 _FEES = (tags.COMMISSION, tags.MISC_FEE_AMT, tags.CONCESSION, tags.COMMISSION_AMOUNT)
 _AMOUNTS = (tags.GROSS_TRADE_AMT, tags.NET_MONEY, tags.SETTL_CURR_AMT, tags.TRADE_CASH_AMT)
 _STEP_AMOUNTS = (*_AMOUNTS, tags.TOTAL_VALUE_TRADED)
 _SINGLE_ORDER_TYPES = ("D", "G", "8")
-_STATED_ONCE = (tags.ACCOUNT, tags.SIDE, tags.ORDER_QTY, tags.PRICE, tags.LAST_QTY, tags.LAST_PX)
+_STATED_ONCE = (
+    *(tags.ACCOUNT, tags.SIDE, tags.ORDER_QTY, tags.PRICE),
+    *(tags.LAST_QTY, tags.LAST_PX, tags.SETTL_DATE),
+)
 _POSITION_ACCOUNT = ["38"]
 _ROUNDING, _MOST_FEES = Decimal("0.00001"), Decimal("0.01")
 
@@ -91,12 +93,7 @@ def _why_uncountable(job: Job, message: FixMessage, security_type: str) -> str |
 
 def name_unread_fields(summary: Summary, message: FixMessage, day: str | None, item: str) -> None:
     """Of an order, a fill or an allocation that is itself read."""
-    if settles := stated_day(message, tags.SETTL_DATE):
-        is_later = settles != day
-    else:
-        is_later = message.text(tags.SETTL_TYPE) not in _REGULAR_OR_SAME_DAY
     fields = {
-        "SettlDate (64) or SettlType (63) other than the trade date": is_later,
         "EffectiveTime (168) on a later day": starts_after(message, day),
         "commissions and fees (12, 137)": message.has_amount(*_FEES),
         "SettlCurrency (120) other than yuan": message.text(tags.SETTL_CURRENCY).upper() not in _YUAN,

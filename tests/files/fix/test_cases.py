@@ -78,12 +78,10 @@ def test_each_order_of_a_list_is_read(imported):
     ]
 
 
-def test_accrued_interest_is_read_and_a_later_settlement_is_named(imported, refused):
-    words = "fix", case("accrued-and-settlement"), "--unit", "元"
-    (fill,) = imported(*words).events
+def test_accrued_interest_and_a_later_settlement(whole):
+    (fill,) = whole("fix", case("accrued-and-settlement"), "--unit", "元").events
     assert (fill["quantity"], fill["price"], fill["accrued"]) == ("100000", "100", "2.5")
-    (left_out,) = (line for line in refused(*words, "--strict").splitlines() if "LEFT OUT" in line)
-    assert "SettlDate (64)" in left_out
+    assert fill["settle_date"] == "2026-03-04"
 
 
 @pytest.mark.parametrize(

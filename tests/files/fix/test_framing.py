@@ -38,6 +38,7 @@ def test_a_cfets_deal_is_read_in_its_own_terms(clean):
             "quantity": "200000",
             "price": "99.5",
             "accrued": "0.3",
+            "settle_date": "2026-03-03",
         }
     ]
 

@@ -39,8 +39,6 @@ def test_ordinary_fields_pass(clean, fields):
 @pytest.mark.parametrize(
     ("fields", "words"),
     [
-        ("64=20260304", "SettlDate"),
-        ("63=2", "SettlType"),
         ("12=5|13=3|118=40165", "commissions"),
         ("136=2|137=0|137=1.5", "fees"),
         ("120=USD", "SettlCurrency"),
