@@ -35,6 +35,7 @@ def apply(imported, save):
         {"type": "day", "date": "2026-03-03"},
         FUND,
         *imported("instruments", save(MASTER)).events,
+        *imported("instruments", save("代码,标准券折算率\n019901.SH,0.98")).events,
         *imported("list", "counterparties", save("交易对手,结算方式\n云岭银行,DVP")).events,
         *imported("list", "related_parties", save("关联方\n青禾实业")).events,
         *imported("valuation", save(statement()), "--fund", "F").events,

@@ -8,8 +8,8 @@ from decimal import Decimal
 from monitor.files.imports.codes import FUTURE_TERMS, TREASURY_FUTURE, Code
 from monitor.files.imports.job import Job, event_of
 from monitor.files.imports.labels import READINGS, plain_type
-from monitor.files.imports.layouts import INSTRUMENTS
-from monitor.files.imports.pledge_rates import PledgeRates
+from monitor.files.imports.layouts import INSTRUMENTS, PLEDGE_RATES
+from monitor.files.imports.pledge_rates import PledgeRates, import_pledge_rates
 from monitor.files.imports.summary import count
 from monitor.files.imports.units import PLAIN
 from monitor.files.tables.cells import (
@@ -35,6 +35,9 @@ _SAME_BOND = ("kind", "issuer", "start", "maturity", "issue_size")
 
 
 def import_instruments(job: Job) -> list[Fields]:
+    sheets = job.chosen_sheets()
+    if job.tables(PLEDGE_RATES, sheets) and not job.tables(INSTRUMENTS, sheets):
+        return import_pledge_rates(job)
     table = job.table(INSTRUMENTS)
     market = job.market or ("interbank" if _is_china_money(table) else None)
     job.name_unread_sheets(table)

@@ -30,6 +30,12 @@ _SETTLE_DATE = (
     "预计交收日期 预计交收日 缴款日期 缴款日 划款日期 划款日 settlementdate settldate settlementday valuedate"
 )
 _CLEARING_DATE = "清算日期 清算日 交割日期 交割日"
+_PLEDGE_RATE = (
+    "标准券折算率 最新标准券折算率 标准券折算比例 标准券折算比率 标准券折合率 质押券折算率 回购折算率 "
+    "质押折算率 质押式回购折算率 折算率 最新折算率 折算比例 折算比率 质押率 每百元折算率 每百元面值折算率 "
+    "每百元折算标准券 每百元面值折算标准券 每百元标准券折算额 standardbondconversionrate "
+    "standardbondconversionratio pledgeratio"
+)
 _ACCRUED = "每百元应计利息 百元应计利息 应计利息 单位应计利息 accruedinterest"
 
 # A column with one value throughout is what --fund stands for.
@@ -124,10 +130,7 @@ INSTRUMENTS = TableLayout(
         "multiplier": "合约乘数",
         "margin_rate": "保证金比例 保证金率 最低交易保证金",
         "duration": "修正久期 估价修正久期 久期 modifiedduration",
-        "pledge_rate": "标准券折算率 最新标准券折算率 标准券折算比例 标准券折算比率 标准券折合率 "
-        "质押券折算率 回购折算率 质押折算率 质押式回购折算率 折算率 最新折算率 折算比例 折算比率 质押率 "
-        "每百元折算率 每百元面值折算率 每百元折算标准券 每百元面值折算标准券 每百元标准券折算额 "
-        "standardbondconversionrate standardbondconversionratio pledgeratio",
+        "pledge_rate": _PLEDGE_RATE,
         "tags": "标签",
     },
     ["code", "kind"],
@@ -142,6 +145,14 @@ INSTRUMENTS = TableLayout(
         *_FOREIGN,
     ],
     may_repeat=["currency"],
+)
+
+PLEDGE_RATES = TableLayout(
+    "a table of pledge rates",
+    {"code": _CODE + " id", "name": _NAME + " 名称", "market": _MARKET, "pledge_rate": _PLEDGE_RATE},
+    ["code", "pledge_rate"],
+    # With these it is a master, whose column of types has a header of its own.
+    [Weighty("类型|类别|分类|券种|品种|发行|评级|到期|type|issue|rating|maturity")],
 )
 
 LIST = TableLayout(

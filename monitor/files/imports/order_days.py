@@ -88,6 +88,8 @@ def contract_days(job: Job, row: Row, day: Day | None, market: str | None) -> di
         raise Unusable("repos and deposits whose maturity is missing; give it, or a date and a term")
     if day and maturity <= day:
         raise row.error("maturity", f"{maturity} is not after the order's date, {day}")
+    if market in EXCHANGES and stated and re.search("结算|交收", row.table.header("maturity")):
+        job.summary.note("到期结算日 is taken as the maturity, so an exchange repays a day later", row.place)
     if settles and settles >= maturity:
         # An overnight repo on an exchange is paid for on the day that it matures.
         if market not in EXCHANGES or (day and settles != usual_day(day, market)):

@@ -6,6 +6,7 @@ import orjson
 
 from monitor.model.errors import InvalidEvent, UserError, quote
 from monitor.model.event_types import EVENT_TYPES
+from monitor.model.events import PatchHead
 from monitor.model.messages import Message
 from monitor.model.schema import reader_of
 from monitor.model.wire import MAX_EVENT_BYTES, Fields
@@ -28,7 +29,8 @@ def encode_events(imported: Iterable[Fields], manager: str | None, file: str) ->
             event if manager is None else {"type": event["type"], "manager": manager, **event}
         )
         try:
-            reader_of(EVENT_TYPES[event["type"]].record)(orjson.loads(line))
+            record = PatchHead if event.get("patch") else EVENT_TYPES[event["type"]].record
+            reader_of(record)(orjson.loads(line))
             if len(line) > MAX_EVENT_BYTES:
                 raise InvalidEvent(None, Message("record.too_large"))
         except InvalidEvent as error:

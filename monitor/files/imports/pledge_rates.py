@@ -3,12 +3,15 @@
 import re
 from decimal import Decimal
 
-from monitor.files.imports.summary import Summary
+from monitor.files.imports.job import Job, event_of
+from monitor.files.imports.layouts import PLEDGE_RATES
+from monitor.files.imports.summary import Summary, count
 from monitor.files.tables.cells import Unreadable, half_width, label_key, parse_fraction
 from monitor.files.tables.table import Row, Table
 from monitor.model.errors import quote
 from monitor.model.fields import MAX_PLEDGE_RATE
 from monitor.model.vocabulary import EXCHANGES
+from monitor.model.wire import Fields
 
 _HUNDREDTHS_IN_HEADER = re.compile(r"%|百分|元|percent|pct|per100")
 _HUNDREDTHS_IN_CELL = re.compile(r" ?(%|元(/百元|/张)?)$")
@@ -66,3 +69,24 @@ class PledgeRates:
             reading = "in hundredths, since 98 can only mean 0.98" if is_large else "as a fraction of face"
             self._summary.note(f"{self._header} states no unit: read {reading}")
         return is_large
+
+
+def import_pledge_rates(job: Job) -> list[Fields]:
+    """The depository's daily table has no other facts, so it patches instruments and replaces none."""
+    table = job.table(PLEDGE_RATES)
+    job.name_unread_sheets(table)
+    reader = PledgeRates(table, job.summary)
+    rates: dict[str, Decimal] = {}
+    for row in job.rows(table):
+        code = job.instrument_of(row)
+        if job.master and code.kind is None:
+            continue  # The summary has named it, and the monitor would reject its patch.
+        if code.market is None:
+            raise row.error("code", f"{quote(code.id)} has no market; give --market or --master")
+        if (rate := reader.of(row, code.market)) is None:
+            job.summary.note("no rate, so the monitor keeps the one it has", code.id)
+        elif rates.setdefault(code.id, rate) != rate:
+            raise row.error("pledge_rate", f"{code.id} has the rate {rate} here, and {rates[code.id]} above")
+    job.summary.headline = count(len(rates), "pledge rate")
+    job.summary.note("no column has the type, so these only patch instruments that the monitor knows")
+    return [event_of(type="instrument", id=id_, patch=True, pledge_rate=rate) for id_, rate in rates.items()]

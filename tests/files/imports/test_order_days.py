@@ -144,6 +144,10 @@ def test_a_contract_runs_from_its_settlement_except_on_an_exchange(
     assert (order.get("settle_date"), order["maturity"]) == (settles, maturity)
 
 
+def test_an_exchange_repo_with_only_its_repayment_day_is_named(whole, contract):
+    assert "repays a day later: row 2" in whole(*contract("到期结算日", "2026-03-03", "逆回购,上海")).summary
+
+
 @pytest.mark.parametrize("kind", ["正回购,银行间", "逆回购,上海"])
 def test_a_contract_must_settle_before_it_matures(refused, contract, kind):
     words = contract("结算日期,到期日", "2026-03-04,2026-03-04", kind)

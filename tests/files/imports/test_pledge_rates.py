@@ -48,3 +48,22 @@ def test_a_rate_in_doubt_is_refused(refused, master, header, cells, cause):
 def test_a_zero_outside_the_exchanges_is_a_filler(whole, master):
     events = whole(*master("质押率", "0", "0.9", suffix="IB")).events
     assert [event.get("pledge_rate") for event in events] == [None, "0.9"]
+
+
+def test_a_table_of_rates_alone_patches_the_instruments_of_the_master(whole, refused, save):
+    known = save('{"type":"instrument","id":"019901.SH","kind":"treasury","market":"sse"}', "master.jsonl")
+    rates = save("证券代码,证券简称,折算率\n19901,甲,0.98\n019902,乙,0.97\n")
+    _, events, summary = whole("instruments", rates, "--master", known)
+    assert events == [{"type": "instrument", "id": "019901.SH", "patch": True, "pledge_rate": "0.98"}]
+    assert "not in the master: 019902" in summary
+    assert "'019901' has no market" in refused("instruments", rates)
+
+
+def test_one_bond_with_two_rates_is_refused(refused, save):
+    rates = save("代码,折算率\n019901.SH,0.98\n019901.SH,0.97\n")
+    assert "has the rate 0.97 here, and 0.98 above" in refused("instruments", rates)
+
+
+def test_a_master_whose_types_are_not_found_does_not_pass_for_a_table_of_rates(partial, save):
+    summary = partial("instruments", save("代码,券种,折算率\n019901.SH,国债,0.98\n")).summary
+    assert '"ignore"): 券种' in summary
