@@ -3,6 +3,7 @@
 import re
 
 from monitor.rules.shipped import rulebook_file, shipped_text
+from tests.support.world import TODAY
 
 RULEBOOKS = {
     "A": "debang-xintianli",
@@ -36,7 +37,11 @@ def recipes():
 
 
 def give_fund(world, letter, rule, **terms):
-    """A cookbook rule comes as a user would bring it: its recipe alone, pasted into a new rulebook."""
+    """A cookbook rule comes as a user would bring it: its recipe alone, pasted into a new rulebook.
+
+    The terms start today, so that yesterday's statement is not also judged on its own day.
+    """
+    terms = {"effective": TODAY, **terms}
     if letter != "K":
         return world.fund(rulebooks=[RULEBOOKS[letter]], **terms)
     (recipe,) = [recipe for recipe in recipes() if f"[rules.{rule}]" in recipe]

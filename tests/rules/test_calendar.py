@@ -33,7 +33,7 @@ def in_breach_with_no_2027():
     world.manager.set_version(2)
     world.instrument("X1")
     world.fund()
-    outputs = world.value({"GOV": 790 * MILLION, "X1": 110 * MILLION}, cash=100 * MILLION, date="2026-12-23")
+    outputs = world.value({"GOV": 790 * MILLION, "X1": 110 * MILLION}, cash=100 * MILLION, date="2026-12-24")
     (opened,) = alerts_of(outputs, "breach_opened")
     assert (opened["deadline"], opened["provisional"]) == ("2027-01-07", True)
     return world

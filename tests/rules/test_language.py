@@ -6,7 +6,7 @@ import pytest
 
 from tests.rules.funds import FUTURE, action_of, breaches_of, hit_of, open_in
 from tests.rules.texts import cap, check
-from tests.support.world import MILLION, World, hits
+from tests.support.world import MILLION, TODAY, World, hits
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 BEYOND = 100_001  # Units at 100 that pass 10% of NAV.
@@ -111,7 +111,7 @@ def test_an_order_rule_can_be_in_force_only_while_closed():
     ],
 )
 def test_a_cure_period_sets_the_deadline(cure, deadline):
-    (breach,) = breaches_of(under(cap(cure=f'"{cure}"')).value({"GOV": MILLION}), "r")
+    (breach,) = breaches_of(under(cap(cure=f'"{cure}"')).value({"GOV": MILLION}, date=TODAY), "r")
     assert breach["deadline"] == deadline
 
 

@@ -81,7 +81,7 @@ def test_a_book_one_fen_beyond_is_a_passive_breach_with_the_rules_deadline_and_t
 def test_a_fill_beyond_the_limit_is_an_active_breach_at_once(case, letter):
     world = one_step_from(case.limit, case, letter)
     fields = {name: value for name, value in order_fields(case.trade, STEP + FEN).items() if value}
-    price = {"price": 100} if "instrument" in fields else {}
+    price = {"price": 100, "settle_date": TODAY} if "instrument" in fields else {}
     (breach,) = breaches_of(world.do("fill", id="late", fund="F", **price, **fields), case.rule)
     assert (breach["cause"], breach["deadline"]) == ("active", TODAY)
 
@@ -103,7 +103,9 @@ def test_a_cap_counts_exactly_its_kinds(case, letter):
     give_fund(world, letter, case.rule)
     world.value({}, cash=NAV)
     kinds = sorted({*SECURITIES, *CONTRACTS, "treasury_future"})
-    assert {k for k in kinds if hit_of(ask_to_acquire(world, k, 1000 * NAV), case.rule)} == case.kinds
+    # Between banks it is paid for at once, so that it adds nothing to gross assets.
+    asked = {kind: ask_to_acquire(world, kind, 1000 * NAV, market="interbank") for kind in kinds}
+    assert {kind for kind in kinds if hit_of(asked[kind], case.rule)} == case.kinds
 
 
 @each([case for case in CASES if case.kinds and case.sign < 0])

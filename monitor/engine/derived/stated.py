@@ -15,7 +15,14 @@ from monitor.model.numbers import PER_UNIT
 class StatedBook:
     """Its lines as one classifier sees them, and its figures in two ways."""
 
-    def __init__(self, valuation: Valuation, lines: NewBook, reference: Reference, classifier: Classifier):
+    def __init__(
+        self,
+        valuation: Valuation,
+        lines: NewBook,
+        prior_nav: int | None,
+        reference: Reference,
+        classifier: Classifier,
+    ) -> None:
         self.date = valuation.date
         self.postings: list[Posting] = []
         for contract in valuation.contracts:
@@ -30,6 +37,7 @@ class StatedBook:
         netted.add_up(lines.balances, sum(posting.assets for posting in self.postings), 0, pending)
         netted.nav, netted.bank_cash = valuation.nav * PER_UNIT, valuation.cash * PER_UNIT
         netted.futures_margin = sum(posting.margin for posting in self.postings)
+        netted.prior_nav = prior_nav
         # As the custodian reads it.
         self.figures = figures = copy(netted)
         gross = netted.gross_assets if valuation.total_assets is None else valuation.total_assets * PER_UNIT

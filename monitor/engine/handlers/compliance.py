@@ -43,7 +43,7 @@ class Compliance:
         state, mandates = self._state, self._state.mandates
         _check_open_periods(terms)
         # A shipped rulebook is fixed when it is first named, so that an upgrade changes no fund's rules.
-        adopted = [self._shipped(name, shipped) for name in terms.rulebooks if name not in mandates.rulebooks]
+        adopted = [_shipped(name, shipped) for name in terms.rulebooks if name not in mandates.rulebooks]
         today = state.today or FIRST_DAY
         for rulebook in adopted:
             mandates.add_rulebook(rulebook, today)
@@ -59,7 +59,7 @@ class Compliance:
 
     def rulebook(self, event: RulebookText, shipped: Attachments) -> None:
         rulebooks = self._state.mandates.rulebooks
-        rulebook = self._compile(event.name, event.text, shipped, "text")
+        rulebook = _compile(event.name, event.text, shipped, "text", self._state.switches.off)
         replaced = rulebooks.get(event.name)
         if replaced and replaced.version == rulebook.version:
             return
@@ -143,16 +143,19 @@ class Compliance:
     def _review(self, portfolios: list[Portfolio]) -> None:
         self._orders.recheck_funds(self._state.review(portfolios))
 
-    def _shipped(self, name: str, shipped: Attachments) -> Rulebook:
-        if rulebook_file(name) not in shipped:
-            raise InvalidEvent("rulebooks", Message("fund.unknown_rulebook", name=quote(name)))
-        return self._compile(name, shipped[rulebook_file(name)], shipped, "rulebooks")
 
-    def _compile(self, name: str, text: str, shipped: Attachments, field: str) -> Rulebook:
-        try:
-            return compile_rulebook(name, text, shipped.get(COMMON, ""), self._state.switches.off)
-        except RulebookError as error:
-            raise InvalidEvent(field, error.message) from None
+def _shipped(name: str, shipped: Attachments) -> Rulebook:
+    """No word is kept from it: a journal has only the shipped texts that its own release could read."""
+    if rulebook_file(name) not in shipped:
+        raise InvalidEvent("rulebooks", Message("fund.unknown_rulebook", name=quote(name)))
+    return _compile(name, shipped[rulebook_file(name)], shipped, "rulebooks", frozenset())
+
+
+def _compile(name: str, text: str, shipped: Attachments, field: str, off: frozenset[str]) -> Rulebook:
+    try:
+        return compile_rulebook(name, text, shipped.get(COMMON, ""), off)
+    except RulebookError as error:
+        raise InvalidEvent(field, error.message) from None
 
 
 def _check_open_periods(terms: FundTerms) -> None:

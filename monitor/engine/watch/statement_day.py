@@ -75,8 +75,9 @@ def judge_alone(state: State, portfolio: Portfolio, valuation: Valuation, lines:
         if isinstance(rule, RatioRule) and not rule.population and rule.measure != "bought_today"
     ]
     setting = _SettingThen(date, reference.calendar, terms, mandates.lists_of(terms, date))
-    book = StatedBook(valuation, lines, reference, Classifier(meters, [], setting))
-    book.figures.prior_nav = portfolio.book.prior_nav(date)
+    book = StatedBook(
+        valuation, lines, portfolio.book.prior_nav(date), reference, Classifier(meters, [], setting)
+    )
     for posting in book.postings:
         move_gauges(posting, posting.measures)
     for meter in meters:

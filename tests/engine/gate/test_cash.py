@@ -21,10 +21,10 @@ def spend(world, millions, purpose, **fields):
     assert hits(pay(world, millions * MILLION, purpose=purpose, **fields)) == {}
 
 
-def trade(world, side, millions, market="interbank"):
+def trade(world, side, millions, market="interbank", **fields):
     world.instrument(market, "treasury", market=market, maturity="2035-01-01")
     terms = {"side": side, "instrument": market, "quantity": millions * MILLION // 100, "price": 100}
-    world.do("fill", id=f"{side}-{market}", fund="F", **terms)
+    world.do("fill", id=f"{side}-{market}", fund="F", **terms, **fields)
 
 
 def contract(side, millions):
@@ -169,3 +169,26 @@ def test_a_payment_changes_no_verdict_on_an_order():
     before = world.ask("buy", "GOV", 10 * MILLION, 1)
     spend(world, 100, FEE)
     assert world.ask("buy", "GOV", 10 * MILLION, 1)["hits"] == before["hits"] == []
+
+
+@pytest.mark.parametrize("purpose", [FEE, TRADE])
+def test_each_receipt_counts_from_its_own_day(purpose):
+    flows = [{"amount": 30 * MILLION, "settle_date": "2026-03-05"}]
+    world = fund(unsettled=30 * MILLION, pending=flows)
+    trade(world, "sell", 80, settle_date=TOMORROW)
+    world.adjust(reason="subscription", cash=5 * MILLION, settle_date="2026-03-06")
+    found = [most(world, purpose, value_date=f"2026-03-0{day}") for day in (3, 4, 5, 6)]
+    assert found == [100, 180, 210, 215]
+
+
+def test_a_receivable_that_a_payable_would_hide_is_seen():
+    world = fund(unsettled=0, pending=[{"amount": 80 * MILLION}, {"amount": -80 * MILLION}])
+    assert (most(world, TRADE), most(world, FEE)) == (180, 100)
+
+
+@pytest.mark.parametrize(("comes", "expected"), [(TOMORROW, 100), ("2026-03-06", 20)])
+def test_a_fee_must_leave_enough_for_a_debt_on_the_day_that_it_is_due(comes, expected):
+    world = fund()
+    world.adjust(reason="redemption", cash=-80 * MILLION, settle_date="2026-03-05")
+    trade(world, "sell", 80, settle_date=comes)
+    assert most(world, FEE) == expected

@@ -50,7 +50,7 @@ def test_a_fund_lists_its_own_breaches_and_those_that_it_is_summed_in_by_deadlin
 
 def test_each_breach_is_counted_once_and_alike_in_the_metrics_and_the_overview(world):
     world.do("day", date="2026-03-11")
-    own, none = BreachCount(2, 0, "2026-03-17"), BreachCount(0, 0, None)
+    own, none = BreachCount(2, 0, "2026-03-16"), BreachCount(0, 0, None)
     assert {each.fund: each.breaches for each in fund_summaries(world.manager)} == {
         "F": own,
         "G": none,

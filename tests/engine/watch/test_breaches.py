@@ -80,7 +80,7 @@ def test_limit_ahead_comes_once_ten_trading_days_before_an_open_period():
     world = World()
     world.fund(rulebooks=["debang-derui"], open_periods=[{"from": "2026-03-18", "until": "2026-03-20"}])
     repo = {"id": "R", "side": "repo", "quantity": 600 * MILLION, "maturity": "2026-06-01", "market": "sse"}
-    assert kinds(world.value({"GOV": 1500 * MILLION}, cash=100 * MILLION, contracts=[repo])) == []
+    assert kinds(world.value({"GOV": 1500 * MILLION}, cash=100 * MILLION, contracts=[repo])) == ["data_gap"]
     (alert,) = alerts_of(world.do("day", date="2026-03-04"))
     expected = {"kind": "limit_ahead", "rule": "leverage", "effective": "2026-03-18", "limit": "1.40"}
     assert {name: alert[name] for name in expected} == expected

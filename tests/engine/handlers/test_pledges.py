@@ -1,0 +1,170 @@
+"""The pledge pool, and collateral that outlasts a statement. Sums are in millions."""
+
+import pytest
+
+from monitor.engine.views.status import fund_status
+from tests.support.settlement import FRI, MON, THU, WED, ask, contract, firm, most, order, state, trade
+from tests.support.world import MILLION, TODAY, alerts_of, hits
+
+PLEDGE = [{"instrument": "GOV.IB", "quantity": 400_000}]
+HELD = {"GOV.IB": 100, "GOV.SZ": 100}
+
+
+@pytest.fixture
+def pooled():
+    """A pool of 180 million in Shanghai, of which 100 are used."""
+    world = firm()
+    world.do("instrument", id="GOV", patch=True, pledge_rate="0.9")
+    state(world, 100, contract("repo", 100, FRI, "sse"), pledged={"GOV": 2_000_000}, held=HELD)
+    return world
+
+
+def room(world):
+    return most(world, "repo", maturity=MON)
+
+
+def gaps(world):
+    return [
+        lack["of"] for lack in fund_status(world.manager, "F")["lacks"] if lack["missing"] == "collateral"
+    ]
+
+
+def pledge(world, millions, instrument="GOV", send="do", **fields):
+    change = {"instrument": instrument, "pledged": millions * 10_000, **fields}
+    return getattr(world, send)(
+        "adjustment", id=f"p{len(world.events)}", fund="F", reason="r", positions=[change]
+    )
+
+
+def test_open_repos_draw_on_the_pool_unless_they_name_collateral(pooled):
+    order(pooled, "repo", 50, maturity=MON, id="o")
+    assert hits(order(pooled, "repo", 40, maturity=MON, collateral=PLEDGE)) == {}
+    assert room(pooled) == 30
+    (hit,) = pooled.amend("o", quantity=81 * MILLION)["hits"]
+    assert (hit["rule"], hit["group"], hit["ratio"]) == ("standard-bonds", "sse", None)
+    pooled.fill("o", 20 * MILLION)
+    assert fund_status(pooled.manager, "F")["pledge_pools"] == [
+        {
+            "market": "sse",
+            "pool": "180000000.00",
+            "outstanding": "120000000.00",
+            "open_orders": "30000000.00",
+            "free": "30000000.00",
+        }
+    ]
+
+
+def test_a_repo_that_has_left_the_book_frees_its_share_for_the_roll(pooled):
+    pooled.do("day", date=FRI)
+    assert room(pooled) == 180
+
+
+def test_a_short_pool_is_told_of_once_each_time_and_a_smaller_amend_passes(pooled):
+    order(pooled, "repo", 50, maturity=MON, id="o")
+    (alert,) = alerts_of(pledge(pooled, -100), "collateral_short")
+    assert (alert["market"], alert["amount"]) == ("sse", "10000000.00")
+    assert hits(pooled.amend("o", quantity=40 * MILLION)) == {}
+    assert [len(alerts_of(pledge(pooled, change), "collateral_short")) for change in (-1, 50, -50)] == [
+        0,
+        0,
+        1,
+    ]
+
+
+def test_bonds_that_are_gone_are_in_no_pool(pooled):
+    pooled.adjust(cash=650 * MILLION, positions=[{"instrument": "GOV", "quantity": -6_500_000}])
+    assert room(pooled) == 35
+
+
+def test_one_pledged_holding_without_a_rate_leaves_no_pool_and_a_gap(pooled):
+    pooled.instrument("X")
+    (alert,) = alerts_of(pledge(pooled, 1, "X", quantity=10_000), "data_gap")[-1:]
+    assert (alert["missing"], gaps(pooled)) == ("collateral", ["sse"])
+    assert hits(ask(pooled, "repo", 500, maturity=MON)) == {}
+    pooled.do("instrument", id="X", patch=True, pledge_rate=0)
+    assert (gaps(pooled), room(pooled)) == ([], 80)
+
+
+def test_what_is_being_sold_cannot_be_pledged_and_no_more_is_released_than_is_pledged(pooled):
+    order(pooled, "sell", 500)
+    assert "1,000,000 is free" in pledge(pooled, 101, send="refuse")
+    assert "2,000,000 is pledged" in pledge(pooled, -201, send="refuse")
+    reason = pooled.refuse("adjustment", id="a", fund="F", reason="r", positions=[{"instrument": "GOV"}])
+    assert reason.startswith("positions[0].quantity: is missing")
+
+
+def test_a_rate_given_as_a_percentage_is_a_reject(pooled):
+    assert "such as 0.98, not 98" in pooled.refuse("instrument", id="GOV", patch=True, pledge_rate=98)
+
+
+@pytest.mark.parametrize(("pledged", "free"), [({}, 550), ({"GOV": 1_000_000}, 650), ({"GOV": 0}, 750)])
+def test_todays_pledge_goes_on_top_of_what_a_statement_states_or_keeps(pooled, pledged, free):
+    pooled.do("day", date=WED)
+    pledge(pooled, 50)
+    state(pooled, 100, contract("repo", 100, FRI, "sse"), date=TODAY, pledged=pledged, held=HELD)
+    assert most(pooled, "sell") == free
+
+
+@pytest.fixture
+def borrowed():
+    """On Wednesday, with 40 of 100 million GOV.IB pledged for a repo until Friday."""
+    world = firm()
+    state(world, 100, held=HELD)
+    order(world, "repo", 30, "interbank", id="r", maturity=FRI, collateral=PLEDGE, valid_until=WED)
+    world.fill("r", 30 * MILLION)
+    world.do("day", date=WED)
+    return world
+
+
+@pytest.mark.parametrize(
+    ("repos", "pledged", "free"),
+    [
+        ([contract("repo", 30, FRI)], {}, 60),
+        ([contract("repo", 30, THU, id=f"{TODAY}/r")], {}, 60),
+        ([contract("repo", 30, FRI)], {"GOV": 10}, 60),
+        ([contract("repo", 30, FRI)], {"GOV.IB": 0}, 60),
+        ([contract("repo", 30, FRI)], {"GOV.IB": 350_000}, 65),
+        ([contract("repo", 30, FRI, id=f"{TODAY}/r")], {"GOV.IB": 350_000}, 65),
+        ([contract("repo", 30, FRI, collateral=[{"instrument": "GOV.IB", "quantity": 300_000}])], {}, 70),
+        ([contract("repo", 30, FRI, "sse"), contract("reverse_repo", 5, FRI, id="L")], {}, 100),
+    ],
+)
+def test_a_statement_frees_collateral_only_with_no_repo_or_its_own_pledges_there(
+    borrowed, repos, pledged, free
+):
+    state(borrowed, 130, *repos, date=TODAY, pledged=pledged, held=HELD)
+    borrowed.do("day", date=THU)
+    assert most(borrowed, "sell", "interbank") == free
+
+
+def test_a_renamed_repo_stays_locked_through_statements_and_is_no_gap(borrowed):
+    for date, today in ((TODAY, THU), (WED, FRI)):
+        state(borrowed, 130, contract("repo", 30, FRI, id=date), date=date, held=HELD)
+        assert (most(borrowed, "sell", "interbank"), gaps(borrowed)) == (60, [])
+        borrowed.do("day", date=today)
+    assert most(borrowed, "sell", "interbank") == 100
+
+
+def test_a_renamed_repo_and_its_open_remainder_lock_their_collateral_once():
+    world = firm()
+    state(world, 100, held=HELD)
+    order(world, "repo", 30, "interbank", id="r", maturity=FRI, collateral=PLEDGE)
+    world.fill("r", 10 * MILLION)
+    state(world, 110, contract("repo", 10, FRI), date=TODAY, held=HELD)
+    assert most(world, "sell", "interbank") == 60
+
+
+def test_a_repo_made_after_the_statement_is_freed_by_its_bust(borrowed):
+    trade(borrowed, "repo", 30, "interbank", id="t", maturity=FRI, collateral=PLEDGE)
+    state(borrowed, 130, contract("repo", 30, FRI), date=TODAY, held=HELD)
+    assert most(borrowed, "sell", "interbank") == 20
+    borrowed.do("bust", id="b", fill="t")
+    assert most(borrowed, "sell", "interbank") == 60
+
+
+def test_a_fund_that_rolls_overnight_with_no_collateral_is_told_once():
+    world = firm()
+    outputs = state(world, 100, contract("repo", 30, WED))
+    for today, maturity in ((WED, THU), (THU, FRI)):
+        outputs += world.do("day", date=today) + trade(world, "repo", 30, "interbank", maturity=maturity)
+    assert [alert["names"] for alert in alerts_of(outputs, "data_gap")] == [["interbank"]]
