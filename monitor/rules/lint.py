@@ -1,4 +1,4 @@
-"""What is valid in a rulebook but has no effect, and so is probably a slip."""
+"""What is valid in a rulebook but is probably a slip, most often because it has no effect."""
 
 import tomllib
 from collections.abc import Collection, Iterator
@@ -6,6 +6,7 @@ from difflib import get_close_matches
 
 from monitor.model.errors import quote
 from monitor.rules.built_in import BUILT_IN_RULES
+from monitor.rules.rule import BANK_CASH, GROSS_ASSETS, RatioRule
 from monitor.rules.rulebook import Rulebook
 from monitor.rules.shipped import shipped_names, shipped_rulebook
 from monitor.rules.summary import describe_rulebook
@@ -26,6 +27,19 @@ def doubts(book: Rulebook) -> Iterator[str]:
         if name not in lists and (hint := _hint(name, lists)):  # Another rulebook may be the one to use it.
             yield f"no rule here uses the list {quote(name)}{hint}"
     yield from _idle_switches(book)
+    for id_, name in sorted(hidden_figures(book)):
+        yield f"rule {quote(id_)} reads this file's set {quote(name)}, and not the figure of that name"
+
+
+def hidden_figures(book: Rulebook) -> set[tuple[str, str]]:
+    """Each rule whose sums name a set that is called as a figure is, with that name."""
+    return {
+        (id_, selector.name)
+        for id_, rule in book.rules.items()
+        if isinstance(rule, RatioRule)
+        for _, selector in (*rule.value.sets, *rule.base.sets)
+        if selector.name in (BANK_CASH, GROSS_ASSETS)
+    }
 
 
 def _idle_switches(book: Rulebook) -> Iterator[str]:

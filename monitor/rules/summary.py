@@ -81,13 +81,13 @@ def describe_rulebook(book: Rulebook) -> RulebookSummary:
         "source": book.source,
         "fallback": book.fallback,
         "note": own.get("note"),
-        "sets": _sets_named(rules, {**common.get("sets", {}), **own.get("sets", {})}),
+        "sets": sets_named(rules, {**common.get("sets", {}), **own.get("sets", {})}),
         "lists": own.get("lists", {}),
         "rules": rules,
     }
 
 
-def _sets_named(rules: list[RuleSummary], known: Json) -> Json:
+def sets_named(rules: list[RuleSummary], known: Json) -> Json:
     """The sets that the rules name, and the sets that those name in turn."""
     named: Json = {}
     texts = [rule["fields"].get(field) for rule in rules if rule["enabled"] for field in _NAMING_SETS]

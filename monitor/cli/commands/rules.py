@@ -1,9 +1,10 @@
-"""`monitor rules`: lists, shows, checks and tries out rulebooks."""
+"""`monitor rules`: lists, shows, checks, tries out and upgrades rulebooks."""
 
 import argparse
 import sys
 from pathlib import Path
 
+from monitor.cli.commands import rules_upgrade
 from monitor.cli.options.source import (
     add_format_option,
     add_source_arguments,
@@ -61,10 +62,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     test.add_argument("--since", type=date, metavar="DATE", help="report from this date on")
     add_format_option(test)
     add_source_arguments(test)
+    rules_upgrade.add_arguments(
+        action("upgrade", "show what this release would change in a manager's rulebooks, and make the events")
+    )
 
 
 def run(args: argparse.Namespace) -> int:
-    return {"list": _list, "show": _show, "check": _check, "test": _test}[args.action](args)
+    actions = {"list": _list, "show": _show, "check": _check, "test": _test, "upgrade": rules_upgrade.run}
+    return actions[args.action](args)
 
 
 def _read(where: str, name: str | None = None) -> Rulebook:

@@ -3,6 +3,7 @@
 from rich.text import Text
 
 from monitor.cli.render.page import Page, amount, book_totals, faint, marked, titles
+from monitor.cli.render.rules_upgrade import notice_lines
 from monitor.engine.views.breaches import OpenBreach
 from monitor.engine.views.limit_use import STATES, FundLimit, GroupUse, RatioLimit, limit_gravity
 from monitor.engine.views.status import FundInFull, MissingFact
@@ -44,6 +45,7 @@ def _show_fund(page: Page, fund: FundInFull, source: str) -> None:
             ("Book, in yuan", book_totals(fund["nav"], fund["total_assets"], fund["cash"])),
             ("Orders", f"{fund['open_orders']:,} open, {fund['held_orders']:,} held"),
             ("Rulebooks", [f"{book['name']}, version {book['version']}" for book in fund["rulebooks"]]),
+            ("Newer rules", notice_lines(fund["rulebooks"])),
             ("Lacks", [_lack(lack) for lack in fund["lacks"]]),
         ]
     )

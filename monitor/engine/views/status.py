@@ -29,6 +29,7 @@ from monitor.engine.views.limit_use import (
     ratio_limit,
 )
 from monitor.engine.views.lookup import portfolios_in_order, require_portfolio
+from monitor.engine.views.upgrades import UpgradeNotice, upgrade_notice
 from monitor.engine.watch.alerts import describe_gap
 from monitor.engine.watch.cures import HoldingFields, contributions
 from monitor.engine.watch.gap_kinds import GAP_KINDS, describe, missed_days
@@ -42,6 +43,10 @@ from monitor.rules.checks import NotOnList, OnList
 class RulebookVersion(TypedDict):
     name: str
     version: str
+
+
+class PinnedRulebook(RulebookVersion):
+    upgrade: UpgradeNotice | None
 
 
 class _Told(Codes, total=False):
@@ -76,7 +81,7 @@ class FundHeadline(TypedDict):
 class FundStatus(FundHeadline):
     date: Day | None
     seq: int
-    rulebooks: list[RulebookVersion]
+    rulebooks: list[PinnedRulebook]
     limits: list[FundLimit]
     cash_ladder: list[LadderDay]
     pledge_pools: list[PledgePool]
@@ -118,7 +123,8 @@ def fund_status(manager: Manager, fund: str) -> FundStatus:
         "gross_assets": money(figures.gross_assets),
         "futures_margin": money(figures.futures_margin),
         "rulebooks": [
-            {"name": name, "version": state.mandates.rulebooks[name].version} for name in terms.rulebooks
+            {"name": book.name, "version": book.version, "upgrade": upgrade_notice(state, terms, book)}
+            for book in (state.mandates.rulebooks[name] for name in terms.rulebooks)
         ],
         "open_orders": portfolio.reservations.count,
         "held_orders": len(portfolio.held),
