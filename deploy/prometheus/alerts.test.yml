@@ -268,6 +268,19 @@ tests:
           - exp_labels: {severity: warning, team: accounting, job: j, manager: m}
             exp_annotations: {summary: "The trading calendar of manager m ends within three weeks, or has ended."}
 
+  - name: an outdated rulebook warns until it is upgraded
+    interval: 1m
+    input_series:
+      - {series: 'pretrade_rulebook_outdated{job="j", manager="m", rulebook="old"}', values: 1 1 0x10}
+      - {series: 'pretrade_rulebook_outdated{job="j", manager="m", rulebook="current"}', values: 0x12}
+    alert_rule_test:
+      - eval_time: 1m
+        alertname: PretradeRulebookOutdated
+        exp_alerts:
+          - exp_labels: {severity: warning, team: compliance, job: j, manager: m, rulebook: old}
+            exp_annotations: {summary: This release has newer rules for rulebook old of manager m.}
+      - {eval_time: 10m, alertname: PretradeRulebookOutdated}
+
   - name: a lost fill or a broken record on trades pages, and a typo anywhere else only warns
     interval: 1m
     input_series:

@@ -325,3 +325,13 @@ groups:
         labels: {severity: warning, team: accounting}
         annotations:
           summary: "The trading calendar of manager {{ $labels.manager }} ends within three weeks, or has ended."
+
+      - alert: PretradeRulebookOutdated
+        expr: |
+          max by (cluster, namespace, job, deployment, manager, rulebook) (
+            max_over_time(pretrade_rulebook_outdated[5m])
+            * on (cluster, namespace, job, instance) group_left (deployment) pretrade:worker
+          ) > 0
+        labels: {severity: warning, team: compliance}
+        annotations:
+          summary: "This release has newer rules for rulebook {{ $labels.rulebook }} of manager {{ $labels.manager }}."

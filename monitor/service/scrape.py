@@ -13,6 +13,7 @@ from monitor.engine.manager import Manager
 from monitor.engine.versions import ENGINE_VERSION
 from monitor.engine.views.calendar import coming_calendar
 from monitor.engine.views.summaries import fund_summaries, manager_summary
+from monitor.engine.views.upgrades import outdated_rulebooks
 from monitor.model.dates import at_time
 from monitor.model.event_types import EVENT_TYPES
 from monitor.rules.built_in import STALE
@@ -58,6 +59,7 @@ FAMILIES: dict[str, tuple[str, tuple[str, ...], str]] = {
     "date_drift": ("gauge", ("manager",), "Trading days by which that date is ahead, or below 0 behind."),
     "generation": ("gauge", ("manager",), "The generation in its outputs' ids; 0 before any restore."),
     "halted_funds": ("gauge", ("manager",), "Funds whose orders are blocked until a resume."),
+    "rulebook_outdated": ("gauge", ("manager", "rulebook"), "1 if this release would change a fund's rules."),
     "journal_records": ("gauge", ("partition",), "Records that the journal keeps."),
     "journal_bytes": ("gauge", ("partition",), "Their size. On Kafka it is an estimate, for one replica."),
     "archive_timestamp_seconds": ("gauge", (), "When the archive was last up to date; 0 is never."),
@@ -179,6 +181,8 @@ def _manager_samples(manager: Manager) -> Iterator[_Sample]:
     yield "calendar_remaining_seconds", (manager.name,), summary.calendar_days_left * _DAY_SECONDS
     yield "generation", (manager.name,), summary.generation
     yield "halted_funds", (manager.name,), summary.halted_funds
+    for rulebook, is_outdated in outdated_rulebooks(manager):
+        yield "rulebook_outdated", (manager.name, rulebook), int(is_outdated)
     for fund in fund_summaries(manager):
         labels = (manager.name, fund.fund)
         yield "open_orders", labels, fund.open_orders

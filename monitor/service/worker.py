@@ -14,6 +14,7 @@ from monitor.model.journal import partition_of
 from monitor.service.guards import Guards
 from monitor.service.health import Health
 from monitor.service.metrics import Metrics
+from monitor.service.outdated import tell_of_outdated_rulebooks
 from monitor.service.replica import Replica, SnapshotPolicy, Storage, Subscriber, handed_over
 
 log = logging.getLogger(__name__)
@@ -160,6 +161,7 @@ class Worker:
     async def run(self, runtime: Runtime) -> None:
         """Until `stop`. Raises what made it fail."""
         self.spawn(self._watch())
+        self.spawn(tell_of_outdated_rulebooks(self.managers))
         starting = self.spawn(self._start(runtime))
         await self._stopping.wait()
         self.stopped_at, seconds = monotonic(), self.drain_seconds

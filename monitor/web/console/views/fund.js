@@ -19,6 +19,7 @@ import { breachTable } from "../parts/breach-table.js";
 import { toolbar } from "../parts/filters.js";
 import { gapCells, gapColumns } from "../parts/gaps.js";
 import { limitTable } from "../parts/limit-table.js";
+import { upgradeCard } from "../parts/upgrades.js";
 import { NONE } from "../text/figures.js";
 import { listed, say } from "../text/language.js";
 import { orderSentence } from "../text/sentences.js";
@@ -33,6 +34,7 @@ export function fundView() {
   return whenLoaded(read(["funds", fund]), (status) => [
     heading(status, open),
     card(null, summary(status)),
+    upgradeCard(status.rulebooks),
     status.lacks.length > 0 &&
       card(
         say("What it still lacks", "尚缺数据"),
