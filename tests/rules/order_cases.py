@@ -226,6 +226,11 @@ CASES = [
     Case("collateral", "BCDS", "undefined", MISSING, pledging("UNKNOWN"), events=PRIVATE),
     Case("collateral", "BCDS", "not a private product", PASS, pledging("X"), STOCK),
     Case("collateral", "BCDS", "borrowing", PASS, contract("repo"), events=PRIVATE),
+    Case("collateral-cover", "ABCD", "worth the principal", PASS, pledging("X")),
+    Case("collateral-cover", "ABCD", "a yuan short", WARN, {**pledging("X"), "quantity": 101}),
+    Case("collateral-cover", "ABCD", "short at its pledge rate", WARN, {**pledging("X"), "side": "repo"},
+         {"pledge_rate": "0.99"}),
+    Case("collateral-cover", "ABCD", "none named", PASS, contract("repo")),
 
     Case("ipo-amount", "A", "all of total assets", PASS, trade("ipo", quantity=10**7), STOCK),
     Case("ipo-amount", "A", "one fen more", BLOCK, trade("ipo", quantity="10000000.0001"), STOCK),

@@ -4,6 +4,7 @@ import holidays
 import orjson
 import pytest
 
+from monitor.model.dates import year_of
 from monitor.model.wire import decode
 from monitor.rules.shipped import CALENDAR, shipped_calendar, shipped_text
 from tests.support.world import MILLION, World, alerts_of
@@ -15,8 +16,20 @@ def test_a_shipped_year_agrees_with_the_holidays_package(year):
     assert shipped_calendar().closures[year] == {day.isoformat() for day in closed if day.weekday() < 5}
 
 
-def test_no_shipped_year_is_left_out_of_that_comparison():
-    assert sorted(shipped_calendar().closures) == [2024, 2025, 2026, 2027]
+@pytest.mark.parametrize("year", [2024, 2025, 2026, 2027])
+def test_a_years_workdays_are_the_make_up_weekends_and_the_exchanges_own_closures(year):
+    public = holidays.country_holidays("CN", years=year)
+    make_up = {day for day in public.weekend_workdays if day.year == year}
+    closed = {day for day in holidays.financial_holidays("XSHG", years=year) if day.weekday() < 5}
+    shipped = {day for day in shipped_calendar().workdays if year_of(day) == year}
+    assert shipped == {day.isoformat() for day in make_up | (closed - set(public))}
+
+
+def test_no_shipped_year_is_left_out_of_those_comparisons():
+    calendar = shipped_calendar()
+    assert (
+        sorted(calendar.closures) == sorted(set(map(year_of, calendar.workdays))) == [2024, 2025, 2026, 2027]
+    )
 
 
 def day_of_an_older_release(world, date):
