@@ -4,8 +4,8 @@ import orjson
 import pytest
 
 from monitor.rules.shipped import rulebook_file, shipped_rulebook
+from tests.rules.upgrades.pinned import LEVERAGE, SHIPPED, first_texts, fund, pinned_archive, rulebook
 from tests.support.events import opening
-from tests.support.pinned import LEVERAGE, SHIPPED, first_texts, fund, pinned_archive, rulebook
 from tests.support.releases import left_behind
 
 OLD_TEXT = first_texts()[rulebook_file(SHIPPED)]

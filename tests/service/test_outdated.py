@@ -6,9 +6,9 @@ import tarfile
 import orjson
 
 from monitor.service import outdated
+from tests.rules.upgrades.pinned import SHIPPED, fund, pinned_manager
 from tests.service.kafka.test_upgrade import restore_crashed_cluster
 from tests.support.events import opening
-from tests.support.pinned import SHIPPED, fund, pinned_manager
 from tests.support.processes import wait_until
 from tests.support.releases import LEFT_BEHIND
 from tests.support.rig import Rig

@@ -4,7 +4,7 @@ from monitor.engine.views.status import fund_status
 from monitor.engine.views.upgrades import outdated_rulebooks, rulebook_upgrade
 from monitor.rules.shipped import COMMON, rulebook_file, shipped_rulebook, shipped_text
 from monitor.rules.upgrades import successors
-from tests.support.pinned import LEVERAGE, SHIPPED, fund, pinned_manager, rulebook
+from tests.rules.upgrades.pinned import LEVERAGE, SHIPPED, fund, pinned_manager, rulebook
 
 WRITTEN_OUT = LEVERAGE + 'value = "total_assets"\n'
 

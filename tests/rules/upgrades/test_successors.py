@@ -13,7 +13,7 @@ from monitor.rules.upgrades.successors import (
     successor_of,
 )
 from tests.rules.texts import cap, check
-from tests.support.pinned import LEVERAGE, SHIPPED, first_texts
+from tests.rules.upgrades.pinned import LEVERAGE, SHIPPED, first_texts
 from tests.support.releases import first_release
 
 CASH_AND_LEVERAGE = {"cash-floor", "leverage"}

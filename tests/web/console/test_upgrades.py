@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from monitor.rules.shipped import shipped_rulebook
-from tests.support.pinned import SHIPPED, rulebook
+from tests.rules.upgrades.pinned import SHIPPED, rulebook
 from tests.support.releases import LEFT_BEHIND
 from tests.support.server import Server
 
