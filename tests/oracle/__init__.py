@@ -55,7 +55,7 @@ class Model:
             "instrument": then_recheck_orders(then_watch(reference.on_instrument)),
             "party": then_watch(parties.on_party),
             "price": then_watch(marks.on_price),
-            "valuation": then_watch(valuations.on_valuation),
+            "valuation": valuations.on_valuation,
             "fund": then_watch(reference.on_fund),
             "rulebook": then_recheck_orders(then_watch(on_rulebook)),
             "list": then_recheck_orders(then_watch(reference.on_list)),

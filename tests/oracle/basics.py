@@ -58,21 +58,44 @@ SHANGHAI_CLOSURES = {
     2027: "01-01 02-05 02-08 02-09 02-10 02-11 02-12 04-05 05-03 05-04 05-05 06-09 09-15 "
     "10-01 10-04 10-05 10-06 10-07",
 }
+WORKDAYS = {
+    2024: "02-04 02-09 02-18 04-07 04-28 05-11 09-14 09-29 10-12",
+    2025: "01-26 02-08 04-27 09-28 10-11",
+    2026: "01-04 02-14 02-28 05-09 09-20 10-10",
+    2027: "01-31 02-14 05-08 09-26 10-09",
+}
+
+
+def by_year(table):
+    return {year: {date.fromisoformat(f"{year}-{d}") for d in days.split()} for year, days in table.items()}
 
 
 class Calendar:
     def __init__(self):
-        self.closures = {
-            year: {date.fromisoformat(f"{year}-{day}") for day in days.split()}
-            for year, days in SHANGHAI_CLOSURES.items()
-        }
+        self.closures, self.workdays = by_year(SHANGHAI_CLOSURES), by_year(WORKDAYS)
+
+    def is_workday(self, day):
+        """The banks open, and the exchanges do not."""
+        return day in self.workdays.get(day.year, ())
+
+    def is_trading_day(self, day):
+        return day.weekday() < 5 and day not in self.closures.get(day.year, ()) and not self.is_workday(day)
+
+    def is_working_day(self, day):
+        return self.is_trading_day(day) or self.is_workday(day)
+
+    def first(self, is_wanted, day):
+        """On or after that day."""
+        while not is_wanted(day):
+            day += timedelta(1)
+        return day
 
     def after(self, day, trading_days):
         """A negative number counts backwards."""
         step = 1 if trading_days > 0 else -1
         while trading_days:
             day += timedelta(step)
-            if day.weekday() < 5 and day not in self.closures.get(day.year, ()):
+            if self.is_trading_day(day):
                 trading_days -= step
         return day
 

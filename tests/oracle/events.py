@@ -98,7 +98,7 @@ ORDER = dict(  # noqa: C408
     id=text, fund=text, side=one_of(*SIDES), quantity=positive, date=day, counterparty=text,
     settlement=method, trader=text, primary=flag, valid_until=day, expires=instant, dry_run=flag,
     instrument=text, price=positive, accrued=not_negative, maturity=day, market=market,
-    collateral=collateral, extends=text,
+    collateral=collateral, extends=text, settle_date=day,
 )
 POSITION = fields(
     "instrument quantity price", instrument=text, quantity=not_negative, price=not_negative,
@@ -108,16 +108,20 @@ CONTRACT = fields(
     "id side quantity maturity", id=text, side=one_of(*CONTRACT_SIDES), quantity=not_negative,
     maturity=day, market=market, counterparty=text, collateral=collateral,
 )
+MOVEMENT = checked(
+    fields("instrument", instrument=text, quantity=number, pledged=number),
+    lambda line: "quantity" in line or "pledged" in line,
+)
 READERS = {
     "day": fields("date", date=day, confirm=flag),
     "close": fields(""),
-    "calendar": fields("year holidays", year=of_type(int), holidays=each(day)),
+    "calendar": fields("year holidays", year=of_type(int), holidays=each(day), workdays=each(day)),
     "instrument": fields(
         "id", id=text, patch=flag, kind=one_of(*KINDS), market=market, name=text, issuer=text,
         originator=text, rating=text, rating_date=day, maturity=day, issue_size=positive,
         float_shares=positive, security=text, illiquid=flag, locked_until=day, tradable_from=day,
         underwriters=each(text), underwriting_until=day, multiplier=positive, margin_rate=positive,
-        issuer_rating=text, currency=yuan,
+        issuer_rating=text, currency=yuan, pledge_rate=checked(not_negative, lambda rate: rate <= 3),
     ),
     "party": fields(
         "id", id=text, patch=flag, name=text, aliases=each(text), merges=each(text), abs_size=positive,
@@ -128,11 +132,11 @@ READERS = {
         "fund date nav cash", fund=text, date=day, nav=positive, cash=number, unsettled=number,
         settlement_reserve=number, margin=number, subscription_receivable=number, other_assets=number,
         other_liabilities=number, positions=each(POSITION), contracts=each(CONTRACT), confirm=flag,
+        total_assets=positive, pending=each(fields("amount", amount=number, settle_date=day, market=market)),
     ),
     "adjustment": fields(
         "id fund reason", id=text, fund=text, reason=text, date=day, cash=number,
-        subscription_receivable=number, other_assets=number,
-        positions=each(fields("instrument quantity", instrument=text, quantity=number)),
+        subscription_receivable=number, other_assets=number, settle_date=day, positions=each(MOVEMENT),
         contracts=each(fields("id quantity", id=text, quantity=number)),
     ),
     "fund": fields(

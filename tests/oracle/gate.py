@@ -4,13 +4,17 @@ from collections import defaultdict
 from fractions import Fraction
 from math import ceil, floor
 
-from tests.oracle.basics import fold
-from tests.oracle.book import MOVES, book_of, effect_of, repos_before_maturities, sheet_of
-from tests.oracle.events import DISPOSING_SIDES, PURCHASING_SIDES
+from tests.oracle.book import book_of, effect_of, repos_before_maturities, sheet_of
+from tests.oracle.events import PURCHASING_SIDES
 from tests.oracle.marks import holds_a_doubted_instrument
-from tests.oracle.order_rules import far_price, has_matured
+from tests.oracle.order_rules import far_price, has_matured, is_market_closed
 from tests.oracle.ratios import NO_GROUP
 from tests.oracle.rulebooks import CASH, manager_wide_rules, order_rules, own_ratio_rules
+from tests.oracle.settlement.flows import EXCHANGES
+from tests.oracle.settlement.pledges import claims_of, drawn_on_pool, draws_on_pool, free_quantity, pool_of
+from tests.oracle.settlement.rolls import roll_bounds, spares_rolls
+
+SEVERITY = {None: 0, "warn": 1, "hold": 2, "block": 3}
 
 
 def hit(rule, action="block", reason="limit", group=None, **figures):
@@ -27,7 +31,10 @@ class Trial:
     def __init__(self, world, fund, terms, filled=0, replaces=None, is_amend=False, override=(), lifted=()):
         self.world, self.fund, self.terms, self.filled = world, fund, terms, filled
         self.amended, self.override, self.lifted = replaces if is_amend else None, override, lifted
+        self.book = book_of(world, fund)
         self.sheets = {each: sheet_of(world, each) for each in world.funds.values()}
+        self.roll_bounds = roll_bounds(world, fund, terms)
+        self.standings = {}  # The same at every quantity, so a search works each out once.
         self.is_in_doubt = holds_a_doubted_instrument(world, fund)
         self.others = {
             each: [o for o in world.open_orders(each) if o is not replaces] for each in self.sheets
@@ -70,12 +77,14 @@ class Trial:
                 hits.append(
                     hit("matured", why="a matured bond" if order.side == "buy" else "an expired future")
                 )
+            if is_market_closed(self.world, order):
+                hits.append(hit("market-closed"))
         if (is_new_or_larger or order.price != self.amended.terms.price) and (
             far := far_price(self.world, order)
         ):
             hits.append(hit("price", far[0], why=far[1] if is_new_or_larger else "a smaller amount"))
         if order.side != "ipo" and order.quantity > self.filled:
-            hits += self.ratio_hits(order, only)
+            hits += self.ratio_hits(order, only) + self.pool_hits(order)
             if only is None or "oversell" in only:
                 hits += self.oversell_hits(order)
         if self.amended:
@@ -100,7 +109,7 @@ class Trial:
         return []
 
     def borrows_more(self, order):
-        outstanding = sum(c.quantity for c in self.sheets[self.fund].contracts if c.side == "repo")
+        outstanding = self.sheets[self.fund].borrowed
         still_open = sum(other.remainder for other in self.others[self.fund] if other.terms.side == "repo")
         worst_case = outstanding + still_open + order.quantity - self.filled
         return worst_case > repos_before_maturities(self.world, self.fund)
@@ -111,22 +120,25 @@ class Trial:
         return [hit(rule_id, *result) for rule_id, result in results.items() if result]
 
     def oversell_hits(self, order):
-        book = book_of(self.world, self.fund)
-        repos = {name: c for name, c in book.contracts.items() if c.side == "repo" and c.quantity > 0}
-        claims = []
-        for other in self.others[self.fund]:
-            # A repo that is both open and outstanding locks its collateral once.
-            repos.pop(other.contract_id, None)
-            claims.append(claims_of(other.terms, other.remainder))
-        repos.pop(f"{order.date}/{order.id}" if not order.dry_run else None, None)
-        claims += [claims_of(repo, repo.quantity) for repo in repos.values()]
+        own_contract = None if order.dry_run else f"{order.date}/{order.id}"
         before = claims_of(self.amended.terms, self.amended.remainder) if self.amended else {}
-        hits = []
-        for (name, lane), wanted in claims_of(order, order.quantity - self.filled).items():
-            taken = book.pledged[name] + sum(claim.get((name, lane), 0) for claim in claims)
-            if wanted > before.get((name, lane), 0) and wanted > book.positions[name, lane] - taken:
-                hits.append(hit("oversell", group=self.world.instrument(name).id))
-        return hits
+        return [
+            hit("oversell", group=self.world.instrument(position[0]).id)
+            for position, wanted in claims_of(order, order.quantity - self.filled).items()
+            if wanted > before.get(position, 0)
+            and wanted > free_quantity(self.book, self.others[self.fund], position, own_contract)
+        ]
+
+    def pool_hits(self, order):
+        exchange, wanted = order.market, order.quantity - self.filled
+        if exchange not in EXCHANGES or not draws_on_pool(order, exchange):
+            return []
+        pool = pool_of(self.world, self.book, exchange)
+        if pool is None or (self.amended and wanted <= self.amended.remainder):
+            return []
+        still_open = sum(o.remainder for o in self.others[self.fund] if draws_on_pool(o.terms, exchange))
+        is_short = drawn_on_pool(self.book, exchange) + still_open + wanted > pool
+        return [hit("standard-bonds", group=exchange)] if is_short else []
 
     def ratio_hits(self, order, only):
         world, fund = self.world, self.fund
@@ -138,18 +150,53 @@ class Trial:
         for rule, funds in binding:
             if only is None or rule.id in only:
                 for key, (group, _) in rule.values(world, fund, effect).items():
-                    if self.is_judged_by(rule, effect, group):
-                        found[rule.id, key].append(self.worst_case(rule, funds, effect, group))
-        worst = [max(definitions, key=lambda result: result[0])[1] for definitions in found.values()]
+                    found[rule.id, key] += self.under_worst_reading(rule, funds, effect, group)
+        worst = [max(results, key=lambda result: result[0])[1] for results in found.values() if results]
         return [result for result in worst if result]
+
+    def under_worst_reading(self, rule, funds, effect, group):
+        """A list of one (excess, hit), or of none if the rule does not judge the order."""
+        results = []
+        for reading in rule.readings([self.sheets[self.fund], *self.effects[self.fund], effect]):
+            if self.is_judged_by(rule, effect.under(reading), group):
+                excess, found = self.worst_case(rule, funds, effect.under(reading), group)
+                if found and rule.figure == "bank_cash":
+                    found["on"] = reading.isoformat()
+                results.append((excess, found))
+        if not results:
+            return []
+        excess, found = max(
+            results, key=lambda result: (SEVERITY[result[1] and result[1]["action"]], result[0])
+        )
+        if found and found["action"] == "block" and self.is_roll(rule, effect, group):
+            found |= {"action": "warn", "why": f"a roll under {rule.id}"}
+        return [(excess, found)]
+
+    def is_roll(self, rule, effect, group):
+        if not (self.roll_bounds and spares_rolls(rule, group)):
+            return False
+        return self.roll_bounds.admit(rule, group, self.sheets[self.fund], [*self.effects[self.fund], effect])
 
     def is_judged_by(self, rule, effect, group):
         """It must be adverse, and an amend more so than what it replaces."""
         before = 0
         if self.amended:
-            old = effect_of(self.world, self.amended.terms, self.amended.remainder)
+            old = effect_of(self.world, self.amended.terms, self.amended.remainder).under(effect.reading)
             before = rule.pressure(self.world, self.fund, old, group)
         return rule.pressure(self.world, self.fund, effect, group) > max(before, 0)
+
+    def standing(self, rule, funds, group, reading):
+        """The value of the books and the adverse open orders, and what those orders add to the base."""
+        world, fund, key = self.world, self.fund, (rule, tuple(funds), group, reading)
+        if key not in self.standings:
+            effects = [effect.under(reading) for each in funds for effect in self.effects[each]]
+            adverse = [effect for effect in effects if rule.pressure(world, fund, effect, group) > 0]
+            sheets = [self.sheets[each].under(reading) for each in funds]
+            self.standings[key] = (
+                sum(rule.value_in(world, fund, sheet, group) for sheet in sheets + adverse),
+                sum(rule.base(world, fund, effect, group) for effect in adverse),
+            )
+        return self.standings[key]
 
     def worst_case(self, rule, funds, effect, group):
         """The excess, and the hit if there is one."""
@@ -157,10 +204,9 @@ class Trial:
         base = rule.base(world, fund, self.sheets[fund], group)
         if group == NO_GROUP or base is None:
             return 0, hit(rule.id, "block", "missing_data", None if group == NO_GROUP else group)
-        adverse = [e for f in funds for e in self.effects[f] if rule.pressure(world, fund, e, group) > 0]
-        adverse.append(effect)
-        value = sum(rule.value_in(world, fund, s, group) for s in [*map(self.sheets.get, funds), *adverse])
-        base += sum(rule.base(world, fund, each, group) for each in adverse)
+        value, added_to_base = self.standing(rule, funds, group, effect.reading)
+        value += rule.value_in(world, fund, effect, group)
+        base += added_to_base + rule.base(world, fund, effect, group)
         excess = rule.excess(value, base)
         if rule.grouped and not rule.counts_units and excess <= 0:
             unplaced = rule.value_in(world, fund, self.sheets[fund], NO_GROUP)
@@ -170,17 +216,6 @@ class Trial:
         warning = rule.warning if rule.is_floor else rule.limit * Fraction(95, 100)
         action = "block" if excess > 0 else "warn" if rule.excess(value, base, warning) > 0 else None
         return excess, action and hit(rule.id, action, "limit", group, **rule.figures(value, base))
-
-
-def claims_of(order, quantity):
-    """What an order sells, closes or pledges."""
-    claims = defaultdict(Fraction)
-    if order.side in DISPOSING_SIDES:
-        claims[fold(order.instrument), MOVES[order.side][0]] += quantity
-    if order.side == "repo":
-        for line in order.collateral or []:
-            claims[fold(line.instrument), "held"] += line.quantity
-    return claims
 
 
 def would_be_blocked(world, order):

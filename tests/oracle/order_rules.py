@@ -10,6 +10,7 @@ from tests.oracle.basics import add_months
 from tests.oracle.book import sheet_of
 from tests.oracle.events import BONDS, COMPANY, CONTRACT_SIDES, DISPOSING_SIDES, PURCHASING_SIDES
 from tests.oracle.ratios import is_locked
+from tests.oracle.settlement.flows import placed
 from tests.oracle.world import lists_instrument
 
 BLOCK, WARN, MISSING = ("block", "limit"), ("warn", "limit"), ("block", "missing_data")
@@ -165,6 +166,10 @@ def has_matured(world, order):
     return world.today >= maturity if order.side == "buy" else world.today > maturity
 
 
+def is_market_closed(world, order):
+    return world.calendar.is_workday(world.today) and placed(world, order).market in ("sse", "szse", "cffex")
+
+
 def is_interbank_repo(world, order):
     return order.side in ("repo", "reverse_repo") and is_interbank(world, order)
 
@@ -184,6 +189,16 @@ def collateral(world, fund, order):
     if not offered or any(instrument.kind is None for instrument in offered):
         return MISSING
     return BLOCK if any(is_out_of_scope(world, fund, instrument) for instrument in offered) else None
+
+
+def collateral_cover(world, fund, order):
+    def worth(line):
+        rate = world.instrument(line.instrument).pledge_rate
+        return line.quantity * (world.mark(line.instrument, default=100) if rate is None else 100 * rate)
+
+    if order.side not in ("repo", "reverse_repo") or not order.collateral:
+        return None
+    return WARN if sum(map(worth, order.collateral)) < order.quantity else None
 
 
 def ipo_amount(world, fund, order):

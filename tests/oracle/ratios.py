@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from tests.oracle.basics import add_months, decimal_text, fold
+from tests.oracle.book import NETTINGS
 from tests.oracle.events import BONDS, GOVERNMENT
 from tests.oracle.world import lists_instrument
 
@@ -31,6 +32,14 @@ class Ratio:
     day_end: bool = False
     cure_trading_days: int | None = 10
     sums_over: Callable | None = None  # For a manager-wide rule: `(world, owner, fund) -> bool`.
+    figure: str | None = None  # `bank_cash` or `gross_assets`, if its value names one.
+    counts_repos: bool = False
+    is_turnover: bool = False
+
+    def readings(self, sheets):
+        if self.figure == "bank_cash":
+            return sorted(set().union(*(sheet.ladder.days for sheet in sheets)))
+        return NETTINGS if self.figure == "gross_assets" else [None]
 
     def excess(self, value, base, level=None):
         bound = (self.limit if level is None else level) * base
@@ -109,7 +118,7 @@ def on_the_index(world, fund, sheet):
 
 
 def free_cash(world, fund, sheet):
-    return sheet.cash - sheet.futures_margin
+    return sheet.bank_cash - sheet.futures_margin
 
 
 def near_cash(world, fund, sheet):
@@ -160,8 +169,12 @@ def nav(world, fund, sheet, group):
     return sheet.nav
 
 
-def total_assets(world, fund, sheet, group=None):
+def total_assets(world, fund, sheet, group):
     return sheet.total_assets
+
+
+def gross_assets(world, fund, sheet):
+    return sheet.gross_assets
 
 
 def non_cash_assets(world, fund, sheet, group):

@@ -2,9 +2,10 @@
 
 from datetime import date
 
-from tests.oracle.basics import fold, require
+from tests.oracle.basics import Record, fold, require
 from tests.oracle.events import patched
 from tests.oracle.rulebooks import CHECKS, GROUP_RULES, GROUP_RULES_TEXT, SHIPPED
+from tests.oracle.settlement.shortfalls import tell_of_cash
 from tests.oracle.watch import limits_in_force, tell_overdue, watch
 from tests.oracle.world import Fund
 
@@ -16,7 +17,7 @@ def on_day(world, event):
         return
     require(event.date > world.today, "the date is before today")
     require((event.date - world.today).days <= 14 or event.confirm, "a long jump needs confirm")
-    watch(world, at_close=True)
+    on_close(world, event)
     yesterdays_limits = limits_in_force(world)
     world.previous_day, world.today = world.today, event.date
     world.closed_today = {}
@@ -26,16 +27,20 @@ def on_day(world, event):
             order.ended_on = order.ended_on or world.today
     world.forget_what_is_over()
     watch(world, yesterdays_limits=yesterdays_limits)
-    tell_overdue(world)
+    tell_overdue(world, world.breaches.values(), world.today)
 
 
 def on_close(world, event):
     watch(world, at_close=True)
+    tell_of_cash(world)
 
 
 def on_calendar(world, event):
-    require(all(day.year == event.year for day in event.holidays), "a holiday is in another year")
+    days = event.holidays + (event.workdays or [])
+    require(all(day.year == event.year for day in days), "a day is in another year")
     world.calendar.closures[event.year] = set(event.holidays)
+    if event.workdays is not None:
+        world.calendar.workdays[event.year] = set(event.workdays)
 
 
 def on_instrument(world, event):
@@ -52,6 +57,12 @@ def from_when(world, event):
     return event.but(effective=event.effective or world.today or date.min)
 
 
+def versions_of(world, event, is_first):
+    """A first version with no `effective` also covers earlier statements."""
+    earlier = [event.but(effective=date.min)] if is_first and not event.effective else []
+    return [*earlier, from_when(world, event)]
+
+
 def on_fund(world, event):
     require(all(name in world.rulebooks for name in event.rulebooks), "a rulebook is unknown")
     world.mention(event.custodian)
@@ -59,7 +70,7 @@ def on_fund(world, event):
         world.fund(event.id).versions.append(from_when(world, event))
     else:
         versions = [event.but(effective=date.min), from_when(world, event)]
-        world.funds[fold(event.id)] = Fund(event.id, versions)
+        world.funds[fold(event.id)] = Fund(event.id, versions, covered_from=event.effective or date.min)
 
 
 def on_rulebook(world, event, shipped_name_of_text):
@@ -67,13 +78,15 @@ def on_rulebook(world, event, shipped_name_of_text):
     known = {text: SHIPPED[name] for text, name in shipped_name_of_text.items()}
     known[GROUP_RULES_TEXT] = GROUP_RULES
     require(event.text in known, "the rulebook does not validate")
-    world.rulebooks[event.name] = known[event.text]
+    versions = world.rulebooks.setdefault(event.name, [])
+    versions += versions_of(world, Record(rules=known[event.text]), is_first=not versions)
 
 
 def on_list(world, event):
     if event.fund:
         world.fund(event.fund)
-    world.lists.append(from_when(world, event))
+    is_first = not any((x.name, fold(x.fund)) == (event.name, fold(event.fund)) for x in world.lists)
+    world.lists += versions_of(world, event, is_first)
 
 
 def on_waiver(world, event):

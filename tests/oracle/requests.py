@@ -4,6 +4,7 @@ from tests.oracle.basics import Record, Reject, fold, require
 from tests.oracle.events import CONTRACT_SIDES, require_fields_of_side
 from tests.oracle.gate import Trial, hit
 from tests.oracle.rulebooks import manager_wide_rules
+from tests.oracle.settlement.flows import can_settle
 from tests.oracle.world import Order
 
 ALERTS = {"block": "order_blocked", "hold": "order_held", "warn": "order_warned"}
@@ -81,6 +82,9 @@ def on_order(world, event):
     terms = event.but(date=world.today, valid_until=event.valid_until or world.today)
     require(terms.valid_until >= world.today, "valid_until is past")
     require(terms.side not in CONTRACT_SIDES or terms.maturity > world.today, "maturity is not after today")
+    if not can_settle(event, event.date or world.today):
+        world.note("order's settle_date out of range")
+        raise Reject("settle_date is out of range")
     if is_stale(world, event):
         answer(world, event, refusal("stale"))
     elif lacks_reference(world, event):

@@ -93,8 +93,8 @@ def order_rule(test, **choices):
     return o.OrderRule(test.__name__.replace("_", "-"), partial(test, **choices))
 
 
-CASH_FLOOR = floor("cash-floor", r.near_cash, 5, r.nav, "5.5", day_end=True)
-LEVERAGE = cap("leverage", r.whole(r.total_assets), 140, r.nav)
+CASH_FLOOR = floor("cash-floor", r.near_cash, 5, r.nav, "5.5", day_end=True, figure="bank_cash")
+LEVERAGE = cap("leverage", r.whole(r.gross_assets), 140, r.nav, figure="gross_assets")
 ILLIQUID = cap("illiquid", r.whole(r.illiquid), 15, r.nav, cure_trading_days=None)
 ISSUES = COMPANY - {"warrant"}
 
@@ -112,7 +112,7 @@ RULES = [
     ("A", cap("equity", r.held({"stock", "warrant"}), 20, r.total_assets)),
     ("ABD", cap_each("issuer", COMPANY, r.by_issuer, 10, r.nav)),
     ("AB", cap("warrants", r.held({"warrant"}), 3, r.nav)),
-    ("A", cap("warrant-buys", r.whole(r.warrants_bought), "0.5", r.prior_nav)),
+    ("A", cap("warrant-buys", r.whole(r.warrants_bought), "0.5", r.prior_nav, is_turnover=True)),
     ("ABCD", cap_each("abs-originator", {"abs"}, r.by_originator, 10, r.nav)),
     ("ABCD", cap("abs-total", r.held({"abs"}), 20, r.nav)),
     ("ABCD", cap_units("abs-tranche", {"abs"}, r.by_security, 10, r.issue_size)),
@@ -120,12 +120,12 @@ RULES = [
     ("D", cap("sme-total", r.held({"sme_private"}), 10, r.total_assets)),
     ("ADF", LEVERAGE),
     ("B", replace(LEVERAGE, limit_while_closed=Fraction(2))),
-    ("ABCD", cap("repo-balance", r.interbank_repos, 40, r.nav, grouped=True)),
+    ("ABCD", cap("repo-balance", r.interbank_repos, 40, r.nav, grouped=True, counts_repos=True)),
     ("B", replace(ILLIQUID, applies=is_open)),
     ("CD", ILLIQUID),
     ("B", cap("futures-long", r.whole(r.long_futures), 15, r.nav, day_end=True)),
     ("B", cap("futures-short", r.whole(r.short_futures), 30, r.bonds, day_end=True)),
-    ("B", cap("futures-turnover", r.whole(r.futures_opened), 30, r.prior_nav)),
+    ("B", cap("futures-turnover", r.whole(r.futures_opened), 30, r.prior_nav, is_turnover=True)),
     ("B", floor("net-bond-floor", r.net_bonds, 80, r.total_assets, 81, applies=built_up_and_outside_window)),
 
     ("B", cap_units("manager-issue", ISSUES, r.by_security, 10, r.issue_size, public_no_replica)),
@@ -162,13 +162,15 @@ RULES = [
     ("ABD", order_rule(o.repo_term)),
     ("ABD", order_rule(o.repo_rollover)),
     ("BCD", order_rule(o.collateral)),
+    ("ABCD", order_rule(o.collateral_cover)),
     ("A", order_rule(o.ipo_amount)),
     ("A", order_rule(o.ipo_quantity)),
 ]
 # fmt: on
 SHIPPED = {name: [rule for letters, rule in RULES if letter in letters] for letter, name in NAMES.items()}
 CHECKS = ("invalid", "stale", "reference", "book", "oversell", "cash", "price", "matured")
-CASH = floor("cash", r.free_cash, 0, r.zero, 0)
+CHECKS += ("market-closed", "standard-bonds")
+CASH = floor("cash", r.free_cash, 0, r.zero, 0, figure="bank_cash")
 
 # No shipped rule reads a party's `parent` or an issuer's rating, so the model has a rulebook of its own.
 GROUP_RULES = [cap_each("parent-group", COMPANY, r.by_parent, 12, r.nav), order_rule(o.weak_issuer)]

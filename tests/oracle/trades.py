@@ -1,11 +1,14 @@
 """Fills, busts and adjustments, and the violations that a fill can be."""
 
-from tests.oracle.basics import Record, fold, require
+from tests.oracle.basics import Record, Reject, fold, require
 from tests.oracle.book import Book, book_of
 from tests.oracle.events import CONTRACT_SIDES, require_fields_of_side
 from tests.oracle.marks import mark_by_fill, unmark_by_bust
 from tests.oracle.requests import content
 from tests.oracle.rulebooks import order_rules
+from tests.oracle.settlement.flows import can_settle, ladder_of, placed
+from tests.oracle.settlement.pledges import free_quantity
+from tests.oracle.valuations import is_left_out
 from tests.oracle.watch import watch
 from tests.oracle.world import Entry
 
@@ -31,8 +34,10 @@ def once(handler):
     return handle
 
 
-def is_inside_valuation(world, fund, day):
-    return day < world.today and fund.statement is not None and day <= fund.statement.date
+def is_inside_valuation(world, fund, event):
+    if fund.statement is None or event.date == world.today or event.date > fund.statement.date:
+        return False
+    return not is_left_out(world, fund.statement, event)
 
 
 def order_of(world, fill):
@@ -64,10 +69,12 @@ def rules_broken(world, fund, order, fill):
 
 
 def overdrawn(world, fund, fill):
-    change, book = Book(), book_of(world, fund)
+    change, book = Book(world), book_of(world, fund)
     change.trade(fill)
     oversold = any(moved < 0 and book.positions[key] < 0 for key, moved in change.positions.items())
-    return ["oversell"] * oversold + ["cash"] * (change.cash < 0 and book.cash < 0)
+    moved, left = ladder_of(world, change), ladder_of(world, book)
+    is_short = any(moved.balance(day) < 0 and left.balance(day) < 0 for day in moved.days | left.days)
+    return ["oversell"] * oversold + ["cash"] * is_short
 
 
 def fills_named(world, day, fill_id):
@@ -92,11 +99,15 @@ def on_fill(world, event):
         world.fills[key] = Entry(fill, busted=True)
         world.note(f"fill overtaken by a bust {'with' if key in busts else 'without'} a fund")
         return
+    if not can_settle(fill.but(settle_date=event.settle_date), fill.date):
+        fill = fill.but(settle_date=order and order.terms.settle_date)
+        world.note("fill's settle_date ignored")
+    fill = placed(world, fill)
     if fill.side in CONTRACT_SIDES:
         fill = fill.but(contract_id=order.contract_id if order else f"{fill.date}/no order/{fill.id}")
         world.mention(fill.counterparty)
     broken = rules_broken(world, fund, order, fill)
-    entry = Entry(fill, order, inside=is_inside_valuation(world, fund, fill.date))
+    entry = Entry(fill, order, inside=is_inside_valuation(world, fund, fill))
     fund.entries.append(entry)
     world.fills[key] = entry
     if order:
@@ -122,7 +133,7 @@ def on_bust(world, event):
         world.waiting_busts.add((event.date, event.fill, fund))
         return
     require(not entry.busted, "the fill is already busted")
-    is_inside = entry.inside or is_inside_valuation(world, world.fund(entry.event.fund), event.date)
+    is_inside = entry.inside or is_inside_valuation(world, world.fund(entry.event.fund), entry.event)
     require(not is_inside, "the fill is inside a valuation")
     entry.busted = True
     if entry.order:
@@ -134,14 +145,23 @@ def on_bust(world, event):
 @once
 def on_adjustment(world, event):
     fund = world.fund(event.fund)
-    inside = is_inside_valuation(world, fund, event.date)
+    if not can_settle(event, event.date):
+        world.note("adjustment's settle_date out of range")
+        raise Reject("settle_date is out of range")
+    inside = is_inside_valuation(world, fund, event)
     if not inside:
         book = book_of(world, fund)
         outstanding = [name for name, contract in book.contracts.items() if contract.quantity > 0]
         book.adjust(event)
         for line in event.positions or []:
-            left = book.positions[fold(line.instrument), "held"]
-            require(line.quantity >= 0 or left >= 0, "a position would be negative")
+            position = fold(line.instrument), "held"
+            require(
+                (line.quantity or 0) >= 0 or book.positions[position] >= 0, "a position would be negative"
+            )
+            require((line.pledged or 0) >= 0 or book.pledged[position[0]] >= 0, "less than that is pledged")
+            if (line.pledged or 0) > 0 and free_quantity(book, world.open_orders(fund), position) < 0:
+                world.note("pledge of more than is free")
+                raise Reject("it pledges more than is free")
         for line in event.contracts or []:
             require(line.id in outstanding, "the contract is not outstanding")
             require(book.contracts[line.id].quantity >= 0, "a contract would be negative")

@@ -3,9 +3,13 @@
 from collections import Counter
 from datetime import date
 
-from tests.oracle.basics import fold, require
-from tests.oracle.book import Book, book_of, repos_before_maturities
+from tests.oracle.basics import Reject, fold, require
+from tests.oracle.book import MOVES, Book, book_before_maturities, book_of
 from tests.oracle.marks import mark_by_valuation
+from tests.oracle.settlement.flows import cash_day
+from tests.oracle.settlement.pledges import with_what_is_known
+from tests.oracle.settlement.statement_day import judge_own_day
+from tests.oracle.watch import tell_overdue, watch
 
 
 def content(statement):
@@ -14,12 +18,19 @@ def content(statement):
     def unordered(lines):
         return Counter(repr(sorted(x.but(instrument=fold(x.instrument)).items())) for x in lines or [])
 
-    lines = {key: unordered(statement.get(key)) for key in ("positions", "contracts")}
+    lines = {key: unordered(statement.get(key)) for key in ("positions", "contracts", "pending")}
     return statement.but(fund=None, received=None, confirm=bool(statement.confirm), **lines)
 
 
-def moved_by(entries):
-    change = Book()
+def is_left_out(world, statement, event):
+    """A `primary` fill that is not yet due, of which the statement has nothing."""
+    if not (event.primary and event.side in MOVES) or cash_day(world.calendar, event) <= statement.date:
+        return False
+    return not any(x.quantity and fold(x.instrument) == fold(event.instrument) for x in statement.positions)
+
+
+def moved_by(world, entries):
+    change = Book(world)
     for entry in entries:
         change.enter(entry.event)
     return change.positions
@@ -28,8 +39,8 @@ def moved_by(entries):
 def lacks_todays_fills(world, fund, stated):
     todays = [entry for entry in fund.entries if entry.event.date == world.today and not entry.busted]
     fills = [entry for entry in todays if entry.event.type == "fill" and not entry.event.primary]
-    nets = moved_by(fills), moved_by(entry for entry in fills if not entry.inside)
-    others = moved_by(entry for entry in todays if entry not in fills and not entry.inside)
+    nets = moved_by(world, fills), moved_by(world, [entry for entry in fills if not entry.inside])
+    others = moved_by(world, [entry for entry in todays if entry not in fills and not entry.inside])
     own = book_of(world, fund).positions
     return any(
         stated[key] != own[key] and own[key] - stated[key] in (moved, moved + others[key])
@@ -49,8 +60,13 @@ def on_valuation(world, event):
     for line in positions:
         is_future = world.instrument(line.instrument).kind == "treasury_future"
         require(line.direction or not is_future, "a future needs a direction")
-    stated = Book()
-    stated.load(event)
+    if event.pending and event.unsettled not in (None, sum(line.amount for line in event.pending)):
+        world.note("pending differs from unsettled")
+        raise Reject("pending does not add up to unsettled")
+    contracts = [contract.but(market=contract.market or "interbank") for contract in event.contracts or []]
+    statement = event.but(positions=positions, contracts=contracts)
+    stated = Book(world)
+    stated.load(statement)
     holdings = sum(line.quantity * line.price for line in positions if not line.direction)
     miss = holdings + stated.assets_but_holdings() - stated.liabilities() - event.nav
     require(abs(miss) * 400 < event.nav, "the lines do not add up to the nav")
@@ -58,22 +74,29 @@ def on_valuation(world, event):
         world.note(f"valuation lacks today's fills{', confirmed' if event.confirm else ''}")
         require(event.confirm, "it lacks today's fills")
 
-    own = book_of(world, fund, through=event.date).positions
-    differs = any(own[key] != stated.positions[key] for key in {*own, *stated.positions})
+    known = book_of(world, fund, through=event.date)
+    dated_by_then = [entry for entry in fund.entries if entry.event.date <= event.date and not entry.busted]
+    left_out = [entry for entry in dated_by_then if is_left_out(world, statement, entry.event)]
+    if left_out:
+        world.note("primary fill outlasts a statement")
+    expected = known.positions.copy()
+    for key, moved in moved_by(world, (entry for entry in left_out if not entry.inside)).items():
+        expected[key] -= moved
+    differs = any(expected[key] != stated.positions[key] for key in {*expected, *stated.positions})
     if abs(miss) >= 1 or (fund.statement and differs):
         world.emit("alert", kind="reconciliation", fund=fund.id)
 
-    known = book_of(world, fund).contracts
-    contracts = [
-        c if "collateral" in c or c.id not in known else c.but(collateral=known[c.id].collateral)
-        for c in event.contracts or []
-    ]
+    opened = judge_own_day(world, fund, statement, expected if fund.statement else None)
     if event.date == world.today:
-        fund.repos_at_dawn[world.today] = repos_before_maturities(world, fund)
-    fund.statement, fund.statement_as_sent = event.but(contracts=contracts), content(event)
+        fund.book_at_dawn[world.today] = book_before_maturities(world, fund)
+    fund.statement, fund.statement_as_sent = with_what_is_known(world, statement, known), content(event)
     world.mention(*(contract.counterparty for contract in contracts))
     fund.navs[event.date] = event.nav
     for entry in fund.entries:
-        entry.inside = entry.event.date <= event.date
+        entry.inside = entry.event.date <= event.date and entry not in left_out
     for line in positions:
         mark_by_valuation(world, line.instrument, line.price, event.date)
+
+    tell_overdue(world, opened, event.date)
+    watch(world, by_statement=True)
+    tell_overdue(world, [breach for breach in opened if breach in world.breaches.values()], world.today)

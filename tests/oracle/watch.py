@@ -3,13 +3,15 @@
 from dataclasses import dataclass, field
 from datetime import date
 
-from tests.oracle.basics import add_months, decimal_text, fold
-from tests.oracle.book import effect_of, sheet_of
+from tests.oracle.basics import Record, add_months, decimal_text, fold
+from tests.oracle.book import NETTINGS, effect_of, sheet_of
 from tests.oracle.events import DISPOSING_SIDES
 from tests.oracle.marks import holds_a_doubted_instrument
 from tests.oracle.order_rules import is_below_bbb, is_out_of_scope
 from tests.oracle.ratios import NO_GROUP, Ratio
 from tests.oracle.rulebooks import manager_wide_rules, own_ratio_rules, same_custodian
+from tests.oracle.settlement.rolls import have_repos_fallen_due, roll_bounds, spares_rolls
+from tests.oracle.settlement.shortfalls import tell_of_collateral
 
 NOT_JUDGED = object()
 
@@ -132,8 +134,27 @@ def is_adverse(world, fill, finding):
         return False
     if finding.rule is None:
         return fill.side not in DISPOSING_SIDES and fold(fill.instrument) == fold(finding.instrument.id)
-    effect = effect_of(world, fill, fill.quantity)
-    return finding.rule.pressure(world, fund, effect, finding.names["group"]) > 0
+    rule, group, effect = finding.rule, finding.names["group"], effect_of(world, fill, fill.quantity)
+    if rule.figure == "gross_assets":
+        after = sheet_of(world, fund)
+        before = max(after.under(nets).gross_assets - effect.under(nets).gross_assets for nets in NETTINGS)
+        raises_it = after.gross_assets > before
+    else:
+        raises_it = rule.pressure(world, fund, effect, group) > 0
+    bounds = raises_it and spares_rolls(rule, group) and roll_bounds(world, fund, fill)
+    if bounds and bounds.admit(rule, group, sheet_of(world, fund)):
+        world.note(f"a roll's fill is not adverse to {rule.id}")
+        return False
+    return raises_it
+
+
+def awaits_the_close(world, breach):
+    """The limit holds, but perhaps only until today's repos are rolled."""
+    if breach.names["fund"] is None:
+        return False
+    fund, rule_id, group = world.fund(breach.names["fund"]), breach.names["rule"], breach.names["group"]
+    is_spared = any(rule.id == rule_id and spares_rolls(rule, group) for rule in own_ratio_rules(world, fund))
+    return is_spared and have_repos_fallen_due(world, fund)
 
 
 def tell(world, kind, breach, figures=()):
@@ -142,6 +163,7 @@ def tell(world, kind, breach, figures=()):
         "alert",
         kind=kind,
         cause=breach.cause,
+        opened=breach.opened.isoformat(),
         deadline=deadline and deadline.isoformat(),
         provisional=bool(deadline) and world.calendar.is_guess(breach.start, deadline),
         **breach.names,
@@ -149,7 +171,7 @@ def tell(world, kind, breach, figures=()):
     )
 
 
-def watch(world, fill=None, at_close=False, yesterdays_limits=None):
+def watch(world, fill=None, at_close=False, yesterdays_limits=None, by_statement=False):
     if world.today is None:
         return
     exceeded, not_judged = {}, set()
@@ -163,14 +185,21 @@ def watch(world, fill=None, at_close=False, yesterdays_limits=None):
         if own_fund and holds_a_doubted_instrument(world, world.fund(own_fund)):
             world.note("doubt keeps a breach open")
             continue
+        if not at_close and awaits_the_close(world, world.breaches[key]):
+            world.note("breach awaits the close")
+            continue
         world.closed_today[key] = world.breaches.pop(key)
+        world.last_closed[key] = Record(
+            breach=world.closed_today[key], on=world.today, by_statement=by_statement
+        )
         tell(world, "breach_closed", world.closed_today[key])
+    is_day_end = at_close and not world.calendar.is_workday(world.today)
     for key, findings in exceeded.items():
         worst = max(findings, key=lambda finding: finding.excess)
         by_fill = fill is not None and any(is_adverse(world, fill, finding) for finding in findings)
         is_new_day = yesterdays_limits is not None
         before, was_waived = (yesterdays_limits or {}).get(key[:2], ([], False))
-        waits_for_close = worst.rule and worst.rule.day_end and not (at_close or by_fill)
+        waits_for_close = worst.rule and worst.rule.day_end and not (is_day_end or by_fill)
         if key in world.breaches:
             # One that was open through a waiver "runs its course": the waiver's end does not escalate it.
             if by_fill or (is_new_day and has_tightened(worst, before)):
@@ -178,6 +207,9 @@ def watch(world, fill=None, at_close=False, yesterdays_limits=None):
         elif not waits_for_close and not is_waived(world, worst):
             by_day = is_new_day and any(has_begun(finding, before, was_waived) for finding in findings)
             open_breach(world, key, worst, is_active=by_fill or by_day)
+        elif at_close and not is_waived(world, worst):
+            world.note("a workday's close spares a day-end rule")
+    tell_of_collateral(world)
 
 
 def open_breach(world, key, finding, is_active):
@@ -199,8 +231,8 @@ def escalate(world, breach, finding):
         tell(world, "breach_escalated", breach, finding.figures)
 
 
-def tell_overdue(world):
-    for breach in world.breaches.values():
-        if not breach.overdue and (breach.deadline(world) or date.max) < world.today:
+def tell_overdue(world, breaches, day):
+    for breach in breaches:
+        if not breach.overdue and (breach.deadline(world) or date.max) < day:
             breach.overdue = True
             tell(world, "breach_overdue", breach)

@@ -21,7 +21,11 @@ class Fund:
     statement_as_sent: Record | None = None
     navs: dict = field(default_factory=dict)  # By the valuation's date.
     entries: list = field(default_factory=list)  # Its fills and adjustments.
-    repos_at_dawn: dict = field(default_factory=dict)  # By date, kept when a valuation of that day arrives.
+    book_at_dawn: dict = field(default_factory=dict)  # By date, kept when a valuation of that day arrives.
+    covered_from: date = date.min  # No terms cover an earlier statement.
+    broken_by_statement: set = field(default_factory=set)  # The limits that its latest one broke.
+    told_short_of_cash: set = field(default_factory=set)
+    short_pools: set = field(default_factory=set)
 
 
 @dataclass(eq=False)
@@ -79,7 +83,9 @@ class Entry:
 class World:
     def __init__(self, manager, rulebooks):
         self.manager = manager
-        self.rulebooks = dict(rulebooks)
+        self.rulebooks = {
+            name: [Record(rules=rules, effective=date.min)] for name, rules in rulebooks.items()
+        }
         self.seq = 0
         self.outputs = []
         self.notes = []
@@ -106,6 +112,7 @@ class World:
         # These are keyed by what is breached.
         self.breaches = {}
         self.closed_today = {}
+        self.last_closed = {}
 
     def emit(self, output_type, **fields):
         today = self.today and self.today.isoformat()
@@ -199,7 +206,8 @@ class World:
         return self.in_force(fund.versions)
 
     def rules(self, fund):
-        return {rule.id: rule for name in self.terms(fund).rulebooks for rule in self.rulebooks[name]}
+        texts = [self.in_force(self.rulebooks[name]) for name in self.terms(fund).rulebooks]
+        return {rule.id: rule for text in texts for rule in text.rules}
 
     def is_waived(self, fund, rule_id):
         return any(

@@ -1,0 +1,1 @@
+"""Cash by the day it moves, and what is judged by it: rolls, pledges, shortfalls and late statements."""

@@ -1,0 +1,49 @@
+"""Rolls: on a day when repos fell due, a fund may borrow back what it had before."""
+
+from tests.oracle.book import NETTINGS, book_before_maturities, sheet_of
+from tests.oracle.settlement.flows import leaving_day
+
+
+def have_repos_fallen_due(world, fund):
+    contracts = book_before_maturities(world, fund).contracts.values()
+    repos = [contract for contract in contracts if contract.side == "repo" and contract.quantity > 0]
+    return any(leaving_day(world.calendar, repo) <= world.today for repo in repos)
+
+
+def spares_rolls(rule, group):
+    return rule.figure == "gross_assets" or (rule.counts_repos and group == "repo")
+
+
+def brought_in_today(world, fund):
+    todays = [e.event for e in fund.entries if e.event.type == "adjustment" and e.event.date == world.today]
+    fields = ("cash", "subscription_receivable", "other_assets")
+    return sum(max(0, sum(adjustment.get(field, 0) for field in fields)) for adjustment in todays)
+
+
+class Bounds:
+    """What a fund had before today's maturities."""
+
+    def __init__(self, world, fund):
+        self.world, self.fund = world, fund
+        self.before = sheet_of(world, fund, book_before_maturities(world, fund))
+        self.allowance = brought_in_today(world, fund)
+
+    def admit(self, rule, group, sheet, effects=()):
+        """Whether the sheet stays within them, with each of the effects that raises a figure."""
+
+        def rise(measure):
+            return measure(sheet) + sum(max(0, measure(each)) for each in effects) - measure(self.before)
+
+        def gross_rise(nets):
+            return rise(lambda each: each.under(nets).gross_assets)
+
+        if rise(lambda each: each.borrowed) > 0 or max(map(gross_rise, NETTINGS)) > self.allowance:
+            return False
+        if rule.counts_repos:
+            return rise(lambda each: rule.value_in(self.world, self.fund, each, group)) <= 0
+        return True
+
+
+def roll_bounds(world, fund, trade):
+    """None unless the trade could be a roll."""
+    return Bounds(world, fund) if trade.side == "repo" and have_repos_fallen_due(world, fund) else None
