@@ -6,7 +6,7 @@ from tests.oracle.events import CONTRACT_SIDES, require_fields_of_side
 from tests.oracle.marks import mark_by_fill, unmark_by_bust
 from tests.oracle.requests import content
 from tests.oracle.rulebooks import order_rules
-from tests.oracle.settlement.flows import can_settle, ladder_of, placed
+from tests.oracle.settlement.flows import can_settle, cash_day, ladder_of, placed
 from tests.oracle.settlement.pledges import free_quantity
 from tests.oracle.valuations import is_left_out
 from tests.oracle.watch import watch
@@ -115,6 +115,10 @@ def on_fill(world, event):
         order.awaited -= fill.quantity
     if not entry.inside:
         mark_by_fill(world, entry)
+        if fund.statement and fill.date < world.today and fill.date <= fund.statement.date:
+            world.note("primary fill comes after its statement")
+        elif fill.date < world.today < cash_day(world.calendar, fill):
+            world.note("late fill is still pending")
         broken += overdrawn(world, fund, fill)
     for rule in broken:
         world.emit("alert", kind="trade_violation", fund=fund.id, rule=rule, fill=fill.id)
@@ -136,6 +140,8 @@ def on_bust(world, event):
     is_inside = entry.inside or is_inside_valuation(world, world.fund(entry.event.fund), entry.event)
     require(not is_inside, "the fill is inside a valuation")
     entry.busted = True
+    if cash_day(world.calendar, entry.event) > world.today:
+        world.note("bust of a pending flow")
     if entry.order:
         entry.order.filled -= entry.event.quantity
     unmark_by_bust(world, entry)

@@ -33,9 +33,12 @@ def security_terms(rig, rng, fund):
 
 
 def contract_terms(rig, rng):
-    terms = {"side": rng.choice(CONTRACT_SIDES), "maturity": rig.on(rng.choice([3, 7, 13, 14, 15, 365, 366]))}
+    terms = {
+        "side": rng.choice(CONTRACT_SIDES),
+        "maturity": rig.on(rng.choice([1, 3, 7, 13, 14, 15, 365, 366])),
+    }
     if terms["side"] != "deposit":
-        terms["market"] = rng.choice(["interbank", "interbank", "sse"])
+        terms["market"] = rng.choice(["interbank", "interbank", "interbank", "sse", "sse", "szse"])
         if rng.random() < 0.5:
             name = rng.choice(["GOV", "GOV", "GOV", "GOV", "X1", "CB", "LATE"])
             terms["collateral"] = [{"instrument": name, "quantity": rng.choice([100_000, 3_000_000])}]
@@ -61,6 +64,8 @@ def order_terms(rig, rng, fund, at_the_mark=False):
         terms["settlement"] = rng.choice(["dvp", "dvp", "fop"])
     if terms["side"] == "buy" and rng.random() < 0.08:
         terms["primary"] = True
+    if rng.random() < 0.15:
+        terms["settle_date"] = rig.on(rng.choice([0, 1, 1, 2, 4]))
     return {"type": "order", "fund": spelled(rng, fund.id), "trader": "t1", **terms}
 
 
@@ -167,6 +172,7 @@ def fill(rig, rng, order=None):
         event["date"] = rng.choice([order.terms.date, rig.world.today])
     if rng.random() < 0.15:
         others = [{"counterparty": spelled(rng, rng.choice(universe.BANKS))}, {"settlement": "fop"}]
+        others.append({"settle_date": rig.on(rng.choice([-1, 0, 1, 3]))})
         event |= rng.choice([*others, {"fund": any_fund(rig, rng).id}])
     rig.send(event)
     if rng.random() < 0.12:

@@ -3,6 +3,7 @@
 Each function takes the rig and a `random.Random`, and sends what it makes. It may look at the model's world.
 """
 
+from datetime import timedelta
 from fractions import Fraction
 
 from tests.oracle.basics import decimal_text, fold, rounded
@@ -31,7 +32,10 @@ def day(rig, rng):
     if rng.random() < 0.1:
         rig.send({"type": "day", "date": rig.on(rng.choice([-1, 0, 1, 15]))})
         return
-    next_day(rig, rng.choice([1, 1, 1, 1, 1, 2, 6, 11]))
+    if rng.random() < 0.4:
+        rig.send({"type": "day", "date": world.calendar.first(world.calendar.is_working_day, rig.on(1))})
+    else:
+        next_day(rig, rng.choice([1, 1, 1, 2, 6, 11]))
     for fund in list(world.funds.values()):
         if fund.statement and (world.today - fund.statement.date).days > 5 and rng.random() < 0.8:
             valuation(rig, rng, fund)
@@ -44,7 +48,8 @@ def close(rig, rng):
 def calendar(rig, rng):
     closures = [rig.world.calendar.after(rig.world.today, n) for n in rng.sample(range(1, 14), 3)]
     year = closures[0].year
-    rig.send({"type": "calendar", "year": year, "holidays": [str(d) for d in closures if d.year == year]})
+    event = {"type": "calendar", "year": year, "holidays": [d for d in closures if d.year == year]}
+    rig.send({**event, "workdays": rng.choice([None, None, [], [rig.on(rng.randint(1, 6))]])})
 
 
 def price(rig, rng):
@@ -68,8 +73,8 @@ def stated_positions(world, rng, book):
             line = {"instrument": world.instrument(name).id, "quantity": quantity, "price": rounded(mark, 8)}
             if lane != "held":
                 line["direction"] = lane
-            elif rng.random() < 0.1:
-                line["pledged"] = quantity // 2
+            elif rng.random() < 0.06:
+                line["pledged"] = rng.choice([quantity // 2, quantity // 2, 0])
             yield line
 
 
@@ -78,6 +83,25 @@ def stated_contracts(rng, book):
         if contract.quantity > 0:
             told = ["side", "quantity", "maturity", "market", "counterparty", rng.choice(["collateral", ""])]
             yield {"id": name, **{key: contract[key] for key in told if contract.get(key)}}
+
+
+def stated_cash(rng, book, cash, dated):
+    """What is still to settle: flow by flow, as one sum, or made up."""
+    flows = [flow for flow in book.flows if flow.day > dated and flow.amount]
+    pending = [{"amount": rounded(x.amount, 2), "settle_date": x.day, "market": x.market} for x in flows]
+    if rng.random() < 0.2:
+        due = rng.choice([None, dated, dated + timedelta(3)])
+        pending.append({"amount": -10_000_000, "settle_date": due, "market": rng.choice([None, "szse"])})
+    unsettled = sum(line["amount"] for line in pending)
+    lines = {"cash": cash - unsettled, "unsettled": unsettled}
+    if rng.random() < 0.4:
+        return lines
+    wrong = [unsettled + 1] if pending else []
+    return {
+        **lines,
+        "pending": pending,
+        "unsettled": rng.choice([unsettled, None if pending else 0] * 6 + wrong),
+    }
 
 
 def valuation(rig, rng, fund=None):
@@ -94,8 +118,7 @@ def statement(rig, rng, fund, dated):
     nav += sum(line["quantity"] * line["price"] for line in positions if "direction" not in line)
     nav += sum(-c["quantity"] if c["side"] == "repo" else c["quantity"] for c in contracts)
     nav *= Fraction(rng.choice(["1"] * 10 + ["1.0024", "1.0026"]))
-    unsettled = rng.choice([0, -10_000_000])
-    lines |= {"nav": nav, "cash": cash - unsettled, "unsettled": unsettled, "other_liabilities": 3_000_000}
+    lines |= {"nav": nav, **stated_cash(rng, book, cash, dated), "other_liabilities": 3_000_000}
     lines |= {"positions": positions, "contracts": contracts}
     return {"type": "valuation", "fund": fund.id, "date": dated, **lines}
 
@@ -118,6 +141,8 @@ def adjustment(rig, rng):
         cash = -part if contract.side == "repo" else part
         changes.append({"contracts": [{"id": name, "quantity": -part}], "cash": cash})
     event = {"type": "adjustment", "id": rig.new_id("j"), "fund": fund.id, "reason": "test"}
+    if rng.random() < 0.3:
+        event["settle_date"] = rig.on(rng.choice([0, 1, 3]))
     rig.send({**event, "date": rig.on(rng.choice([0, 0, 0, -1])), **rng.choice(changes)})
 
 

@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, Phase, Verbosity, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
-from tests.proof import aims, desk, facts, feeds, parties, prices, universe
+from tests.proof import aims, cash, desk, facts, feeds, parties, prices, repos, universe
 from tests.proof.fill_mixes import fill_mixes
 from tests.proof.rig import Rig, encode
 from tests.proof.shrink import shortest_failing
@@ -49,6 +49,10 @@ STEPS = {
     "names": [parties.legal_form, parties.unplaced_holding, parties.issuer_rating, facts.currency],
     "approvals": [aims.approvals_in_turn] * 2 + [aims.repeats_after_a_cancel, facts.trial_of_another_event],
     "odd facts": [facts.cross, facts.early_facts, facts.valuation_before_the_fills, facts.repeated_valuation],
+    "settlement": [cash.settlement_dates, cash.late_fill, cash.workday],
+    "statements": [cash.new_issue, cash.late_statements],
+    "repos": [repos.rolls],
+    "collateral": [repos.pools, repos.renamed_repo],
 }
 
 

@@ -17,10 +17,11 @@ from tests.oracle.rulebooks import NAMES
 
 RULEBOOK_TEXTS = {shipped_text(rulebook_file(name)): name for name in NAMES.values()}
 REQUESTS = ("order", "amend", "approval")
+SETTLEMENT_FIELDS = ("settle_date", "workdays", "pending", "pledge_rate", "total_assets")
 NO_EVENT = {"type": "nothing"}
 
 FIGURES = ("value", "base", "ratio", "limit")
-BREACH = ("fund", "rule", "group", "cause", "deadline", "provisional")
+BREACH = ("fund", "rule", "group", "cause", "opened", "deadline", "provisional")
 # What the contract fixes about each output. The engine's other alerts are its own.
 COMPARED = {
     "decision": ("request", "verdict", "max_quantity"),
@@ -30,6 +31,9 @@ COMPARED = {
     "order_warned": (),
     "reconciliation": ("fund",),
     "price_doubted": ("instrument",),
+    "overdraft": ("fund", "amount"),
+    "cash_ahead": ("fund", "amount"),
+    "collateral_short": ("fund", "market", "amount"),
     "trade_violation": ("fund", "rule", "fill"),
     "breach_opened": (*BREACH, *FIGURES, "excess"),
     "breach_escalated": BREACH,
@@ -58,16 +62,16 @@ def copy_of(engine):
 
 def pick(output, keys):
     def plain(key, value):
-        is_number = value is not None and key in (*FIGURES, "excess", "max_quantity")
+        is_number = value is not None and key in (*FIGURES, "excess", "max_quantity", "amount")
         return f"{Decimal(value).normalize():f}" if is_number else value
 
     return " ".join(f"{key}={plain(key, output.get(key))}" for key in keys)
 
 
 def describe_hit(hit):
-    if hit["rule"] in ("reference", "book", "oversell"):
+    if hit["rule"] in ("reference", "book", "oversell", "standard-bonds"):
         return pick(hit, ("rule", "group", "action"))
-    return pick(hit, ("rule", "group", "action", "reason", *FIGURES))
+    return pick(hit, ("rule", "group", "action", "reason", "on", *FIGURES))
 
 
 def describe(outputs):
@@ -192,6 +196,7 @@ class Rig:
         self.reached.update([outcome, *notes])
         if event.get("dry_run") is True:
             self.reached[f"{outcome} as a dry run"] += 1
+        self.reached.update(f"{outcome} with {field}" for field in SETTLEMENT_FIELDS if event.get(field))
         if type(event.get("currency")) is str:
             self.reached[
                 f"{outcome} in {'yuan' if fold(event['currency']) in YUAN else 'another currency'}"
@@ -207,8 +212,13 @@ class Rig:
                     if "why" in hit
                 )
                 self.reached.update(f"reason {hit['reason']}" for hit in output["hits"])
+                self.reached["hit on a later day"] += any(
+                    hit.get("on", "") > (output["date"] or "") for hit in output["hits"]
+                )
             elif kind in COMPARED:
                 self.reached[kind] += 1
+            if kind == "breach_overdue":
+                self.reached[f"{kind} by {event['type']}"] += 1
             if kind in ("breach_opened", "trade_violation"):
                 self.reached[f"{kind} {output['rule']}"] += 1
             if kind in ("breach_opened", "breach_escalated"):

@@ -34,4 +34,6 @@ def test_the_model_gives_what_each_scenario_expects(path):
     for position, expectations in expected.items():
         assert unmet(expectations, caused[position]) == [], position
         left = [output.get("kind", output["type"]) for output in caused[position]]
-        assert all(kind.startswith(("order_", "reconciliation")) for kind in left), position
+        assert all(
+            kind.startswith(("order_", "reconciliation", "overdraft", "cash_ahead")) for kind in left
+        ), position

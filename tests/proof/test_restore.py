@@ -52,6 +52,28 @@ clause = "6"
 [rules.restricted]
 use = "restricted"
 """
+# Version 1 rejects these, so they come into force only after the upgrade.
+SETTLEMENT_RULES = """
+[rules.leverage]
+value = "gross_assets"
+max = "112%"
+of = "nav"
+clause = "7"
+[rules.bank]
+value = "bank_cash"
+min = "75%"
+of = "nav"
+day_end = true
+clause = "8"
+[rules.repos]
+value = "repo"
+max = "11%"
+of = "nav"
+clause = "9"
+[rules.cover]
+use = "collateral-cover"
+"""
+MARKETS = ("sse", "sse", "szse", "interbank")
 
 
 class Churn:
@@ -74,6 +96,12 @@ class Churn:
         early = {"date": self.on(1), "received": f"{self.on(1)}T09:00:00+08:00"}
         return self.pick([{}] * 6 + [early, {"date": self.on(-1)}])
 
+    def settling(self):
+        return self.pick([{}, {}, {"settle_date": self.on(-1, 0, 1, 1, 2, 2, 5, 91)}])
+
+    def collateral(self):
+        return self.pick([{}, {}, {"collateral": [{"instrument": self.pick(BONDS[:3]), "quantity": 300}]}])
+
     def signed(self):
         return {"by": "officer", "reason": "agreed"}
 
@@ -85,7 +113,7 @@ class Churn:
         return {}
 
     def calendar(self):
-        return {"year": 2026, "holidays": [self.on(1, 2, 5)]}
+        return {"year": 2026, "holidays": [self.on(1, 2, 5)], **self.some(workdays=[[], [self.on(0, 1, 1, 4)]])}
 
     def instrument(self, name=None):
         facts = self.some(
@@ -95,7 +123,8 @@ class Churn:
             illiquid=[True, False],
             security=BONDS,
         )
-        whole = {"kind": "corporate", "market": "sse", "issue_size": self.pick([2 * 10**4, 10**6])}
+        facts["pledge_rate"] = self.pick(["0.9", "0.9", "0.9", "0.2", None])
+        whole = {"kind": "corporate", "market": self.pick(MARKETS), "issue_size": self.pick([2 * 10**4, 10**6])}
         how = whole if name or self.rng.random() < 0.5 else {"patch": True}
         return {"id": name or self.pick(BONDS), "issuer": self.pick([*PARTIES, None]), **how, **facts}
 
@@ -110,20 +139,26 @@ class Churn:
 
     def valuation(self, fund=None):
         held = {name: self.pick([0, 500, 900, 1100]) for name in BONDS[:3]}
-        repo = {"id": "r", "side": "repo", "quantity": 10**5, "maturity": self.on(0, 1)}
+        repo = {"id": self.pick("rs"), "side": "repo", "quantity": 10**5, "maturity": self.on(0, 1, 1, 3)}
+        repo |= {"market": self.pick(MARKETS), **self.collateral()}
+        owed = self.pick([0, 0, 10**5, -(10**5), 10**6])
+        flow = {"amount": owed, **self.some(settle_date=[self.on(-1, 1, 3)], market=MARKETS)}
+        pledges = self.pick([{}, {}, {"pledged": self.pick([0, 400])}])
         return {
             "fund": fund or self.pick(FUNDS),
             "date": self.on(-1, -1, 0),
             "contracts": [repo],
             "nav": 10**6,
-            "cash": 11 * 10**5 - 100 * sum(held.values()),
-            "positions": [{"instrument": name, "quantity": held[name], "price": 100} for name in held],
+            "cash": 11 * 10**5 - 100 * sum(held.values()) - owed,
+            "unsettled": owed,
+            "positions": [{"instrument": name, "quantity": held[name], "price": 100, **pledges} for name in held if held[name]],
+            **self.some(pending=[[flow]], total_assets=[12 * 10**5]),
         }
 
     def adjustment(self):
-        changes = self.some(
-            cash=[-(10**5), 10**4], positions=[[{"instrument": self.pick(BONDS), "quantity": 9}]]
-        )
+        moved = self.pick([{"quantity": 9}, {"pledged": 200}, {"quantity": 9, "pledged": self.pick([9, -9])}])
+        changes = self.some(cash=[-(10**5), 10**4], positions=[[{"instrument": self.pick(BONDS), **moved}]])
+        changes |= self.settling()
         return {"id": f"j{self.count}", "fund": self.pick(FUNDS), "reason": "flow", **changes, **self.dated()}
 
     def fund(self, name=None):
@@ -131,8 +166,8 @@ class Churn:
         terms = self.some(custodian=PARTIES, effective=[self.on(0, 2)])
         return {"id": name or self.pick(FUNDS), "rulebooks": books, "inception": "2020-01-06", **terms}
 
-    def rulebook(self):
-        return {"name": "house", "text": RULES % self.pick([12, 15, 25])}
+    def rulebook(self, more=("", SETTLEMENT_RULES, SETTLEMENT_RULES)):
+        return {"name": "house", "text": RULES % self.pick([12, 15, 25]) + self.pick(more)}
 
     def list(self):
         entries = self.rng.sample([*PARTIES, *BONDS, "nobody"], self.pick([0, 1, 1, 2]))
@@ -157,9 +192,10 @@ class Churn:
             **self.some(primary=[True]),
         }
         bond |= {"side": self.pick(["buy", "buy", "sell"]), "quantity": self.pick([10, 100, 400])}
-        contract = {"side": self.pick(["repo", "reverse_repo", "deposit"]), "quantity": 4 * 10**4}
-        contract |= {"maturity": self.on(1, 3), "market": "sse", "counterparty": self.pick(PARTIES)}
-        return {"fund": self.pick(FUNDS), **self.pick([bond, bond, contract])}
+        contract = {"side": self.pick(["repo", "repo", "reverse_repo", "deposit"]), "quantity": 4 * 10**4}
+        contract |= {"maturity": self.on(1, 3), "market": self.pick(MARKETS), "counterparty": self.pick(PARTIES)}
+        contract |= self.collateral()
+        return {"fund": self.pick(FUNDS), **self.pick([bond, bond, contract]), **self.settling()}
 
     def order(self):
         return {"id": f"o{self.count}", "valid_until": self.on(0, 5, 5), **self.terms()}
@@ -172,7 +208,7 @@ class Churn:
 
     def fill(self):
         what = self.pick([self.terms(), {"order": self.earlier("order"), "quantity": 5, "price": 100}])
-        return {"id": self.pick([f"f{self.count}", "cross"]), **what, **self.dated()}
+        return {"id": self.pick([f"f{self.count}", "cross"]), **self.settling(), **what, **self.dated()}
 
     def bust(self):
         return {"id": f"b{self.count}", "fill": self.earlier("fill"), **self.some(fund=FUNDS), **self.dated()}
@@ -195,7 +231,8 @@ class Churn:
         """A type that has no method above fails here, so a new one cannot be left out."""
         opening = [
             ("day", {"date": str(self.today)}),
-            ("rulebook", self.rulebook()),
+            ("rulebook", self.rulebook(more=[""])),
+            ("rulebook", self.rulebook(more=[SETTLEMENT_RULES])),
             ("list", {"name": "related_parties", "entries": []}),
             ("list", {"name": "senders", "entries": ["fee"]}),
             *(("instrument", self.instrument(name)) for name in BONDS),
@@ -203,7 +240,7 @@ class Churn:
             *(("valuation", self.valuation(name)) for name in FUNDS[:2]),
         ]
         self.sent = [{"type": kind, **fields} for kind, fields in opening]
-        kinds = [*EVENT_TYPES, *("order", "party", "fill", "price") * 3]
+        kinds = [*EVENT_TYPES, *("order", "party", "fill", "price") * 3, *("valuation", "adjustment", "day")]
         for self.count in range(EVENTS):
             kind = self.pick(kinds)
             is_repeat = self.rng.random() < 0.05

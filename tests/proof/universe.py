@@ -5,8 +5,9 @@ from datetime import date, timedelta
 from tests.oracle.basics import add_months
 from tests.oracle.rulebooks import GROUP_RULES_TEXT, NAMES
 
-# A quiet week, a month's end, the days before a long closure, and the edge of the known calendar.
-FIRST_DAYS = (date(2026, 3, 3), date(2026, 3, 26), date(2026, 9, 22), date(2027, 12, 16))
+# A quiet week, a month's end, the days before a long closure and before a make-up Saturday, and
+# the edge of the known calendar.
+FIRST_DAYS = (date(2026, 3, 3), date(2026, 3, 26), date(2026, 9, 22), date(2026, 10, 8), date(2027, 12, 16))
 NAV = 1_000_000_000
 PLENTY = 10**9
 BANKS = ("JIA", "乙证券", "中国银行", "PRIVATE", "丙信托")
@@ -49,8 +50,9 @@ def instruments(today):
         return listing(name, "treasury_future", "cffex", multiplier=multiplier, margin_rate=margin_rate)
 
     return [
-        listing("GOV", "treasury", maturity="2035-01-01"),
-        listing("BILL", "treasury", maturity=on(200)),
+        listing("GOV", "treasury", maturity="2035-01-01", pledge_rate="0.98"),
+        listing("GOVSZ", "treasury", "szse", maturity="2035-01-01"),
+        listing("BILL", "treasury", maturity=on(200), pledge_rate="1.01"),
         listing("NOTE", "treasury", "interbank", maturity=on(367)),
         listing("LG", "local_government", maturity=on(365)),
         listing("CDB", "policy_bank", "interbank", issuer="国家开发银行"),
@@ -132,7 +134,10 @@ def first_statement(rng, name, letter, today):
         positions.append({"instrument": instrument, "quantity": quantity, "price": price})
     repo = {"id": "R0", "side": "repo", "quantity": NAV * borrowed // 100}
     repo["maturity"] = (today + timedelta(rng.choice([2, 300, 300]))).isoformat()
-    repo["collateral"] = [{"instrument": "GOV", "quantity": 2_000_000}]
+    if rng.random() < 0.7:
+        repo["collateral"] = [{"instrument": "GOV", "quantity": 2_000_000}]
+    else:
+        positions[-1]["pledged"] = 4_000_000
     return {
         "type": "valuation",
         "fund": name,
