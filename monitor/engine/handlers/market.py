@@ -22,7 +22,7 @@ from monitor.model.names import Name, fold
 from monitor.model.numbers import plain
 from monitor.model.outputs import MAX_LISTED, Outbox, some_of
 from monitor.model.schema import patched
-from monitor.model.vocabulary import FUTURE
+from monitor.model.vocabulary import EXCHANGES, FUTURE
 
 
 class MarketData:
@@ -167,7 +167,8 @@ def _footprint(portfolio: Portfolio, instrument: str) -> list[object]:
         for p in postings
         if p
     ]
-    return [*held, *(reservation.effects for reservation in _orders_in(portfolio, instrument))]
+    pools = map(portfolio.pools.pool, EXCHANGES)
+    return [*held, *pools, *(reservation.effects for reservation in _orders_in(portfolio, instrument))]
 
 
 def _pledges(reservation: Reservation, instruments: Names) -> bool:
