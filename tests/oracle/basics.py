@@ -90,6 +90,10 @@ class Calendar:
             day += timedelta(1)
         return day
 
+    def last_working_day(self, before):
+        day = before - timedelta(1)
+        return day if self.is_working_day(day) else self.last_working_day(day)
+
     def after(self, day, trading_days):
         """A negative number counts backwards."""
         step = 1 if trading_days > 0 else -1

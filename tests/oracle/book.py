@@ -138,7 +138,7 @@ def book_before_maturities(world, fund):
     """All that is dated before today, with what fell due today still in it."""
     if world.today in fund.book_at_dawn:
         return fund.book_at_dawn[world.today]
-    previous_day = world.previous_day or world.calendar.after(world.today, -1)
+    previous_day = world.previous_day or world.calendar.last_working_day(before=world.today)
     return book_of(world, fund, world.today - timedelta(1), previous_day)
 
 

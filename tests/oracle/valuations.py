@@ -75,12 +75,12 @@ def on_valuation(world, event):
         require(event.confirm, "it lacks today's fills")
 
     known = book_of(world, fund, through=event.date)
-    dated_by_then = [entry for entry in fund.entries if entry.event.date <= event.date and not entry.busted]
-    left_out = [entry for entry in dated_by_then if is_left_out(world, statement, entry.event)]
+    on_top = [entry for entry in fund.entries if not (entry.inside or entry.busted)]
+    left_out = [e for e in on_top if e.event.date <= event.date and is_left_out(world, statement, e.event)]
     if left_out:
         world.note("primary fill outlasts a statement")
     expected = known.positions.copy()
-    for key, moved in moved_by(world, (entry for entry in left_out if not entry.inside)).items():
+    for key, moved in moved_by(world, left_out).items():
         expected[key] -= moved
     differs = any(expected[key] != stated.positions[key] for key in {*expected, *stated.positions})
     if abs(miss) >= 1 or (fund.statement and differs):

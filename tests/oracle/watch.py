@@ -189,9 +189,9 @@ def watch(world, fill=None, at_close=False, yesterdays_limits=None, by_statement
             world.note("breach awaits the close")
             continue
         world.closed_today[key] = world.breaches.pop(key)
-        world.last_closed[key] = Record(
-            breach=world.closed_today[key], on=world.today, by_statement=by_statement
-        )
+        world.last_closed[key] = Record(breach=world.closed_today[key], on=world.today)
+        if not by_statement:
+            world.last_cured[key] = world.today
         tell(world, "breach_closed", world.closed_today[key])
     is_day_end = at_close and not world.calendar.is_workday(world.today)
     for key, findings in exceeded.items():

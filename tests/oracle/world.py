@@ -113,6 +113,7 @@ class World:
         self.breaches = {}
         self.closed_today = {}
         self.last_closed = {}
+        self.last_cured = {}  # The day it last closed for another reason than a statement's arrival.
 
     def emit(self, output_type, **fields):
         today = self.today and self.today.isoformat()

@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, Phase, Verbosity, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
-from tests.proof import aims, cash, desk, facts, feeds, parties, prices, repos, universe
+from tests.proof import aims, cash, desk, facts, feeds, parties, prices, repos, universe, week
 from tests.proof.fill_mixes import fill_mixes
 from tests.proof.rig import Rig, encode
 from tests.proof.shrink import shortest_failing
@@ -51,6 +51,7 @@ STEPS = {
     "odd facts": [facts.cross, facts.early_facts, facts.valuation_before_the_fills, facts.repeated_valuation],
     "settlement": [cash.settlement_dates, cash.late_fill, cash.workday],
     "statements": [cash.new_issue, cash.late_statements],
+    "a busy week": [week.busy_week],
     "repos": [repos.rolls],
     "collateral": [repos.pools, repos.renamed_repo],
 }

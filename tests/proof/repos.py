@@ -1,5 +1,6 @@
 """Repos that fall due and are rolled, and the bonds that are pledged for them."""
 
+from datetime import timedelta
 from fractions import Fraction
 
 from tests.oracle.book import book_of, repos_before_maturities, sheet_of
@@ -101,16 +102,21 @@ def pools(rig, rng):
 
 
 def renamed_repo(rig, rng):
-    """The accountant has another name for a repo with collateral, and may say nothing of that collateral."""
+    """The accountant has another name or maturity for a repo, and may say nothing of its collateral."""
     world, fund, market = rig.world, any_fund(rig, rng), rng.choice(["interbank", "sse"])
     collateral = [{"instrument": "GOV", "quantity": 200_000}]
+    keeps_ids = rng.random() < 0.3
+
+    def disguise(contract):
+        return {"maturity": contract["maturity"] + timedelta(1)} if keeps_ids else {"id": rig.new_id("R")}
+
     if rng.random() < 0.5:
         pledge(rig, fund, "GOV", 300_000)
-    terms = repo(rig, market, rng.choice([2, 3]), collateral=collateral)
+    terms = repo(rig, market, rng.choice([2, 3, 4]), collateral=collateral)
     book_fill(rig, fund, **terms, quantity=15 * MILLION)
     for _ in range(rng.choice([1, 2])):
         stated = feeds.statement(rig, rng, fund, world.today)
-        contracts = [{**each, "id": rig.new_id("R"), "collateral": None} for each in stated["contracts"]]
+        contracts = [{**each, **disguise(each), "collateral": None} for each in stated["contracts"]]
         positions = [{**each, "pledged": None} for each in stated["positions"]]
         chance = rng.random()
         if chance < 0.15 and contracts:

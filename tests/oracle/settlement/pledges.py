@@ -12,6 +12,10 @@ def repos_in(contracts):
     return {name: c for name, c in contracts.items() if c.side == "repo" and c.quantity > 0}
 
 
+def secured_repos(book):
+    return book.renamed | {name: repo for name, repo in repos_in(book.contracts).items() if repo.collateral}
+
+
 def claims_of(order, quantity):
     """What an order sells, closes or pledges."""
     claims = defaultdict(Fraction)
@@ -26,7 +30,7 @@ def claims_of(order, quantity):
 def free_quantity(book, open_orders, position, but_contract=None):
     """What `oversell` allows of a position."""
     # By name, as a repo that is both open and outstanding locks its collateral once.
-    claims = {name: claims_of(repo, 0) for name, repo in repos_in(book.renamed | book.contracts).items()}
+    claims = {name: claims_of(repo, 0) for name, repo in secured_repos(book).items()}
     claims |= {order.contract_id: claims_of(order.terms, order.remainder) for order in open_orders}
     claims.pop(but_contract, None)
     taken = book.pledged[position[0]] + sum(claim.get(position, 0) for claim in claims.values())
@@ -52,17 +56,13 @@ def draws_on_pool(repo, exchange):
 
 
 def drawn_on_pool(book, exchange):
-    """A stated repo that is a renamed one with collateral is not among them, up to that one's principal."""
-    stated, renamed, others = Counter(), Counter(), 0
+    """A renamed repo's collateral covers those of its maturity, up to its principal."""
+    by_maturity = Counter()
     for repo in repos_in(book.contracts).values():
-        if draws_on_pool(repo, exchange) and repo.type == "fill":
-            others += repo.quantity
-        elif draws_on_pool(repo, exchange):
-            stated[repo.maturity] += repo.quantity
+        by_maturity[repo.maturity] += repo.quantity * draws_on_pool(repo, exchange)
     for repo in book.renamed.values():
-        if repo.market == exchange:
-            renamed[repo.maturity] += repo.quantity
-    return others + sum((stated - renamed).values())
+        by_maturity[repo.maturity] -= repo.quantity * (repo.market == exchange)
+    return (+by_maturity).total()
 
 
 def markets_that_keep_collateral(world, statement):
@@ -72,15 +72,18 @@ def markets_that_keep_collateral(world, statement):
     return {repo.market for repo in repos} - pledged - {repo.market for repo in repos if repo.collateral}
 
 
+def is_same_repo(known, stated):
+    return known and stated.quantity and all(known[k] == stated[k] for k in ("side", "market", "maturity"))
+
+
 def with_what_is_known(world, statement, known):
     """The statement, with the pledges and collateral that it keeps of `known`, the book of its date."""
     keeping = markets_that_keep_collateral(world, statement)
-    repos = repos_in(known.renamed | known.contracts)
-    kept = {name: repo for name, repo in repos.items() if repo.collateral and repo.market in keeping}
-    if any(repo.collateral and repo.market not in keeping for repo in repos.values()):
+    kept = {name: repo for name, repo in secured_repos(known).items() if repo.market in keeping}
+    if len(kept) < len(secured_repos(known)):
         world.note("statement frees collateral")
     contracts = [
-        c.but(collateral=kept.pop(c.id).collateral) if c.id in kept and c.side == "repo" else c
+        c.but(collateral=kept.pop(c.id).collateral) if is_same_repo(kept.get(c.id), c) else c
         for c in statement.contracts
     ]
     if kept:

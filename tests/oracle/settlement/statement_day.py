@@ -56,7 +56,7 @@ def judge_own_day(world, fund, statement, expected):
         last = world.last_closed.get(key)
         if key in world.breaches:
             continue
-        if last and last.on > statement.date and not last.by_statement:
+        if world.last_cured.get(key, statement.date) > statement.date:
             world.note("statement's breach was cured since")
             continue
         if last and (key in fund.broken_by_statement or last.on == statement.date):
