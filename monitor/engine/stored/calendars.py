@@ -20,9 +20,9 @@ class Calendars:
 
     def take_own(self, year: int, holidays: tuple[Day, ...], workdays: tuple[Day, ...] | None) -> None:
         """The exchanges are shut on a workday, even on a weekday that the holidays leave out."""
-        self.own_closures[year] = (*holidays, *(workdays or ()))
         if workdays is not None:
             self.own_workdays[year] = workdays
+        self.own_closures[year] = (*holidays, *self.own_workdays.get(year, ()))
 
     def combined(self, closures: DaysByYear, workdays: DaysByYear) -> Calendar:
         """As it would be once these shipped days had come."""
