@@ -53,9 +53,11 @@ def with_known_collateral(
     stated = {contract.id: contract for contract in valuation.contracts if contract.quantity}
     if reference.switches.pledges:
         kept = _markets_that_keep_collateral(valuation, reference)
+        # One without collateral may have the id of a renamed repo, and must not hide it.
+        secured = {id_: each for id_, each in known.items() if each.collateral}
         known = {
             id_: each
-            for id_, each in {**book.renamed_repos, **known}.items()
+            for id_, each in {**book.renamed_repos, **secured}.items()
             if each.side != "repo" or each.market in kept
         }
         added: Counter[str] = Counter()
@@ -65,7 +67,7 @@ def with_known_collateral(
             id_: repo._replace(quantity=principal)
             for id_, repo in known.items()
             if repo.side == "repo" and repo.collateral and not _is_same_repo(repo, stated.get(id_))
-            if (principal := repo.quantity - (added[id_] if id_ in book.contracts else 0)) > 0
+            if (principal := repo.quantity - (added[id_] if id_ in secured else 0)) > 0
         }
         known = {id_: each for id_, each in known.items() if id_ not in renamed}
     contracts = {

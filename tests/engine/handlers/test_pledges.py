@@ -168,3 +168,24 @@ def test_a_fund_that_rolls_overnight_with_no_collateral_is_told_once():
     for today, maturity in ((WED, THU), (THU, FRI)):
         outputs += world.do("day", date=today) + trade(world, "repo", 30, "interbank", maturity=maturity)
     assert [alert["names"] for alert in alerts_of(outputs, "data_gap")] == [["interbank"]]
+
+
+def test_a_lower_pledge_rate_invalidates_an_open_repo_that_the_pool_no_longer_covers(world):
+    world.do("instrument", id="GOV", patch=True, pledge_rate="0.98")
+    world.adjust(positions=[{"instrument": "GOV", "pledged": 100_000}])
+    world.order("repo", None, 9 * MILLION, maturity="2026-03-10", market="sse")
+
+    outputs = world.do("instrument", id="GOV", patch=True, pledge_rate="0.5")
+
+    assert [hits(alert) for alert in alerts_of(outputs, "order_invalidated")] == [{"standard-bonds": "block"}]
+
+
+def test_collateral_stays_locked_through_two_statements_that_give_its_repo_another_maturity(world):
+    repo = {"id": "R", "side": "repo", "quantity": MILLION, "market": "interbank", "maturity": "2026-03-10"}
+    secured = {**repo, "collateral": [{"instrument": "GOV", "quantity": 500_000}]}
+    world.value({"GOV": 850 * MILLION}, cash=151 * MILLION, contracts=[secured])
+
+    for date in ("2026-03-02", "2026-03-03"):
+        restated = {**repo, "maturity": "2026-03-11"}
+        world.value({"GOV": 850 * MILLION}, cash=151 * MILLION, date=date, contracts=[restated])
+        assert hits(world.ask("sell", "GOV", 8_000_001)).get("oversell") == "block", date
