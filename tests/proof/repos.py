@@ -113,7 +113,8 @@ def renamed_repo(rig, rng):
     if rng.random() < 0.5:
         pledge(rig, fund, "GOV", 300_000)
     terms = repo(rig, market, rng.choice([2, 3, 4]), collateral=collateral)
-    book_fill(rig, fund, **terms, quantity=15 * MILLION)
+    order = place(rig, fund, **terms, quantity=15 * MILLION)
+    book_fill(rig, fund, **terms, quantity=15 * MILLION, order=order and order.terms.id)
     for _ in range(rng.choice([1, 2])):
         stated = feeds.statement(rig, rng, fund, world.today)
         contracts = [{**each, **disguise(each), "collateral": None} for each in stated["contracts"]]
