@@ -11,7 +11,7 @@ MOST_MODULES = 20
 LARGE_CLASS_LINES = 60
 
 # Folders of tests that are about no one folder of the source.
-UNMIRRORED = {"chaos", "fixtures", "golden", "oracle", "project", "proof", "support"}
+UNMIRRORED = {"chaos", "fixtures", "golden", "month", "oracle", "project", "proof", "support"}
 
 _CAMEL_CASE = re.compile(r"_?[A-Z][A-Za-z0-9]*[a-z][A-Za-z0-9]*")
 
