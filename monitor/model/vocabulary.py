@@ -13,6 +13,7 @@ INSTRUMENT_KINDS = (*DEBT_KINDS, "stock", "warrant", FUTURE, "fund", "other")
 MARKETS = ("interbank", "sse", "szse", "cffex", "other")
 EXCHANGES = ("sse", "szse")  # Each nets its own cash, and has its own pledge pool.
 SETTLEMENTS = ("dvp", "pad", "dap", "fop")
+MAX_SETTLEMENT_DAYS = 90  # From a trade to its `settle_date`.
 YUAN = ("CNY", "RMB", "人民币")
 
 # Lists of what must not be traded. Missing a name on one of these lets an order through.

@@ -8,9 +8,7 @@ from monitor.model.dates import Day, add_days, days_between
 from monitor.model.events import Contract, Order, Valuation
 from monitor.model.messages import Message
 from monitor.model.numbers import PER_UNIT
-from monitor.model.vocabulary import CONTRACT_SIDES, EXCHANGES
-
-MAX_SETTLEMENT_DAYS = 90
+from monitor.model.vocabulary import CONTRACT_SIDES, EXCHANGES, MAX_SETTLEMENT_DAYS
 
 ON_THE_DAY, NEXT_TRADING_DAY, AT_MATURITY = "on", "next", "maturity"
 NO_EXCHANGE = ""

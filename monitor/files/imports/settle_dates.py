@@ -5,10 +5,9 @@ import re
 from monitor.files.imports.summary import Summary
 from monitor.files.tables.cells import label_key, parse_date_or_zero
 from monitor.model.dates import Day, add_days
-from monitor.model.vocabulary import EXCHANGES
+from monitor.model.vocabulary import EXCHANGES, MAX_SETTLEMENT_DAYS
 from monitor.rules.shipped import shipped_calendar
 
-MOST_SETTLE_DAYS = 90
 USUAL_DAY = "no settlement day stated, so the usual one (T+1 on an exchange, T+0 elsewhere)"
 
 # A date, or a speed: the number of business days after the trade.
@@ -58,6 +57,6 @@ def usual_day(traded: Day, market: str | None) -> Day:
 def why_out_of_range(settles: Day, traded: Day) -> str | None:
     if settles < traded:
         return "before the trade date"
-    if settles > add_days(traded, MOST_SETTLE_DAYS):
-        return f"over {MOST_SETTLE_DAYS} days after the trade date"
+    if settles > add_days(traded, MAX_SETTLEMENT_DAYS):
+        return f"over {MAX_SETTLEMENT_DAYS} days after the trade date"
     return None
