@@ -19,6 +19,7 @@ from monitor.files.tables.table import Row
 from monitor.model.dates import Day, add_days
 from monitor.model.errors import quote
 from monitor.model.vocabulary import EXCHANGES
+from monitor.model.wire import Fields
 
 _DAYS = re.compile(r"\+?(\d{1,4})(?:\.0+)? ?(?:天|日|d|days?)?")
 
@@ -97,6 +98,14 @@ def contract_days(job: Job, row: Row, day: Day | None, market: str | None) -> di
         job.summary.note("exchange repos left to settle on the next trading day, as usual", row.place)
         settles = None
     return {"maturity": maturity, "settle_date": settles}
+
+
+def without_settlement(row: Row, order: Fields) -> Fields:
+    """As the first release read the row. A made-up id comes from this, so that an upgrade changes none."""
+    terms = {name: value for name, value in order.items() if name != "settle_date"}
+    if {"date", "maturity"} <= terms.keys() and not row.get("maturity", parse_date_or_zero):
+        terms["maturity"] = add_days(terms["date"], row.need("term", _term))
+    return terms
 
 
 def _later_start(job: Job, row: Row, day: Day | None) -> Day | None:

@@ -14,7 +14,7 @@ from monitor.files.imports.codes import Code
 from monitor.files.imports.contract_names import repo_market, without_branch
 from monitor.files.imports.job import Job, event_of
 from monitor.files.imports.layouts import ORDERS
-from monitor.files.imports.order_days import contract_days, settle_date_of
+from monitor.files.imports.order_days import contract_days, settle_date_of, without_settlement
 from monitor.files.imports.sides import side_of
 from monitor.files.imports.summary import Unusable, count
 from monitor.files.imports.units import parse_quantity
@@ -43,7 +43,7 @@ def import_orders(job: Job) -> list[Fields]:
     for row, order in _without_reversals(job, list(_usable(job, table))):
         if "id" not in order:
             # From the content, so that a second import is a repeat and another blotter does not clash.
-            digest = hashlib.sha256(orjson.dumps(order)).hexdigest()[:10]
+            digest = hashlib.sha256(orjson.dumps(without_settlement(row, order))).hexdigest()[:10]
             unnamed[digest] += 1
             order = {"type": "order", "id": f"{digest}-{unnamed[digest]}", **order}
             job.summary.note("orders without an id got one made from their content")

@@ -152,3 +152,18 @@ def test_an_exchange_repo_with_only_its_repayment_day_is_named(whole, contract):
 def test_a_contract_must_settle_before_it_matures(refused, contract, kind):
     words = contract("结算日期,到期日", "2026-03-04,2026-03-04", kind)
     assert "LEFT OUT, repos and deposits that do not settle before their maturity" in refused(*words)
+
+
+def test_a_row_with_no_id_keeps_the_id_that_the_first_release_gave_it(whole, save):
+    rows = [
+        "日期,方向,代码,市场,数量(张),净价,金额(元),交易对手,期限,到期日,清算速度",
+        f"{FRIDAY},买入,269901,银行间,10,100,,岚川银行,,,T+0",
+        f"{FRIDAY},买入,269901,银行间,10,100,,岚川银行,,,T+1",
+        f"{FRIDAY},正回购,,银行间,,,1000,岚川银行,7,,T+1",
+        f"{FRIDAY},正回购,,银行间,,,1000,岚川银行,,2026-03-09,T+1",
+    ]
+    result = whole("orders", save("\n".join(rows)), "--fund", "F")
+    released = ["f2c3cb52ea-1", "f2c3cb52ea-2", "46caf0a966-1", "a8af9e0742-1"]
+    assert [event["id"] for event in result.events] == released
+    assert days(result) == [FRIDAY, *[SATURDAY] * 3]
+    assert result.events[2]["maturity"] == "2026-03-07"  # The first release counted its term from the trade.
