@@ -8,6 +8,7 @@ from monitor.engine.replay import tune_collector
 BENCHMARKS = {
     "order": "engine.one_order",
     "large-book": "engine.one_order_in_a_large_book",
+    "pending-flows": "engine.one_order_among_pending_flows",
     "mixed-day": "engine.mixed_day",
     "price": "engine.one_price",
     "latency": "kafka.latency",

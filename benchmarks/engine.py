@@ -1,8 +1,11 @@
 """The engine alone: JSON bytes in, JSON bytes out."""
 
+import orjson
+
 from benchmarks.issuer_cap import checker
 from benchmarks.measure import Row, duration, in_turns, seconds_each
 from benchmarks.workload import Workload, encoded, expect_pass, started
+from monitor.engine.views.status import fund_status
 from tests.oracle import Model
 
 ROUNDS = 25
@@ -53,6 +56,20 @@ def one_order_in_a_large_book():
     for _ in range(100_000):
         expect_pass(replay, busy.order())
     yield _row("One order, 100,000 open orders", "200 holdings", against_a_small_book(busy, replay), 1.3)
+
+
+def one_order_among_pending_flows():
+    def timer(flows):
+        workload = Workload()
+        replay = started(workload)
+        for event in workload.unsettled_trades(flows):
+            replay.apply(orjson.dumps(event))
+        status = fund_status(replay.managers["default"], workload.funds[0])
+        if status["bank_cash"] == status["cash"]:
+            raise SystemExit("the workload's trades left nothing pending")
+        return _timer(workload, replay)
+
+    yield _row("One order, 10,000 pending flows", "10", in_turns(timer(10_000), timer(10), ROUNDS), 1.3)
 
 
 def mixed_day():

@@ -8,6 +8,7 @@ import orjson
 
 from monitor.engine.replay import Replay
 from monitor.model.dates import add_days
+from monitor.model.vocabulary import MAX_SETTLEMENT_DAYS
 
 TODAY, YESTERDAY, TOMORROW = "2026-03-03", "2026-03-02", "2026-03-04"
 RULEBOOKS = ("zhaoshang-zhaoxing", "debang-xintianli", "debang-derui", "pingan-tianli", "debang-dexin-lof")
@@ -90,6 +91,13 @@ class Workload:
             order.update(counterparty=COUNTERPARTY, settlement="dvp")
         return {**order, **self._envelope}
 
+    def unsettled_trades(self, trades):
+        """Orders and their fills, which settle on any of the days that a trade may."""
+        for _ in range(trades):
+            order = self.order(self.random.choice(("buy", "sell")))
+            yield {**order, "settle_date": add_days(TODAY, self.random.randint(1, MAX_SETTLEMENT_DAYS))}
+            yield self._fill(order)
+
     def price(self, names):
         prices = {name: f"{100 + self.random.randint(-3000, 3000) / 10_000:.4f}" for name in names}
         return {"type": "price", "prices": prices, **self._envelope}
@@ -108,6 +116,9 @@ class Workload:
         order = self._open.popleft()
         if random.random() < 0.22:
             return {"type": "cancel", "order": order["id"], **self._envelope}
+        return self._fill(order)
+
+    def _fill(self, order):
         trade = {"order": order["id"], "quantity": order["quantity"], "price": order["price"]}
         return {"type": "fill", "id": f"f{next(self._ids)}", **trade, **self._envelope}
 
