@@ -24,6 +24,8 @@ EVENTS = [
     order("blocked", 500_000),
     {"type": "approval", "id": "no", "order": "blocked", "approve": True, "override": ["issuer"]} | _SIGNED,
     order("what-if", 500_000, dry_run=True),
+    {"type": "order", "id": "levered", "fund": "F1", "side": "repo", "quantity": 450_000_000}
+    | {"market": "sse", "maturity": "2026-03-10"},
     {
         "type": "payment",
         "id": "p",
