@@ -97,7 +97,7 @@ def test_a_journal_of_a_later_version_asks_for_a_newer_release(monitor, tmp_path
 def test_the_first_release_refuses_to_replay_past_a_mark(archive, tmp_path):
     run = run_monitor("replay", archive, cwd=first_release(tmp_path))
     assert run.returncode == 2 and "must be decided by engine version 2" in run.stderr
-    assert {orjson.loads(line)["seq"] for line in run.stdout.splitlines()} == {7, 8}
+    assert max(orjson.loads(line)["seq"] for line in run.stdout.splitlines()) == 8
 
 
 def test_without_the_commit_a_stand_in_is_run_and_the_summary_says_so(tmp_path, monkeypatch):

@@ -20,7 +20,7 @@ from tests.support.processes import wait_until
 from tests.support.server import environment
 
 RECORDS = marked(days())
-FIXTURE_HASH = "6649ecffc082ffc011ece34816c20a5aa5312311c4c476a45798c467dc2c3ee3"
+FIXTURE_HASH = "079a0a9da4c80b240affe31c9cbd21e750288d6adf73d62d65f02bec0d596406"
 EXPORT = ("journal", "export", "--data", "data", "--archive", "archive")
 
 

@@ -113,7 +113,11 @@ class Churn:
         return {}
 
     def calendar(self):
-        return {"year": 2026, "holidays": [self.on(1, 2, 5)], **self.some(workdays=[[], [self.on(0, 1, 1, 4)]])}
+        return {
+            "year": 2026,
+            "holidays": [self.on(1, 2, 5)],
+            **self.some(workdays=[[], [self.on(0, 1, 1, 4)]]),
+        }
 
     def instrument(self, name=None):
         facts = self.some(
@@ -124,7 +128,11 @@ class Churn:
             security=BONDS,
         )
         facts["pledge_rate"] = self.pick(["0.9", "0.9", "0.9", "0.2", None])
-        whole = {"kind": "corporate", "market": self.pick(MARKETS), "issue_size": self.pick([2 * 10**4, 10**6])}
+        whole = {
+            "kind": "corporate",
+            "market": self.pick(MARKETS),
+            "issue_size": self.pick([2 * 10**4, 10**6]),
+        }
         how = whole if name or self.rng.random() < 0.5 else {"patch": True}
         return {"id": name or self.pick(BONDS), "issuer": self.pick([*PARTIES, None]), **how, **facts}
 
@@ -151,7 +159,11 @@ class Churn:
             "nav": 10**6,
             "cash": 11 * 10**5 - 100 * sum(held.values()) - owed,
             "unsettled": owed,
-            "positions": [{"instrument": name, "quantity": held[name], "price": 100, **pledges} for name in held if held[name]],
+            "positions": [
+                {"instrument": name, "quantity": held[name], "price": 100, **pledges}
+                for name in held
+                if held[name]
+            ],
             **self.some(pending=[[flow]], total_assets=[12 * 10**5]),
         }
 
@@ -193,7 +205,11 @@ class Churn:
         }
         bond |= {"side": self.pick(["buy", "buy", "sell"]), "quantity": self.pick([10, 100, 400])}
         contract = {"side": self.pick(["repo", "repo", "reverse_repo", "deposit"]), "quantity": 4 * 10**4}
-        contract |= {"maturity": self.on(1, 3), "market": self.pick(MARKETS), "counterparty": self.pick(PARTIES)}
+        contract |= {
+            "maturity": self.on(1, 3),
+            "market": self.pick(MARKETS),
+            "counterparty": self.pick(PARTIES),
+        }
         contract |= self.collateral()
         return {"fund": self.pick(FUNDS), **self.pick([bond, bond, contract]), **self.settling()}
 
