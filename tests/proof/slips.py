@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 YESTERDAY, TODAY, TOMORROW = "2026-03-02", "2026-03-03", "2026-03-04"
 BANK = "中国银行"
+PLEDGED = 400_000
 
 
 def instrument(id_, kind="corporate", **facts):
@@ -13,12 +14,14 @@ def instrument(id_, kind="corporate", **facts):
     return {"type": "instrument", "id": id_, "kind": kind, **usual, **facts}
 
 
-def statement(fund, day, held, contracts=(), **balances):
+def statement(fund, day, held, contracts, pending, **balances):
     """It adds up, with every holding at 100."""
     positions = [{"instrument": name, "quantity": units, "price": 100} for name, units in held.items()]
+    positions[0]["pledged"] = PLEDGED
     nav = 100 * sum(held.values()) + sum(balances.values()) - 2 * balances.get("other_liabilities", 0)
+    nav += sum(each["amount"] for each in pending)
     nav += sum(-each["quantity"] if each["side"] == "repo" else each["quantity"] for each in contracts)
-    lines = {"positions": positions, "contracts": list(contracts), **balances}
+    lines = {"positions": positions, "contracts": contracts, "pending": pending, **balances}
     return {"type": "valuation", "fund": fund, "date": day, "nav": nav, **lines}
 
 
@@ -29,6 +32,7 @@ def clean_day(rng):
         return int(units * rng.uniform(0.9, 1.1))
 
     bonds = {
+        "GOV": instrument("GOV", "treasury", pledge_rate=0.9),
         "X1": instrument("X1", issuer="X Group"),
         "X2": instrument("X2", issuer="X"),
         "SMALL": instrument("SMALL", issuer="S", issue_size=about(3_000_000)),
@@ -48,21 +52,17 @@ def clean_day(rng):
     banned = {"type": "list", "name": "restricted", "entries": ["B"]}
     held = {"GOV": about(14_000_000), "X1": about(600_000), "STUCK": about(800_000), "SMALL": about(100_000)}
     repo = {"id": "R", "side": "repo", "quantity": about(300_000_000), "maturity": "2026-03-20"}
-    repo |= {"market": "interbank"}
-    balances = {
-        "cash": about(200_000_000),
-        "unsettled": -about(9_000_000),
-        "other_liabilities": about(8_000_000),
-    }
+    repo |= {"market": "interbank", "collateral": [{"instrument": "GOV", "quantity": 3_400_000}]}
+    redemption = {"amount": -about(9_000_000), "settle_date": "2026-03-05"}
+    balances = {"cash": about(200_000_000), "other_liabilities": about(8_000_000)}
     known = [
         {"type": "day", "date": YESTERDAY},
-        instrument("GOV", "treasury"),
         *(*bonds.values(), party, originator, product, banned),
         {"type": "list", "name": "related_parties", "entries": ["REL"]},
         {"type": "list", "name": "counterparties", "entries": [BANK, "PRODUCT"]},
         {"type": "price", "prices": dict.fromkeys(bonds.keys() - {"Y1"}, 100)},
         terms,
-        statement("F", "2026-02-27", held, [repo], **balances),
+        statement("F", "2026-02-27", held, [repo], [redemption], **balances),
         {"type": "day", "date": TODAY},
     ]
 
@@ -70,13 +70,20 @@ def clean_day(rng):
     order = {"type": "order", "fund": "F", "price": 100, "date": TODAY}
     fill = {"type": "fill", "price": 100, "date": TODAY}
     borrowing = {"side": "repo", "quantity": borrowed, "maturity": "2026-03-10", "market": "interbank"}
+    borrowing |= {"collateral": [{"instrument": "GOV", "quantity": 1_300_000}]}
     adjustment = {"type": "adjustment", "fund": "F", "date": TODAY}
     after = held | {"Y1": bought, "X1": held["X1"] - sold, "SMALL": held["SMALL"] // 2}
     repaid = 100 * (held["SMALL"] - after["SMALL"])
-    cash = balances["cash"] + 100 * (sold - bought) + borrowed - redeemed + repaid
+    cash = balances["cash"] + borrowed + repaid
+    paid_later = {"settle_date": "2026-03-06"}
+    pending = [
+        redemption,
+        {"amount": 100 * (sold - bought), "market": "sse"},
+        {"amount": -redeemed, **paid_later},
+    ]
     the_day = [
-        statement("F", YESTERDAY, held, [repo], **balances),
-        *(bonds[name] for name in ("X1", "SMALL", "STUCK", "NEW", "ABS", "JUNK", "BAD")),
+        statement("F", YESTERDAY, held, [repo], [redemption], **balances),
+        *(bonds[name] for name in ("GOV", "X1", "SMALL", "STUCK", "NEW", "ABS", "JUNK", "BAD")),
         *(party, originator, product, terms, banned),
         {"type": "price", "prices": {"GOV": 100, "X1": 100, "X2": 100}},
         {**order, "id": "buy", "side": "buy", "instrument": "Y1", "quantity": bought + 100_000},
@@ -89,7 +96,7 @@ def clean_day(rng):
         {**fill, "id": "f2", "order": "sell", "quantity": sold},
         {"type": "order", "id": "borrow", "fund": "F", "counterparty": BANK, **borrowing},
         {"type": "fill", "id": "f3", "order": "borrow", **borrowing},
-        {**adjustment, "id": "j1", "reason": "redemption", "cash": -redeemed},
+        {**adjustment, "id": "j1", "reason": "redemption", "cash": -redeemed, **paid_later},
         {
             **adjustment,
             "id": "j2",
@@ -97,7 +104,7 @@ def clean_day(rng):
             "cash": repaid,
             "positions": [{"instrument": "SMALL", "quantity": after["SMALL"] - held["SMALL"]}],
         },
-        statement("F", TODAY, after, [repo, {"id": "R2", **borrowing}], **balances | {"cash": cash}),
+        statement("F", TODAY, after, [repo, {"id": "R2", **borrowing}], pending, **balances | {"cash": cash}),
         {"type": "day", "date": TOMORROW},
     ]
     return known, the_day
@@ -112,6 +119,7 @@ def probes():
         *({**order, "side": "buy", "instrument": name, "price": 100} for name in names),
         *({**order, "side": "sell", "instrument": name, "price": 100} for name in ("GOV", "X1")),
         {**contract, "side": "repo", "counterparty": BANK},
+        {**contract, "side": "repo", "market": "sse"},
         *({**contract, "side": "reverse_repo", "counterparty": name} for name in (BANK, "PRODUCT")),
     ]
 
@@ -144,9 +152,13 @@ OTHER_WORDS = {
 def wrong_values(value):
     if isinstance(value, bool):
         return {"wrong": not value}
-    if isinstance(value, int):
-        smaller = [value / 100, value * 2 // 3, 0]
-        return {"too large": [value * 100, value * 3 // 2], "too small": smaller, "of the wrong sign": -value}
+    if isinstance(value, int | float):
+        smaller = [value / 100, type(value)(value * 2 / 3), 0]
+        return {
+            "too large": [value * 100, type(value)(value * 1.5)],
+            "too small": smaller,
+            "of the wrong sign": -value,
+        }
     if isinstance(value, str) and value.startswith("20"):
         day = date.fromisoformat(value)
         return {

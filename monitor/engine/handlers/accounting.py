@@ -61,7 +61,7 @@ class Accounting:
         differences = _differences(portfolio, surplus, positions, ours)
         prices = [(line.instrument, line.price) for line in valuation.positions]
         oddities = suspects.in_first_marks(state, prices)
-        expected, cash = suspects.principals(book), book.balances.cash
+        expected, cash, pools = suspects.principals(book), book.balances.cash, suspects.pools(portfolio)
 
         for contract in valuation.contracts:
             state.reference.parties.note(contract.counterparty)
@@ -87,6 +87,7 @@ class Accounting:
             self._watch.gaps.of_sums()
         else:
             oddities += suspects.in_contracts(expected, suspects.principals(book))
+            oddities += suspects.in_pools(pools, suspects.pools(portfolio))
             oddities += suspects.in_cash(cash, book.balances.cash, valuation.nav * PER_UNIT)
         suspects.tell(state, self._out, portfolio, valuation.date, oddities)
         if state.switches.statement_days:

@@ -54,7 +54,7 @@ _WATCHED: dict[type, dict[str, Callable[[Any, Any], bool]]] = {
         **dict.fromkeys(("locked_until", "tradable_from"), _changed),
         "underwriting_until": lambda old, new: (new or LAST_DAY) < (old or LAST_DAY),
         **dict.fromkeys(("underwriters", "tags"), _lost_some),
-        **dict.fromkeys(("issue_size", "float_shares"), _grew),
+        **dict.fromkeys(("issue_size", "float_shares", "pledge_rate"), _grew),
         **dict.fromkeys(("rating", "issuer_rating"), _improved),
     },
     PartyFacts: {

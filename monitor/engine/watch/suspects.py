@@ -11,14 +11,14 @@ from monitor.engine.state import State
 from monitor.engine.stored.blotter import OrderRecord
 from monitor.engine.stored.book import Book
 from monitor.engine.stored.ledger import Movement, principal_in_cash
-from monitor.engine.stored.marks import Jump, is_far, looks_like_yield
+from monitor.engine.stored.marks import Jump, is_far, is_far_above, looks_like_yield
 from monitor.model.dates import Day
 from monitor.model.events import Adjustment, Fill, Order, Valuation
 from monitor.model.messages import Message
 from monitor.model.names import Name, fold
 from monitor.model.numbers import ONE, PER_UNIT, money, plain
 from monitor.model.outputs import Outbox, some_of
-from monitor.model.vocabulary import CONTRACT_SIDES, FUTURE
+from monitor.model.vocabulary import CONTRACT_SIDES, EXCHANGES, FUTURE
 
 # As fractions: 1/20 of NAV in one event, cash that is off by 1/100 of NAV, and interest of 1/5 of the price.
 _NAV_JUMP = 20
@@ -79,6 +79,20 @@ def in_pending(valuation: Valuation) -> Iterator[Message]:
         abs(each.amount) for each in valuation.pending if "" < (each.settle_date or "") <= valuation.date
     ]:
         yield Message("suspect.pending_past", amount=money(sum(past) * PER_UNIT, ","))
+
+
+def pools(portfolio: Portfolio) -> dict[str, int]:
+    return {market: pool for market in EXCHANGES if (pool := portfolio.pools.pool(market)) is not None}
+
+
+def in_pools(expected: dict[str, int], stated: dict[str, int]) -> Iterator[Message]:
+    """A pool that is gone checks no repo."""
+    for market, pool in expected.items():
+        if market not in stated:
+            yield Message("suspect.pool_gone", market=market, expected=money(pool, ","))
+        elif is_far_above(stated[market], pool):
+            figures = {"expected": money(pool, ","), "stated": money(stated[market], ",")}
+            yield Message("suspect.pool", market=market, **figures)
 
 
 def principals(book: Book) -> Principals:

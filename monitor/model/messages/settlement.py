@@ -93,6 +93,15 @@ TEMPLATES = {
         "The statement lists {amount} yuan as pending that was due by its own date. It is taken as settled.",
         "估值表列有 {amount} 元待交收款项，其交收日不晚于估值日，已按已交收处理。",
     ),
+    "suspect.pool": (
+        "The statement makes the pledge pool in {market} {stated} yuan. The monitor had {expected} yuan.",
+        "按估值表，{market:market}质押库标准券为 {stated} 元，而本系统记录为 {expected} 元。",
+    ),
+    "suspect.pool_gone": (
+        "The statement leaves no pledge pool in {market}, so repos there are not checked against one. "
+        "The monitor had {expected} yuan.",
+        "按估值表，{market:market}已无可核对的质押库，正回购将不受其检查。本系统原记录为 {expected} 元。",
+    ),
     "breach.stated": (
         "on the statement of {date} it was {standing}, {comparison}. {due}",
         "按 {date} 的估值表为 {standing}，{comparison}。{due}",

@@ -189,3 +189,22 @@ def test_collateral_stays_locked_through_two_statements_that_give_its_repo_anoth
         restated = {**repo, "maturity": "2026-03-11"}
         world.value({"GOV": 850 * MILLION}, cash=151 * MILLION, date=date, contracts=[restated])
         assert hits(world.ask("sell", "GOV", 8_000_001)).get("oversell") == "block", date
+
+
+def suspected(outputs):
+    return [alert["code"] for alert in alerts_of(outputs, "data_suspect")]
+
+
+@pytest.mark.parametrize(
+    ("pledged", "codes"),
+    [(2_500_000, []), (1_000_000, []), (2_500_001, ["suspect.pool"]), (0, ["suspect.pool_gone"])],
+)
+def test_a_statement_that_swells_the_pool_or_ends_it_is_told_of(pooled, pledged, codes):
+    repo = contract("repo", 100, FRI, "sse")
+    assert suspected(state(pooled, 100, repo, pledged={"GOV": pledged}, held=HELD, date=TODAY)) == codes
+
+
+@pytest.mark.parametrize(("rate", "is_told"), [("0.95", False), ("0.5", False), ("1.2", True), (None, True)])
+def test_a_pledge_rate_that_leaps_or_is_lost_is_told_of(pooled, rate, is_told):
+    outputs = pooled.do("instrument", id="GOV", patch=True, pledge_rate=rate)
+    assert suspected(outputs) == ["suspect.definition"] * is_told
