@@ -30,7 +30,6 @@ class Audit:
         real = objections(books, trade, open_trades)
         if false := blocks - real - _granted(books, trade):
             self._note("false block", books, trade, false, decision["hits"])
-        self.reached["blocked though it nets"] += bool(blocks and not real)
         if missed := real - blocks:
             self._note("missed block", books, trade, missed)
         if decision["verdict"] == "block":

@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 from decimal import Decimal
+from functools import partial
 
 from tests.month.custodian import LEVERAGE, bank_needed, broken, excesses
 from tests.month.days import EXCHANGES, after, is_open, is_trading, is_working
@@ -35,7 +36,11 @@ class Desk:
             is_term = principal < 100 * MILLION
             if cures and not is_term:
                 principal -= self._sell_to_repay(sum(amount for _, amount in repaid))
-            self._deal(repo(self.books.today, account.market, principal, is_term), "roll")
+            roll = partial(repo, self.books.today, account.market, is_term=is_term)
+            # A bid that has stood overnight would raise gross assets too, so the roll leaves room for it.
+            if self._bid and self.office.objections(roll(principal)):
+                principal -= self.office.open[self._bid].quantity * 101
+            self._deal(roll(principal), "roll")
 
     def _sell_to_repay(self, due):
         books = self.books
