@@ -8,6 +8,13 @@ from monitor.engine.handlers import carry_over
 from monitor.engine.handlers.posting import alert_undefined, is_repeat, posting_date
 from monitor.engine.handlers.stale_statements import check_has_fills, fingerprint_of
 from monitor.engine.handlers.statement_checks import discrepancies
+from monitor.engine.handlers.statement_lines import (
+    kind_of,
+    read_position,
+    stated_balances,
+    stated_positions,
+    with_unsettled,
+)
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.book import LONG, SHORT, Book, NewBook, Slot, quantities
@@ -18,7 +25,7 @@ from monitor.engine.watch.scan import Trigger, Watch
 from monitor.engine.watch.statement_day import judge_alone
 from monitor.model.dates import Day
 from monitor.model.errors import InvalidEvent, quote
-from monitor.model.events import Adjustment, Contract, PositionChange, StatedPosition, Valuation
+from monitor.model.events import Adjustment, Contract, Valuation
 from monitor.model.messages import Message
 from monitor.model.names import Name
 from monitor.model.numbers import AMOUNT, ONE, PER_UNIT, money, plain
@@ -43,16 +50,14 @@ class Accounting:
         state = self._state
         today = state.require_today()
         portfolio = state.require_fund(valuation.fund)
-        book, valuation = portfolio.book, _with_unsettled(valuation)
+        book, valuation = portfolio.book, with_unsettled(valuation)
         is_guarded, is_first = state.switches.guarded_valuations, not book.statements
         fingerprint = fingerprint_of(valuation) if is_guarded else ""
         if is_guarded and fingerprint == book.fingerprint:
             return
         _check_valuation(valuation, book, today)
-        positions = [
-            self._position(line, line.price, index) for index, line in enumerate(valuation.positions)
-        ]
-        balances = _balances(valuation)
+        positions = stated_positions(state.reference, valuation)
+        balances = stated_balances(valuation)
         gap = self._check_sum(valuation, positions, balances)
         if is_guarded and valuation.date == today and not (is_first or valuation.confirm):
             check_has_fills(state, portfolio, quantities(positions))
@@ -156,15 +161,15 @@ class Accounting:
         state.posted.add_adjustment(date, adjustment)
 
     def _movement(self, adjustment: Adjustment, portfolio: Portfolio, date: Day) -> Movement:
-        book = portfolio.book
+        book, reference = portfolio.book, self._state.reference
         positions = []
         for index, change in enumerate(adjustment.positions):
             if change.quantity is None and change.pledged is None:
                 raise InvalidEvent(f"positions[{index}].quantity", Message("field.missing"))
-            if change.direction is None and self._kind(change) == FUTURE:
+            if change.direction is None and kind_of(reference, change) == FUTURE:
                 held = [way for way in (LONG, SHORT) if book.quantity((change.instrument, way))]
                 change = change._replace(direction=held[0] if len(held) == 1 else None)
-            positions.append(self._position(change, portfolio.mark(change.instrument) or 0, index))
+            positions.append(read_position(reference, change, portfolio.mark(change.instrument) or 0, index))
         for slot, quantity in quantities(positions).items():
             if quantity < 0 and book.quantity(slot) + quantity < 0:
                 name, held_now = (
@@ -186,22 +191,6 @@ class Accounting:
             date, balances, tuple(positions), contracts, due if portfolio.ladder.is_kept else None
         )
 
-    def _kind(self, line: StatedPosition | PositionChange) -> str | None:
-        instrument = self._state.reference.instruments.get(line.instrument)
-        return instrument.kind if instrument else None
-
-    def _position(self, line: StatedPosition | PositionChange, price: int, index: int) -> Position:
-        kind = self._kind(line)
-        if kind == FUTURE and line.direction is None:
-            raise InvalidEvent(f"positions[{index}].direction", Message("position.needs_direction"))
-        if kind and kind != FUTURE and line.direction == SHORT:
-            raise InvalidEvent(
-                f"positions[{index}].direction", Message("position.cannot_be_short", kind=kind)
-            )
-        is_future = kind == FUTURE or (kind is None and line.direction is not None)
-        quantity, direction = line.quantity or 0, SHORT if line.direction == SHORT else LONG
-        return Position(line.instrument, direction, quantity, quantity * price, line.pledged or 0, is_future)
-
     def _check_sum(self, valuation: Valuation, positions: list[Position], balances: Balances) -> int:
         """Returns by how much the lines, at their own prices, exceed the NAV."""
         holdings = sum(position.cost for position in positions if not position.stated_as_future) * ONE * ONE
@@ -221,16 +210,6 @@ class Accounting:
                 fields = {"fund": portfolio.name, "rule": "book", "group": name, "missing": "price"}
                 message = Message("holding.unpriced", instrument=name)
                 self._out.alert("missing_data", {**fields, "message": message})
-
-
-def _with_unsettled(valuation: Valuation) -> Valuation:
-    """In one form, whichever way it was given."""
-    unsettled = sum(each.amount for each in valuation.pending) if valuation.pending else valuation.unsettled
-    if valuation.unsettled not in (None, unsettled):
-        figures = {"unsettled": valuation.unsettled or 0, "total": unsettled or 0}
-        message = Message("valuation.pending_differs", **{k: plain(v, ONE, ",") for k, v in figures.items()})
-        raise InvalidEvent("unsettled", message)
-    return valuation._replace(unsettled=unsettled or None)
 
 
 def _surplus(stated: list[Position], ours: dict[Slot, Position]) -> Counter[Slot]:
@@ -285,11 +264,6 @@ def _check_valuation(valuation: Valuation, book: Book, today: Day) -> None:
         for id_, count in Counter(line.id for line in lines).items():
             if count > 1:
                 raise InvalidEvent(field, Message("id.repeated", id=quote(id_), count=count))
-
-
-def _balances(valuation: Valuation) -> Balances:
-    stated = valuation._replace(cash=valuation.cash + (valuation.unsettled or 0))
-    return Balances(**{name: getattr(stated, name) * PER_UNIT for name in Balances._fields})
 
 
 def _contract_changes(adjustment: Adjustment, book: Book) -> tuple[Contract, ...]:

@@ -50,11 +50,11 @@ class Mandates:
         return [*self.terms.values(), *(each for lists in self.lists.values() for each in lists.values())]
 
     def rules_of(self, terms: FundTerms, day: Day = LAST_DAY) -> dict[str, Rule]:
-        merged = {id_: rule for book in self._rulebooks_of(terms, day) for id_, rule in book.rules.items()}
+        merged = {id_: rule for book in self.rulebooks_of(terms, day) for id_, rule in book.rules.items()}
         return {id_: rule for id_, rule in merged.items() if rule is not None}
 
     def lists_of(self, terms: FundTerms, day: Day) -> dict[str, Roster]:
-        defaults = {k: v for book in self._rulebooks_of(terms, day) for k, v in book.lists.items()}
+        defaults = {k: v for book in self.rulebooks_of(terms, day) for k, v in book.lists.items()}
         lists = self._lists_in_force(WHOLE_MANAGER, day)
         for name, own in self._lists_in_force(terms.id, day).items():
             # A fund's own list hides the manager's, but a ban list adds to it.
@@ -110,7 +110,7 @@ class Mandates:
     def halted_by(self, fund: str) -> int | None:
         return self.halts.get(fund) or self.halts.get(WHOLE_MANAGER)
 
-    def _rulebooks_of(self, terms: FundTerms, day: Day) -> list[Rulebook]:
+    def rulebooks_of(self, terms: FundTerms, day: Day) -> list[Rulebook]:
         """Each one replaces what those before it say."""
         books = (self._rulebook_on(name, day) for name in terms.rulebooks)
         return sorted(books, key=lambda book: not book.fallback)

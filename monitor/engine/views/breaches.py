@@ -104,12 +104,17 @@ def _describe(state: State, found: _Found) -> OpenBreach:
         **fields,
         **codes_of(fields["message"]),
         "overdue": found.breach.overdue,
-        "trading_days_left": _days_left(state, found.breach),
+        "trading_days_left": _days_left(state, state.today, found.breach.deadline),
     }
 
 
-def _days_left(state: State, breach: Breach) -> int | None:
-    if breach.deadline is None or state.today is None:
+def days_left(manager: Manager, day: Day, deadline: Day | None) -> int | None:
+    """In trading days, and negative once it has passed."""
+    return _days_left(manager.state, day, deadline)
+
+
+def _days_left(state: State, day: Day | None, deadline: Day | None) -> int | None:
+    if deadline is None or day is None:
         return None
     between = state.reference.calendar.trading_days_between
-    return between(state.today, breach.deadline) - between(breach.deadline, state.today)
+    return between(day, deadline) - between(deadline, day)

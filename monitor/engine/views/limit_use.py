@@ -159,7 +159,7 @@ def describe_group(state: State, meter: Meter, group: Group) -> GroupUse:
     now, gauge = read_group(meter, group), meter.gravest_gauge(group)
     fields: GroupUse = {
         "group": state.reference.group_name(meter.per, group),
-        "state": _state_of(now, state.limit_states.of(meter.key).get(group)),
+        "state": state_of(now, state.limit_states.of(meter.key).get(group)),
         "value": money(now.value),
         "reserved": money(gauge.reserved_value),
         "base": None,
@@ -182,7 +182,7 @@ def describe_group(state: State, meter: Meter, group: Group) -> GroupUse:
     return fields
 
 
-def _state_of(now: GroupReading, limit_state: LimitState | None) -> UseState:
+def state_of(now: GroupReading, limit_state: LimitState | None) -> UseState:
     if limit_state and limit_state.breach:
         return "breach"
     if now.meter.level is None:

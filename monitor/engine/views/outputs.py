@@ -56,6 +56,9 @@ class _AboutAlert(TypedDict, total=False):
     valuation_date: Day
     expected: str
     stated: str
+    amount: str
+    on: Day
+    market: str
 
 
 class AlertBody(_Envelope, _AboutAlert, ReadingFields, Remedies, Codes):

@@ -13,6 +13,7 @@ from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.book import LONG, SHORT, NewBook, Slot
 from monitor.engine.stored.limit_states import LimitKey
+from monitor.engine.stored.reference import Reference
 from monitor.model.calendar import Calendar
 from monitor.model.dates import Day
 from monitor.model.events import FundTerms, Valuation, Waiver
@@ -34,6 +35,7 @@ class StatementDay(NamedTuple):
     book: StatedBook
     meters: list[Meter]
     waivers: dict[str, Waiver]
+    terms: FundTerms | None
 
     def broken(self) -> list[GroupReading]:
         readings = (
@@ -57,12 +59,14 @@ class StatementDay(NamedTuple):
         )
 
 
-def judge_alone(state: State, portfolio: Portfolio, valuation: Valuation, lines: NewBook) -> StatementDay:
+def judge_alone(
+    state: State, portfolio: Portfolio, valuation: Valuation, lines: NewBook, facts: Reference | None = None
+) -> StatementDay:
     """It changes nothing. Before a fund's first terms took effect, it had no rules."""
-    mandates, reference, date = state.mandates, state.reference, valuation.date
-    terms = mandates.terms[portfolio.key].as_of(date)
-    rules = mandates.rules_of(terms, date).values() if terms else ()
-    terms = terms or portfolio.terms
+    mandates, reference, date = state.mandates, facts or state.reference, valuation.date
+    in_force = mandates.terms[portfolio.key].as_of(date)
+    rules = mandates.rules_of(in_force, date).values() if in_force else ()
+    terms = in_force or portfolio.terms
     meters = [
         Meter(
             LimitKey("fund", portfolio.key, rule.id),
@@ -83,4 +87,4 @@ def judge_alone(state: State, portfolio: Portfolio, valuation: Valuation, lines:
     for meter in meters:
         meter.figures = book.figures
         meter.take_figures()
-    return StatementDay(book, meters, mandates.waivers_of(portfolio.key, date))
+    return StatementDay(book, meters, mandates.waivers_of(portfolio.key, date), in_force)

@@ -1,0 +1,152 @@
+"""A fund as one statement shows it, judged by the rules of the statement's own date."""
+
+from typing import NamedTuple
+
+from monitor.engine.derived.meters import Meter
+from monitor.engine.derived.readings import read_group
+from monitor.engine.handlers.days import MAX_STATEMENT_AGE_DAYS
+from monitor.engine.handlers.stale_statements import fingerprint_of
+from monitor.engine.handlers.statement_lines import stated_balances, stated_positions, with_unsettled
+from monitor.engine.manager import Manager
+from monitor.engine.portfolio import Portfolio
+from monitor.engine.state import State
+from monitor.engine.stored.book import NewBook
+from monitor.engine.stored.flows import stated_flows
+from monitor.engine.stored.reference import Reference
+from monitor.engine.views.holdings import HeldLine, held_lines
+from monitor.engine.views.limit_use import (
+    GroupUse,
+    RatioLimit,
+    describe_group,
+    group_gravity,
+    ratio_limit,
+    state_of,
+)
+from monitor.engine.views.lookup import require_portfolio
+from monitor.engine.views.status import RulebookVersion
+from monitor.engine.watch.statement_day import StatementDay, judge_alone
+from monitor.model.dates import Day, add_days
+from monitor.model.events import Contract, Valuation
+from monitor.model.names import Name
+from monitor.model.numbers import money
+from monitor.model.schema import reader_of
+from monitor.model.wire import Fields
+from monitor.rules.facts import Asset
+from monitor.rules.rule import RatioRule, ReadingFields
+
+
+class TakenStatement(NamedTuple):
+    valuation: Valuation
+    lines: NewBook
+    fingerprint: str  # The same for a repeat.
+
+
+class StatedLimit(NamedTuple):
+    rule: RatioRule
+    use: RatioLimit
+    groups: list[GroupUse]  # Worst first. The state `breach` is of one that the statement breaks.
+    broken: dict[str | None, ReadingFields]  # By group. A limit that was waived has none.
+
+
+class StatedFund(NamedTuple):
+    fund: str
+    name: str | None
+    figures: dict[str, str]  # By the names that a fund's status gives them.
+    rulebooks: list[RulebookVersion]
+    limits: dict[str, StatedLimit]  # By rule: the fund's own ratio rules, but for turnover.
+    holdings: list[HeldLine]
+
+
+class _FactsThen(Reference):
+    """Instruments and parties as they were known earlier. Those that were not known are as they are now."""
+
+    def __init__(self, then: Reference, now: Reference) -> None:
+        vars(self).update(vars(now))
+        self._then, self._now = then, now
+        self.instruments = now.instruments | then.instruments
+        self.sizes = {name: sizes | then.sizes[name] for name, sizes in now.sizes.items()}
+
+    def asset(self, name: Name, short: bool = False) -> Asset:
+        return (self._then if name in self._then.instruments else self._now).asset(name, short)
+
+    def contract_asset(self, contract: Contract) -> Asset:
+        was_known = self._then.parties.is_heard_of(contract.counterparty or "")
+        return (self._then if was_known else self._now).contract_asset(contract)
+
+
+def judges_statements(manager: Manager) -> bool:
+    """Whether its version judges a statement on its own date, and keeps cash by settlement day."""
+    return manager.state.switches.statement_days
+
+
+def last_day_to_judge(date: Day) -> Day:
+    """After it, the engine no longer keeps the rules of that date."""
+    return add_days(date, MAX_STATEMENT_AGE_DAYS)
+
+
+def taken_statement(manager: Manager, event: Fields) -> TakenStatement:
+    """Of a `valuation` that the manager has just accepted."""
+    state = manager.state
+    valuation = with_unsettled(reader_of(Valuation, off=state.switches.off)(event))
+    positions, flows = stated_positions(state.reference, valuation), stated_flows(valuation)
+    lines = NewBook(stated_balances(valuation), positions, {}, flows, {}, {}, "")
+    return TakenStatement(valuation, lines, fingerprint_of(valuation))
+
+
+def stated_fund(manager: Manager, statement: TakenStatement, day_end: Manager) -> StatedFund:
+    """While it is the fund's latest. `day_end` is the manager as the statement's day ended.
+
+    The engine keeps past rules but no past facts, so a later downgrade would otherwise count on that day.
+    """
+    state, (valuation, lines, _) = manager.state, statement
+    portfolio = require_portfolio(state, valuation.fund)
+    facts = _FactsThen(day_end.state.reference, state.reference)
+    day = judge_alone(state, portfolio, valuation, lines, facts)
+    stated, netted = day.book.figures, day.book.netted
+    figures = {
+        "nav": stated.nav,
+        "total_assets": netted.total_assets,
+        "gross_assets": stated.gross_assets,
+        "cash": stated.cash,
+        "bank_cash": stated.bank_cash,
+    }
+    broken: dict[Meter, dict[str | None, ReadingFields]] = {meter: {} for meter in day.meters}
+    for each in day.broken():
+        if reading := each.against(each.meter.limit):
+            broken[each.meter][each.group] = reading.fields()
+    books = state.mandates.rulebooks_of(day.terms, valuation.date) if day.terms else []
+    versions = {book.name: book.version for book in books}
+    terms = day.terms or portfolio.terms
+    return StatedFund(
+        portfolio.name,
+        terms.name,
+        {name: money(amount) for name, amount in figures.items()},
+        [{"name": name, "version": versions[name]} for name in terms.rulebooks if name in versions],
+        {meter.rule.id: _limit(state, portfolio, day, meter, broken[meter]) for meter in day.meters},
+        held_lines(day.book.postings, stated.nav, facts),
+    )
+
+
+def _limit(
+    state: State,
+    portfolio: Portfolio,
+    day: StatementDay,
+    meter: Meter,
+    broken: dict[str | None, ReadingFields],
+) -> StatedLimit:
+    """The other views give today's breaches and waivers, so those are replaced."""
+    keys = [key for key, gauge in meter.gauges.items() if gauge.value or gauge.unsure or meter.per == "fund"]
+    groups = []
+    for key in keys or [None]:
+        group = describe_group(state, meter, key)
+        group["state"] = "breach" if key in broken else state_of(read_group(meter, key), None)
+        groups.append(group)
+    groups.sort(key=group_gravity)
+    waiver = day.waivers.get(meter.rule.id)
+    use: RatioLimit = {
+        **ratio_limit(state, portfolio, meter, keys),
+        **groups[0],
+        "waiver": waiver.id if waiver else None,
+    }
+    named = {state.reference.group_name(meter.per, key): figures for key, figures in broken.items()}
+    return StatedLimit(meter.rule, use, groups, named)
