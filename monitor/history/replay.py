@@ -21,6 +21,9 @@ __all__ = ["History", "Moment", "Needed", "Prepare", "Step"]
 # Whether a caller needs the steps of a stretch. It is asked in order, when the steps before have been taken.
 Needed = Callable[[Stretch], bool]
 
+# Whether a caller needs the step of this record of the journal. It is asked before the record is applied.
+Matters = Callable[[bytes], bool]
+
 
 def every_stretch(_: Stretch) -> bool:
     return True
@@ -36,6 +39,7 @@ class History:
         self._wanted = Wanted(manager)
         self._names: set[str] = set()
         self._damaged: set[tuple[int, int]] = set()
+        self._last_steps: dict[str, int] = {}  # By manager: the offset of its latest.
 
     @property
     def managers(self) -> dict[str, Manager]:
@@ -59,9 +63,45 @@ class History:
         with closing(self.records(needed)) as records:
             for partition, offset, data in records:
                 if step := self.apply(partition, offset, data):
+                    self._last_steps[step.manager.name] = offset
                     yield step
                 if may_stop and self.chosen in self.replays[partition].stopped:
                     return
+
+    def later_steps(self, manager: str, matters: Matters) -> Generator[Step, None, None]:
+        """After `steps` up to a moment: those of the manager's later records that matter, and maybe others.
+
+        Records are only read until one matters. It is then replayed from the nearest checkpoint.
+        """
+        partition = next((number for number, each in self.replays.items() if manager in each.stopped), None)
+        if partition is None:
+            return  # The history ends before the moment.
+        later = History(self.source, manager)
+        later._damaged = self._damaged
+        with closing(
+            later._records_that_lead_to(matters, partition, self._last_steps.get(manager, 0))
+        ) as records:
+            for record in records:
+                if step := later.apply(*record):
+                    yield step
+
+    def _records_that_lead_to(
+        self, matters: Matters, partition: int, since: int
+    ) -> Generator[PartitionRecord, None, None]:
+        if self.source.store is None:
+            yield from (record for record in self.source.records(self.chosen) if record[0] == partition)
+            return
+        with self.source.store() as store:
+            stretches = stretches_of(store, partition)
+            for number, stretch in enumerate(stretches):
+                stop = stretch.stop
+                # With no checkpoint to go on from, a look ahead would only read the whole journal twice.
+                if stop > since and len(stretches) > 1:
+                    ahead = exactly(store, partition, max(since, stretch.start), stop)
+                    stop = max((offset + 1 for offset, data in ahead if matters(data)), default=0)
+                if stop > since:
+                    start = self._move_to(store, stretches[: number + 1])
+                    yield from ((partition, *record) for record in exactly(store, partition, start, stop))
 
     def start(self, until: Moment | None = None, prepare: Prepare | None = None) -> None:
         """With `records` and `apply`, for a caller that looks at the records too."""
