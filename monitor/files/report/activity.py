@@ -2,14 +2,11 @@
 
 from monitor.engine.views.mandates import every_waiver, rules_on_requests
 from monitor.engine.views.requests import term_names
-from monitor.files.report.context import Context, number
+from monitor.files.report.context import Context, Rows, beijing_time, number
 from monitor.files.report.day import Answered
 from monitor.files.report.document import Cell, ReportSection
-from monitor.files.report.holdings import Rows
 from monitor.files.report.reasons import detail, reasons
 from monitor.files.report.words import LANGUAGES
-from monitor.model.dates import BEIJING, read_time
-from monitor.model.errors import InvalidEvent
 from monitor.model.event_types import EVENT_TYPES, EventType
 from monitor.model.events import Amend, Order
 
@@ -45,12 +42,8 @@ def stopped(context: Context) -> ReportSection:
 
 
 def _heading(answered: Answered) -> dict[str, Cell]:
-    try:
-        time = (
-            f"{read_time(answered.received or answered.request.get('received')).astimezone(BEIJING):%H:%M:%S}"
-        )
-    except (InvalidEvent, OverflowError):
-        time = None
+    received = beijing_time(answered.received or answered.request.get("received"))
+    time = f"{received:%H:%M:%S}" if received else None
     return {"fund": answered.decision["fund"], "request": answered.decision["request"], "time": time}
 
 
@@ -96,7 +89,7 @@ def approvals(context: Context) -> ReportSection:
 
 
 def waivers(context: Context) -> ReportSection:
-    today = str(context.log.date)
+    today = context.date
     rows: Rows = []
     for fund, waiver in every_waiver(context.manager):
         if context.covers(fund):
@@ -131,42 +124,6 @@ def violations(context: Context) -> ReportSection:
         if context.covers(alert["fund"])
     ]
     return context.section("violations", rows, "fund fill order rule detail")
-
-
-def statement_findings(context: Context) -> ReportSection:
-    rows: Rows = [
-        (
-            {
-                "fund": alert["fund"],
-                "valuation_date": alert["valuation_date"],
-                "finding": context.words.named("finding", alert["kind"]),
-                "clause": context.clause(alert.get("clause")),
-                "expected": number(alert.get("expected"), "number"),
-                "stated": number(alert.get("stated"), "number"),
-                "detail": detail(context, alert),
-            },
-            "warn",
-        )
-        for alert in context.log.statement_findings
-        if context.covers(alert["fund"])
-    ]
-    return context.section("findings", rows, "fund valuation_date finding clause expected stated detail")
-
-
-def doubts(context: Context) -> ReportSection:
-    rows: Rows = [
-        (
-            {
-                "fund": alert.get("fund"),
-                "finding": context.words.named("finding", alert["kind"]),
-                "detail": detail(context, alert),
-            },
-            "warn",
-        )
-        for alert in context.log.doubts
-        if alert.get("fund") is None or context.covers(alert["fund"])
-    ]
-    return context.section("doubts", rows, "fund finding detail")
 
 
 def order_rules(context: Context) -> ReportSection:

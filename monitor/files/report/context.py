@@ -1,11 +1,16 @@
 """What every section of a report draws on."""
 
+from collections.abc import Sequence
+from datetime import datetime
 from decimal import Decimal, InvalidOperation
+from typing import NamedTuple
 
 from monitor.engine.manager import Manager
 from monitor.engine.views.instruments import instrument_name
 from monitor.engine.views.mandates import rule_named
-from monitor.engine.views.status import fund_names, fund_status
+from monitor.engine.views.outputs import AlertBody
+from monitor.engine.views.statements import StatedFund, judges_statements, stated_fund
+from monitor.engine.views.status import FundStatus, RulebookVersion, fund_names, fund_status
 from monitor.files.report.day import DayLog
 from monitor.files.report.document import (
     Cell,
@@ -16,9 +21,22 @@ from monitor.files.report.document import (
     Style,
     Tone,
 )
+from monitor.files.report.statement_log import Arrival, DayStatement
 from monitor.files.report.words import Words
+from monitor.model.dates import BEIJING, read_time
+from monitor.model.errors import InvalidEvent
+from monitor.model.names import fold
 from monitor.rules.limit_words import Phrasing, bound_words, level_words, terms_of, unit_of
 from monitor.rules.rule import RatioRule, Rule
+
+Rows = list[tuple[dict[str, Cell], Tone]]
+
+# By the state of a limit or a fund.
+TONES: dict[str, Tone] = {
+    **dict.fromkeys(("breach", "exceeded"), "bad"),
+    **dict.fromkeys(("near", "missing_data", "no_valuation"), "warn"),
+    "not_in_force": "muted",
+}
 
 # Each column's width and style. Any other is text of a middling width.
 _COLUMNS: dict[str, tuple[int, Style]] = {
@@ -32,9 +50,49 @@ _COLUMNS: dict[str, tuple[int, Style]] = {
     **dict.fromkeys(("fund", "request", "order", "fill"), (15, "short")),
     **dict.fromkeys(("rule", "name", "group", "terms", "overridden", "of"), (32, "text")),
     **dict.fromkeys(("reasons", "reason", "detail"), (60, "text")),
+    **dict.fromkeys(("gross_assets", "bank_cash", "market_value", "short", "free", "pool"), (21, "money")),
+    **dict.fromkeys(("opening", "inflows", "outflows", "closing", "available"), (21, "money")),
+    **dict.fromkeys(("repos_to_roll", "outstanding"), (21, "money")),
+    **dict.fromkeys(("held", "pledged", "share_of_nav"), (15, "number")),
+    **dict.fromkeys(("date", "maturity", "market", "basis"), (15, "short")),
+    **dict.fromkeys(("issuer", "remark", "arrival", "reading"), (32, "text")),
+    **dict.fromkeys(("holding", "kind"), (21, "text")),
     "rulebooks": (42, "text"),
     "limit": (28, "short"),
 }
+
+
+class ReportedFund(NamedTuple):
+    """A fund that the report is about."""
+
+    id: str
+    name: str | None
+    rulebooks: Sequence[RulebookVersion]
+    status: FundStatus | None  # As the day ended. None if the fund was set up later.
+    statement: DayStatement | None  # The one of the report's date.
+    stated: StatedFund | None
+    rejected: Arrival | None  # One of that date that came last, and was not accepted.
+
+
+def _subjects(manager: Manager, log: DayLog, fund: str | None, by_statement: bool) -> dict[str, ReportedFund]:
+    """By name, as names are matched."""
+    known: dict[str, str] = {fold(name): name for name in fund_names(manager)}
+    statements = log.statements.by_fund if by_statement else {}
+    subjects = {}
+    for key in dict.fromkeys([*known, *statements]) if fund is None else [fold(fund)]:
+        statement, rejected = statements.get(key), log.statements.rejected.get(key)
+        stated = (statement.judged or stated_fund(manager, statement.taken, manager)) if statement else None
+        if stated and key not in known:
+            subject = ReportedFund(
+                stated.fund, stated.name, stated.rulebooks, None, statement, stated, rejected
+            )
+        else:
+            own = fund_status(manager, fund or known[key])
+            subject = ReportedFund(
+                own["fund"], own["name"], own["rulebooks"], own, statement, stated, rejected
+            )
+        subjects[key] = subject
+    return subjects
 
 
 class Context:
@@ -44,9 +102,18 @@ class Context:
         self.manager = manager
         self.log = log
         self.words = words
-        names = fund_names(manager) if fund is None else [fund]
-        self.statuses = [fund_status(manager, name) for name in names]
-        self.fund: str | None = None if fund is None else self.statuses[0]["fund"]
+        self.date = str(log.date)
+        self.has_day = manager.today == log.date  # Otherwise only statements have that date.
+        self.keeps_ladder = judges_statements(manager)
+        # A day of version 1 keeps the report that it had, unless a later version judged its statement.
+        self.by_statement = self.keeps_ladder or log.statements.is_judged_later
+        self._subjects = _subjects(manager, log, fund, self.by_statement)
+        self.funds = list(self._subjects.values())
+        self.statuses = [each.status for each in self.funds if each.status]
+        self.fund: str | None = None if fund is None else self.funds[0].id
+        self._stated_names = {
+            line["id"]: line["name"] for each in self.funds if each.stated for line in each.stated.holdings
+        }
         self._phrasing = Phrasing(
             base_name=lambda base: words.named("fact", base),
             in_yuan=words["in_yuan"].format,
@@ -56,17 +123,37 @@ class Context:
     def covers(self, fund: str | None) -> bool:
         return self.fund is None or fund == self.fund
 
+    def is_of_replaced_statement(self, alert: AlertBody) -> bool:
+        subject = self._subjects.get(fold(alert.get("fund") or ""))
+        replaced = subject.statement.replaced if subject and subject.statement else []
+        return any(arrival.seq == alert["seq"] for arrival in replaced)
+
     def rule(self, fund: str | None, rule_id: str) -> Rule | None:
-        return rule_named(self.manager, fund, rule_id)
+        subject = self._subjects.get(fold(fund or ""))
+        stated = subject and subject.stated and subject.stated.limits.get(rule_id)
+        own = rule_named(self.manager, fund, rule_id)
+        return stated.rule if stated and not (own and self.has_day) else own
 
     def title(self, fund: str | None, rule_id: str) -> str:
+        return self.title_of(self.rule(fund, rule_id), rule_id)
+
+    def title_of(self, rule: Rule | None, rule_id: str) -> str:
         """With the id, by which events name the rule."""
-        if rule := self.rule(fund, rule_id):
+        if rule:
             return f"{rule.title_zh if self.words.language == 'zh' else rule.title} [{rule_id}]"
         return self.words["unapproved"] if rule_id == "unapproved" else rule_id
 
     def clause(self, clause: str | None) -> str | None:
         return clause and self.words.named("clause", clause)
+
+    def citation(self, fund: str | None, clause: str | None, rulebook: str | None) -> str | None:
+        """The clause with its rulebook, unless that is the fund's only one."""
+        subject = self._subjects.get(fold(fund or ""))
+        is_only = subject and [book["name"] for book in subject.rulebooks] == [rulebook]
+        return "\n".join(filter(None, [self.clause(clause), None if is_only else rulebook])) or None
+
+    def basis(self, is_stated: bool) -> str:
+        return self.words["basis.statement" if is_stated else "basis.monitor"]
 
     def bound(self, rule: Rule | None, limit: str | None) -> str | None:
         """Of a rule that is gone, only the figure is known."""
@@ -77,7 +164,7 @@ class Context:
         return bound_words(terms, self._phrasing)
 
     def instrument(self, code: str) -> str:
-        name = instrument_name(self.manager, code)
+        name = instrument_name(self.manager, code) or self._stated_names.get(code)
         return f"{code} {name}" if name else code
 
     def group(self, rule: Rule | None, group: str | None) -> str | None:
@@ -91,18 +178,30 @@ class Context:
     def section(
         self,
         title: str,
-        rows: list[tuple[dict[str, Cell], Tone]],
+        rows: Rows,
         names: str,
         note: str = "",
         by_fund: bool = False,
     ) -> ReportSection:
-        """A report of one fund has no column for the fund."""
-        shown = [name for name in names.split() if name != "fund" or self.fund is None or title == "funds"]
-        columns = [ReportColumn(self.words[name], *_COLUMNS.get(name, (15, "text"))) for name in shown]
+        """A report of one fund has no column for the fund, and one of version 1 none that has a `+`."""
+        shown = [name.removeprefix("+") for name in names.split() if self.by_statement or name[0] != "+"]
+        shown = [name for name in shown if name != "fund" or self.fund is None or title == "funds"]
+        columns = [
+            ReportColumn(self.words[name], *_COLUMNS.get(name, (15, "text")), f"+{name}" in names.split())
+            for name in shown
+        ]
         entries = [ReportRow([cells.get(name) for name in shown], tone) for cells, tone in rows]
         return ReportSection(
             self.words[title], columns, entries, note and self.words[note], by_fund and not self.fund
         )
+
+
+def beijing_time(received: object) -> datetime | None:
+    """An event's own `received` can be anything."""
+    try:
+        return read_time(received).astimezone(BEIJING)
+    except (InvalidEvent, OverflowError):
+        return None
 
 
 def number(value: object, style: Style) -> Cell:

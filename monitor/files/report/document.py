@@ -1,6 +1,6 @@
 """A report's content, ready for either format."""
 
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal, localcontext
 from typing import Literal, NamedTuple
 
 Style = Literal["text", "short", "money", "number", "percent"]  # Short text is never wrapped.
@@ -15,10 +15,20 @@ class NumberCell(NamedTuple):
 Cell = str | NumberCell | None
 
 
+def text_of(cell: Cell) -> str:
+    if cell is None or isinstance(cell, str):
+        return cell or ""
+    with localcontext(rounding=ROUND_HALF_UP, prec=60):
+        if cell.style == "percent":
+            return f"{cell.value:,.2%}"
+        return f"{cell.value:,.2f}" if cell.style == "money" else f"{cell.value.normalize():,f}"
+
+
 class ReportColumn(NamedTuple):
     heading: str
     width: int  # In Latin characters.
     style: Style
+    is_appended: bool = False  # In a sheet it comes last, so that formulas find the others in their places.
 
 
 class ReportRow(NamedTuple):

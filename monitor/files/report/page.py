@@ -1,11 +1,10 @@
 """A report as one HTML page that needs no other file and prints on A4."""
 
 from collections.abc import Iterable
-from decimal import ROUND_HALF_UP, localcontext
 from html import escape
 from itertools import groupby
 
-from monitor.files.report.document import Cell, Report, ReportColumn, ReportRow, ReportSection
+from monitor.files.report.document import Cell, Report, ReportColumn, ReportRow, ReportSection, text_of
 
 _STYLE = """
 @page { size: A4 landscape; margin: 12mm;
@@ -37,6 +36,7 @@ footer span { width: 20em; border-bottom: 1px solid }
 """
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _WRAP_ANYWHERE_FROM = 24
+_SMALL_TYPE_FROM = 13  # Columns. So many would not fit the paper.
 
 
 def render_page(report: Report) -> bytes:
@@ -69,14 +69,15 @@ def _section(section: ReportSection, nothing: str) -> str:
 
 def _table(band: list[Cell], columns: list[ReportColumn], entries: Iterable[ReportRow]) -> str:
     above = "".join(
-        f'<tr class="band"><th colspan="{len(columns)}">{escape(_text(c))}</th></tr>' for c in band
+        f'<tr class="band"><th colspan="{len(columns)}">{escape(text_of(c))}</th></tr>' for c in band
     )
     head = "".join(f'<th class="{_class_of(column)}">{escape(column.heading)}</th>' for column in columns)
     body = "\n".join(
         f'<tr class="{entry.tone}">{"".join(map(_cell, columns, entry.cells[len(band) :]))}</tr>'
         for entry in entries
     )
-    return f"<table><thead>{above}<tr>{head}</tr></thead><tbody>\n{body}</tbody></table>"
+    size = ' style="font-size: .78em"' if len(columns) >= _SMALL_TYPE_FROM else ""
+    return f"<table{size}><thead>{above}<tr>{head}</tr></thead><tbody>\n{body}</tbody></table>"
 
 
 def _class_of(column: ReportColumn) -> str:
@@ -84,16 +85,7 @@ def _class_of(column: ReportColumn) -> str:
 
 
 def _cell(column: ReportColumn, cell: Cell) -> str:
-    text = _text(cell)
+    text = text_of(cell)
     # One endless word must not push the table off the paper.
     is_long = isinstance(cell, str) and len(text) > _WRAP_ANYWHERE_FROM
     return f'<td class="{"long" if is_long else _class_of(column)}">{escape(text)}</td>'
-
-
-def _text(cell: Cell) -> str:
-    if cell is None or isinstance(cell, str):
-        return cell or ""
-    with localcontext(rounding=ROUND_HALF_UP, prec=60):
-        if cell.style == "percent":
-            return f"{cell.value:,.2%}"
-        return f"{cell.value:,.2f}" if cell.style == "money" else f"{cell.value.normalize():,f}"

@@ -14,6 +14,36 @@ _WORDS = {
         "Event {}. The day is not closed, so day-end limits are not yet judged.",
         "第 {} 号事件。当日尚未日终，日终限制尚未判定。",
     ),
+    "no_day": (
+        "The monitor did not open this day. Its own figures are those of the close of {}, at event {}.",
+        "监控系统当日未开日。监控账簿数据截至 {} 日终，第 {} 号事件。",
+    ),
+    "before_first_day": (
+        "The monitor's first day is later, so it has no figures of its own.",
+        "当日早于监控系统的首个交易日，无监控账簿数据。",
+    ),
+    "statement": ("Statement", "所用估值表"),
+    "statement_counts": (
+        "{} of {} funds have one dated {}. The section Statements says when each arrived.",
+        "{1} 只基金中 {0} 只有 {2} 的估值表，收到时间见「估值表接收情况」。",
+    ),
+    "statement_used": ("The statement of {} arrived {}.", "{} 的估值表于 {}收到。"),
+    "arrived": ("on {} (event {})", "{}（第 {} 号事件）"),
+    "arrived_off_day": ("on {} (event {}, in the monitor's day {})", "{}（第 {} 号事件，系统日期 {}）"),
+    "arrived_untimed": ("in the monitor's day {} (event {})", "{}（系统日期，第 {} 号事件）"),
+    "replaces": ("It corrects one that arrived {}.", "此表更正了 {}收到的估值表。"),
+    "statement_rejected": (
+        "One of this date that arrived {} was rejected, and is not used.",
+        "{}收到的当日估值表被拒，未予采用。",
+    ),
+    "no_statement": ("No statement of {} has been accepted.", "尚无已入账的 {} 估值表。"),
+    "no_statement_by": ("No statement of {} was accepted by {}.", "截至 {1}，无已入账的 {0} 估值表。"),
+    "own_figures": (
+        "The figures are the monitor's own: the statement of {}, with later fills and prices.",
+        "所列数据按监控账簿计算：{} 的估值表，加上其后的成交和价格。",
+    ),
+    "never_valued": ("The monitor had no earlier one by the day's end.", "截至当日日终也无更早的估值表。"),
+    "between_sentences": (" ", ""),
     "requests": ("Decisions", "指令审核"),
     "request_counts": (
         "{pass} passed, {warn} warned, {hold} held, {block} blocked",
@@ -43,6 +73,43 @@ _WORDS = {
     "findings": ("Statement checks", "估值表复核"),
     "doubts": ("Doubts about the data", "数据疑点"),
     "gaps": ("Missing data", "缺失数据"),
+    "statements": ("Statements", "估值表接收情况"),
+    "shortfalls": ("Cash and pool alerts", "头寸及欠库预警"),
+    "ladder": ("Cash ladder", "头寸"),
+    "pools": ("Pledge pools", "质押库"),
+    "holdings": ("Holdings", "持仓明细"),
+    "stated_funds_note": (
+        "In yuan. Total assets and cash are as if every trade had settled; gross assets and bank cash are as "
+        "the custodian counts. The monitor's book is its latest statement by the day's end, with later fills "
+        "and prices.",
+        "单位：元。总资产和现金按全部交易已交收计算；总资产（不轧差）和银行存款为托管人口径。"
+        "监控账簿为日终时的最近一期估值表，加上其后的成交和价格。",
+    ),
+    "ladder_note": (
+        "In yuan, by the monitor's book as the day ended, without any statement that came later. "
+        "Repos are taken as rolled, so they are in no other column. Available is the closing balance, "
+        "less futures margin and what open orders would have spent by then.",
+        "单位：元，按日终时的监控账簿计算，不含其后收到的估值表。正回购视同续作，不计入其他各列。"
+        "可用头寸为日终余额扣除期货保证金及截至当日的在途指令占款。",
+    ),
+    "pools_note": (
+        "In yuan, by the monitor's book as the day ended. The repos are those that name no collateral. "
+        "Free counts open orders.",
+        "单位：元，按日终时的监控账簿计算。正回购指未指定质押券的交易所回购。剩余标准券已扣除在途指令。",
+    ),
+    "holdings_note": (
+        "In yuan. Repos and deposits are at their principal, and futures at their contract value.",
+        "单位：元。回购和存款按本金列示，期货按合约价值列示。",
+    ),
+    "stated_limits_note": (
+        "Each limit by its worst group, and any other that is near or beyond. Use is 100% at the limit. "
+        "A statement is judged by the rules of its date, and has no open orders. By the monitor's book, "
+        "headroom counts them, and both are under the binding reading. "
+        "Amounts are in yuan, or in units against an issue or a float.",
+        "每项限制列示占用最高的分组，以及其他预警或超限的分组。占用率 100% 即达到限额。"
+        "估值表按估值日的规则判定，不含在途指令；按监控账簿计算的，剩余额度已扣除在途指令，二者均取最严口径。"
+        "金额单位为元；基数为发行量或流通股本的，单位为张或股。",
+    ),
     "funds_note": (
         "In yuan. The monitor's book: the latest statement, with later fills and prices.",
         "单位：元。按监控账簿计算：最近一期估值表，加上其后的成交和价格。",
@@ -102,7 +169,75 @@ _WORDS = {
     "stated": ("Stated", "表列"),
     "missing": ("Missing", "缺少"),
     "of": ("Of", "对象"),
+    "basis": ("Figures from", "数据来源"),
+    "arrival": ("Arrived", "收到时间"),
+    "reading": ("Binding reading", "最严口径"),
+    "gross_assets": ("Gross assets", "总资产（不轧差）"),
+    "bank_cash": ("Bank cash", "银行存款"),
+    "date": ("Date", "日期"),
+    "market": ("Market", "市场"),
+    "short": ("Short by", "缺口"),
+    "opening": ("Opening balance", "日初余额"),
+    "inflows": ("In", "流入"),
+    "outflows": ("Out", "流出"),
+    "closing": ("Closing balance", "日终余额"),
+    "available": ("Available", "可用头寸"),
+    "repos_to_roll": ("Repos to roll", "待续作正回购"),
+    "remark": ("Remark", "备注"),
+    "pool": ("Pool", "标准券"),
+    "outstanding": ("Repos", "正回购余额"),
+    "free": ("Free", "剩余标准券"),
+    "holding": ("Holding", "代码"),
+    "kind": ("Kind", "品种"),
+    "issuer": ("Issuer or counterparty", "发行人或交易对手"),
+    "maturity": ("Maturity", "到期日"),
+    "held": ("Quantity", "数量"),
+    "pledged": ("Pledged", "已质押"),
+    "market_value": ("Value", "市值"),
+    "share_of_nav": ("Share of NAV", "占净值比例"),
     # Values.
+    "basis.statement": ("Statement", "估值表"),
+    "basis.monitor": ("Monitor", "监控账簿"),
+    "state.corrected": ("Corrected", "已更正"),
+    "state.only_stated": ("As stated", "表列超限"),
+    "state.unchecked": ("Not checked", "无法核对"),
+    "state.pool_short": ("Short", "欠库"),
+    "state.pool_at_risk": ("Short with open orders", "连同在途指令将欠库"),
+    "reading.on": ("Balance on {}", "{} 的余额"),
+    "reading.nets": ("With the net of {}", "计入{}轧差净额"),
+    "reading.no_net": ("With neither exchange's net", "不计交易所轧差净额"),
+    "reading.ratio": ("{}: {}", "{}：{}"),
+    "and": (" and ", "及"),
+    "stated_overdraft": (
+        "The day's statement shows the bank account overdrawn.",
+        "当日估值表显示银行存款透支。",
+    ),
+    "of_replaced": ("Of a statement that was corrected since", "所涉估值表其后已更正"),
+    "opened_on_arrival": ("Recorded on {}, when the statement came", "于 {} 收到估值表时认定"),
+    "opened_by_older": (
+        "Recorded on {}, when an earlier day's statement came",
+        "于 {} 收到此前日期的估值表时认定",
+    ),
+    "by_later_facts": (
+        "Recorded on {}, by instrument data that changed after this day. By this day's, it is no breach",
+        "于 {} 按其后变更的证券资料认定；按当日资料未超限",
+    ),
+    "closed_by_own_book": (
+        "The statement shows it. It closed by the monitor's own book",
+        "估值表显示超限，按监控账簿已解除",
+    ),
+    "not_on_statement": ("The day's statement does not show it", "当日估值表未超限"),
+    "opened_by": ("Opened by the statement of {}, which came today", "由当日收到的 {} 估值表认定"),
+    "corrected_away": ("The corrected statement does not show it", "更正后的估值表未超限"),
+    "unrecorded": (
+        "The monitor recorded no breach for this day, so it gives no cause or deadline",
+        "监控系统无当日的超限记录，故未列原因和调整期限",
+    ),
+    "exchanges_shut": ("Exchanges closed", "交易所休市"),
+    "overdrawn": ("Overdrawn", "透支"),
+    "none_available": ("Short with open orders and margin", "连同在途指令及保证金将不足"),
+    "undefined": ("Not defined", "无证券资料"),
+    "sold_short": ("{} (short)", "{}（空头）"),
     "state.no_valuation": ("No statement", "无估值表"),
     "state.open": ("Open", "未了结"),
     "state.closed": ("Closed", "已了结"),
@@ -138,6 +273,8 @@ _SHARED = {
     "finding": "output",
     "fact": "fact",
     "list": "list",
+    "kind": "kind",
+    "market": "market",
 }
 # Where a report's English differs from the shared label, which is made for the console.
 _OWN_ENGLISH = {

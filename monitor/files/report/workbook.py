@@ -8,7 +8,7 @@ from typing import Any
 
 import xlsxwriter
 
-from monitor.files.report.document import Cell, Report, ReportSection, Tone
+from monitor.files.report.document import Cell, Report, ReportRow, ReportSection, Tone
 from monitor.files.text import GBK
 from monitor.model.errors import UserError
 
@@ -31,8 +31,14 @@ def render_workbook(report: Report) -> bytes:
         book.set_properties({"created": datetime.fromisoformat(report.date)})
         writer = _Writer(book, report)
         for section in report.sections:
-            writer.add_sheet(section, is_first=section is report.sections[0])
+            writer.add_sheet(_in_sheet_order(section), is_first=section is report.sections[0])
     return file.getvalue()
+
+
+def _in_sheet_order(section: ReportSection) -> ReportSection:
+    order = sorted(range(len(section.columns)), key=lambda position: section.columns[position].is_appended)
+    entries = [ReportRow([cells[position] for position in order], tone) for cells, tone in section.entries]
+    return section._replace(columns=[section.columns[position] for position in order], entries=entries)
 
 
 def _height(cells: Sequence[Cell], section: ReportSection) -> int:

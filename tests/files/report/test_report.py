@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 from monitor.cli.main import main
+from tests.files.report.reading import picked, tables
 from tests.support.server import Server
 
 FORMULA = '=HYPERLINK("x","<script>alert(1)</script>")'
@@ -125,20 +126,6 @@ def report(save, tmp_path):
     return write
 
 
-def tables(path):
-    """Each sheet's rows, by column heading."""
-    found = {}
-    for sheet in openpyxl.load_workbook(path):
-        top = int(sheet.print_title_rows.split(":")[0].strip("$"))
-        headings, *rows = sheet.iter_rows(min_row=top, values_only=True)
-        found[sheet.title] = [dict(zip(headings, row, strict=True)) for row in rows if any(row[1:])]
-    return found
-
-
-def picked(rows, *headings):
-    return [tuple(row[heading] for heading in headings) for row in rows]
-
-
 def test_limits_show_clause_use_and_headroom_as_the_day_ended(report):
     limits = tables(report("r.xlsx", "--fund", "f", "--date", "2026-03-03"))["Limits"]
     issuer = [row for row in limits if row["Rule"].endswith("[issuer]")]
@@ -156,9 +143,9 @@ def test_limits_show_clause_use_and_headroom_as_the_day_ended(report):
 def test_breaches_have_cause_and_deadline_and_include_the_closes_and_those_closed(report):
     breaches = tables(report("r.xlsx", "--date", "2026-03-03"))["Breaches"]
     assert picked(breaches, "Fund", "Group", "Cause", "Deadline", "Status") == [
-        ("F", FORMULA, "Passive", "2026-03-17", "Open"),
+        ("F", FORMULA, "Passive", "2026-03-16", "Open"),
         ("G", None, "Passive", "2026-03-17", "Open"),
-        ("G", " <r>丙</r>", "Passive", "2026-03-17", "Closed"),
+        ("G", " <r>丙</r>", "Passive", "2026-03-16", "Closed"),
     ]
     assert breaches[1]["Rule"].endswith("[cash-floor]")
 
@@ -190,7 +177,7 @@ def test_a_funds_report_leaves_out_other_funds_and_the_default_day_is_the_latest
 def test_a_name_that_starts_with_an_equals_sign_is_text_in_every_cell(report):
     book = openpyxl.load_workbook(report("r.xlsx", "--date", "2026-03-03"))
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.value == FORMULA]
-    assert len(cells) == 4
+    assert len(cells) == 5
     assert all(cell.data_type == "s" and cell.quotePrefix for cell in cells)
 
 
@@ -211,7 +198,7 @@ def test_the_chinese_page_is_in_chinese_and_users_text_stays_text(report):
 
 def test_a_managers_page_has_a_band_for_each_funds_limits_and_a_funds_page_has_none(report):
     bands = re.compile(r'<tr class="band"><th colspan="\d+">(\w+)<')
-    assert bands.findall(report("all.html").read_text("utf-8")) == ["F", "G"] * 2
+    assert bands.findall(report("all.html").read_text("utf-8")) == ["F", "G"] * 4
     assert bands.findall(report("one.html", "--fund", "F").read_text("utf-8")) == []
 
 

@@ -6,7 +6,8 @@ import pytest
 
 from monitor.cli.main import main
 from monitor.model.outputs import Outbox
-from tests.files.report.test_report import EVENTS, bond, fund, order, tables, valuation
+from tests.files.report.reading import tables
+from tests.files.report.test_report import EVENTS, bond, fund, order, valuation
 
 PAYMENT = {"type": "payment", "id": "x", "fund": "F", "amount": 6000, "sender": "李", "purpose": "管理费"}
 PAYMENT |= {"payee": "乙公司", "payee_account": "1", "value_date": "2026-03-04"}

@@ -1,0 +1,145 @@
+"""The section about breaches: the monitor's own as the day ended, and those that its statements show."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from monitor.engine.views.breaches import BreachIdentity, OpenBreach, days_left, identity_of, open_breaches
+from monitor.engine.views.outputs import BreachAlertBody
+from monitor.engine.views.statements import StatedLimit
+from monitor.files.report.context import Context, Rows, ReportedFund, figure_cells, number
+from monitor.files.report.document import Cell, ReportSection, text_of
+from monitor.model.dates import Day
+from monitor.rules.rule import ReadingFields
+
+_BreachRecord = OpenBreach | BreachAlertBody
+
+
+class ListedBreach(NamedTuple):
+    status: str
+    cells: dict[str, Cell]
+
+    @property
+    def is_open(self) -> bool:
+        return self.status not in ("closed", "corrected")
+
+
+def breaches_of(context: Context) -> list[ListedBreach]:
+    """Those that are open, and then those that closed today and did not come back."""
+    listed = {identity_of(each): _open(context, each, each["overdue"]) for each in _still_open(context)}
+    binding = {limit["rule"] for fund in context.statuses for limit in fund["limits"]}
+    closed = {
+        identity_of(alert): _closed(context, alert)
+        for alert in context.log.closed_breaches
+        if context.covers(alert["fund"]) or (alert["fund"] is None and alert["rule"] in binding)
+    }
+    for fund in context.funds:
+        _add_stated(context, fund, listed, closed)
+    every = [*listed.values(), *(each for identity, each in closed.items() if identity not in listed)]
+    return sorted(every, key=lambda each: not each.is_open)
+
+
+def _still_open(context: Context) -> Iterator[OpenBreach]:
+    """A fund that was set up after the day's end had none."""
+    return open_breaches(context.manager, context.fund) if context.statuses else iter(())
+
+
+def _add_stated(
+    context: Context,
+    fund: ReportedFund,
+    listed: dict[BreachIdentity, ListedBreach],
+    closed: dict[BreachIdentity, ListedBreach],
+) -> None:
+    if not (fund.statement and fund.stated):
+        return
+    words, arrival = context.words, fund.statement.arrival
+    on_statement: dict[str, Cell] = {"basis": context.basis(True)}
+    broken = {
+        BreachIdentity(fund.id, (), None, rule, group): (limit, figures)
+        for rule, limit in fund.stated.limits.items()
+        for group, figures in limit.broken.items()
+    }
+    for alert in fund.statement.opened:
+        identity = identity_of(alert)._replace(fund=fund.id)
+        if identity in broken or alert["seq"] == arrival.seq:
+            listed[identity] = _open(context, alert, False)
+            remark = words["opened_on_arrival" if identity in broken else "by_later_facts"]
+            listed[identity].cells.update(on_statement, remark=remark.format(alert["date"]))
+        elif identity not in listed and identity not in closed:
+            cells = _cells(context, alert, "corrected") | on_statement | {"remark": words["corrected_away"]}
+            listed[identity] = ListedBreach("corrected", cells)
+    for identity, (limit, figures) in broken.items():
+        if identity in listed:
+            breach = listed[identity]
+        elif identity in closed and arrival.day == context.date:
+            breach = closed[identity]
+            breach.cells["remark"] = words["closed_by_own_book"]
+        elif older := context.log.statements.opened_by_older.get(identity):
+            breach = listed[identity] = _open(context, older, False)
+            breach.cells["remark"] = words["opened_by_older"].format(older["date"])
+        else:
+            breach = listed[identity] = _unrecorded(context, identity, limit)
+        breach.cells.update(_figures(context, limit, figures), **on_statement)
+    for identity, breach in listed.items():
+        judged = fund.stated.limits.get(identity.rule) if identity.fund == fund.id else None
+        is_own = breach.cells["basis"] != on_statement["basis"]
+        if is_own and judged and not judged.use["waiver"] and judged.use["state"] != "missing_data":
+            remarks = filter(None, (text_of(breach.cells["remark"]), words["not_on_statement"]))
+            breach.cells["remark"] = "\n".join(remarks)
+
+
+def _open(context: Context, breach: _BreachRecord, is_overdue: bool) -> ListedBreach:
+    deadline: Day | None = breach["deadline"]
+    if context.by_statement and deadline and deadline < context.date:
+        is_overdue = True
+    state, left = "overdue" if is_overdue else "open", days_left(context.manager, context.date, deadline)
+    return ListedBreach(state, _cells(context, breach, state) | {"days_left": number(left, "number")})
+
+
+def _closed(context: Context, alert: BreachAlertBody) -> ListedBreach:
+    return ListedBreach("closed", _cells(context, alert, "closed") | {"excess": None})
+
+
+def _unrecorded(context: Context, identity: BreachIdentity, limit: StatedLimit) -> ListedBreach:
+    """The statement opened none, as when a later day's book had. That one's dates are not this day's."""
+    cells: dict[str, Cell] = {
+        "fund": identity.fund,
+        "rule": context.title_of(limit.rule, identity.rule),
+        "clause": context.citation(identity.fund, limit.rule.clause, limit.rule.rulebook),
+        "group": context.group(limit.rule, identity.group),
+        "remark": context.words["unrecorded"],
+        "status": context.words["state.only_stated"],
+    }
+    return ListedBreach("only_stated", cells)
+
+
+def _figures(context: Context, limit: StatedLimit, figures: ReadingFields) -> dict[str, Cell]:
+    cells = figure_cells(limit.rule, figures["ratio"], excess=figures["excess"])
+    return {"limit": context.bound(limit.rule, figures["limit"]), **cells}
+
+
+def _cells(context: Context, breach: _BreachRecord, state: str) -> dict[str, Cell]:
+    words, fund = context.words, breach["fund"]
+    rule = context.rule(fund, breach["rule"])
+    deadline = breach["deadline"] or words["no_deadline"]
+    owners = [breach["custodian"] or ""] if "custodian" in breach else breach.get("funds", [])
+    opened_by = context.log.opened_by_statements.get((identity_of(breach), breach["opened"]))
+    return {
+        "fund": fund or " ".join([words["all_funds"], *owners]),
+        "rule": context.title(fund, breach["rule"]),
+        "clause": context.citation(fund, breach["clause"], breach["rulebook"]),
+        "group": context.group(rule, breach["group"]),
+        "limit": context.bound(rule, breach.get("limit")),
+        **figure_cells(rule, breach.get("ratio"), excess=breach.get("excess")),
+        "cause": words.named("cause", breach["cause"]),
+        "opened": breach["opened"],
+        "deadline": words["provisional"].format(deadline) if breach["provisional"] else deadline,
+        "basis": context.basis(False),
+        "remark": opened_by and words["opened_by"].format(opened_by),
+        "status": words.named("state", state),
+    }
+
+
+def breaches(context: Context, listed: list[ListedBreach]) -> ReportSection:
+    rows: Rows = [(each.cells, "bad" if each.is_open else "muted") for each in listed]
+    names = "fund rule clause group limit ratio excess cause opened deadline days_left +basis +remark status"
+    return context.section("breaches", rows, names)
