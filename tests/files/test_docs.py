@@ -47,12 +47,13 @@ def test_the_walk_through_reaches_a_blocked_order_and_a_report(run_page, tmp_pat
     assert [out["kind"] for out in outputs if out["type"] != "decision"] == [
         "manager_started",
         "breach_opened",
+        "data_gap",  # The sample does not say what its repo has pledged.
         *["order_blocked"] * 2,
     ]
     for shown in "".join(blocks("onboarding.md", "text")).splitlines():
         assert shown in done.stdout + done.stderr
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert all(text in page for text in ("白石交通投资有限公司", "10.25%", "2026-03-17", ">1002<", ">1003<"))
+    assert all(text in page for text in ("白石交通投资有限公司", "10.25%", "2026-03-16", ">1002<", ">1003<"))
     assert (tmp_path / "report.xlsx").read_bytes().startswith(b"PK")
 
     run_page("reports.md")  # It goes on from the walk-through's files.

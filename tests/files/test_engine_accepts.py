@@ -42,7 +42,11 @@ def apply(imported, save):
         *imported("prices", save("代码,净价\n019901.SH,100.5")).events,
     )
     # No reject, and no alert that the book misses the NAV or holds an undefined instrument.
-    assert [out for out in setup if not out.get("kind", "").startswith("breach")] == setup[:1]
+    others = [out for out in setup if not out.get("kind", "").startswith("breach")]
+    assert [(out.get("kind"), out.get("missing")) for out in others] == [
+        ("manager_started", None),
+        ("data_gap", "collateral"),  # The statement has repos, and no pledged quantities.
+    ]
     assert setup[0]["kind"] == "manager_started"
     return run
 
