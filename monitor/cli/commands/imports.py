@@ -6,12 +6,12 @@ from collections.abc import Callable
 from typing import Any
 
 from monitor.files.fix.orders import import_fix
+from monitor.files.imports.blotter.orders import import_orders
 from monitor.files.imports.codes import Master
 from monitor.files.imports.instruments import import_instruments
 from monitor.files.imports.job import Job
 from monitor.files.imports.lists import import_list
 from monitor.files.imports.mapping import FirmMapping
-from monitor.files.imports.orders import import_orders
 from monitor.files.imports.output import encode_events, with_days
 from monitor.files.imports.prices import import_prices
 from monitor.files.imports.units import parse_unit

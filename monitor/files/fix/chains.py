@@ -10,7 +10,7 @@ from monitor.files.fix.messages import FixMessage
 from monitor.files.fix.terms import Subject
 from monitor.files.fix.unread import ONE_LEG
 from monitor.files.imports.codes import Code
-from monitor.files.imports.settle_dates import Due
+from monitor.files.imports.settle_dates import StatedDue
 from monitor.model.wire import Fields
 
 _NO_ID = ("", "NONE", "0", "UNKNOWN", "N/A", "[N/A]", "MANUAL")
@@ -18,7 +18,7 @@ _MOST_NAMESAKES = 64  # An engine that gives every order one id must not make ea
 
 
 class SettleTerms(NamedTuple):
-    due: Due | None
+    due: StatedDue | None
 
 
 REGULAR = SettleTerms(None)  # On the market's usual day.

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 from monitor.files.imports import unread
 from monitor.files.imports.codes import Code, Master, parse_code, resolve
 from monitor.files.imports.mapping import FirmMapping
-from monitor.files.imports.settle_dates import Due
+from monitor.files.imports.settle_dates import StatedDue
 from monitor.files.imports.summary import Summary
 from monitor.files.imports.titles import (
     days_in_titles,
@@ -41,7 +41,7 @@ class Job:
     unit: str | None = None
     summary: Summary = field(default_factory=Summary)
     _units: dict[tuple[str, str], str | None] = field(default_factory=dict)
-    _dues: dict[str, Due | None] = field(default_factory=dict)
+    _dues: dict[str, StatedDue | None] = field(default_factory=dict)
     _account: str | None = None
 
     @property
@@ -129,7 +129,7 @@ class Job:
             self.summary.note("the date is taken from a title", days[0])
         return self.date or (days[0] if len(days) == 1 else None)
 
-    def due_in_titles(self, table: Table) -> Due | None:
+    def due_in_titles(self, table: Table) -> StatedDue | None:
         if table.sheet.name not in self._dues:
             due = self._dues[table.sheet.name] = due_in_titles(table)
             if due is not None:

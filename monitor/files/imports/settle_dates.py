@@ -11,7 +11,7 @@ from monitor.rules.shipped import shipped_calendar
 USUAL_DAY = "no settlement day stated, so the usual one (T+1 on an exchange, T+0 elsewhere)"
 
 # A date, or a speed: the number of business days after the trade.
-Due = Day | int
+StatedDue = Day | int
 
 _SPEED = re.compile(r"t\+?(\d{1,2})[日天]?(?:清算|结算|交收)?")
 _SPEED_WORDS = {
@@ -26,7 +26,7 @@ def speed_in(cell: str) -> int | None:
     return int(match[1]) if match else _SPEED_WORDS.get(re.sub("(清算|结算|交收)$", "", key))
 
 
-def parse_due(cell: str) -> Due | None:
+def parse_due(cell: str) -> StatedDue | None:
     """A column of dates may hold a speed."""
     if (speed := speed_in(cell)) is not None:
         return speed
@@ -34,7 +34,7 @@ def parse_due(cell: str) -> Due | None:
     return day.isoformat() if day else None
 
 
-def day_due(due: Due, traded: Day, market: str | None, summary: Summary) -> Day:
+def day_due(due: StatedDue, traded: Day, market: str | None, summary: Summary) -> Day:
     """The banks also work on make-up weekend days, when the exchanges are closed."""
     if not isinstance(due, int):
         return due

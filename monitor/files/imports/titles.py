@@ -2,7 +2,7 @@
 
 import re
 
-from monitor.files.imports.settle_dates import Due, speed_in
+from monitor.files.imports.settle_dates import StatedDue, speed_in
 from monitor.files.imports.units import parse_unit
 from monitor.files.tables.cells import Line, dates_in, half_width
 from monitor.files.tables.table import Row, Table
@@ -74,13 +74,13 @@ def days_in_titles(table: Table) -> list[str]:
     return []
 
 
-def due_in_titles(table: Table) -> Due | None:
+def due_in_titles(table: Table) -> StatedDue | None:
     """When all the rows settle. A range of days says that of none."""
-    dues: set[Due] = set()
+    dues: set[StatedDue] = set()
     for text in _DUE_LABEL.findall(_text(table.titles)):
         speed = speed_in(text)
         dues.update(map(str, dates_in(text)) if speed is None else [speed])
-    found: list[Due] = [due for due in dues if not isinstance(due, int)]
+    found: list[StatedDue] = [due for due in dues if not isinstance(due, int)]
     found = found or list(dues)
     return found[0] if len(found) == 1 else None
 

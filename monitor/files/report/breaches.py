@@ -6,7 +6,7 @@ from typing import NamedTuple
 from monitor.engine.views.breaches import BreachIdentity, OpenBreach, days_left, identity_of, open_breaches
 from monitor.engine.views.outputs import BreachAlertBody
 from monitor.engine.views.statements import StatedLimit
-from monitor.files.report.context import Context, Rows, ReportedFund, figure_cells, number
+from monitor.files.report.context import Context, ReportedFund, Rows, figure_cells, number
 from monitor.files.report.document import Cell, ReportSection, text_of
 from monitor.model.dates import Day
 from monitor.rules.rule import ReadingFields

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from monitor.engine.views.holdings import HeldLine, fund_holdings
 from monitor.engine.views.limit_use import STATES
 from monitor.engine.views.status import FundStatus, RulebookVersion
-from monitor.files.report.context import TONES, Context, Rows, ReportedFund, number
+from monitor.files.report.context import TONES, Context, ReportedFund, Rows, number
 from monitor.files.report.document import Cell, ReportSection
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from monitor.engine.views.limit_use import FundLimit, GroupUse
 from monitor.engine.views.statements import StatedLimit
 from monitor.engine.views.status import FundStatus, limit_groups
-from monitor.files.report.context import TONES, Context, Rows, ReportedFund, figure_cells, number
+from monitor.files.report.context import TONES, Context, ReportedFund, Rows, figure_cells, number
 from monitor.files.report.document import Cell, NumberCell, ReportSection, Tone, text_of
 from monitor.rules.limit_words import unit_of
 from monitor.rules.rule import RatioRule, Rule

@@ -2,7 +2,7 @@
 
 from monitor.engine.views.outputs import AlertBody
 from monitor.engine.views.statements import last_day_to_judge
-from monitor.files.report.context import Context, Rows, ReportedFund, beijing_time, number
+from monitor.files.report.context import Context, ReportedFund, Rows, beijing_time, number
 from monitor.files.report.document import Cell, ReportSection
 from monitor.files.report.reasons import detail
 from monitor.files.report.statement_log import Arrival

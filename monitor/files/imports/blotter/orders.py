@@ -8,14 +8,14 @@ from decimal import Decimal
 
 import orjson
 
-from monitor.files.imports import order_sizes as sizes
 from monitor.files.imports import quotes
+from monitor.files.imports.blotter import order_sizes as sizes
+from monitor.files.imports.blotter.order_days import contract_days, settle_date_of, without_settlement
+from monitor.files.imports.blotter.sides import side_of
 from monitor.files.imports.codes import Code
 from monitor.files.imports.contract_names import repo_market, without_branch
 from monitor.files.imports.job import Job, event_of
 from monitor.files.imports.layouts import ORDERS
-from monitor.files.imports.order_days import contract_days, settle_date_of, without_settlement
-from monitor.files.imports.sides import side_of
 from monitor.files.imports.summary import Unusable, count
 from monitor.files.imports.units import parse_quantity
 from monitor.files.tables.cells import (

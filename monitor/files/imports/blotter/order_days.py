@@ -6,7 +6,7 @@ from functools import partial
 from monitor.files.imports.job import Job
 from monitor.files.imports.settle_dates import (
     USUAL_DAY,
-    Due,
+    StatedDue,
     day_due,
     parse_due,
     speed_in,
@@ -48,7 +48,7 @@ def settle_date_of(job: Job, row: Row, day: Day | None, market: str | None) -> D
     return days[0]
 
 
-def _stated_dues(job: Job, row: Row, day: Day | None, market: str | None) -> list[Due]:
+def _stated_dues(job: Job, row: Row, day: Day | None, market: str | None) -> list[StatedDue]:
     """The surest first."""
     dues = row.get_all("settle_date", parse_due)
     speeds = row.get_all("settle_speed", partial(_speed, job))

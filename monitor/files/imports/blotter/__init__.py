@@ -1,0 +1,1 @@
+"""A trader's blotter, read as orders."""
