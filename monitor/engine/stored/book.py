@@ -162,14 +162,25 @@ class Book(Ledger):
     def unwind(
         self, leaving_day: Callable[[Contract], Day], previous_day: Day, today: Day, with_flows: bool
     ) -> list[Contract]:
-        """Takes out the contracts that are due, and returns them."""
+        """Takes out the contracts that are due. Returns them, and any that it puts back."""
         _repay(self.opening, leaving_day, previous_day, with_flows)
         due = _repay(self, leaving_day, today, with_flows)
         self.repos_due += sum(each.quantity for each in due if each.side == "repo") * PER_UNIT
         self.renamed_repos = {
             id_: repo for id_, repo in self.renamed_repos.items() if leaving_day(repo) > today
         }
-        return due
+        return due + self._put_back(leaving_day, today)
+
+    def _put_back(self, leaving_day: Callable[[Contract], Day], today: Day) -> list[Contract]:
+        """What left this morning is not due after all, if the exchange turns out to be shut today."""
+        back = []
+        for id_, contract in self.opening.contracts.items():
+            if id_ not in self.contracts and contract.maturity <= today < leaving_day(contract):
+                due = due_of_principal(contract)
+                if principal := min(contract.quantity, abs(self.flows.get(due, 0)) // PER_UNIT):
+                    self.enter(repayment(contract._replace(quantity=-principal), today, due))
+                    back.append(contract)
+        return back
 
     def count_turnover(self, trade: Order, sign: int) -> None:
         if trade.instrument and trade.side not in CONTRACT_SIDES:

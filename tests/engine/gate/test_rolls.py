@@ -20,7 +20,7 @@ from tests.support.settlement import (
     story,
     trade,
 )
-from tests.support.world import MILLION, TODAY, hits
+from tests.support.world import MILLION, TODAY, alerts_of, hits
 
 each_market = pytest.mark.parametrize("market", ["sse", "interbank"])
 
@@ -149,3 +149,12 @@ def test_funds_that_share_a_cap_may_each_roll_their_own():
     assert story(world.do("day", date=WED)) == []
     order(world, "repo", 300, "interbank", maturity=MON, fund="G")
     assert room(world) == 300
+
+
+def test_an_exchange_repo_is_rolled_a_day_later_if_the_exchange_shuts_without_notice():
+    world = in_breach("sse")
+    world.do("calendar", year=2026, holidays=[WED])
+    assert alerts_of(world.do("close"), "cash_ahead") == []
+
+    assert story(world.do("day", date=THU)) == []
+    assert room(world, "sse") == 300
