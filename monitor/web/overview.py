@@ -34,4 +34,6 @@ def _gravity(row: FundOverview) -> tuple[int, int, Day, float]:
     rank, use = limit_gravity(row["worst"]) if row["worst"] else (STATES.index(row["state"]), 0.0)
     if any("message" not in lack for lack in row["lacks"]):  # One with a message stops no order.
         rank = min(rank, STATES.index("missing_data"))
+    if row["cash_short_on"] or row["pools_short"]:
+        rank = min(rank, STATES.index("exceeded"))
     return rank, -row["overdue_breaches"], row["next_deadline"] or LAST_DAY, use

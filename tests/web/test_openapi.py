@@ -11,6 +11,7 @@ from monitor.web.errors import STATUS_OF_CODE
 from monitor.web.tokens import ROLES, Tokens
 from tests.support.events import fill, order
 from tests.support.server import as_lines
+from tests.web.borrowers import MONDAY, borrowers
 from tests.web.fixtures import Firm, needing_approval
 
 DOCUMENT = json.loads(OPENAPI.read_text())
@@ -53,6 +54,8 @@ def busy_firm(embedded):
     firm = Firm(embedded)
     no_book = {"type": "fund", "id": "F2", "rulebooks": ["debang-derui"], "inception": "2020-01-06"}
     firm.post(order("a"), *needing_approval("b"), fill("f", 500_000), no_book)
+    borrowing = {"side": "repo", "market": "szse", "quantity": 1000, "maturity": "2026-03-10"}
+    firm.post({"type": "fill", "id": "r", "fund": "F1", **borrowing})
     return firm
 
 
@@ -83,6 +86,16 @@ def test_an_answer_has_the_documented_fields_and_no_others(busy_firm, method, pa
         body = assert_documented(OPERATIONS[method, path], response)
     # An empty list would pass any schema.
     assert [name for name, value in (body or {}).items() if value == []] in ([], ["lacks"], ["reasons"])
+
+
+@pytest.mark.parametrize("path", ["/v1/funds", "/v1/funds/{fund}", "/v1/funds/{fund}/limits/{rule}"])
+@pytest.mark.parametrize("rule", ["leverage", "cash-floor"])
+def test_shortfalls_pools_and_readings_are_documented_too(embedded, path, rule):
+    manager = f"borrowers {len(path)} {rule}"
+    embedded.post([{**event, "manager": manager} for event in borrowers()])
+    with embedded.open("GET", path.format(fund="THIN", rule=rule), "read", manager=manager) as response:
+        body = json.dumps(assert_documented(OPERATIONS["GET", path], response))
+    assert MONDAY in body or '"nets": ["sse"]' in body
 
 
 @pytest.mark.parametrize(("method", "path"), OPERATIONS)

@@ -11,6 +11,7 @@ from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import AnyRequest
+from monitor.engine.stored.flows import day_of, due_of_trade
 from monitor.engine.views.explanation_rows import JudgedRule, UnjudgedRule, not_judged, objected, passed
 from monitor.engine.views.explanation_rules import judge_every_rule
 from monitor.engine.views.lookup import find_portfolio
@@ -23,6 +24,7 @@ from monitor.model.events import Approval, Distribution, Payment
 from monitor.model.numbers import money, plain
 from monitor.model.output_kinds import DECISIONS
 from monitor.model.outputs import Output
+from monitor.model.vocabulary import CONTRACT_SIDES
 from monitor.model.wire import Decoded
 from monitor.rules.built_in import (
     BOOK,
@@ -78,6 +80,8 @@ class JudgedOrder(TypedDict):
     price: str | None
     mark: str | None
     maturity: Day | None
+    settle_date: Day | None  # The order's own.
+    cash_moves_on: Day | None  # If it filled today. None for futures and `ipo`, and without settlement days.
     counterparty: str | None
     trader: str | None
 
@@ -306,6 +310,15 @@ def _terms(request: Candidate) -> JudgedOrder:
         "price": plain(order.price) if order.price else None,
         "mark": None if mark is None else plain(mark),
         "maturity": order.maturity,
+        "settle_date": order.settle_date,
+        "cash_moves_on": _cash_day(request),
         "counterparty": order.counterparty and portfolio.party(order.counterparty).name,
         "trader": order.trader,
     }
+
+
+def _cash_day(request: Candidate) -> Day | None:
+    order, asset, portfolio = request.order, request.asset, request.portfolio
+    if not portfolio.ladder.is_kept or order.side not in ("buy", "sell", *CONTRACT_SIDES):
+        return None
+    return day_of(due_of_trade(order, asset.kind, asset.market, portfolio.today), portfolio.calendar)

@@ -28,6 +28,7 @@ class LiveOrder(TypedDict):
     instrument: str | None
     counterparty: str | None
     maturity: Day | None
+    settle_date: Day | None
     trader: str | None
     quantity: str
     price: str | None
@@ -84,6 +85,7 @@ def _describe(portfolio: Portfolio, record: OrderRecord) -> LiveOrder:
         "instrument": order.instrument and portfolio.asset(order.instrument).name,
         "counterparty": order.counterparty and portfolio.party(order.counterparty).name,
         "maturity": order.maturity,
+        "settle_date": order.settle_date,
         "trader": order.trader,
         "quantity": plain(order.quantity),
         "price": plain(order.price) if order.price else None,

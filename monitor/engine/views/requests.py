@@ -33,6 +33,7 @@ class OrderTerms(TypedDict):
     quantity: str | None
     price: str | None
     maturity: Day | None
+    settle_date: Day | None
     counterparty: str | None
     trader: str | None
     approve: NotRequired[bool]
@@ -127,6 +128,7 @@ def _order_terms(state: State, order: Order, size: Order | Amend) -> OrderTerms:
         "quantity": plain(size.quantity) if size.quantity else None,
         "price": plain(size.price) if size.price else None,
         "maturity": order.maturity,
+        "settle_date": order.settle_date,
         "counterparty": order.counterparty and order.counterparty.spelling,
         "trader": order.trader,
     }

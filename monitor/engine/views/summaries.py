@@ -5,13 +5,26 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from monitor.engine.manager import Manager
+from monitor.engine.portfolio import Portfolio
 from monitor.engine.views.breaches import BreachCount, count_breaches
+from monitor.engine.views.cash import DayAmounts, PoolAmounts, ladder_amounts, pool_amounts
 from monitor.engine.views.limit_use import FundLimit, UseState, highest_use, limit_gravity, meters_with_groups
 from monitor.engine.views.status import FundHeadline, fund_status, valuation_age
 from monitor.model.dates import Day, days_between, year_of
 from monitor.model.numbers import AMOUNT
 
 _LACKS_SHOWN = 5
+_DAYS_SUMMARISED = 5  # Working days after today.
+
+
+class CashSummary(NamedTuple):
+    """In the engine's amounts."""
+
+    gross_assets: int
+    days: list[DayAmounts]  # Today, whose `closing` is the bank cash, and each of the next working days.
+    short_by_next_trading_day: int
+    short_on_any_day: int
+    pools: list[PoolAmounts]
 
 
 class FundSummary(NamedTuple):
@@ -23,6 +36,7 @@ class FundSummary(NamedTuple):
     doubted_holdings: int
     limit_use: dict[str, float]  # By rule, of the filled book: 1.0 is at the limit.
     breaches: BreachCount  # Of its own rules.
+    cash: CashSummary | None  # None if it has no ladder.
 
 
 class ManagerSummary(NamedTuple):
@@ -39,6 +53,8 @@ class FundOverview(FundHeadline):
     open_breaches: int  # Of its own rules.
     overdue_breaches: int
     next_deadline: Day | None
+    cash_short_on: Day | None  # The first day of its ladder that is short.
+    pools_short: list[str]  # By market.
 
 
 def fund_summaries(manager: Manager) -> Iterator[FundSummary]:
@@ -57,7 +73,41 @@ def fund_summaries(manager: Manager) -> Iterator[FundSummary]:
             doubted_holdings=len(portfolio.exposure.doubted),
             limit_use=uses,
             breaches=count_breaches(manager, portfolio.name),
+            cash=_cash_summary(portfolio),
         )
+
+
+def _cash_summary(portfolio: Portfolio) -> CashSummary | None:
+    ladder = list(ladder_amounts(portfolio, _DAYS_SUMMARISED))
+    if not ladder:
+        return None
+    today, calendar = portfolio.today, portfolio.calendar
+    dates = {calendar.add_working_days(today, count) for count in range(_DAYS_SUMMARISED + 1)}
+    days, passed = [], []
+    for day in ladder:
+        passed.append(day)
+        if day.date in dates:
+            days.append(_as_one_day(passed))
+            passed = []
+    next_trading_day = calendar.add_trading_days(today, 1)
+    return CashSummary(
+        gross_assets=portfolio.figures.gross_assets,
+        days=days,
+        short_by_next_trading_day=max(0, *(-day.closing for day in ladder if day.date <= next_trading_day)),
+        short_on_any_day=max(0, *(-day.closing for day in ladder)),
+        pools=list(pool_amounts(portfolio)),
+    )
+
+
+def _as_one_day(days: list[DayAmounts]) -> DayAmounts:
+    """What is dated on a holiday counts with the working day after it."""
+    if len(days) == 1:
+        return days[0]
+    return days[-1]._replace(
+        inflows=sum(day.inflows for day in days),
+        outflows=sum(day.outflows for day in days),
+        repos_to_roll=sum(day.repos_to_roll for day in days),
+    )
 
 
 def manager_summary(manager: Manager) -> ManagerSummary:
@@ -93,4 +143,6 @@ def fund_overview(manager: Manager, fund: str) -> FundOverview:
         "open_breaches": breaches.open,
         "overdue_breaches": breaches.overdue,
         "next_deadline": breaches.next_deadline,
+        "cash_short_on": next((day["date"] for day in whole["cash_ladder"] if day["state"] == "short"), None),
+        "pools_short": [pool["market"] for pool in whole["pledge_pools"] if pool["state"] == "short"],
     }

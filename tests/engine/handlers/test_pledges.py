@@ -46,10 +46,12 @@ def test_open_repos_draw_on_the_pool_unless_they_name_collateral(pooled):
     assert fund_status(pooled.manager, "F")["pledge_pools"] == [
         {
             "market": "sse",
+            "state": "ok",
             "pool": "180000000.00",
             "outstanding": "120000000.00",
             "open_orders": "30000000.00",
             "free": "30000000.00",
+            "use": "0.666667",
         }
     ]
 
