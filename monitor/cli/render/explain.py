@@ -4,7 +4,18 @@ from collections.abc import Iterator
 
 from rich.text import Text
 
-from monitor.cli.render.page import Page, amount, book_totals, counted, faint, grouped, marked, titles
+from monitor.cli.render.cash import market_name, reading_words
+from monitor.cli.render.page import (
+    Page,
+    amount,
+    book_totals,
+    counted,
+    faint,
+    grouped,
+    marked,
+    settled_totals,
+    titles,
+)
 from monitor.engine.views.explanation import Explanation
 from monitor.engine.views.explanation_rows import (
     CitedRule,
@@ -191,6 +202,8 @@ def _circumstances(explanation: Explanation) -> Iterator[tuple[str, object]]:
             terms["counterparty"] and f"with {terms['counterparty']}",
         ]
         yield "Order", " ".join(filter(None, parts))
+        given = "as the order says" if terms["settle_date"] == terms["cash_moves_on"] else "if it fills today"
+        yield "Cash moves on", terms["cash_moves_on"] and f"{terms['cash_moves_on']}, {given}"
         yield "Already filled", terms["filled"] != "0" and grouped(terms["filled"])
         yield "Trader", terms["trader"]
     yield from _instruction_facts(explanation["instruction"] or {})
@@ -204,6 +217,8 @@ def _circumstances(explanation: Explanation) -> Iterator[tuple[str, object]]:
     yield "Valuation of", explanation["valuation_date"]
     if book:
         yield "Book, in yuan", book_totals(book["nav"], book["total_assets"], book["cash"])
+        if (book["bank_cash"], book["gross_assets"]) != (book["cash"], book["total_assets"]):
+            yield "As settled", settled_totals(book["bank_cash"], book["gross_assets"])
     yield "Rulebooks", [f"{book['name']}, version {book['version']}" for book in explanation["rulebooks"]]
     yield (
         "Waivers",
@@ -238,7 +253,12 @@ def _clause(row: CitedRule) -> str:
 
 
 def _name(row: CitedRule) -> str:
-    return f"{row['rule']} ({row['group']})" if row["group"] else row["rule"]
+    group = market_name(row["group"]) if row["group"] and _is_pool(row["figures"]) else row["group"]
+    return f"{row['rule']} ({group})" if group else row["rule"]
+
+
+def _is_pool(figures: WorstCase | None) -> bool:
+    return figures is not None and figures["of"] == "pledge_pool"
 
 
 def _share(figures: WorstCase, ratio: str | None) -> str | None:
@@ -252,8 +272,9 @@ def _figures_row(row: ExplainedRule, figures: WorstCase) -> list[object]:
         lines += [("this order", figures["order"], None), ("left free", figures["headroom"], None)]
     else:
         shares = None if figures["unit"] == "yuan" else figures["of"]
+        held = "outstanding" if _is_pool(figures) else "held that day" if "on" in figures else "held"
         lines = [
-            ("held", figures["held"], shares and _share(figures, figures["held_ratio"])),
+            (held, figures["held"], shares and _share(figures, figures["held_ratio"])),
             ("+ open orders", figures["reserved"], None),
             ("+ this order", figures["order"], None),
             ("= worst case", figures["worst"], shares and _share(figures, figures["ratio"])),
@@ -264,6 +285,8 @@ def _figures_row(row: ExplainedRule, figures: WorstCase) -> list[object]:
     base = figures["of"] and IN_TABLES.base_name(figures["of"])
     scope = "summed over the manager's funds" if figures["manager_wide"] else None
     about = [_name(row), row["title"], row["title_zh"] if row["title_zh"] != row["title"] else None]
+    if reading := reading_words(figures):
+        about.append(f"reading: {reading}")
     return [
         marked(row["outcome"] if "outcome" in row else row["why"]),
         [*about, faint(_clause(row)), faint(base and f"base: {base}"), faint(scope)],

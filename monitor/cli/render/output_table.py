@@ -18,6 +18,7 @@ STYLES = {
     "block": "bold red",
     "reject": "red",
     "breach_closed": "green",
+    **dict.fromkeys(("overdraft", "cash_ahead", "collateral_short"), "red"),
 }
 _COLUMNS = (("seq", 6), ("fund", 10), ("request", 10), ("outcome", 17))
 _COUNTED = ("pass", "warn", "hold", "block", "alert", "reject")

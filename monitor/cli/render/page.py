@@ -14,8 +14,8 @@ from monitor.cli.render.output_table import printable
 _WIDTH_WHEN_PIPED = 120
 _STYLES = {
     **dict.fromkeys(("pass", "ok"), "green"),
-    **dict.fromkeys(("warn", "near", "missing_data"), "yellow"),
-    **dict.fromkeys(("block", "breach", "exceeded", "reject"), "bold red"),
+    **dict.fromkeys(("warn", "near", "missing_data", "at_risk", "unchecked"), "yellow"),
+    **dict.fromkeys(("block", "breach", "exceeded", "reject", "short"), "bold red"),
     "hold": "magenta",
     "not_in_force": "dim",
 }
@@ -126,6 +126,10 @@ def amount(measure: str, number: str | None) -> str | None:
 
 def book_totals(nav: str, total_assets: str, cash: str) -> str:
     return f"NAV {grouped(nav)}, total assets {grouped(total_assets)}, cash {grouped(cash)}"
+
+
+def settled_totals(bank_cash: str, gross_assets: str) -> str:
+    return f"bank cash {grouped(bank_cash)}, gross assets {grouped(gross_assets)}"
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

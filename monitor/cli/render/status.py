@@ -2,11 +2,13 @@
 
 from rich.text import Text
 
-from monitor.cli.render.page import Page, amount, book_totals, faint, marked, titles
+from monitor.cli.render.cash import LADDER_NOTE, reading_words, show_cash
+from monitor.cli.render.page import Page, amount, book_totals, faint, marked, settled_totals, titles
 from monitor.cli.render.rules_upgrade import notice_lines
 from monitor.engine.views.breaches import OpenBreach
 from monitor.engine.views.limit_use import STATES, FundLimit, GroupUse, RatioLimit, limit_gravity
 from monitor.engine.views.status import FundInFull, MissingFact
+from monitor.model.dates import Day
 from monitor.rules.limit_words import IN_TABLES, bound_words, level_words, use_words
 
 
@@ -23,6 +25,8 @@ def show_funds(funds: list[FundInFull], source: str) -> None:
         "limit. `headroom` counts open orders too, and is in yuan or, against an issue's size, in units.",
         "dim",
     )
+    if any(fund["cash_ladder"] for fund in funds):
+        page.say(LADDER_NOTE, "dim")
 
 
 def _rule_row(limit: FundLimit) -> list[object]:
@@ -43,6 +47,7 @@ def _show_fund(page: Page, fund: FundInFull, source: str) -> None:
             ("Replayed from", source),
             ("Valuation of", fund["valuation_date"] or "none yet"),
             ("Book, in yuan", book_totals(fund["nav"], fund["total_assets"], fund["cash"])),
+            ("As settled", fund["cash_ladder"] and settled_totals(fund["bank_cash"], fund["gross_assets"])),
             ("Orders", f"{fund['open_orders']:,} open, {fund['held_orders']:,} held"),
             ("Rulebooks", [f"{book['name']}, version {book['version']}" for book in fund["rulebooks"]]),
             ("Newer rules", notice_lines(fund["rulebooks"])),
@@ -52,16 +57,18 @@ def _show_fund(page: Page, fund: FundInFull, source: str) -> None:
     if fund["breaches"]:
         page.heading("Open breaches")
         page.table(("rule", "=cause", "=opened", "=deadline", "what"), map(_breach_row, fund["breaches"]))
+    show_cash(page, fund["cash_ladder"], fund["pledge_pools"])
     page.heading("Limits")
     limits = sorted(fund["limits"], key=limit_gravity)
-    page.table(("state", "rule", ">now", ">limit", ">use", ">headroom"), map(_limit_row, limits))
+    rows = (_limit_row(limit, fund["date"]) for limit in limits)
+    page.table(("state", "rule", ">now", ">limit", ">use", ">headroom"), rows)
     if "groups" in fund:
         limit = next(
             limit for limit in limits if limit["kind"] != "eligibility" and limit["rule"] == fund["rule"]
         )
         page.heading(f"{titles(limit['title'], limit['title_zh'])}, {bound_words(limit, IN_TABLES)}")
         columns = ("state", "group", ">held", ">open orders", ">now", ">headroom")
-        page.table(columns, (_group_row(limit, group) for group in fund["groups"]))
+        page.table(columns, (_group_row(limit, group, fund["date"]) for group in fund["groups"]))
 
 
 def _lack(lack: MissingFact) -> str:
@@ -76,7 +83,7 @@ def _breach_row(breach: OpenBreach) -> list[object]:
     return [breach["rule"], breach["cause"], breach["opened"], deadline, breach["message"]]
 
 
-def _limit_row(limit: FundLimit) -> list[object]:
+def _limit_row(limit: FundLimit, today: Day | None) -> list[object]:
     state = [marked(limit["state"]), "waived" if limit["waiver"] else None]
     if limit["kind"] == "eligibility":
         return [state, limit["rule"], None, None, None, None]
@@ -86,18 +93,26 @@ def _limit_row(limit: FundLimit) -> list[object]:
         _now(limit, limit),
         bound_words(limit, IN_TABLES),
         limit["use"] and use_words(limit["use"]),
-        amount(limit["measure"], limit["headroom"]),
+        _headroom(limit, limit, today),
     ]
 
 
-def _group_row(limit: RatioLimit, group: GroupUse) -> list[object]:
+def _group_row(limit: RatioLimit, group: GroupUse, today: Day | None) -> list[object]:
     return [
         marked(group["state"]),
         group["group"] or ("the whole fund" if limit["per"] == "fund" else "not known"),
         amount(limit["measure"], group["value"]),
         amount(limit["measure"], group["reserved"]),
         _now(limit, group),
-        amount(limit["measure"], group["headroom"]),
+        _headroom(limit, group, today),
+    ]
+
+
+def _headroom(limit: RatioLimit, group: GroupUse, today: Day | None) -> list[object]:
+    is_plain = group.get("on", today) == today and not group.get("nets")
+    return [
+        amount(limit["measure"], group["headroom"]) or "",
+        None if is_plain else faint(reading_words(group)),
     ]
 
 
