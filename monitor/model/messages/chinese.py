@@ -21,7 +21,10 @@ def in_chinese(said: Mapping[str, Any], titles: Titles | None = None, headed: bo
     if coded is None:
         return english
     try:
-        heading = coded["args"].get("about") or coded["args"].get("subject")
+        # A roll's warning starts with the finding that it softens.
+        finding = coded["args"].get("finding")
+        args = finding["args"] if isinstance(finding, dict) else coded["args"]
+        heading = args.get("about") or args.get("subject")
         return render(coded).removeprefix(f"{render(heading)}：" if heading and not headed else "")
     except KeyError:
         return english

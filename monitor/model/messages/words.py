@@ -104,6 +104,8 @@ WORDS: dict[str, WordTable] = {
     "state": {
         "overdue": ("Overdue", "已逾期"),
         "breach": ("Breach", "超限"),
+        "cash_short": ("Cash short", "头寸不足"),
+        "pool_short": ("Pool short", "欠库"),
         "cannot_trade": ("Cannot trade", "无法交易"),
         "exceeded": ("Over limit", "暂时越限"),
         "missing_data": ("Data missing", "缺数据"),

@@ -15,7 +15,7 @@ def references(page):
 def test_decisions_arrive_live_once_each_and_can_be_filtered(console):
     page = console.open("activity")
     expect(console.row("Breach opened")).to_contain_text(
-        "Passive · One issuer (甲公司): 105,000,000.00 yuan, 10.5% of NAV"
+        "Passive · One issuer (甲公司): on the statement of 2026-03-02 it was 105,000,000.00 yuan, 10.5%"
     )
     fine = order("B1", 1000, id="fine")
     what_if = order("B1", 1000, id="tried", dry_run=True)

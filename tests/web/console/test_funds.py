@@ -78,11 +78,12 @@ def test_an_unknown_fund_is_named_and_is_no_outage(console):
 def test_a_breach_shows_its_cause_and_cure_and_counts_down_to_overdue(console):
     page = console.open("breaches")
     row = console.row("OVER")
-    expect(row).to_contain_text("10 trading days left")
-    expect(row).to_contain_text("10.50%≤ 10%Passive2026-03-032026-03-17Sell or close ¥5.00m")
-    console.post({"type": "day", "date": "2026-03-17"})
+    expect(row).to_contain_text("9 trading days left")
+    # It dates from the statement that showed it.
+    expect(row).to_contain_text("10.50%≤ 10%Passive2026-03-022026-03-16Sell or close ¥5.00m")
+    console.post({"type": "day", "date": "2026-03-16"})
     expect(row).to_contain_text("Due today")
-    console.post({"type": "day", "date": "2026-03-19"})
+    console.post({"type": "day", "date": "2026-03-18"})
     page.get_by_role("button", name="中文").click()
     expect(row).to_contain_text("逾期 2 个交易日")
     expect(row).to_contain_text("卖出或平仓 500.00万元")
@@ -92,7 +93,7 @@ def test_a_breach_shows_its_cause_and_cure_and_counts_down_to_overdue(console):
 
 def test_a_cure_opens_as_a_what_if_that_passes(console):
     page = console.open("breaches")
-    page.get_by_role("button", name="10 trading days left").click()
+    page.get_by_role("button", name="9 trading days left").click()
     console.row("A1").get_by_role("link", name="Sell 50,000").click()
     expect(page.get_by_label("Price")).to_have_attribute("placeholder", "100")
     page.get_by_role("button", name="Check").click()

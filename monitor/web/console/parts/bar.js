@@ -41,7 +41,7 @@ export function barLegend() {
   return h(
     "span.legend",
     entry("held", say("Held", "持仓")),
-    entry("reserved", say("Reserved by open orders", "在途指令占用")),
+    entry("reserved", say("Open orders and coming flows", "在途指令及待交收")),
     entry("warning", say("Warning level", "预警线")),
     entry("limit", say("Limit", "限额")),
   );
@@ -58,7 +58,7 @@ function position(rule, ratio) {
 function describe(rule, row) {
   return listed([
     `${say("held", "持仓")} ${standing(rule, row.ratio)}`,
-    `${say("with open orders", "含在途指令")} ${standing(rule, row.worst_ratio ?? row.ratio)}`,
+    `${say("worst case", "最坏情形")} ${standing(rule, row.worst_ratio ?? row.ratio)}`,
     `${say("warning level", "预警线")} ${level(rule, rule.warning)}`,
     `${say("limit", "限额")} ${bound(rule)}`,
   ]);

@@ -6,7 +6,7 @@ import { NONE } from "../text/figures.js";
 import { say } from "../text/language.js";
 import { owner } from "../text/outputs.js";
 import { asRatio, bound, groupName, ruleTitle, source, standing } from "../text/rules.js";
-import { countdown, cureSentence } from "../text/sentences.js";
+import { awaitsClose, countdown, cureSentence } from "../text/sentences.js";
 import { word } from "../text/vocabulary.js";
 import { badge, fundLink, table } from "./basics.js";
 import { holdingsTable } from "./holdings.js";
@@ -56,7 +56,7 @@ function rows(breach, width) {
         : owner(breach),
     ),
     h("td", ruleTitle(breach), h("span.muted", breach.group && ` ${groupName(breach.group)}`)),
-    h("td.number.bad", ratio ? standing(ratio, ratio.ratio) : NONE),
+    h("td.number", { class: !awaitsClose(breach) && "bad" }, ratio ? standing(ratio, ratio.ratio) : NONE),
     h("td.number.muted", ratio ? bound(ratio) : !breach.limit && say("May not hold", "不得持有")),
     h("td.nowrap", { class: breach.cause === "active" && "bad" }, word("cause", breach.cause)),
     h("td.nowrap.muted", breach.opened),
@@ -91,6 +91,11 @@ function detail(breach) {
   }[breach.cause];
   const notes = [
     cause,
+    awaitsClose(breach) &&
+      say(
+        "The limit holds for now, but repos fell due today, so the breach closes only at the close.",
+        "目前未超限，但当日有正回购到期，须至日终方可解除。",
+      ),
     !breach.deadline && say("There is no deadline, but nothing may be added.", "没有调整期限，但不得新增。"),
     breach.provisional &&
       say(
@@ -102,6 +107,7 @@ function detail(breach) {
   return [
     h("p.footnote", notes.filter(Boolean).join(" ")),
     breach.holdings &&
+      !awaitsClose(breach) &&
       holdingsTable(breach.holdings, breach.holdings_count, { showFund: !breach.fund, cure: breach.cure }),
   ];
 }

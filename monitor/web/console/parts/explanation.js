@@ -6,7 +6,7 @@ import { currentManager } from "../data/store.js";
 import { h } from "../lib/dom.js";
 import { NONE, exact } from "../text/figures.js";
 import { listed, say } from "../text/language.js";
-import { namedBound, source, standing, subject } from "../text/rules.js";
+import { namedBound, readingWords, source, standing, subject } from "../text/rules.js";
 import { particulars, orderSentence } from "../text/sentences.js";
 import { isKnown, word } from "../text/vocabulary.js";
 import { answerForm, answersGiven } from "./answer-form.js";
@@ -70,6 +70,7 @@ function requestFacts({
     [say("Terms", "指令内容"), terms?.side && orderSentence(terms)],
     [say("Instrument", "证券名称"), terms?.instrument && instrumentName(terms.instrument)],
     [say("Mark", "估值价格"), terms?.mark],
+    [say("Cash moves on", "资金交收日"), terms?.cash_moves_on],
     [say("Counterparty", "交易对手"), terms?.counterparty],
     [say("Trader", "交易员"), terms?.trader],
     ...instructionFacts(instruction ?? {}),
@@ -88,6 +89,14 @@ function requestFacts({
         figure(book.nav),
         h("span.muted", say(` valued ${rest.valuation_date}`, ` 估值日 ${rest.valuation_date}`)),
       ],
+    ],
+    [
+      say("Bank cash then (¥)", "当时银行存款（元）"),
+      book?.bank_cash && book.bank_cash !== book.cash && figure(book.bank_cash),
+    ],
+    [
+      say("Gross assets then (¥)", "当时总资产（不轧差，元）"),
+      book?.gross_assets && book.gross_assets !== book.total_assets && figure(book.gross_assets),
     ],
     [say("Rulebooks", "规则集"), listed(rulebooks.map((each) => `${each.name} (${each.version})`))],
     [
@@ -139,10 +148,12 @@ function arithmetic({ rule, outcome, figures }) {
   const isRatio = figures.ratio && rule !== "cash" && figures.kind !== "delivery";
   const state = { pass: "ok", warn: "near" }[outcome] ?? "breach";
   const sized = (text) => (text ? figure(text) : NONE);
+  const reading = readingWords(figures);
   return [
+    reading && h("p.reading.muted.small", say("Tightest reading: ", "最紧的口径："), reading),
     facts(
       [
-        [say("Held", "持仓"), sized(figures.held)],
+        [heldLabel(figures), sized(figures.held)],
         [
           figures.kind === "delivery"
             ? say("Pledged or ordered", "质押及在途")
@@ -173,6 +184,11 @@ function arithmetic({ rule, outcome, figures }) {
         ),
       ),
   ];
+}
+
+function heldLabel({ of, on }) {
+  if (of === "pledge_pool") return say("Outstanding", "正回购余额");
+  return on ? say("Held that day", "该日余额") : say("Held", "持仓");
 }
 
 function openOrders(orders) {

@@ -1,11 +1,20 @@
 // A fund's limits. A limit opens to its groups (issuers, say), and a group to its holdings.
 
-import { read } from "../data/store.js";
+import { currentManager, read } from "../data/store.js";
 import { h } from "../lib/dom.js";
 import { change, param, route } from "../lib/route.js";
 import { NONE } from "../text/figures.js";
 import { say } from "../text/language.js";
-import { bound, groupName, level, quantityUnit, ruleTitle, source, standing } from "../text/rules.js";
+import {
+  bound,
+  groupName,
+  level,
+  quantityUnit,
+  readingWords,
+  ruleTitle,
+  source,
+  standing,
+} from "../text/rules.js";
 import { gravity, word } from "../text/vocabulary.js";
 import { bar, hasBar } from "./bar.js";
 import { empty, figure, stateBadge, table, whenLoaded } from "./basics.js";
@@ -40,7 +49,7 @@ function columns() {
     [say("State", "状态"), "state"],
     [say("Use", "使用情况"), "gauge"],
     [say("Held", "当前"), "number"],
-    [say("With orders", "含在途"), "number"],
+    [say("Worst case", "最坏情形"), "number"],
     [say("Warning", "预警线"), "number"],
     [say("Limit", "限额"), "number"],
     [say("Of", "基数")],
@@ -144,7 +153,8 @@ function holdingsRow(fund, limit, group) {
 }
 
 function cells(limit, row) {
-  const hasOrders = Number(row.reserved) !== 0 || row.worst_ratio !== row.ratio;
+  const mayWorsen = Number(row.reserved) !== 0 || row.worst_ratio !== row.ratio;
+  const isNamed = row.on ? row.on !== currentManager()?.date : row.nets?.length > 0;
   const sized = (text) =>
     limit.unit === "mean" || !text
       ? NONE
@@ -153,7 +163,10 @@ function cells(limit, row) {
     h("td", stateBadge(row.state)),
     h("td", bar(limit, row)),
     h("td.number", h("strong", standing(limit, row.ratio))),
-    h("td.number", hasOrders && standing(limit, row.worst_ratio)),
+    h(
+      "td.number",
+      mayWorsen && [standing(limit, row.worst_ratio), isNamed && h("div.reading", readingWords(row))],
+    ),
     h("td.number.muted", limit.warning !== limit.limit && level(limit, limit.warning)),
     h("td.number", bound(limit)),
     h("td.muted.nowrap", word("fact", limit.of)),

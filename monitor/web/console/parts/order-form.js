@@ -130,6 +130,12 @@ function dealingFields(side) {
       label: say("Settlement", "结算方式"),
       options: [["", ""], ...words("settlement")],
     },
+    [...CASH_SIDES, ...CONTRACT_SIDES].includes(side) && {
+      name: "settle_date",
+      label: say("Settlement date", "结算日"),
+      type: "date",
+      help: say("If empty, the market's usual day", "不填则按市场惯例"),
+    },
     side === "buy" && {
       name: "primary",
       label: say("New issue", "一级或二级市场"),

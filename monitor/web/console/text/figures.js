@@ -57,6 +57,10 @@ export function timeOfDay(moment) {
   return Number.isNaN(date.getTime()) ? NONE : MARKET_TIME.format(date);
 }
 
+export function weekday(date) {
+  return new Date(date).toLocaleDateString(say("en-GB", "zh-CN"), { weekday: "short", timeZone: "UTC" });
+}
+
 export function marketDate(moment) {
   return MARKET_DATE.format(moment);
 }

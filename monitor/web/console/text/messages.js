@@ -12,7 +12,9 @@ export function inChinese(said, titles, headed = true) {
   const coded = "code" in said ? { code: said.code, args: said.args ?? {} } : recognise(english, titles);
   if (!coded) return english;
   try {
-    const [text, heading] = [render(coded), coded.args.about || coded.args.subject];
+    // A roll's warning starts with the finding that it softens.
+    const { about, subject } = coded.args.finding?.args ?? coded.args;
+    const [text, heading] = [render(coded), about || subject];
     return heading && !headed ? withoutStart(text, `${render(heading)}：`) : text;
   } catch (error) {
     if (error instanceof NotInCatalogue) return english;

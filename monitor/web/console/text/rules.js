@@ -17,7 +17,8 @@ export function groupName(group) {
 }
 
 export function subject(about) {
-  const [title, group] = [ruleTitle(about), groupName(about.group)];
+  const title = ruleTitle(about);
+  const group = about.rule === "standard-bonds" ? word("market", about.group) : groupName(about.group);
   return group ? say(`${title} (${group})`, `${title}（${group}）`) : title;
 }
 
@@ -56,6 +57,15 @@ export function standing(rule, ratio) {
   if (ratio === null || ratio === undefined) return NONE;
   if (rule.unit === "ratio") return percent(ratio, rule.limit);
   return rule.unit === "yuan" ? measured(rule, Number(ratio).toFixed(2)) : Number(ratio).toFixed(2);
+}
+
+/** Which reading its figures are, of a rule that has several. */
+export function readingWords({ on, nets }) {
+  if (on) return say(`on ${on}`, `按 ${on} 的头寸`);
+  if (!nets) return null;
+  if (!nets.length) return say("with neither exchange's net", "不计交易所净交收额");
+  const names = nets.map((market) => word("market", market));
+  return say(`with ${names.join("'s and ")}'s net`, `计入${names.join("及")}净交收额`);
 }
 
 /** A hit or an alert with its rule's definition, if the two together make a ratio. */

@@ -32,6 +32,11 @@ export function hitsSentence([first, ...others]) {
   return first ? titled(subject(first), particulars(first)) + more : "";
 }
 
+/** The limit holds, but only until today's repos are rolled. */
+export function awaitsClose({ code }) {
+  return code === "breach.awaits_close";
+}
+
 export function cureSentence(about) {
   const { action, amount: figure, message } = about.cure;
   const size = measured(definitionOf(about), figure);
@@ -47,6 +52,8 @@ export function cureSentence(about) {
     case "raise_cash":
       return say(`Raise ${size} of cash, by selling or borrowing`, `卖出其他持仓或融资，补足现金 ${size}`);
     case "wait":
+      if (awaitsClose(about))
+        return say("Stay within the limit until the close", "日终前融资不超过限额即可解除");
       return say("Wait: the count starts again tomorrow", "当日无法纠正，下一交易日重新计算");
     case "confirm_price":
       return say(message, "更正或确认存疑的估值价格");
@@ -119,6 +126,7 @@ export function gapRemedy({ missing, of }) {
     awaited_day: "day",
     skipped_days: "valuation",
     summed_valuation: "valuation",
+    collateral: "valuation (pledged), instrument (pledge_rate)",
   }[missing];
   const what = `${event ?? "instrument"}${missing === "list" ? ` (${of})` : ""}`;
   return missing === "list" || missing === "resume"
@@ -126,12 +134,13 @@ export function gapRemedy({ missing, of }) {
     : say(`The data feed sends the event ${what}`, `由数据源发送 ${what} 事件`);
 }
 
-export function orderSentence({ side, quantity, instrument, price, maturity }) {
+export function orderSentence({ side, quantity, instrument, price, maturity, settle_date: settles }) {
   const size = instrument ? exact(quantity) : yuan(exact(quantity));
   const terms = [
     instrument && `× ${instrument}`,
     price && `@ ${exact(price)}`,
     !instrument && maturity && say(`to ${maturity}`, `${maturity} 到期`),
+    settles && say(`settling ${settles}`, `${settles} 结算`),
   ];
   return [word("side", side), size, ...terms].filter(Boolean).join(" ");
 }

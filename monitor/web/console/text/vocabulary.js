@@ -17,12 +17,12 @@ export const WORDS = {
     not_reached: ["Stopped before them", "此前已被拦截"],
   },
   direction: { long: ["long", "多头"], short: ["short", "空头"] },
-  market: {
-    interbank: ["Interbank", "银行间"],
-    sse: ["Shanghai", "上交所"],
-    szse: ["Shenzhen", "深交所"],
-    cffex: ["CFFEX", "中金所"],
-    other: ["Other", "其他"],
+  // Of a day of the cash ladder, or a pledge pool.
+  cover: {
+    short: ["Short", "不足"],
+    at_risk: ["At risk", "可能不足"],
+    unchecked: ["Cannot be checked", "无法核对"],
+    ok: ["OK", "正常"],
   },
   role: {
     oms: ["OMS", "交易系统"],

@@ -87,6 +87,7 @@ function notice(output) {
       [say("Fill", "成交编号"), output.fill],
       [say("Source", "依据"), source(output)],
       [say("Opened", "发生日"), output.opened],
+      [say("Figures from the statement of", "数据所依估值表日期"), output.cause && output.valuation_date],
       [say("What would cure it", "纠正方式"), output.cure && cureSentence(output)],
       [say("Instruments", "涉及证券"), listed(output.instruments ?? [])],
     ]),

@@ -9,13 +9,14 @@ import {
   card,
   facts,
   figure,
+  problem,
   shownOf,
-  stateBadge,
   table,
   verdictBadge,
   whenLoaded,
 } from "../parts/basics.js";
 import { breachTable } from "../parts/breach-table.js";
+import { ladderCard, poolCard, shortfallSentence } from "../parts/cash.js";
 import { toolbar } from "../parts/filters.js";
 import { gapCells, gapColumns } from "../parts/gaps.js";
 import { limitTable } from "../parts/limit-table.js";
@@ -23,7 +24,7 @@ import { upgradeCard } from "../parts/upgrades.js";
 import { NONE } from "../text/figures.js";
 import { listed, say } from "../text/language.js";
 import { orderSentence } from "../text/sentences.js";
-import { fundState } from "./funds.js";
+import { fundBadges } from "./funds.js";
 
 const MOST_ORDERS = 100;
 
@@ -33,6 +34,7 @@ export function fundView() {
   const orders = read(["orders"], { fund, limit: MOST_ORDERS }).data;
   return whenLoaded(read(["funds", fund]), (status) => [
     heading(status, open),
+    shortfallSentence(status) && problem(shortfallSentence(status)),
     card(null, summary(status)),
     upgradeCard(status.rulebooks),
     status.lacks.length > 0 &&
@@ -46,6 +48,8 @@ export function fundView() {
       ),
     open.length > 0 && card(say("Open breaches", "未了结的超限"), breachTable(open)),
     card([say("Limits", "投资限额"), barLegend()], limitTable(fund, limitsOf(status))),
+    ladderCard(status),
+    poolCard(status),
     orders?.total > 0 &&
       card(
         say("Open and held orders", "在途及待审批指令"),
@@ -61,10 +65,16 @@ function limitsOf({ limits, valuation_date: valued }) {
 }
 
 function heading(status, open) {
-  const { fund, name } = status;
+  const { fund, name, cash_ladder: days = [], pledge_pools: pools = [] } = status;
+  const isShort = ({ state }) => state === "short";
   return toolbar(
     name ? `${fund} ${name}` : fund,
-    stateBadge(fundState({ ...status, overdue_breaches: open.filter((breach) => breach.overdue).length })),
+    fundBadges({
+      ...status,
+      overdue_breaches: open.filter((breach) => breach.overdue).length,
+      cash_short_on: days.find(isShort)?.date,
+      pools_short: pools.filter(isShort),
+    }),
     h("a.aside", { href: link("activity", { fund }) }, say("Its activity", "本基金动态")),
     h("a", { href: link("whatif", { fund }) }, say("Try an order", "试算指令")),
   );
@@ -76,7 +86,9 @@ function summary(status) {
     [
       [say("NAV (¥)", "净值（元）"), money(status.nav)],
       [say("Total assets", "总资产"), money(status.total_assets)],
+      [say("Gross assets", "总资产（不轧差）"), money(status.gross_assets)],
       [say("Cash", "现金"), money(status.cash)],
+      [say("Bank cash", "银行存款"), money(status.bank_cash)],
       [
         say("Futures margin", "期货保证金"),
         Number(status.futures_margin) ? money(status.futures_margin) : null,

@@ -9,7 +9,7 @@ import { card, clipped, empty, figure, noFunds, stateBadge, table, whenLoaded } 
 import { choice, matchesSearch, searchBox, segments, toolbar } from "../parts/filters.js";
 import { stopsEveryOrder, stopsSomeOrder } from "../parts/gaps.js";
 import { NONE } from "../text/figures.js";
-import { say } from "../text/language.js";
+import { listed, say } from "../text/language.js";
 import { bound, standing, subject } from "../text/rules.js";
 import { gapSentence } from "../text/sentences.js";
 import { WORDS, gravity, word } from "../text/vocabulary.js";
@@ -27,8 +27,22 @@ let places = new Map();
 export function fundState(fund) {
   if (fund.overdue_breaches) return "overdue";
   if (fund.state === "breach") return "breach";
+  if (shortfalls(fund).length) return shortfalls(fund)[0];
   if (fund.lacks.some(stopsEveryOrder)) return "cannot_trade";
   return fund.lacks.some(stopsSomeOrder) && fund.state !== "exceeded" ? "missing_data" : fund.state;
+}
+
+function shortfalls({ cash_short_on: day, pools_short: pools }) {
+  return [day && "cash_short", pools?.length > 0 && "pool_short"].filter(Boolean);
+}
+
+/** A shortfall is for the desk to mend today, so a graver state does not hide it. */
+function fundStates(fund) {
+  return [...new Set([fundState(fund), ...shortfalls(fund)])];
+}
+
+export function fundBadges(fund) {
+  return fundStates(fund).map(stateBadge);
 }
 
 export function fundsView() {
@@ -54,7 +68,7 @@ export function fundsView() {
 }
 
 function stateFilter(all) {
-  const states = all.map(fundState);
+  const states = all.flatMap(fundStates);
   const option = (state) => [
     state,
     [
@@ -75,7 +89,8 @@ function stateFilter(all) {
 function fundTable(all) {
   if (!all.length) return noFunds();
   const shown = inOrder(all).filter(
-    (fund) => ["", fundState(fund)].includes(param("state")) && matchesSearch(() => [fund.fund, fund.name]),
+    (fund) =>
+      ["", ...fundStates(fund)].includes(param("state")) && matchesSearch(() => [fund.fund, fund.name]),
   );
   if (!shown.length) return empty(say("No fund matches.", "没有符合条件的基金。"));
   const columns = [
@@ -112,7 +127,7 @@ function fundRow(row) {
   return h(
     "tr",
     { key: fund },
-    h("td", stateBadge(fundState(row))),
+    h("td.nowrap", fundBadges(row)),
     h(
       "td.clipped",
       { title: name },
@@ -138,6 +153,14 @@ function tightest(row) {
   const { worst, lacks } = row;
   if (["cannot_trade", "missing_data"].includes(fundState(row)) && lacks.some(stopsSomeOrder)) {
     return clipped(gapSentence(lacks.find(stopsEveryOrder) ?? lacks[0]), { colspan: 4, class: "warn" });
+  }
+  if (fundState(row) === "cash_short") {
+    const day = row.cash_short_on;
+    return clipped(say(`The bank account is short on ${day}`, `${day} 头寸不足`), { colspan: 4, class: "bad" });
+  }
+  if (fundState(row) === "pool_short") {
+    const markets = listed(row.pools_short.map((market) => word("market", market)));
+    return clipped(say(`Repos exceed the pool in ${markets}`, `${markets}欠库`), { colspan: 4, class: "bad" });
   }
   if (!worst || !hasBar(worst)) return clipped(worst ? subject(worst) : NONE, { colspan: 4 });
   return [
