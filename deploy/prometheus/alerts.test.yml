@@ -256,6 +256,54 @@ tests:
           - exp_labels: {severity: critical, team: compliance, job: j, manager: m}
             exp_annotations: {summary: m has 1 breach(es) past the deadline.}
 
+  # The manager's day began 13:40 before the test's clock starts. At 04:00 on that clock the next one is sent.
+  - name: a morning's unrolled repo is quiet, pages in the afternoon, and is an overdraft once the market has shut
+    interval: 1m
+    input_series:
+      - {series: 'pretrade_date_timestamp_seconds{job="j", manager="m"}', values: -49200x239 37200x20}
+      - {series: 'pretrade_bank_cash_yuan{job="j", manager="m", fund="rolls"}', values: -300x15 5x223 -300x20}
+      - series: 'pretrade_cash_shortfall_yuan{job="j", manager="m", fund="rolls", through="next_trading_day"}'
+        values: 300x15 0x223 300x20
+      - {series: 'pretrade_cash_ladder_yuan{job="j", manager="m", fund="rolls", days_ahead="0", figure="opening"}', values: 5x260}
+      - {series: 'pretrade_bank_cash_yuan{job="j", manager="m", fund="fails"}', values: -70x249 0x10}
+      - series: 'pretrade_cash_shortfall_yuan{job="j", manager="m", fund="fails", through="next_trading_day"}'
+        values: 70x249 0x10
+      - series: 'pretrade_cash_ladder_yuan{job="j", manager="m", fund="fails", days_ahead="0", figure="opening"}'
+        values: 5x239 -70x20
+      - {series: 'pretrade_cash_shortfall_yuan{job="j", manager="m", fund="later", through="any_day"}', values: 9x260}
+    alert_rule_test:
+      - {eval_time: 15m, alertname: PretradeCashShortAhead}
+      - eval_time: 26m
+        alertname: PretradeCashShortAhead
+        exp_alerts:
+          - exp_labels: {severity: critical, team: compliance, job: j, manager: m, fund: fails}
+            exp_annotations: {summary: fails will be 70.00 yuan short by the next trading day.}
+      - {eval_time: 3h19m, alertname: PretradeOverdraft}
+      - &overdrawn
+        eval_time: 3h21m
+        alertname: PretradeOverdraft
+        exp_alerts:
+          - exp_labels: {severity: critical, team: compliance, job: j, manager: m, fund: fails}
+            exp_annotations: {summary: "fails has ended a day overdrawn, and is 70.00 yuan short."}
+      - {eval_time: 3h21m, alertname: PretradeCashShortAhead}
+      - {<<: *overdrawn, eval_time: 4h1m}
+      - {eval_time: 4h11m, alertname: PretradeOverdraft}
+
+  - name: a pool pages while its repos exceed it, and one that is full or unchecked does not
+    interval: 1m
+    input_series:
+      - {series: 'pretrade_pledge_pool_yuan{job="j", manager="m", fund="F1", market="sse"}', values: 100 90 90 120}
+      - {series: 'pretrade_pledge_pool_used_yuan{job="j", manager="m", fund="F1", market="sse"}', values: 100x3}
+      - {series: 'pretrade_pledge_pool_used_yuan{job="j", manager="m", fund="F1", market="szse"}', values: 50x3}
+    alert_rule_test:
+      - {eval_time: 30s, alertname: PretradePoolShort}
+      - eval_time: 1m
+        alertname: PretradePoolShort
+        exp_alerts:
+          - exp_labels: {severity: critical, team: compliance, job: j, manager: m, fund: F1, market: sse}
+            exp_annotations: {summary: The repos of F1 in sse exceed its pledge pool by 10.00 yuan.}
+      - {eval_time: 3m, alertname: PretradePoolShort}
+
   - name: a calendar with 21 days left is quiet, and one with 20 is not
     interval: 1m
     input_series:

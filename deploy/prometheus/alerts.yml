@@ -6,13 +6,13 @@
 groups:
   - name: pretrade
     rules:
-      # The last line takes in a worker that gives no name. `rule=""` only leaves out the largest metrics.
+      # The last line takes in a worker that gives no name. The empty labels leave out the largest metrics.
       - record: pretrade:worker_seen:timestamp
         expr: |
           time() * (
             group by (cluster, namespace, job, instance, deployment) (pretrade_deployment_info)
             or on (cluster, namespace, job, instance)
-            group by (cluster, namespace, job, instance) ({__name__=~"pretrade_.+", rule=""})
+            group by (cluster, namespace, job, instance) ({__name__=~"pretrade_.+", rule="", figure=""})
           )
 
       # 1 for each worker of the last day. An address that is used again belongs to its latest deployment.
@@ -315,6 +315,47 @@ groups:
         labels: {severity: critical, team: compliance}
         annotations:
           summary: "{{ or $labels.fund $labels.manager }} has {{ $value }} breach(es) past the deadline."
+
+      # A fund that borrows is short every morning, from a repo's maturity until its roll. So these two go by the
+      # hour of the manager's own day: 17:00 ends interbank trading, and 14:00 leaves time to deal on an exchange.
+      - alert: PretradeOverdraft
+        expr: |
+          -min by (cluster, namespace, job, deployment, manager, fund) (
+            last_over_time(pretrade_bank_cash_yuan[2m])
+            * on (cluster, namespace, job, instance) group_left (deployment) pretrade:worker
+            and on (cluster, namespace, job, instance, manager, fund) (
+              last_over_time(pretrade_cash_ladder_yuan{days_ahead="0", figure="opening"}[2m]) < 0
+              or last_over_time(pretrade_bank_cash_yuan[2m]) and on (cluster, namespace, job, instance, manager)
+              time() - last_over_time(pretrade_date_timestamp_seconds[2m]) >= 17 * 3600
+            )
+          ) > 0
+        labels: {severity: critical, team: compliance}
+        annotations:
+          summary: '{{ $labels.fund }} has ended a day overdrawn, and is {{ printf "%.2f" $value }} yuan short.'
+
+      - alert: PretradeCashShortAhead
+        expr: |
+          max by (cluster, namespace, job, deployment, manager, fund) (
+            last_over_time(pretrade_cash_shortfall_yuan{through="next_trading_day"}[2m])
+            * on (cluster, namespace, job, instance) group_left (deployment) pretrade:worker
+            and on (cluster, namespace, job, instance, manager)
+            time() - last_over_time(pretrade_date_timestamp_seconds[2m]) >= 14 * 3600
+          ) > 0
+          unless on (cluster, namespace, job, deployment, manager, fund) ALERTS{alertname="PretradeOverdraft"}
+        for: 5m
+        labels: {severity: critical, team: compliance}
+        annotations:
+          summary: '{{ $labels.fund }} will be {{ printf "%.2f" $value }} yuan short by the next trading day.'
+
+      - alert: PretradePoolShort
+        expr: |
+          max by (cluster, namespace, job, deployment, manager, fund, market) (
+            (last_over_time(pretrade_pledge_pool_used_yuan[2m]) - last_over_time(pretrade_pledge_pool_yuan[2m]))
+            * on (cluster, namespace, job, instance) group_left (deployment) pretrade:worker
+          ) > 0
+        labels: {severity: critical, team: compliance}
+        annotations:
+          summary: 'The repos of {{ $labels.fund }} in {{ $labels.market }} exceed its pledge pool by {{ printf "%.2f" $value }} yuan.'
 
       - alert: PretradeCalendarRunningOut
         expr: |

@@ -12,10 +12,11 @@ from prometheus_client import CollectorRegistry, ProcessCollector, generate_late
 from monitor.engine.manager import Manager
 from monitor.engine.versions import ENGINE_VERSION
 from monitor.engine.views.calendar import coming_calendar
-from monitor.engine.views.summaries import fund_summaries, manager_summary
+from monitor.engine.views.summaries import CashSummary, fund_summaries, manager_summary
 from monitor.engine.views.upgrades import outdated_rulebooks
 from monitor.model.dates import at_time
 from monitor.model.event_types import EVENT_TYPES
+from monitor.model.numbers import AMOUNT
 from monitor.rules.built_in import STALE
 from monitor.service.date_drift import date_drift
 from monitor.service.guards import Guards
@@ -26,6 +27,7 @@ from monitor.service.worker import Worker
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
 _FUND = ("manager", "fund")
+_POOL = (*_FUND, "market")
 _REJECTED = ("manager", "type", "topic")
 
 # Each metric, without `pretrade_`: its type, labels and help.
@@ -49,6 +51,13 @@ FAMILIES: dict[str, tuple[str, tuple[str, ...], str]] = {
     "open_orders": ("gauge", _FUND, "Approved orders with something unfilled."),
     "held_orders": ("gauge", _FUND, "Orders that wait for an approval."),
     "nav_yuan": ("gauge", _FUND, "Live net asset value."),
+    "gross_assets_yuan": ("gauge", _FUND, "Total assets, before what is still to be paid is netted."),
+    "bank_cash_yuan": ("gauge", _FUND, "The bank balance once today's flows have settled."),
+    "cash_ladder_yuan": ("gauge", (*_FUND, "days_ahead", "figure"), "The cash ladder, by working day."),
+    "cash_shortfall_yuan": ("gauge", (*_FUND, "through"), "How far below zero the bank balance goes."),
+    "pledge_pool_yuan": ("gauge", _POOL, "The pledge pool; absent if it cannot be checked."),
+    "pledge_pool_used_yuan": ("gauge", _POOL, "Outstanding repos that draw on the pool."),
+    "pledge_pool_ordered_yuan": ("gauge", _POOL, "Open repo orders that would draw on the pool."),
     "limit_use_ratio": ("gauge", (*_FUND, "rule"), "Highest use of a limit; 1 is at the limit."),
     "open_breaches": ("gauge", _FUND, "Open breaches; manager-wide ones have no fund."),
     "overdue_breaches": ("gauge", _FUND, "Open breaches past their deadline."),
@@ -193,6 +202,28 @@ def _manager_samples(manager: Manager) -> Iterator[_Sample]:
         yield "valuation_age", labels, fund.valuation_age_days
         yield "doubted_holdings", labels, fund.doubted_holdings
         yield from (("limit_use_ratio", (*labels, rule), use) for rule, use in fund.limit_use.items())
+        if fund.cash:
+            for name, more, amount in _cash_amounts(fund.cash):
+                yield name, (*labels, *more), amount / AMOUNT
+
+
+def _cash_amounts(cash: CashSummary) -> Iterator[tuple[str, tuple[object, ...], int]]:
+    yield "gross_assets_yuan", (), cash.gross_assets
+    yield "bank_cash_yuan", (), cash.days[0].closing
+    yield "cash_shortfall_yuan", ("next_trading_day",), cash.short_by_next_trading_day
+    yield "cash_shortfall_yuan", ("any_day",), cash.short_on_any_day
+    # Most days are quiet, and each opens as the last one closed. Leaving those out saves most of the series.
+    yield "cash_ladder_yuan", (0, "opening"), cash.days[0].opening
+    for ahead, day in enumerate(cash.days):
+        yield "cash_ladder_yuan", (ahead, "closing"), day.closing
+        for figure in ("inflows", "outflows", "open_orders", "repos_to_roll"):
+            if amount := getattr(day, figure):
+                yield "cash_ladder_yuan", (ahead, figure), amount
+    for market, pool, outstanding, ordered in cash.pools:
+        if pool is not None:
+            yield "pledge_pool_yuan", (market,), pool
+        yield "pledge_pool_used_yuan", (market,), outstanding
+        yield "pledge_pool_ordered_yuan", (market,), ordered
 
 
 @cache

@@ -15,6 +15,7 @@ from tests.support.prometheus import JOB, Prometheus, fixed_target, promtool
 from tests.support.rig import CHECKOUT, Rig
 from tests.support.sample_day import EVENTS
 from tests.support.schemas import faults, read_json
+from tests.web.borrowers import borrowers, repo
 
 ALERTS = DEPLOY / "prometheus/alerts.yml"
 UNIT_TESTS = sorted(DEPLOY.glob("prometheus/*.test.yml"))
@@ -90,7 +91,8 @@ def test_every_panel_shows_one_deployment_and_real_trouble_fires_its_alerts(conn
 
     with Rig(connection, tmp_path) as rig, fixed_target(asyncio.run(scrape_of_a_neighbour())) as neighbour:
         service = rig.serve(snapshot_events=10).ready()
-        rig.send([*EVENTS, {"type": "bust"}])  # Rejected before the first scrape.
+        to_roll = {**repo("to-roll", "interbank", 1), "type": "fill", "maturity": "2026-03-10"}
+        rig.send([*borrowers(), *EVENTS, to_roll, {"type": "bust"}])  # Rejected before the first scrape.
         rig.wait_for("rejects", event={"type": "bust"})
         with Prometheus(tmp_path / "prometheus", [service.address, neighbour], [ALERTS]) as prometheus:
             ours, theirs = (
@@ -111,6 +113,8 @@ def test_every_panel_shows_one_deployment_and_real_trouble_fires_its_alerts(conn
                 '"PretradeStaleOrders"',
                 '"PretradeStaleValuation"',
                 '"PretradeOverdueBreach"',
+                '"PretradeOverdraft", fund="LEV"',
+                '"PretradePoolShort", fund="THIN", market="sse"',
                 '"PretradeUnsafeSetting", deployment="neighbour"',
                 '"PretradeArchiveOld", deployment="neighbour"',
                 '"PretradeJournalLarge", deployment="neighbour"',

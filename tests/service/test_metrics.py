@@ -16,14 +16,20 @@ from monitor.service.metrics import Metrics
 from monitor.service.scrape import scrape
 from tests.service.test_worker import memory  # noqa: F401
 from tests.support.events import as_bytes, entry, fill, opening, order
+from tests.web.borrowers import MILLION, borrowers, repo, roll
 
 
 @pytest.fixture
-async def opened(memory):  # noqa: F811
+async def marked(memory):  # noqa: F811
     memory.events.append(mark := journal.Mark(engine=ENGINE_VERSION, partitions=1, epoch=0))
     await memory.replica.apply([(0, journal.encode(mark))])
-    await memory.send(*opening())
     return memory
+
+
+@pytest.fixture
+async def opened(marked):
+    await marked.send(*opening())
+    return marked
 
 
 async def scraped(runtime, name):
@@ -126,7 +132,9 @@ CLOCK, FEED = Guards(clock_on=True), Guards(clock_on=False)
         ("2026-03-06", "2026-03-08T12:00", CLOCK, 0),  # A Sunday.
         ("2026-03-05", "2026-03-08T12:00", CLOCK, -1),
         ("2026-03-05", "2026-03-09T12:00", CLOCK, -2),
-        ("2026-02-13", "2026-02-23T12:00", CLOCK, 0),  # The last day of the Spring Festival.
+        ("2026-02-14", "2026-02-23T12:00", CLOCK, 0),  # The last day of the Spring Festival.
+        ("2026-02-13", "2026-02-14T12:00", CLOCK, -1),  # The clock opens a make-up Saturday.
+        ("2026-02-13", "2026-02-23T12:00", FEED, 0),  # A feed may skip it.
         ("2026-02-13", "2026-02-24T06:00", CLOCK, -1),
         ("2026-03-03", "2026-03-03T00:10", FEED, 0),
         ("2026-03-04", "2026-03-03T16:59", FEED, 1),
@@ -150,6 +158,66 @@ async def test_each_listed_manager_shows_its_date_and_how_far_off_it_is(opened):
     assert drifts.keys() == {("past",), ("future",)} and drifts["past",] < 0 < drifts["future",]
     midnight = datetime.fromisoformat("2020-01-06T00:00+08:00").timestamp()
     assert (await scraped(opened, "date_timestamp_seconds"))["past",] == midnight
+
+
+async def millions(runtime, name, fund):
+    """Of one fund, by its other labels."""
+    return {
+        tuple(label for label in labels if label not in ("default", fund)): value / MILLION
+        for labels, value in (await scraped(runtime, name)).items()
+        if fund in labels
+    }
+
+
+async def test_the_ladder_goes_by_working_days_and_leaves_out_flows_of_zero(marked):
+    sunday = {
+        "type": "adjustment",
+        "id": "j",
+        "fund": "THIN",
+        "reason": "coupon",
+        "settle_date": "2026-03-01",
+    }
+    far = {**sunday, "id": "k", "reason": "redemption", "settle_date": "2026-04-20", "cash": -50 * MILLION}
+    await marked.send(*borrowers(), {**sunday, "cash": 5 * MILLION}, far)
+
+    assert await millions(marked, "cash_ladder_yuan", "THIN") == {
+        ("0", "opening"): 100,
+        **{(ahead, "closing"): 100 for ahead in "01"},
+        ("2", "inflows"): 5,
+        ("2", "outflows"): 130,
+        **{(ahead, "closing"): -25 for ahead in "2345"},
+    }
+    assert await millions(marked, "cash_shortfall_yuan", "THIN") == {
+        ("next_trading_day",): 25,
+        ("any_day",): 75,
+    }
+    assert await millions(marked, "gross_assets_yuan", "THIN") == {(): 1255}
+    assert (await millions(marked, "cash_ladder_yuan", "LEV"))["3", "repos_to_roll"] == 150
+
+
+async def test_a_fund_is_short_until_its_roll_fills(marked):
+    await marked.send(*borrowers())
+    assert await millions(marked, "bank_cash_yuan", "LEV") == {(): -200}
+
+    await marked.send(*roll())
+
+    assert await millions(marked, "bank_cash_yuan", "LEV") == {(): 100}
+    assert set((await millions(marked, "cash_shortfall_yuan", "LEV")).values()) == {0}
+
+
+async def test_a_pool_that_cannot_be_checked_has_a_use_and_no_size(marked):
+    await marked.send(*borrowers(), repo("open", "sse", 20))
+
+    assert await millions(marked, "pledge_pool_yuan", "THIN") == {("sse",): 90}
+    assert await millions(marked, "pledge_pool_used_yuan", "THIN") == {("sse",): 100, ("szse",): 20}
+    assert await millions(marked, "pledge_pool_ordered_yuan", "LEV") == {("sse",): 20}
+
+
+async def test_a_fund_has_no_cash_series_before_its_first_valuation(marked):
+    await marked.send(*opening()[:-1])
+
+    assert await scraped(marked, "nav_yuan") == {("F1", "default"): 0}
+    assert await scraped(marked, "bank_cash_yuan") == await scraped(marked, "cash_ladder_yuan") == {}
 
 
 async def test_an_archive_that_was_never_written_differs_from_one_not_yet_looked_for(opened):
