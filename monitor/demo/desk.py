@@ -9,7 +9,11 @@ import orjson
 from monitor.demo.firm import FUNDS, LISTED_COUNTERPARTIES, Firm
 from monitor.engine.replay import Replay
 from monitor.engine.views.outputs import DecisionBody, read_decision
+from monitor.engine.views.status import FundStatus, fund_status
+from monitor.model.dates import add_days
 from monitor.model.outputs import Json, Output
+from monitor.model.wire import DEFAULT_MANAGER
+from monitor.rules.shipped import shipped_calendar
 
 _LOT = 10_000  # One million yuan of face.
 
@@ -26,6 +30,7 @@ class TradingDesk:
         self._working: deque[Json] = deque()
         self._to_reverse: deque[Json] = deque()
         self._opening_prices: dict[str, Decimal] = {}
+        self._only_banks_work = firm.today in shipped_calendar().workdays
 
     def new_id(self, letter: str) -> str:
         return f"{self._prefix}{letter}-{next(self._numbers)}"
@@ -51,9 +56,25 @@ class TradingDesk:
         sent = {**order, **terms, **fields}
         return sent, read_decision(self.send(sent)[0].body)
 
-    def fill(self, order: Json, quantity: int | None = None) -> None:
-        trade = {"quantity": quantity or order["quantity"], "price": order["price"]}
-        self.send({"type": "fill", "id": self.new_id("f"), "order": order["id"], **trade})
+    def borrow(self, id_: str, fund: str, market: str, principal: int) -> Json:
+        """Orders a repo for a week, against what the fund has pledged in that market."""
+        order: Json = {"type": "order", "id": f"{self._prefix}{id_}", "fund": fund, "side": "repo"}
+        order.update(
+            market=market, quantity=principal, maturity=add_days(self.firm.today, 7), trader="desk-1"
+        )
+        if market == "interbank":
+            order.update(counterparty=LISTED_COUNTERPARTIES[0], settlement="dvp")
+        self.send(order)
+        return order
+
+    def status(self, fund: str) -> FundStatus:
+        return fund_status(self._engine.managers[DEFAULT_MANAGER], fund)
+
+    def fill(self, order: Json, quantity: int | None = None, id_: str | None = None) -> None:
+        trade = {"quantity": quantity or order["quantity"]}
+        if "price" in order:
+            trade["price"] = order["price"]
+        self.send({"type": "fill", "id": id_ or self.new_id("f"), "order": order["id"], **trade})
 
     def cancel(self, order: Json) -> None:
         self.send({"type": "cancel", "order": order["id"]})
@@ -78,6 +99,8 @@ class TradingDesk:
     def _start_trade(self) -> None:
         random, fund = self.firm.random, self.firm.random.choice(list(FUNDS))
         instrument = random.choice(self.firm.sleeves[random.choice(("credit", "credit", "rates"))])
+        if self.firm.instruments[instrument]["market"] == "sse" and self._only_banks_work:
+            return
         lots = random.randint(1, max(1, FUNDS[fund][2] // 700))
         order, decision = self.order(fund, random.choice(("buy", "sell")), instrument, lots * _LOT)
         if decision["verdict"] in ("pass", "warn"):

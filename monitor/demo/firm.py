@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
+from math import ceil
 from random import Random
 
 from monitor.model.dates import Day, add_days, add_months
 from monitor.model.outputs import Json
+from monitor.model.vocabulary import FACE_VALUE
 from monitor.rules.shipped import shipped_calendar
 
 MILLION = 1_000_000
@@ -44,6 +46,11 @@ _CONCENTRATIONS = (
     ("INCOME", LEASING_COMPANY, 8.5),
 )
 _CASH_PERCENT = 8
+_PLEDGE_RATE = Decimal("0.9")
+_PLEDGED_PER_YUAN = Decimal("1.2")  # What a fund has pledged, at that rate, for each yuan that it owes.
+
+# This much of one fund's interbank borrowing falls due on the day: more than it has in the bank.
+ROLLING_FUND, FALLING_DUE = "ANNUAL", 300 * MILLION
 
 
 @dataclass
@@ -123,6 +130,8 @@ class Firm:
         if months:
             facts["maturity"] = add_days(add_months(self.today, months), -self.random.randrange(1, 25))
             name = f"{name}{number:02}"
+        if kind == "corporate":
+            facts["pledge_rate"] = str(_PLEDGE_RATE)
         self.instruments[id_] = {
             "type": "instrument",
             "id": id_,
@@ -163,7 +172,7 @@ class Firm:
     def _valuation(self, fund: str) -> Json:
         _, _, millions, _, percents = FUNDS[fund]
         nav = millions * MILLION
-        positions = []
+        positions: list[Json] = []
         concentrated = {owner: percent for holder, owner, percent in _CONCENTRATIONS if holder == fund}
         for sleeve, percent in {**percents, **concentrated}.items():
             names = self.sleeves[sleeve]
@@ -175,12 +184,10 @@ class Firm:
                 positions.append({"instrument": name, "quantity": units, "price": str(self.prices[name])})
         held = sum(Decimal(str(line["price"])) * Decimal(str(line["quantity"])) for line in positions)
         borrowed = max(0, int(held + nav * _CASH_PERCENT // 100 - nav) // MILLION * MILLION)
-        repo = {"side": "repo", "maturity": add_days(self.today, 14)}
-        contracts = [
-            {"id": f"R-{market}", **repo, "quantity": borrowed // 2, "market": market}
-            for market in ("interbank", "sse")
-            if borrowed
-        ]
+        owed = {"sse": borrowed // MILLION // 3 * MILLION}
+        owed["interbank"] = borrowed - owed["sse"]
+        for market, principal in owed.items():
+            self._pledge(positions, market, principal)
         date = shipped_calendar().add_trading_days(self.today, -1)
         totals = {"nav": nav, "cash": str(nav + borrowed - held)}
         return {
@@ -189,5 +196,36 @@ class Firm:
             "date": date,
             **totals,
             "positions": positions,
-            "contracts": contracts,
+            "contracts": self._repos(fund, owed),
         }
+
+    def _pledge(self, positions: list[Json], market: str, principal: int) -> None:
+        """The same share of each bond in that market, which leaves some of each to trade."""
+        bonds = {*self.sleeves["credit"], *self.sleeves["rates"]}
+        lines = [
+            line
+            for line in positions
+            if line["instrument"] in bonds and self.instruments[line["instrument"]]["market"] == market
+        ]
+        worth = sum(line["quantity"] for line in lines) * FACE_VALUE * _PLEDGE_RATE
+        for line in lines if principal else ():
+            line["pledged"] = ceil(line["quantity"] * principal * _PLEDGED_PER_YUAN / worth / 1000) * 1000
+
+    def _repos(self, fund: str, owed: dict[str, int]) -> list[Json]:
+        due = FALLING_DUE if fund == ROLLING_FUND else 0
+        terms = (
+            ("R-due", "interbank", due, 0),
+            ("R-interbank", "interbank", owed["interbank"] - due, 14),
+            ("R-sse", "sse", owed["sse"], 7),
+        )
+        return [
+            {
+                "id": id_,
+                "side": "repo",
+                "market": market,
+                "quantity": principal,
+                "maturity": add_days(self.today, days),
+            }
+            for id_, market, principal, days in terms
+            if principal
+        ]

@@ -1,6 +1,7 @@
 """The demo's trading day: ordinary business, and the incidents that show what the gate is for."""
 
 from collections.abc import Callable, Iterator
+from decimal import Decimal
 from itertools import cycle
 from random import Random
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from monitor.demo.firm import MILLION, Firm
 from monitor.engine.views.outputs import BreachAlertBody, read_breach_alert
 from monitor.model.dates import Day
 from monitor.model.outputs import Json
+from monitor.rules.shipped import shipped_calendar
 
 DEMO_DATE = "2026-03-03"
 DEMO_SEED = 7
@@ -21,6 +23,24 @@ _LIVE_PAUSE_SECONDS = 0.5
 class Scene(NamedTuple):
     title: str | None  # None for ordinary business.
     events: list[Json]
+
+
+def _morning_roll(desk: TradingDesk) -> None:
+    fund = firm.ROLLING_FUND
+    (pool,) = desk.status(fund)["pledge_pools"]
+    desk.borrow("r-1", fund, pool["market"], firm.FALLING_DUE)
+    roll = desk.borrow("r-2", fund, "interbank", firm.FALLING_DUE)
+    desk.fill(roll, id_=f"{roll['id']}-f")
+
+
+def _settlement_day(desk: TradingDesk) -> None:
+    fund, (bill, *_, bond) = firm.ROLLING_FUND, desk.firm.sleeves["rates"][:5]
+    tomorrow = shipped_calendar().add_working_days(desk.firm.today, 1)
+    desk.fill(desk.order(fund, "sell", bond, 600_000, settle_date=tomorrow)[0])
+    beyond_the_bank = Decimal(desk.status(fund)["cash_ladder"][0]["available"]) + 20 * MILLION
+    quantity = int(beyond_the_bank / desk.firm.prices[bill]) // 10_000 * 10_000
+    desk.order(fund, "buy", bill, quantity)
+    desk.cancel(desk.order(fund, "buy", bill, quantity, settle_date=tomorrow)[0])
 
 
 def _issuer(desk: TradingDesk) -> None:
@@ -83,7 +103,9 @@ _INCIDENTS: Incidents = {
     **_STOPPED_ORDERS,
     _related_party: "A bond of the manager's own shareholder waits for compliance.",
     _passive_breach: "A redemption shrinks the NAV, and a holding that was within its limit no longer is.",
+    _settlement_day: "A sale that settles tomorrow cannot pay for a purchase that settles today.",
 }
+_MORNING = "A repo falls due, and must be rolled. The pledge pool in Shanghai has no room for it."
 
 
 def _open_for_business(today: Day, seed: int, id_prefix: str) -> TradingDesk:
@@ -101,6 +123,9 @@ def _take(desk: TradingDesk) -> list[Json]:
 
 def scenes(seed: int = DEMO_SEED) -> Iterator[Scene]:
     desk = _open_for_business(DEMO_DATE, seed, "")
+    yield Scene(None, _take(desk))
+    _morning_roll(desk)
+    yield Scene(_MORNING, _take(desk))
     for incident, title in _INCIDENTS.items():
         desk.routine(120)
         yield Scene(None, _take(desk))
@@ -118,7 +143,9 @@ def trading_day(seed: int = DEMO_SEED) -> list[Json]:
 def live_traffic(today: Day, id_prefix: str = "") -> Iterator[tuple[float, Json]]:
     """Endless events, each after a pause in seconds. A breach and a held order are left to the viewer."""
     desk = _open_for_business(today, DEMO_SEED, id_prefix)
+    _morning_roll(desk)
     desk.routine(40)
+    _settlement_day(desk)
     _redeem(desk)
     _ask_for_related_bond(desk)
     for incident in _STOPPED_ORDERS:

@@ -4,10 +4,14 @@ import os
 import pty
 import subprocess
 import sys
+from itertools import islice
 
 import orjson
+import pytest
 
-from monitor.demo import trading_day
+from monitor.demo import live_traffic, trading_day
+from tests.support.events import replayed
+from tests.support.rig import CHECKOUT
 
 MONITOR = [sys.executable, "-m", "monitor"]
 
@@ -84,6 +88,8 @@ def test_the_demo_shows_each_kind_of_stop_and_a_passive_breach_that_is_cured():
     shown = " ".join(monitor("demo", text=True).stdout.split())
     for rule in ("issuer", "abs-originator", "futures-long", "counterparty", "related-party"):
         assert f"[{rule}," in shown
+    assert shown.index("[standard-bonds]") < shown.index("in interbank until") < shown.index("[issuer,")
+    assert "settling 2026-03-04 PASS" in shown.partition("short of cash. [cash]")[2]
     assert (
         shown.index("BREACH_OPENED (passive)") < shown.index("would cure it") < shown.index("BREACH_CLOSED")
     )
@@ -95,3 +101,31 @@ def test_the_demos_events_are_the_same_each_time_and_all_accepted():
     outputs = monitor("replay", "-", input=events).stdout
     assert b'"reject"' not in outputs and b"trade_violation" not in outputs
     assert outputs.count(b'"verdict":"pass"') > 400
+    for kind in (b'"missing":"collateral"', b"overdraft", b"cash_ahead", b"collateral_short"):
+        assert kind not in outputs
+
+
+def test_the_readmes_excerpt_is_what_the_demo_prints():
+    excerpt = (CHECKOUT / "README.md").read_text().split("```\no-")[1].split("```")[0]
+    assert " ".join(excerpt.split()) in " ".join(monitor("demo", text=True).stdout.split())
+
+
+@pytest.mark.parametrize(
+    "today",
+    [
+        "2026-02-13",  # A Friday before a make-up Saturday and a long holiday.
+        "2026-02-14",
+        "2026-02-17",  # In that holiday.
+        "2026-03-02",  # The Monday after a make-up Saturday.
+        "2026-03-08",  # A Sunday.
+        "2031-12-31",  # Beyond the shipped calendar.
+    ],
+)
+def test_live_traffic_tells_the_same_story_on_any_date(today):
+    outputs = replayed(event for _, event in islice(live_traffic(today), 400))
+    labels = [output.label for output in outputs]
+    blocking = {rule for output in outputs if output.label == "block" for rule, _ in output.hits}
+    assert {"cash", "standard-bonds", "issuer", "counterparty"} <= blocking
+    assert labels.count("breach_opened") == 1 and labels.count("pass") > 50
+    assert not {"reject", "trade_violation", "collateral_short"} & set(labels)
+    assert not [output for output in outputs if b'"missing":"collateral"' in output.body]

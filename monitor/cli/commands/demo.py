@@ -27,7 +27,7 @@ Next:
   make run                                  live traffic and the console (or: monitor serve --demo)
   monitor demo --events > day.jsonl         this day as a file, for:
   monitor explain {order} day.jsonl{gap}every rule that judged an order
-  monitor status day.jsonl                  each limit, its use and its headroom"""
+  monitor status day.jsonl                  each limit's headroom, and the cash ladder"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -104,8 +104,12 @@ def _tell_event(console: Console, event: Json, outputs: list[Output]) -> None:
 def _describe(event: Json) -> str:
     if event["type"] == "order":
         party = f" with {event['counterparty']}" if "counterparty" in event else ""
-        trade = f"{event['side']} {event['quantity']:,} {event['instrument']} at {event['price']}{party}"
-        return f"{event['id']}  {event['fund']}: {trade}"
+        if "instrument" in event:
+            terms = f"{event['instrument']} at {event['price']}"
+        else:
+            terms = f"yuan in {event['market']} until {event['maturity']}"
+        day = f", settling {event['settle_date']}" if "settle_date" in event else ""
+        return f"{event['id']}  {event['fund']}: {event['side']} {event['quantity']:,} {terms}{party}{day}"
     if event["type"] == "approval":
         return f"{event['by']} approves {event['order']}: {event['reason']}"
     if event["type"] == "adjustment":
