@@ -6,8 +6,8 @@ from tests.oracle.book import book_of, sheet_of
 from tests.oracle.rulebooks import own_ratio_rules
 from tests.oracle.settlement.flows import placed
 from tests.oracle.settlement.rolls import Bounds
-from tests.proof.desk import headroom, order_terms
-from tests.proof.feeds import any_fund
+from tests.proof.makers.desk import headroom, order_terms
+from tests.proof.makers.feeds import any_fund
 from tests.proof.rig import copy_of, encode, run
 
 ORDERS = 8

@@ -9,8 +9,9 @@ from hypothesis import HealthCheck, Phase, Verbosity, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
-from tests.proof import aims, cash, desk, facts, feeds, parties, prices, repos, universe, week
+from tests.proof import universe
 from tests.proof.fill_mixes import fill_mixes
+from tests.proof.makers import aims, cash, desk, facts, feeds, parties, prices, repos, week
 from tests.proof.rig import Rig, encode
 from tests.proof.shrink import shortest_failing
 

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from monitor.engine.views.status import fund_status
-from tests.support.settlement import (
+from tests.engine.settlement import (
     CASH_FLOOR,
     FRI,
     LEVERAGE,

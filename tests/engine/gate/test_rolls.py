@@ -3,7 +3,7 @@
 import pytest
 
 from monitor.engine.views.breaches import open_breaches
-from tests.support.settlement import (
+from tests.engine.settlement import (
     FRI,
     LEVERAGE,
     MON,

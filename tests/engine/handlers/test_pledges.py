@@ -3,7 +3,7 @@
 import pytest
 
 from monitor.engine.views.status import fund_status
-from tests.support.settlement import FRI, MON, THU, WED, ask, contract, firm, most, order, state, trade
+from tests.engine.settlement import FRI, MON, THU, WED, ask, contract, firm, most, order, state, trade
 from tests.support.world import MILLION, TODAY, alerts_of, hits
 
 PLEDGE = [{"instrument": "GOV.IB", "quantity": 400_000}]

@@ -4,7 +4,7 @@ import pytest
 
 from monitor.engine import snapshot
 from monitor.engine.views.status import fund_status
-from tests.support.settlement import (
+from tests.engine.settlement import (
     FRI,
     MON,
     THU,

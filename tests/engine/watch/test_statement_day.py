@@ -3,7 +3,7 @@
 import pytest
 
 from monitor.engine import snapshot
-from tests.support.settlement import CASH_FLOOR, FRI, THU, WED, firm, rule, state, story, trade
+from tests.engine.settlement import CASH_FLOOR, FRI, THU, WED, firm, rule, state, story, trade
 from tests.support.world import MILLION, TODAY, YESTERDAY, alerts_of
 
 TENTH = "2026-03-17"

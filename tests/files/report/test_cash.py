@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.settlement import CASH_FLOOR, FRI, LEVERAGE, THU, WED, contract, firm, order, state, trade
+from tests.engine.settlement import CASH_FLOOR, FRI, LEVERAGE, THU, WED, contract, firm, order, state, trade
 from tests.support.world import MILLION, TODAY
 
 LADDER = ("Opening balance", "In", "Out", "Closing balance", "Open orders", "Available", "Repos to roll")

@@ -3,7 +3,7 @@
 import pytest
 
 from monitor.cli.main import main
-from tests.support.settlement import FRI, LEVERAGE, MON, THU, WED, contract, firm, rule, state, trade
+from tests.engine.settlement import FRI, LEVERAGE, MON, THU, WED, contract, firm, rule, state, trade
 from tests.support.world import MILLION, TODAY, YESTERDAY
 
 CASH_FLOOR = rule("cash-floor", use="cash-floor", cure="10 trading days")

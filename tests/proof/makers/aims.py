@@ -3,8 +3,9 @@
 from fractions import Fraction
 
 from tests.oracle.rulebooks import NAMES
-from tests.proof import desk, universe
-from tests.proof.feeds import any_fund, next_day
+from tests.proof import universe
+from tests.proof.makers import desk
+from tests.proof.makers.feeds import any_fund, next_day
 
 MILLION = 1_000_000
 

@@ -3,10 +3,11 @@
 from datetime import timedelta
 
 from tests.oracle.book import book_of, sheet_of
-from tests.proof import desk, feeds, universe
-from tests.proof.desk import book_fill, place
-from tests.proof.feeds import any_fund
-from tests.proof.parties import fund_with
+from tests.proof import universe
+from tests.proof.makers import desk, feeds
+from tests.proof.makers.desk import book_fill, place
+from tests.proof.makers.feeds import any_fund
+from tests.proof.makers.parties import fund_with
 
 MILLION = 1_000_000
 

@@ -3,9 +3,9 @@
 from datetime import timedelta
 
 from tests.oracle.book import book_of
-from tests.proof import desk, feeds
-from tests.proof.desk import book_fill, place
-from tests.proof.feeds import any_fund, spelled
+from tests.proof.makers import desk, feeds
+from tests.proof.makers.desk import book_fill, place
+from tests.proof.makers.feeds import any_fund, spelled
 
 
 def trade(rig, side="buy", quantity=1000):

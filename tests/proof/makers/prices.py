@@ -3,9 +3,10 @@
 from fractions import Fraction
 
 from tests.oracle.book import book_of, repos_before_maturities
-from tests.proof import desk, feeds, universe
-from tests.proof.desk import book_fill, place
-from tests.proof.feeds import any_fund, spelled
+from tests.proof import universe
+from tests.proof.makers import desk, feeds
+from tests.proof.makers.desk import book_fill, place
+from tests.proof.makers.feeds import any_fund, spelled
 
 
 def far_order(rig, rng):

@@ -4,12 +4,12 @@ from datetime import timedelta
 from fractions import Fraction
 
 from tests.oracle.book import book_of, repos_before_maturities, sheet_of
-from tests.proof import desk, feeds
-from tests.proof.cash import MILLION, redeem, trade
-from tests.proof.desk import book_fill, place
-from tests.proof.feeds import any_fund
 from tests.proof.fill_mixes import fill_mixes
-from tests.proof.parties import fund_with
+from tests.proof.makers import desk, feeds
+from tests.proof.makers.cash import MILLION, redeem, trade
+from tests.proof.makers.desk import book_fill, place
+from tests.proof.makers.feeds import any_fund
+from tests.proof.makers.parties import fund_with
 
 MARKETS = ("interbank", "interbank", "sse", "szse")
 

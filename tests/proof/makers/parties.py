@@ -1,9 +1,10 @@
 """Who is who: patches, parents, mergers, legal forms, and holdings that name no issuer."""
 
 from tests.oracle.book import book_of
-from tests.proof import desk, feeds, universe
-from tests.proof.desk import place
-from tests.proof.feeds import any_fund
+from tests.proof import universe
+from tests.proof.makers import desk, feeds
+from tests.proof.makers.desk import place
+from tests.proof.makers.feeds import any_fund
 
 ISSUERS = {"X": "X1", "Y": "Y1", "M": "SME1", "N": "SME2", "S": "CB"}
 ORIGINATORS = {"P": "P1", "Q": "Q1", "SMALL": "S1"}

@@ -1,11 +1,11 @@
 """One fund's short contracts, late facts and statements, on calendar days so close that they collide."""
 
 from tests.oracle.events import CONTRACT_SIDES
-from tests.proof import desk, feeds
-from tests.proof.cash import MILLION, probe_balances, redeem, trade
-from tests.proof.desk import book_fill, place
-from tests.proof.parties import fund_with
-from tests.proof.repos import MARKETS, pledge, probe_pledges, roll
+from tests.proof.makers import desk, feeds
+from tests.proof.makers.cash import MILLION, probe_balances, redeem, trade
+from tests.proof.makers.desk import book_fill, place
+from tests.proof.makers.parties import fund_with
+from tests.proof.makers.repos import MARKETS, pledge, probe_pledges, roll
 
 EVENTS = 12
 

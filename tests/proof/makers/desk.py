@@ -7,7 +7,7 @@ from tests.oracle.book import book_of
 from tests.oracle.events import CONTRACT_SIDES
 from tests.oracle.rulebooks import CHECKS
 from tests.proof import universe
-from tests.proof.feeds import any_fund, spelled
+from tests.proof.makers.feeds import any_fund, spelled
 
 TOO_MUCH = 10**12
 CLOSING = {"held": "sell", "long": "sell_close", "short": "buy_close"}
