@@ -247,7 +247,7 @@ class Portfolio:
             settles,
         )
         self._opening = None
-        self.pools.post_renamed(self.book.renamed_repos)
+        self._post_renamed()
         if due:
             self.ladder.post_flows(map(due_of_principal, due))
             self._post([(contract.id, CONTRACT) for contract in due])
@@ -283,9 +283,15 @@ class Portfolio:
 
     def _post_all(self) -> None:
         self.ladder.post_every_flow()
-        self.pools.post_renamed(self.book.renamed_repos)
+        self._post_renamed()
         contracts = [(id_, CONTRACT) for id_ in self.book.contracts]
         self._post(dict.fromkeys([*self.exposure.postings, *self.book.positions, *contracts]))
+
+    def _post_renamed(self) -> None:
+        repos, calendar = self.book.renamed_repos.items(), self._reference.calendar
+        self.pools.post_renamed(
+            {id_: repo for id_, repo in repos if leaving_day(repo, calendar) > self.today}
+        )
 
     def _total(self) -> None:
         self.exposure.total()

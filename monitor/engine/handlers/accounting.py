@@ -112,7 +112,8 @@ class Accounting:
         ours = book.positions_without(later.values())
         if switches.pledges:
             positions = carry_over.with_known_pledges(valuation, positions, ours)
-        contracts, renamed = carry_over.with_known_collateral(valuation, book, later, reference)
+        today = self._state.require_today()
+        contracts, renamed = carry_over.with_known_collateral(valuation, book, later, reference, today)
         flows = stated_flows(valuation) if switches.settlement_days else {}
         return NewBook(balances, positions, contracts, flows, renamed, later, fingerprint), ours
 

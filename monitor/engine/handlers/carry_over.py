@@ -3,7 +3,7 @@
 from collections import Counter
 
 from monitor.engine.stored.book import Book, MovementKey, Slot, quantities
-from monitor.engine.stored.flows import day_of
+from monitor.engine.stored.flows import day_of, leaving_day
 from monitor.engine.stored.ledger import Movement, Position
 from monitor.engine.stored.reference import Reference
 from monitor.model.calendar import Calendar
@@ -46,13 +46,14 @@ def with_known_pledges(
 
 
 def with_known_collateral(
-    valuation: Valuation, book: Book, later: dict[MovementKey, Movement], reference: Reference
+    valuation: Valuation, book: Book, later: dict[MovementKey, Movement], reference: Reference, today: Day
 ) -> tuple[dict[str, Contract], dict[str, Contract]]:
     """The statement's contracts, and those of our repos whose collateral stays locked without them."""
     known, renamed = book.contracts, {}
     stated = {contract.id: contract for contract in valuation.contracts if contract.quantity}
     if reference.switches.pledges:
         kept = _markets_that_keep_collateral(valuation, reference)
+        known = {**_repos_due_today(book, reference.calendar, today), **known}
         # One without collateral may have the id of a renamed repo, and must not hide it.
         secured = {id_: each for id_, each in known.items() if each.collateral}
         known = {
@@ -75,6 +76,14 @@ def with_known_collateral(
         for id_, each in stated.items()
     }
     return contracts, renamed
+
+
+def _repos_due_today(book: Book, calendar: Calendar, today: Day) -> dict[str, Contract]:
+    """They have left the book, but come back if the exchange turns out to be shut."""
+    contracts = book.opening.contracts.items()
+    return {
+        id_: each for id_, each in contracts if each.side == "repo" and leaving_day(each, calendar) <= today
+    }
 
 
 def _markets_that_keep_collateral(valuation: Valuation, reference: Reference) -> set[str | None]:

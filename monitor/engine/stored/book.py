@@ -81,6 +81,7 @@ class Book(Ledger):
         self.repos_due = 0  # The principal that has fallen due since the latest valuation: an amount.
         self.fingerprint = ""  # Of the latest valuation, to recognise a repeat.
         # Repos that a statement has under other names. They only keep their collateral locked.
+        # One stays for the day on which it falls due, which a calendar may yet put off.
         self.renamed_repos: dict[str, Contract] = {}
         # The book before today's maturities: its money, and how the positions have changed since.
         self.opening = Ledger()
@@ -167,7 +168,7 @@ class Book(Ledger):
         due = _repay(self, leaving_day, today, with_flows)
         self.repos_due += sum(each.quantity for each in due if each.side == "repo") * PER_UNIT
         self.renamed_repos = {
-            id_: repo for id_, repo in self.renamed_repos.items() if leaving_day(repo) > today
+            id_: repo for id_, repo in self.renamed_repos.items() if leaving_day(repo) > previous_day
         }
         return due + self._put_back(leaving_day, today)
 

@@ -210,3 +210,21 @@ def test_a_statement_that_swells_the_pool_or_ends_it_is_told_of(pooled, pledged,
 def test_a_pledge_rate_that_leaps_or_is_lost_is_told_of(pooled, rate, is_told):
     outputs = pooled.do("instrument", id="GOV", patch=True, pledge_rate=rate)
     assert suspected(outputs) == ["suspect.definition"] * is_told
+
+
+@pytest.mark.parametrize("is_stated_first", [False, True])
+def test_a_renamed_repos_collateral_is_locked_again_if_the_exchange_shuts_on_its_day(is_stated_first):
+    world = firm()
+    state(world, 100, held=HELD)
+    free = most(world, "sell", "szse")
+    trade(world, "repo", 30, "szse", maturity=WED, collateral=[{"instrument": "GOV.SZ", "quantity": 400_000}])
+    if not is_stated_first:
+        world.do("day", date=WED)
+    pending = [(30, WED, "szse")]
+    state(world, 100, contract("repo", 30, WED, "szse"), held=HELD, date=TODAY, pending=pending)
+    world.do("day", date=WED)
+    assert most(world, "sell", "szse") == free
+
+    world.do("calendar", year=2026, holidays=[WED])
+
+    assert most(world, "sell", "szse") == free - 40
