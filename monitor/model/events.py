@@ -127,6 +127,7 @@ class Contract(NamedTuple):
     market: Market | None = "interbank"
     counterparty: Named | None = None
     collateral: tuple[Pledge, ...] = ()
+    maturity_assumed: Annotated[Flag, Needs("rolls")] = False
 
 
 class Fees(NamedTuple):
@@ -293,6 +294,7 @@ class Amend(NamedTuple):
     price: Positive | None = None
     expires: Time | None = None
     date: Date | None = None
+    settle_date: SettleDate | None = None  # It cannot change, and must not seem to.
 
 
 class Cancel(NamedTuple):
