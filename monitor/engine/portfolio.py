@@ -225,6 +225,16 @@ class Portfolio:
         if movement.contracts and movement.contracts[0].maturity <= self.today:
             self.unwind_due_contracts()
 
+    def note_stated_fill(self, id_: str, movement: Movement) -> None:
+        """Of one that came after the valuation that has it: what the valuation does not say of it."""
+        if movement.is_new_issue:
+            self.book.note_unpaid_issue(("fill", movement.date, id_), movement)
+        for repo in movement.contracts:
+            if repo.side == "repo" and repo.collateral and repo.market in self.pools.unchecked_markets():
+                self.book.note_renamed_repo(repo)
+                self._post_renamed()
+                self._total()
+
     def undo_fill(self, trade: Order, date: Day) -> None:
         if date == self.today:
             self.book.count_turnover(trade, -1)

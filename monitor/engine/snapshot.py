@@ -359,6 +359,7 @@ SECTIONS: dict[str, Section] = {
     "told_cash": _table(tuple[tuple[str, str], str], lambda s: s.told_shortfalls.cash),
     "told_pools": _table(tuple[tuple[str, str], bool], lambda s: s.told_shortfalls.pools),
     "movements": _in_books(tuple[str, tuple[str, str, str], Movement], "movements"),
+    "unpaid_issues": _in_books(tuple[str, tuple[str, str, str], Movement], "unpaid_issues"),
     "traded_today": _in_books(tuple[str, tuple[Name, str], int], "traded_today"),
     "orders": Section(tuple[OrderRecord], _order_rows, _load_order),
     **{

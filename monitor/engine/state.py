@@ -87,11 +87,10 @@ class State:
         self.review(self.portfolios.values())
 
     def _with_dues(self, portfolio: Portfolio) -> dict[MovementKey, Movement]:
-        """Contracts count as settled, since those that they replaced have been repaid at once."""
         movements = {}
         for key, movement in portfolio.book.movements.items():
             due = Due(movement.date, ON_THE_DAY, NO_EXCHANGE, movement.balances.cash < 0)
-            fills = self.posted.fills_of(*key[1:]) if key[0] == "fill" and movement.positions else ()
+            fills = self.posted.fills_of(*key[1:]) if key[0] == "fill" else ()
             for trade in (filled.trade for filled in fills if filled.trade.fund == portfolio.key):
                 asset = portfolio.asset_of(trade, movement.date)
                 due = due_of_trade(trade, asset.kind, asset.market, movement.date)

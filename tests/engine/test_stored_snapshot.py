@@ -12,7 +12,7 @@ from monitor.model.wire import decode
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 # Each name starts with its format.
-FORMATS = [*map(str, range(1, snapshot.FORMAT + 1)), "2-restored", "2-settlement"]
+FORMATS = [*map(str, range(1, snapshot.FORMAT + 1)), "2-restored", "2-settlement", "2-unpaid"]
 
 
 def pieces_of(number):

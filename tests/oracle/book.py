@@ -69,6 +69,10 @@ class Book:
         if lane != "held":
             self.futures_trades.append((instrument, quantity if lane == "long" else -quantity, price))
 
+    def drop_empty_pledges(self, instrument):
+        name = fold(instrument)
+        self.pledged[name] = min(self.pledged[name], max(0, self.positions.get((name, "held"), 0)))
+
     def trade(self, trade):
         def pay(amount):
             self.receive(Flow(-amount, cash_day(self.calendar, trade), trade.market))
@@ -79,6 +83,8 @@ class Book:
             self.resize(trade.contract_id, trade.quantity)
             return
         lane, sign = MOVES[trade.side]
+        if sign > 0:
+            self.drop_empty_pledges(trade.instrument)
         self.move(trade.instrument, lane, sign * trade.quantity, trade.price)
         if lane == "held":
             pay(sign * trade.quantity * (trade.price + (trade.accrued or 0)))
@@ -88,6 +94,8 @@ class Book:
         self.receive(Flow(adjustment.cash or 0, adjustment.settle_date or adjustment.date))
         self.other_assets += (adjustment.subscription_receivable or 0) + (adjustment.other_assets or 0)
         for line in adjustment.positions or []:
+            if (line.quantity or 0) > 0:
+                self.drop_empty_pledges(line.instrument)
             self.move(line.instrument, "held", line.quantity or 0, None)
             self.pledged[fold(line.instrument)] += line.pledged or 0
         for line in adjustment.contracts or []:

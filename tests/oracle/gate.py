@@ -12,7 +12,7 @@ from tests.oracle.ratios import NO_GROUP
 from tests.oracle.rulebooks import CASH, manager_wide_rules, order_rules, own_ratio_rules
 from tests.oracle.settlement.flows import EXCHANGES
 from tests.oracle.settlement.pledges import claims_of, drawn_on_pool, draws_on_pool, free_quantity, pool_of
-from tests.oracle.settlement.rolls import roll_bounds, spares_rolls
+from tests.oracle.settlement.rolls import released_for, roll_bounds, spares_rolls
 
 SEVERITY = {None: 0, "warn": 1, "hold": 2, "block": 3}
 
@@ -122,12 +122,16 @@ class Trial:
     def oversell_hits(self, order):
         own_contract = None if order.dry_run else f"{order.date}/{order.id}"
         before = claims_of(self.amended.terms, self.amended.remainder) if self.amended else {}
-        return [
-            hit("oversell", group=self.world.instrument(position[0]).id)
-            for position, wanted in claims_of(order, order.quantity - self.filled).items()
-            if wanted > before.get(position, 0)
-            and wanted > free_quantity(self.book, self.others[self.fund], position, own_contract)
-        ]
+        hits = []
+        for position, wanted in claims_of(order, order.quantity - self.filled).items():
+            free = free_quantity(self.book, self.others[self.fund], position, own_contract)
+            if wanted > max(free, before.get(position, 0)):
+                is_released = wanted <= free + released_for(
+                    self.world, self.fund, self.book, order, position[0]
+                )
+                action, group = "warn" if is_released else "block", self.world.instrument(position[0]).id
+                hits.append(hit("oversell", action, group=group))
+        return hits
 
     def pool_hits(self, order):
         exchange, wanted = order.market, order.quantity - self.filled

@@ -7,7 +7,7 @@ from tests.oracle.marks import mark_by_fill, unmark_by_bust
 from tests.oracle.requests import content
 from tests.oracle.rulebooks import order_rules
 from tests.oracle.settlement.flows import can_settle, cash_day, ladder_of, placed
-from tests.oracle.settlement.pledges import free_quantity
+from tests.oracle.settlement.pledges import free_quantity, lock_collateral_of
 from tests.oracle.valuations import is_left_out
 from tests.oracle.watch import watch
 from tests.oracle.world import Entry
@@ -122,6 +122,10 @@ def on_fill(world, event):
         broken += overdrawn(world, fund, fill)
     for rule in broken:
         world.emit("alert", kind="trade_violation", fund=fund.id, rule=rule, fill=fill.id)
+    if entry.inside:
+        lock_collateral_of(world, fund, fill)
+    elif "unapproved" not in broken and order.terms.date == fill.date < world.today:
+        fill = fill.but(late_for=order)
     watch(world, fill=None if entry.inside else fill)
 
 

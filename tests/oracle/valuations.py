@@ -29,6 +29,10 @@ def is_left_out(world, statement, event):
     return not any(x.quantity and fold(x.instrument) == fold(event.instrument) for x in statement.positions)
 
 
+def is_still_held(event, positions):
+    return event.side in ("buy", "ipo") and event.quantity <= positions[fold(event.instrument), "held"]
+
+
 def moved_by(world, entries):
     change = Book(world)
     for entry in entries:
@@ -75,7 +79,9 @@ def on_valuation(world, event):
         require(event.confirm, "it lacks today's fills")
 
     known = book_of(world, fund, through=event.date)
-    on_top = [entry for entry in fund.entries if not (entry.inside or entry.busted)]
+    held = book_of(world, fund).positions
+    standing = [entry for entry in fund.entries if not entry.busted]
+    on_top = [e for e in standing if not e.inside or is_still_held(e.event, held)]
     left_out = [e for e in on_top if e.event.date <= event.date and is_left_out(world, statement, e.event)]
     if left_out:
         world.note("primary fill outlasts a statement")

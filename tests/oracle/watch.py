@@ -10,7 +10,13 @@ from tests.oracle.marks import holds_a_doubted_instrument
 from tests.oracle.order_rules import is_below_bbb, is_out_of_scope
 from tests.oracle.ratios import NO_GROUP, Ratio
 from tests.oracle.rulebooks import manager_wide_rules, own_ratio_rules, same_custodian
-from tests.oracle.settlement.rolls import have_repos_fallen_due, roll_bounds, spares_rolls
+from tests.oracle.settlement.rolls import (
+    gained_today,
+    have_repos_fallen_due,
+    roll_bounds,
+    spares_rolls,
+    was_approved_as_a_roll,
+)
 from tests.oracle.settlement.shortfalls import tell_of_collateral
 
 NOT_JUDGED = object()
@@ -142,6 +148,10 @@ def is_adverse(world, fill, finding):
     else:
         raises_it = rule.pressure(world, fund, effect, group) > 0
     bounds = raises_it and spares_rolls(rule, group) and roll_bounds(world, fund, fill)
+    if fill.late_for and was_approved_as_a_roll(world, fill.late_for, rule):
+        return False
+    if bounds:
+        bounds.allowance += max(0, gained_today(world, fund))
     if bounds and bounds.admit(rule, group, sheet_of(world, fund)):
         world.note(f"a roll's fill is not adverse to {rule.id}")
         return False

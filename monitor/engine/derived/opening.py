@@ -19,7 +19,8 @@ class Opening:
         self.revision, calendar = reference.revision, reference.calendar
         then, now = book.opening.contracts, book.contracts
         repos = [contract for contract in then.values() if contract.side == "repo"]
-        self.repos_fell_due = any(leaving_day(repo, calendar) <= today for repo in repos)
+        self.markets_due = {repo.market for repo in repos if leaving_day(repo, calendar) <= today}
+        self.repos_fell_due = bool(self.markets_due)
         self._repos = [exposure.posting_of_contract(repo) for repo in repos]
         self._now = exposure.figures
         # What has come since, and with the other sign what has gone.

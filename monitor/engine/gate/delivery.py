@@ -5,10 +5,11 @@ from monitor.engine.gate.findings import Finding
 from monitor.engine.stored.blotter import contract_name
 from monitor.engine.stored.book import LONG, SHORT
 from monitor.engine.stored.ledger import by_instrument
+from monitor.engine.versions import Switches
 from monitor.model.messages import Message
 from monitor.model.names import Name
 from monitor.model.numbers import ONE, PER_UNIT, RATE, money, plain
-from monitor.model.vocabulary import REDUCING_SIDES
+from monitor.model.vocabulary import EXCHANGES, REDUCING_SIDES
 from monitor.rules.built_in import OVERSELL, STANDARD_BONDS
 from monitor.rules.rule import Reading
 
@@ -40,7 +41,7 @@ def _reading(used: int, available: int) -> Reading:
     return Reading(used, available, RATE, (used - available) * RATE)
 
 
-def judge_delivery(candidate: Candidate) -> list[Finding]:
+def judge_delivery(candidate: Candidate, switches: Switches) -> list[Finding]:
     pledging = candidate.order.side == "repo"
     tolerated = candidate.reserved if candidate.amending else 0
     if candidate.amending and (pledging or candidate.remainder <= tolerated):
@@ -59,8 +60,20 @@ def judge_delivery(candidate: Candidate) -> list[Finding]:
             )
             allowed = 0 if pledging else candidate.filled + max(free, tolerated)
             reading = _reading((wanted + taken) * PER_UNIT, held * PER_UNIT)
-            findings.append(Finding(OVERSELL, "block", message, allowed, group=group, reading=reading))
+            action = "block"
+            if pledging and switches.pledges and wanted + taken - _released(candidate, name) <= held:
+                action, message = "warn", Message("oversell.pledged_again", finding=message)
+            findings.append(Finding(OVERSELL, action, message, allowed, group=group, reading=reading))
     return findings
+
+
+def _released(candidate: Candidate, name: Name) -> int:
+    """Outside the exchanges a pledge ends with its repo, and a statement does not say which repo that is."""
+    portfolio, market = candidate.portfolio, candidate.order.market
+    position = portfolio.book.positions.get((name, LONG))
+    if market in EXCHANGES or not (position and position.pledged) or portfolio.asset(name).market != market:
+        return 0
+    return position.pledged if market in portfolio.before_maturities().markets_due else 0
 
 
 def pool_use(candidate: Candidate) -> tuple[int, int, int] | None:

@@ -27,7 +27,7 @@ def judge(candidate: Candidate, reference: Reference) -> list[Finding]:
     if candidate.remainder:
         judge_ratios(candidate, reference, findings)
         if order.side in REDUCING_SIDES or (order.collateral and order.side == "repo"):
-            findings += judge_delivery(candidate)
+            findings += judge_delivery(candidate, reference.switches)
         elif order.side == "repo":
             findings += judge_pool(candidate)
     unjudged = unjudged_quantity(candidate) if candidate.amending else 0

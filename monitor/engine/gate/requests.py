@@ -65,6 +65,9 @@ def judge_amend(state: State, amend: Amend, date: Day, received: object) -> Judg
     if stopped := obstacle(stale, why_unknown(order, state)):
         return Judgement(order.id, fund, stopped)
     candidate = candidate_again(state, record, order)
+    day = candidate.basis.timing.day
+    if amend.settle_date not in (None, order.settle_date, day):
+        raise InvalidEvent("settle_date", Message("amend.settle_date", date=day))
     candidate.amending = True
     return Judgement(order.id, fund, judge(candidate, state.reference), candidate)
 

@@ -1,8 +1,11 @@
 """A fund beyond a cap on its borrowing must not be forced to default: it may replace what fell due today."""
 
+import orjson
+
 from monitor.engine.derived.meters import Meter
 from monitor.engine.derived.reservations import CONTRACTS, Effect
 from monitor.engine.portfolio import Portfolio, funds_under
+from monitor.engine.stored.blotter import OrderRecord
 from monitor.model.numbers import PER_UNIT
 from monitor.rules.facts import WHOLE_FUND
 from monitor.rules.rule import GROSS_ASSETS
@@ -42,10 +45,26 @@ def is_within_roll(portfolio: Portfolio, effect: Effect) -> bool:
         return False
     opening, total = portfolio.before_maturities(), portfolio.figures.total_assets
     readings = zip(portfolio.ladder.pending.grossing, opening.gross_bounds, strict=True)
+    rise = max(total + added - bound for added, bound in readings)
     return (
         portfolio.exposure.borrowed <= opening.principal
-        and all(total + added <= bound for added, bound in readings)
+        and (rise <= 0 or rise <= _gain_today(portfolio))
         and (bool(meter.rule.value.sign_of(GROSS_ASSETS)) or _rise_today(portfolio, meter, gauge.group) <= 0)
+    )
+
+
+def caps_rolled_past(record: OrderRecord) -> list[str]:
+    """Those that only warned of the order, because it was a roll."""
+    return [hit["rule"] for hit in orjson.loads(record.decision)["hits"] if hit.get("code") == "ratio.roll"]
+
+
+def _gain_today(portfolio: Portfolio) -> int:
+    """On today's trades, at current marks. A sale above the mark adds to assets, and borrows nothing."""
+    return sum(
+        sum(movement.balances) + portfolio.exposure.posting_of(change).assets
+        for (kind, date, _), movement in portfolio.book.movements.items()
+        if kind == "fill" and date == portfolio.today
+        for change in movement.positions
     )
 
 

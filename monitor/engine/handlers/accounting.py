@@ -7,6 +7,7 @@ from monitor.engine.gate.admission import check_settle_date
 from monitor.engine.handlers import carry_over
 from monitor.engine.handlers.posting import alert_undefined, is_repeat, posting_date
 from monitor.engine.handlers.stale_statements import check_has_fills, fingerprint_of
+from monitor.engine.handlers.stated_contracts import with_known_maturities, with_stated_ids
 from monitor.engine.handlers.statement_checks import discrepancies
 from monitor.engine.handlers.statement_lines import (
     kind_of,
@@ -61,6 +62,7 @@ class Accounting:
         gap = self._check_sum(valuation, positions, balances)
         if is_guarded and valuation.date == today and not (is_first or valuation.confirm):
             check_has_fills(state, portfolio, quantities(positions))
+        valuation = with_known_maturities(valuation, book, today, state.reference)
         lines, ours = self._new_book(book, valuation, positions, balances, fingerprint)
         surplus = Counter() if is_first else _surplus(positions, ours)
         differences = _differences(portfolio, surplus, positions, ours)
@@ -88,6 +90,8 @@ class Accounting:
         self.alert_if_stale(portfolio)
         oddities += suspects.in_marks(state, jumps)
         oddities += suspects.in_pending(valuation)
+        if state.switches.statement_days:
+            oddities += suspects.in_total_assets(valuation, lines)
         if is_first:
             self._watch.gaps.of_sums()
         else:
@@ -108,14 +112,18 @@ class Accounting:
     ) -> tuple[NewBook, dict[Slot, Position]]:
         """Also returns the positions that the monitor expected the statement to have."""
         reference, switches = self._state.reference, self._state.switches
-        later = carry_over.movements_after(book, valuation.date, quantities(positions), reference.calendar)
+        later, unpaid = carry_over.movements_after(
+            book, valuation.date, quantities(positions), reference.calendar
+        )
         ours = book.positions_without(later.values())
         if switches.pledges:
             positions = carry_over.with_known_pledges(valuation, positions, ours)
         today = self._state.require_today()
         contracts, renamed = carry_over.with_known_collateral(valuation, book, later, reference, today)
-        flows = stated_flows(valuation) if switches.settlement_days else {}
-        return NewBook(balances, positions, contracts, flows, renamed, later, fingerprint), ours
+        flows = {}
+        if switches.settlement_days:
+            flows, later = stated_flows(valuation), with_stated_ids(later, contracts, reference)
+        return NewBook(balances, positions, contracts, flows, renamed, later, unpaid, fingerprint), ours
 
     def _judge_its_day(
         self, portfolio: Portfolio, valuation: Valuation, lines: NewBook, grown: Counter[Slot]

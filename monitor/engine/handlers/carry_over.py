@@ -13,20 +13,31 @@ from monitor.model.events import Contract, Valuation
 
 def movements_after(
     book: Book, date: Day, stated: Counter[Slot], calendar: Calendar
-) -> dict[MovementKey, Movement]:
-    """Those that a statement of that date, with those quantities, does not include."""
-    return {
+) -> tuple[dict[MovementKey, Movement], dict[MovementKey, Movement]]:
+    """Those that a statement of that date and those quantities lacks, and the unpaid issues that it has."""
+    still_held = {
         key: movement
-        for key, movement in book.movements.items()
-        if movement.date > date or is_left_out(movement, date, stated, calendar)
+        for key, movement in book.unpaid_issues.items()
+        if all(0 < change.quantity <= book.quantity(change[:2]) for change in movement.positions)
     }
+    later, unpaid = {}, {}
+    for key, movement in (still_held | book.movements).items():
+        if movement.date > date or is_left_out(movement, date, stated, calendar):
+            later[key] = movement
+        elif is_unpaid_issue(movement, date, calendar):
+            unpaid[key] = movement
+    return later, unpaid
+
+
+def is_unpaid_issue(movement: Movement, date: Day, calendar: Calendar) -> bool:
+    return bool(movement.is_new_issue and movement.due and day_of(movement.due, calendar) > date)
 
 
 def is_left_out(movement: Movement, date: Day, stated: Counter[Slot], calendar: Calendar) -> bool:
     """An accountant may book a new issue only when it is paid for."""
-    if not (movement.is_new_issue and movement.due):
-        return False
-    return day_of(movement.due, calendar) > date and not any(map(stated.get, quantities(movement.positions)))
+    return is_unpaid_issue(movement, date, calendar) and not any(
+        map(stated.get, quantities(movement.positions))
+    )
 
 
 def with_known_pledges(

@@ -5,7 +5,7 @@ from monitor.engine.derived.reservations import Effect, effects_of
 from monitor.engine.derived.timing import Timing
 from monitor.engine.gate.admission import check_side_fits
 from monitor.engine.gate.judge import judge_order_rules
-from monitor.engine.gate.rolls import is_within_roll
+from monitor.engine.gate.rolls import caps_rolled_past, is_within_roll
 from monitor.engine.handlers.carry_over import is_left_out
 from monitor.engine.handlers.fill_orders import NamedOrder, complete, order_of
 from monitor.engine.handlers.posting import alert_undefined, id_reused, is_repeat, is_same, posting_date
@@ -75,6 +75,8 @@ class Trades:
         movement = _movement(trade, date, contract_id, due)
         if _is_in_valuation(portfolio, movement):
             oddities = list(suspects.not_booked(fill.id, date, portfolio.book))
+            if state.switches.pledges:
+                portfolio.note_stated_fill(fill.id, movement)
         else:
             oddities = self._oddities(portfolio, fill, trade, order, movement)
             # An allotment is a purchase.
@@ -83,7 +85,7 @@ class Trades:
             effects = effects_of(as_order, basis)
             effects = [each for each in effects if _moves_figure(each, trade.quantity)]
             self._book(portfolio, trade, movement)
-            trigger = _trigger(portfolio, trade, movement, effects)
+            trigger = _trigger(portfolio, trade, movement, effects, None if unapproved else record)
             violations += _violations_of_book(portfolio, movement, basis.timing)
         for rule, message in violations:
             fields = {"fund": portfolio.name, "rule": rule, "fill": fill.id, "order": fill.order}
@@ -239,13 +241,26 @@ def _moves_figure(effect: Effect, quantity: int) -> bool:
     return spread is None or spread.moves_figure(effect[6], effect[4] * quantity)
 
 
-def _trigger(portfolio: Portfolio, trade: Order, movement: Movement, effects: list[Effect]) -> Trigger:
+def _trigger(
+    portfolio: Portfolio,
+    trade: Order,
+    movement: Movement,
+    effects: list[Effect],
+    approved: OrderRecord | None,
+) -> Trigger:
     """Once it is booked."""
     if trade.side == "repo":
+        # The bounds of the day of a late fill are gone, but its order was held to them.
+        spared = (
+            caps_rolled_past(approved)
+            if approved and approved.date == movement.date < portfolio.today
+            else ()
+        )
         effects = [
             each
             for each in effects
-            if not (read_group(each[0], each[1].group).exceeded and is_within_roll(portfolio, each))
+            if each[0].rule.id not in spared
+            and not (read_group(each[0], each[1].group).exceeded and is_within_roll(portfolio, each))
         ]
     key = movement.contracts[0].id if movement.contracts else movement.positions[0].instrument
     acquired = None if trade.side in REDUCING_SIDES else (portfolio.key, key)

@@ -48,6 +48,7 @@ class NewBook(NamedTuple):
     flows: Flows
     renamed_repos: dict[str, Contract]
     movements: dict[MovementKey, Movement]
+    unpaid_issues: dict[MovementKey, Movement]
     fingerprint: str
 
 
@@ -77,6 +78,8 @@ class Book(Ledger):
         self.statements: tuple[Statement, ...] = ()  # Those of the two latest valuation dates.
         # Fills and adjustments that no valuation includes yet. They are applied again on top of the next.
         self.movements: dict[MovementKey, Movement] = {}
+        # Primary fills that the latest valuation has, and that a correction of it may leave out.
+        self.unpaid_issues: dict[MovementKey, Movement] = {}
         self.traded_today: dict[tuple[Name, str], int] = {}  # Quantity * price, by instrument and side.
         self.repos_due = 0  # The principal that has fallen due since the latest valuation: an amount.
         self.fingerprint = ""  # Of the latest valuation, to recognise a repeat.
@@ -117,7 +120,7 @@ class Book(Ledger):
         old_positions, self.positions = self.positions, {}
         self.balances, self.contracts, self.flows = new.balances, new.contracts.copy(), new.flows.copy()
         self.renamed_repos, self.movements = new.renamed_repos, new.movements
-        self.fingerprint = new.fingerprint
+        self.unpaid_issues, self.fingerprint = new.unpaid_issues, new.fingerprint
         for position in new.positions:
             _add_to(self.positions, position)
         if valuation.date < today:
@@ -148,6 +151,15 @@ class Book(Ledger):
         self._note_changes(movement.positions)
         if key[0] == "adjustment":
             self.inflows_today += max(0, sum(movement.balances))
+
+    def note_unpaid_issue(self, key: MovementKey, movement: Movement) -> None:
+        self.unpaid_issues[key] = movement
+
+    def note_renamed_repo(self, repo: Contract) -> None:
+        earlier = self.renamed_repos.get(repo.id)
+        self.renamed_repos[repo.id] = repo._replace(
+            quantity=repo.quantity + (earlier.quantity if earlier else 0)
+        )
 
     def undo_movement(self, key: MovementKey, today: Day) -> None:
         fill = self.movements.pop(key)
@@ -203,12 +215,18 @@ class Book(Ledger):
         add_flow(self.flows, Due(today, ON_THE_DAY, NO_EXCHANGE, True), -self.repos_due)
         for movement in movements.values():
             assert movement.due is not None
-            add_flow(self.flows, movement.due, movement.balances.cash)
+            # Until a statement says what fell due, a contract is settled, as the one that it replaced was.
+            due = movement.due._replace(timing=ON_THE_DAY) if movement.contracts else movement.due
+            add_flow(self.flows, due, movement.balances.cash)
         self.note_opening()
 
     def _apply(self, movement: Movement) -> None:
         self.enter(movement)
         for change in movement.positions:
+            held = self.positions.get(change[:2])
+            # Pledged bonds that have been repaid or sold must not pass their pledge on to those that come.
+            if held and movement.due and change.quantity > 0 and held.pledged > held.quantity:
+                self.positions[change[:2]] = held._replace(pledged=max(0, held.quantity))
             slot = _add_to(self.positions, change)
             if self.positions[slot].pledged < 0:  # A statement has less pledged than was released after it.
                 self.positions[slot] = self.positions[slot]._replace(pledged=0)

@@ -96,7 +96,7 @@ class Ledger:
         if movement.due:
             add_flow(self.flows, movement.due, movement.balances.cash)
         for change in movement.contracts:
-            self._add_contract(change)
+            self.add_contract(change)
 
     def strike(self, fill: Movement) -> None:
         """Principal that has matured or been withdrawn is already back in cash, and is not undone."""
@@ -113,7 +113,7 @@ class Ledger:
             add_flow(self.flows, fill.due, -amount)
             add_flow(self.flows, back, amount)
 
-    def _add_contract(self, change: Contract) -> None:
+    def add_contract(self, change: Contract) -> None:
         """Matches it by id and not by terms, which a later statement may state differently."""
         held = self.contracts.get(change.id, change._replace(quantity=0))
         collateral = held.collateral

@@ -6,6 +6,7 @@ from monitor.engine.derived.meters import Meter
 from monitor.engine.derived.readings import read_group
 from monitor.engine.handlers.days import MAX_STATEMENT_AGE_DAYS
 from monitor.engine.handlers.stale_statements import fingerprint_of
+from monitor.engine.handlers.stated_contracts import with_known_maturities
 from monitor.engine.handlers.statement_lines import stated_balances, stated_positions, with_unsettled
 from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
@@ -89,8 +90,10 @@ def taken_statement(manager: Manager, event: Fields) -> TakenStatement:
     state = manager.state
     valuation = with_unsettled(reader_of(Valuation, off=state.switches.off)(event))
     positions, flows = stated_positions(state.reference, valuation), stated_flows(valuation)
-    lines = NewBook(stated_balances(valuation), positions, {}, flows, {}, {}, "")
-    return TakenStatement(valuation, lines, fingerprint_of(valuation))
+    lines = NewBook(stated_balances(valuation), positions, {}, flows, {}, {}, {}, "")
+    book = require_portfolio(state, valuation.fund).book
+    as_taken = with_known_maturities(valuation, book, state.require_today(), state.reference)
+    return TakenStatement(as_taken, lines, fingerprint_of(valuation))
 
 
 def stated_fund(manager: Manager, statement: TakenStatement, day_end: Manager) -> StatedFund:

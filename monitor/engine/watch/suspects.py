@@ -9,16 +9,16 @@ import orjson
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import OrderRecord
-from monitor.engine.stored.book import Book
+from monitor.engine.stored.book import Book, NewBook
 from monitor.engine.stored.ledger import Movement, principal_in_cash
 from monitor.engine.stored.marks import Jump, is_far, is_far_above, looks_like_yield
-from monitor.model.dates import Day
+from monitor.model.dates import Day, days_between
 from monitor.model.events import Adjustment, Fill, Order, Valuation
 from monitor.model.messages import Message
 from monitor.model.names import Name, fold
 from monitor.model.numbers import ONE, PER_UNIT, money, plain
 from monitor.model.outputs import Outbox, some_of
-from monitor.model.vocabulary import CONTRACT_SIDES, EXCHANGES, FUTURE
+from monitor.model.vocabulary import CONTRACT_SIDES, EXCHANGES, FUTURE, MAX_SETTLEMENT_DAYS
 
 # As fractions: 1/20 of NAV in one event, cash that is off by 1/100 of NAV, and interest of 1/5 of the price.
 _NAV_JUMP = 20
@@ -79,6 +79,18 @@ def in_pending(valuation: Valuation) -> Iterator[Message]:
         abs(each.amount) for each in valuation.pending if "" < (each.settle_date or "") <= valuation.date
     ]:
         yield Message("suspect.pending_past", amount=money(sum(past) * PER_UNIT, ","))
+    latest = max((each.settle_date or "" for each in valuation.pending), default="")
+    if latest and days_between(valuation.date, latest) > MAX_SETTLEMENT_DAYS:
+        yield Message("suspect.pending_far", date=latest, limit=MAX_SETTLEMENT_DAYS)
+
+
+def in_total_assets(valuation: Valuation, lines: NewBook) -> Iterator[Message]:
+    """It is judged as stated, so one that is too small would hide a breach of leverage."""
+    borrowed = sum(each.quantity for each in lines.contracts.values() if each.side == "repo")
+    least = valuation.nav + borrowed + valuation.other_liabilities
+    if valuation.total_assets is not None and (least - valuation.total_assets) * _CASH_GAP >= valuation.nav:
+        figures = {"stated": valuation.total_assets, "least": least}
+        yield Message("suspect.total_assets", **{k: money(v * PER_UNIT, ",") for k, v in figures.items()})
 
 
 def pools(portfolio: Portfolio) -> dict[str, int]:

@@ -34,7 +34,15 @@ TEMPLATES = {
         "{wanted} of {instrument} cannot be released: {pledged} is pledged",
         "{instrument} 无法解除质押 {wanted}：现已质押 {pledged}",
     ),
+    "amend.settle_date": (
+        "an amend cannot change it: the order settles on {date}. Cancel it, and send a new one",
+        "改单不能变更结算日：该指令于 {date} 交收。请撤单后重新下达",
+    ),
     # Hits.
+    "oversell.pledged_again": (
+        "{finding} Repos there fell due today, so what the statement has as pledged is taken to be released.",
+        "{finding}该市场当日有正回购到期，估值表所列质押券视为已解押。",
+    ),
     "market.closed": (
         "The market {market} is closed on {date}. Only the banks and the interbank market work.",
         "{market:market}于 {date} 休市，当日仅银行及银行间市场营业。",
@@ -92,6 +100,15 @@ TEMPLATES = {
     "suspect.pending_past": (
         "The statement lists {amount} yuan as pending that was due by its own date. It is taken as settled.",
         "估值表列有 {amount} 元待交收款项，其交收日不晚于估值日，已按已交收处理。",
+    ),
+    "suspect.pending_far": (
+        "The statement has a pending flow that is due on {date}, over {limit} days after its own date.",
+        "估值表中有一笔待交收款项于 {date} 交收，晚于估值日 {limit} 天以上。",
+    ),
+    "suspect.total_assets": (
+        "The statement's total assets of {stated} yuan are less than its NAV and liabilities, {least} yuan. "
+        "Its own day is judged by them all the same.",
+        "估值表资产合计 {stated} 元，低于其净值与负债之和 {least} 元。估值日仍按该数检查。",
     ),
     "suspect.pool": (
         "The statement makes the pledge pool in {market} {stated} yuan. The monitor had {expected} yuan.",

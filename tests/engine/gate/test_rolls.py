@@ -158,3 +158,42 @@ def test_an_exchange_repo_is_rolled_a_day_later_if_the_exchange_shuts_without_no
 
     assert story(world.do("day", date=THU)) == []
     assert room(world, "sse") == 300
+
+
+def sell_above_the_mark(world):
+    world.do("fill", id="s", fund="F", side="sell", instrument="GOV", quantity=500_000, price="100.01")
+
+
+def test_a_gain_on_a_sale_takes_its_room_from_a_roll():
+    world = in_breach()
+    sell_above_the_mark(world)
+    assert room(world) == 299.995
+
+
+@pytest.mark.parametrize(("bought", "expected"), [(0, []), (1, ["escalated"])])
+def test_such_a_gain_does_not_turn_an_approved_roll_against_the_fund(bought, expected):
+    world = in_breach()
+    order(world, "repo", 300, "interbank", maturity=MON, id="o")
+    sell_above_the_mark(world)
+    if bought:
+        trade(world, "buy", bought, "szse")
+    assert [kind for kind, *_ in story(world.fill("o", 300 * MILLION, None))] == expected
+
+
+@pytest.mark.parametrize(("millions", "expected"), [(10, []), (11, ["escalated"])])
+def test_the_rest_of_an_approved_roll_may_arrive_the_next_morning(millions, expected):
+    world = in_breach()
+    order(world, "repo", 300, "interbank", maturity=MON, id="o")
+    world.fill("o", 290 * MILLION, None)
+    world.do("day", date=THU)
+    assert [kind for kind, *_ in story(world.fill("o", millions * MILLION, None, date=WED))] == expected
+
+
+def test_a_roll_that_is_busted_and_sent_again_the_next_morning_keeps_its_breach_passive():
+    world = in_breach()
+    order(world, "repo", 300, "interbank", maturity=MON, id="o")
+    world.fill("o", 300 * MILLION, None, id="f")
+    world.do("day", date=THU)
+    (closed,) = story(world.do("bust", id="b", fill="f", date=WED))
+    assert story(world.fill("o", 300 * MILLION, None, date=WED)) == [("opened", *closed[1:])]
+    assert closed[1] == "passive"

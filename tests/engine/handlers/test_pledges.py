@@ -228,3 +228,52 @@ def test_a_renamed_repos_collateral_is_locked_again_if_the_exchange_shuts_on_its
     world.do("calendar", year=2026, holidays=[WED])
 
     assert most(world, "sell", "szse") == free - 40
+
+
+@pytest.mark.parametrize("parts_before", [0, 1, 2])
+def test_a_fill_locks_its_collateral_even_if_the_statement_came_first(parts_before):
+    world = firm()
+    state(world, 100, held=HELD)
+    order(world, "repo", 30, "interbank", maturity=MON, collateral=PLEDGE, id="o")
+    world.do("day", date=WED)
+    steps = [lambda: world.fill("o", 15 * MILLION, None, date=TODAY)] * 2
+    steps.insert(parts_before, lambda: state(world, 130, contract("repo", 30, MON), date=TODAY, held=HELD))
+    for step in steps:
+        step()
+    assert (most(world, "sell", "interbank"), gaps(world)) == (60, [])
+
+
+def test_a_late_fill_adds_no_lock_to_the_pledges_that_its_statement_gives():
+    world = firm()
+    world.do("day", date=WED)
+    state(world, 130, contract("repo", 30, MON), date=TODAY, held=HELD, pledged={"GOV.IB": 400_000})
+    trade(world, "repo", 30, "interbank", maturity=MON, collateral=PLEDGE, date=TODAY)
+    assert most(world, "sell", "interbank") == 60
+
+
+def test_an_interbank_roll_may_pledge_again_what_the_statement_has_as_pledged():
+    world, pledge = firm(), [{"instrument": "GOV.IB", "quantity": 900_000}]
+    state(world, 100, contract("repo", 80, WED), held=HELD, pledged={"GOV.IB": 900_000})
+
+    def roll():
+        return hits(order(world, "repo", 80, "interbank", maturity=THU, collateral=pledge))
+
+    assert roll() == {"oversell": "block"}
+    world.do("day", date=WED)
+    assert most(world, "sell", "interbank") == 10
+    assert (roll(), roll()) == ({"oversell": "warn"}, {"oversell": "block"})
+
+
+def test_bonds_in_an_exchanges_pool_are_not_released_when_a_repo_falls_due(pooled):
+    pooled.do("day", date=FRI)
+    everything = [{"instrument": "GOV", "quantity": 8_000_000}]
+    assert hits(ask(pooled, "repo", 10, maturity=MON, collateral=everything)) == {"oversell": "block"}
+
+
+def test_bonds_that_are_bought_do_not_take_the_pledge_of_those_that_were_repaid():
+    world = firm()
+    world.do("instrument", id="GOV.SZ", patch=True, pledge_rate="1")
+    state(world, 100, held=HELD, pledged={"GOV.SZ": 1_000_000})
+    world.adjust(cash=50 * MILLION, positions=[{"instrument": "GOV.SZ", "quantity": -500_000}])
+    trade(world, "buy", 50, "szse")
+    assert most(world, "repo", "szse", maturity=MON) == most(world, "sell", "szse") == 50

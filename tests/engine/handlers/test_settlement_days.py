@@ -6,6 +6,7 @@ from monitor.engine import snapshot
 from monitor.engine.views.status import fund_status
 from tests.engine.settlement import (
     FRI,
+    LEVERAGE,
     MON,
     THU,
     WED,
@@ -14,11 +15,12 @@ from tests.engine.settlement import (
     contract,
     figures,
     firm,
+    most,
     order,
     state,
     trade,
 )
-from tests.support.world import MILLION, TODAY, YESTERDAY, alerts_of, hits
+from tests.support.world import MILLION, TODAY, YESTERDAY, alerts_of, decision_of, hits
 
 
 @pytest.fixture
@@ -231,3 +233,67 @@ def test_an_upgrade_at_noon_finds_what_is_pending_and_takes_a_roll_as_done(is_re
     world.manager.set_version(2)
     assert balances(world) == {TODAY: 60, WED: 100}
     assert alerts_of(world.do("close"), "overdraft") == []
+
+
+@pytest.mark.parametrize("is_restored", [False, True])
+def test_after_an_upgrade_at_noon_the_statement_sent_again_rebuilds_the_day(is_restored):
+    def morning(version):
+        world = firm(LEVERAGE)
+        world.manager.set_version(version)
+        state(world, 60, *contracts, date=TODAY)
+        world.do("day", date=WED)
+        trade(world, "repo", 100, maturity=THU)
+        return world
+
+    contracts = contract("repo", 560, WED, "sse"), contract("reverse_repo", 50, WED, "szse", id="L")
+    upgraded, always = morning(1), morning(2)
+    if is_restored:
+        upgraded.replay.managers["default"] = snapshot.restore(list(snapshot.capture(upgraded.manager)))
+    upgraded.manager.set_version(2)
+    state(upgraded, 60, *contracts, date=TODAY)
+
+    for world in (upgraded, always):
+        assert (balances(world), most(world, "repo", maturity=THU)) == ({WED: 60, THU: -350}, 460)
+
+
+@pytest.mark.parametrize("is_late", [False, True])
+def test_a_new_issue_comes_back_when_a_corrected_statement_leaves_it_out(world, is_late):
+    steps = [
+        lambda: trade(world, "buy", 30, "interbank", primary=True, settle_date=FRI, date=TODAY),
+        lambda: state(world, 100, date=TODAY, held={"GOV.IB": 30}, pending=[(-30, FRI, None)]),
+    ]
+    world.do("day", date=WED)
+    for step in reversed(steps) if is_late else steps:
+        step()
+    assert alerts_of(state(world, 100, date=TODAY), "reconciliation") == []
+    assert (balances(world), most(world, "sell", "interbank")) == ({WED: 100, FRI: 70}, 30)
+
+
+def test_a_new_issue_that_has_been_sold_does_not_come_back(world):
+    trade(world, "buy", 30, "interbank", primary=True, settle_date=FRI)
+    state(world, 100, date=TODAY, held={"GOV.IB": 30}, pending=[(-30, FRI, None)])
+    world.do("day", date=WED)
+    trade(world, "sell", 30, "interbank", settle_date=FRI)
+    state(world, 100, date=WED, pending=[(-30, FRI, None), (30, FRI, None)])
+    assert (balances(world), most(world, "sell", "interbank")) == ({WED: 100}, 0)
+
+
+@pytest.mark.parametrize(("day", "expected"), [(WED, {}), (TODAY, {"invalid": "block"})])
+def test_an_amend_may_name_its_orders_day_and_no_other(world, day, expected):
+    order(world, "buy", 10, id="o")
+    outputs = world.send("amend", id="a", order="o", quantity=1000, settle_date=day)
+    assert hits(decision_of(outputs)) == expected
+
+
+@pytest.mark.parametrize(
+    ("fields", "codes"),
+    [
+        ({"pending": [(5, "2026-05-31", None)]}, []),
+        ({"pending": [(5, "2062-03-04", None)]}, ["suspect.pending_far"]),
+        ({"total_assets": 1450 * MILLION}, []),
+        ({"total_assets": 145_000}, ["suspect.total_assets"]),
+    ],
+)
+def test_a_statements_figure_that_cannot_be_right_is_told_of(fields, codes):
+    outputs = state(firm(), 100, contract("repo", 450, MON), **fields)
+    assert [alert["code"] for alert in alerts_of(outputs, "data_suspect")] == codes

@@ -4,8 +4,9 @@ from collections import Counter, defaultdict
 from fractions import Fraction
 
 from tests.oracle.basics import fold
-from tests.oracle.book import MOVES
+from tests.oracle.book import MOVES, book_of
 from tests.oracle.events import DISPOSING_SIDES
+from tests.oracle.settlement.flows import EXCHANGES
 
 
 def repos_in(contracts):
@@ -70,6 +71,18 @@ def markets_that_keep_collateral(world, statement):
     repos = [c for c in statement.contracts if c.side == "repo" and c.quantity > 0]
     pledged = {world.instrument(line.instrument).market for line in statement.positions if line.pledged}
     return {repo.market for repo in repos} - pledged - {repo.market for repo in repos if repo.collateral}
+
+
+def lock_collateral_of(world, fund, fill):
+    """A repo's fill that comes after its statement tells what the statement does not."""
+    book = book_of(world, fund)
+    is_stated = any(world.instrument(name).market == fill.market for name in pledged_holdings(book))
+    is_checked = pool_of(world, book, fill.market) is not None if fill.market in EXCHANGES else is_stated
+    if fill.side == "repo" and fill.collateral and drawn_on_pool(book, fill.market) and not is_checked:
+        renamed = fund.statement.renamed or {}
+        earlier = renamed[fill.contract_id].quantity if fill.contract_id in renamed else 0
+        known = {fill.contract_id: fill.but(quantity=earlier + fill.quantity)}
+        fund.statement = fund.statement.but(renamed=renamed | known)
 
 
 def is_same_repo(known, stated):

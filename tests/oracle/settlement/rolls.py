@@ -1,13 +1,38 @@
 """Rolls: on a day when repos fell due, a fund may borrow back what it had before."""
 
-from tests.oracle.book import NETTINGS, book_before_maturities, sheet_of
-from tests.oracle.settlement.flows import leaving_day
+from tests.oracle.book import NETTINGS, Book, book_before_maturities, sheet_of
+from tests.oracle.settlement.flows import EXCHANGES, leaving_day
+
+
+def markets_due(world, fund):
+    contracts = book_before_maturities(world, fund).contracts.values()
+    repos = [contract for contract in contracts if contract.side == "repo" and contract.quantity > 0]
+    return {repo.market for repo in repos if leaving_day(world.calendar, repo) <= world.today}
 
 
 def have_repos_fallen_due(world, fund):
-    contracts = book_before_maturities(world, fund).contracts.values()
-    repos = [contract for contract in contracts if contract.side == "repo" and contract.quantity > 0]
-    return any(leaving_day(world.calendar, repo) <= world.today for repo in repos)
+    return bool(markets_due(world, fund))
+
+
+def released_for(world, fund, book, order, instrument):
+    """What a statement has as pledged, and an interbank roll may pledge again."""
+    is_there = order.side == "repo" and world.instrument(instrument).market == order.market
+    is_due = is_there and order.market in markets_due(world, fund) - set(EXCHANGES)
+    return book.pledged[instrument] if is_due else 0
+
+
+def gained_today(world, fund):
+    fills = [e.event for e in fund.entries if e.event.type == "fill" and not (e.inside or e.busted)]
+    trades = Book(world)
+    for fill in fills:
+        if fill.date == world.today and fill.instrument:
+            trades.trade(fill)
+    return sheet_of(world, fund, trades).total_assets
+
+
+def was_approved_as_a_roll(world, order, rule):
+    hits = world.requests[order.terms.date, order.terms.id].decision["hits"]
+    return any(hit["rule"] == rule.id and hit.get("why", "").startswith("a roll") for hit in hits)
 
 
 def spares_rolls(rule, group):
