@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from monitor.engine.gate.instructions import judge_distribution, judge_payment
 from monitor.engine.gate.requests import judge_amend, judge_approval, judge_order
 from monitor.engine.handlers.accounting import Accounting
+from monitor.engine.handlers.adjustments import Adjustments
 from monitor.engine.handlers.compliance import Compliance
 from monitor.engine.handlers.days import Days
 from monitor.engine.handlers.instructions import commit_instruction
@@ -57,7 +58,7 @@ def _other_handlers(state: State, out: Outbox, watch: Watch) -> dict[str, Handle
         "party": _plain(market.party),
         "price": _plain(market.price),
         "valuation": _plain(accounting.valuation),
-        "adjustment": _plain(accounting.adjustment),
+        "adjustment": _plain(Adjustments(state, out).adjustment),
         "fund": _with_shipped(compliance.fund),
         "rulebook": _with_shipped(compliance.rulebook),
         "list": _plain(compliance.named_list),
