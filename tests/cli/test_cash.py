@@ -15,7 +15,7 @@ def shown(monitor, save):
 
 def test_status_marks_a_short_day_a_make_up_day_and_each_pool(shown):
     page = shown("status", "--fund", "THIN")
-    assert "bank cash 100,000,000.00, gross assets 1,250,000,000.00" in page
+    assert "Custodian's bank cash 100,000,000.00, gross assets 1,250,000,000.00" in page
     assert (
         f"{SATURDAY} 100.00 100.00 100.00 exchanges shut {MONDAY} short 100.00 130.00 -30.00 -30.00" in page
     )
@@ -58,7 +58,7 @@ def test_a_breach_that_waits_for_the_close_says_so(shown):
 def test_explain_gives_the_reading_that_bound_and_its_day(shown):
     page = shown("explain", "late", after=[purchase("late", "THIN", 10, settle_date=SATURDAY)])
     assert f"Cash moves on {SATURDAY}, as the order says" in page
-    assert "As settled bank cash 100,000,000.00" in page
+    assert "Custodian's bank cash 100,000,000.00" in page
     assert "block cash held that day -30,000,000.00" in page
     assert (page.count(f"reading: on {MONDAY}"), page.count("reading: with Shanghai's net")) == (2, 1)
 
@@ -69,3 +69,12 @@ def test_explain_shows_the_pool_and_a_rolls_warning(shown):
     assert "block standard-bonds (Shanghai) outstanding 150,000,000.00 83.3333%" in page
     page = shown("explain", "roll", after=roll())
     assert "only replaces repos that fell due today" in page and "with neither exchange's net" in page
+
+
+@pytest.mark.parametrize(("millions", "verdict"), [(300, "WARN"), (301, "BLOCK")])
+def test_explain_gives_what_fell_due_and_the_largest_roll(shown, millions, verdict):
+    page = shown("explain", "r", after=[repo("r", "interbank", millions)])
+    assert f"order r: {verdict}" in page
+    assert "repo principal before today's maturities 450,000,000.00 fell due today 300,000,000.00" in page
+    assert "gross assets before today's maturities 1,450,000,000.00" in page
+    assert "largest roll 300,000,000.00" in page

@@ -10,10 +10,10 @@ from monitor.cli.render.page import (
     amount,
     book_totals,
     counted,
+    custodians_totals,
     faint,
     grouped,
     marked,
-    settled_totals,
     titles,
 )
 from monitor.engine.views.explanation import Explanation
@@ -21,6 +21,7 @@ from monitor.engine.views.explanation_rows import (
     CitedRule,
     CountedOrder,
     ExplainedRule,
+    RollRoom,
     UnjudgedRule,
     WhyNot,
     WorstCase,
@@ -178,6 +179,8 @@ def _show_explanation(page: Page, explanation: Explanation) -> None:
         page.heading("Limits, if this request and every open adverse order filled")
         columns = ("=result", "rule", "=figure", ">yuan or units", ">share")
         page.table(columns, measured, ruled=True)
+    if explanation["roll"]:
+        _show_roll(page, explanation["roll"])
     _show_open_orders(page, rows)
     if checks := [row for row in judged if row["outcome"] == "pass" and not row["figures"]]:
         page.heading("Other rules that judged it, and found nothing")
@@ -218,7 +221,7 @@ def _circumstances(explanation: Explanation) -> Iterator[tuple[str, object]]:
     if book:
         yield "Book, in yuan", book_totals(book["nav"], book["total_assets"], book["cash"])
         if (book["bank_cash"], book["gross_assets"]) != (book["cash"], book["total_assets"]):
-            yield "As settled", settled_totals(book["bank_cash"], book["gross_assets"])
+            yield custodians_totals(book["bank_cash"], book["gross_assets"])
     yield "Rulebooks", [f"{book['name']}, version {book['version']}" for book in explanation["rulebooks"]]
     yield (
         "Waivers",
@@ -297,6 +300,26 @@ def _figures_row(row: ExplainedRule, figures: WorstCase) -> list[object]:
         ],
         [share or "" for _, _, share in lines],
     ]
+
+
+def _show_roll(page: Page, roll: RollRoom) -> None:
+    page.heading("Rolling the repos that fell due today, in yuan")
+    lines = [
+        ("repo principal before today's maturities", roll["principal_before"]),
+        ("fell due today", roll["fell_due"]),
+        ("repo principal now", roll["principal"]),
+        ("other open repos", roll["open_repos"]),
+        ("gross assets before today's maturities", roll["gross_assets_before"]),
+        ("+ money that came in today", roll["inflows"]),
+        ("= bound on gross assets", roll["gross_assets_bound"]),
+        ("largest roll", roll["largest"]),
+    ]
+    page.table(("=figure", ">yuan"), ([name, grouped(yuan)] for name, yuan in lines))
+    page.say(
+        "With the open orders, a roll leaves repo principal and each reading of gross assets no higher than "
+        f"before. Where {' or '.join(roll['rules'])} would block a roll, it only warns.",
+        "dim",
+    )
 
 
 def _show_open_orders(page: Page, rows: list[ExplainedRule]) -> None:

@@ -128,8 +128,9 @@ def book_totals(nav: str, total_assets: str, cash: str) -> str:
     return f"NAV {grouped(nav)}, total assets {grouped(total_assets)}, cash {grouped(cash)}"
 
 
-def settled_totals(bank_cash: str, gross_assets: str) -> str:
-    return f"bank cash {grouped(bank_cash)}, gross assets {grouped(gross_assets)}"
+def custodians_totals(bank_cash: str, gross_assets: str) -> tuple[str, str]:
+    """With their label."""
+    return "Custodian's", f"bank cash {grouped(bank_cash)}, gross assets {grouped(gross_assets)}"
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

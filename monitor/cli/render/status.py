@@ -3,7 +3,7 @@
 from rich.text import Text
 
 from monitor.cli.render.cash import LADDER_NOTE, reading_words, show_cash
-from monitor.cli.render.page import Page, amount, book_totals, faint, marked, settled_totals, titles
+from monitor.cli.render.page import Page, amount, book_totals, custodians_totals, faint, marked, titles
 from monitor.cli.render.rules_upgrade import notice_lines
 from monitor.engine.views.breaches import OpenBreach
 from monitor.engine.views.limit_use import STATES, FundLimit, GroupUse, RatioLimit, limit_gravity
@@ -47,7 +47,7 @@ def _show_fund(page: Page, fund: FundInFull, source: str) -> None:
             ("Replayed from", source),
             ("Valuation of", fund["valuation_date"] or "none yet"),
             ("Book, in yuan", book_totals(fund["nav"], fund["total_assets"], fund["cash"])),
-            ("As settled", fund["cash_ladder"] and settled_totals(fund["bank_cash"], fund["gross_assets"])),
+            *([custodians_totals(fund["bank_cash"], fund["gross_assets"])] if fund["cash_ladder"] else []),
             ("Orders", f"{fund['open_orders']:,} open, {fund['held_orders']:,} held"),
             ("Rulebooks", [f"{book['name']}, version {book['version']}" for book in fund["rulebooks"]]),
             ("Newer rules", notice_lines(fund["rulebooks"])),

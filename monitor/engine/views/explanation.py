@@ -12,8 +12,15 @@ from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import AnyRequest
 from monitor.engine.stored.flows import day_of, due_of_trade
-from monitor.engine.views.explanation_rows import JudgedRule, UnjudgedRule, not_judged, objected, passed
-from monitor.engine.views.explanation_rules import judge_every_rule
+from monitor.engine.views.explanation_rows import (
+    JudgedRule,
+    RollRoom,
+    UnjudgedRule,
+    not_judged,
+    objected,
+    passed,
+)
+from monitor.engine.views.explanation_rules import judge_every_rule, roll_room
 from monitor.engine.views.lookup import find_portfolio
 from monitor.engine.views.outputs import DecisionBody, HitBody, read_decision
 from monitor.engine.views.requests import RecordTerms, record_terms, type_of_request
@@ -98,6 +105,7 @@ class _Grounds(TypedDict):
     instruction: RecordTerms | None  # Of a request that is not judged as an order.
     rules: list[JudgedRule]  # Gravest first.
     not_judged: list[UnjudgedRule]
+    roll: RollRoom | None
 
 
 class Explanation(_Grounds):
@@ -203,6 +211,7 @@ def _of_order(state: State, request: Candidate, findings: list[Finding]) -> _Gro
         "terms": _terms(request),
         "rules": rules,
         "not_judged": others,
+        "roll": roll_room(request, rules),
     }
 
 
@@ -268,6 +277,7 @@ def _setting(state: State, portfolio: Portfolio | None) -> _Grounds:
         "instruction": None,
         "rules": [],
         "not_judged": [],
+        "roll": None,
     }
     if portfolio is None:
         return grounds

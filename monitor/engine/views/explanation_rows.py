@@ -37,6 +37,20 @@ class CountedOrder(TypedDict):
     counted: str  # What that adds to the figure.
 
 
+class RollRoom(TypedDict):
+    """How much a fund may borrow beyond a cap, on a day when repos fell due. In yuan."""
+
+    rules: list[str]  # The caps on borrowing that the order is beyond, or else all that judged it.
+    principal_before: str  # "Before" is before today's maturities.
+    fell_due: str
+    principal: str
+    open_repos: str  # Without this order.
+    gross_assets_before: str
+    inflows: str  # Of today's adjustments, which raise the bound.
+    gross_assets_bound: str
+    largest: str  # The order's whole quantity, with what has filled.
+
+
 class CitedRule(Codes):
     rule: str
     title: str

@@ -18,12 +18,15 @@ from monitor.engine.gate.judge import (
 )
 from monitor.engine.gate.order_checks import has_market_price, judge_price
 from monitor.engine.gate.ratios import tolerated_rise, unplaced_in, worst_case
+from monitor.engine.gate.rolls import _spares_rolls, room_to_roll
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import OrderRecord
+from monitor.engine.stored.flows import leaving_day
 from monitor.engine.views.explanation_rows import (
     CountedOrder,
     ExplainedRule,
     JudgedRule,
+    RollRoom,
     UnjudgedRule,
     WorstCase,
     add_message,
@@ -32,11 +35,13 @@ from monitor.engine.views.explanation_rows import (
     passed,
 )
 from monitor.model.names import Name
-from monitor.model.numbers import AMOUNT, PER_UNIT, RATE, fixed, money, plain, ratio
+from monitor.model.numbers import AMOUNT, ONE, PER_UNIT, RATE, fixed, money, plain, ratio
 from monitor.model.vocabulary import PURCHASE_SIDES, REDUCING_SIDES
 from monitor.rules.built_in import BOOK, CASH_CHECK, MARKET_CLOSED, MATURED, OVERSELL, PRICE, STANDARD_BONDS
 from monitor.rules.limit_words import terms_of
 from monitor.rules.rule import OrderRule, RatioRule, Rule
+
+_FEN = ONE // 100
 
 
 def judge_every_rule(
@@ -61,6 +66,40 @@ def judge_every_rule(
     answered = {row["rule"] for row in judged}
     others = {row["rule"]: row for row in reversed(rows) if "why" in row and row["rule"] not in answered}
     return [row for row in judged if gravest[row["rule"], row["group"]] is row], list(others.values())[::-1]
+
+
+def roll_room(request: Candidate, judged: list[JudgedRule]) -> RollRoom | None:
+    """None unless it is a repo that a cap on borrowing judged, on a day when repos fell due."""
+    portfolio, rules = request.portfolio, {row["rule"] for row in judged}
+    effects = request.effects if request.order.side == "repo" else []
+    caps = [each for each in effects if each[0].rule.id in rules and _spares_rolls(portfolio, each)]
+    if not caps:
+        return None
+    # A cap that it is within does not limit the roll.
+    caps = [each for each in caps if any(_excess(request, one) > 0 for one in by_reading(each))] or caps
+    room = min(room_to_roll(portfolio, each, effects, request.reserved) for each in caps)
+    opening, book = portfolio.before_maturities(), portfolio.book
+    repos = (each for each in book.opening.contracts.values() if each.side == "repo")
+    due = sum(repo.quantity for repo in repos if leaving_day(repo, portfolio.calendar) <= portfolio.today)
+    ordered = portfolio.reservations.working.get((CONTRACTS, "repo"), 0) - request.reserved
+    bound = max(opening.gross_bounds)
+    return {
+        "rules": list(dict.fromkeys(each[0].rule.id for each in caps)),
+        "principal_before": money(opening.principal),
+        "fell_due": money(due * PER_UNIT),
+        "principal": money(portfolio.exposure.borrowed),
+        "open_repos": money(ordered * PER_UNIT),
+        "gross_assets_before": money(bound - book.inflows_today),
+        "inflows": money(book.inflows_today),
+        "gross_assets_bound": money(bound),
+        # Rounded down, or an order of that size could be too large.
+        "largest": money((request.filled + room) // _FEN * _FEN * PER_UNIT),
+    }
+
+
+def _excess(request: Candidate, effect: Effect) -> int:
+    value, base = worst_case(request, effect)
+    return effect[0].excess(value, base or 0)
 
 
 def _gravity(row: JudgedRule) -> tuple[int, bool, float]:
@@ -124,7 +163,7 @@ class _Inquiry:
         found = (f for f in found if f.reading is None or f.reading.limit == meter.limit)
         finding = max(found, key=gravity, default=None)
         bound = [each for each in readings if finding and each[1].which == finding.which]
-        effect = max(bound or readings, key=self._excess)
+        effect = max(bound or readings, key=lambda each: _excess(request, each))
         gauge, unit_value = effect[1:3]
         (held, held_base), (worst, base) = meter.read(gauge), worst_case(request, effect)
         own = unit_value * request.remainder
@@ -155,10 +194,6 @@ class _Inquiry:
         }
         row["open_orders"] = self._counted_in(meter, gauge)
         return row
-
-    def _excess(self, effect: Effect) -> int:
-        value, base = worst_case(self._request, effect)
-        return effect[0].excess(value, base or 0)
 
     def _counted_in(self, meter: Meter, gauge: Gauge) -> list[CountedOrder]:
         funds = self._state.portfolios.values() if meter.rule.population else [self._portfolio]

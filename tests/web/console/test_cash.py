@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from monitor.files.report.words import Words
 from tests.web.borrowers import FRIDAY, MONDAY, SATURDAY, borrowers, purchase, repo, roll
 from tests.web.console.test_what_if import check
 from tests.web.console.test_wording import ENGLISH_WORD
@@ -115,3 +116,23 @@ def test_a_what_if_takes_a_settlement_date(console):
     page.get_by_role("link", name="Explanation").click()
     expect(page.locator(".panel")).to_contain_text(f"Cash moves on{MONDAY}")
     expect(page.locator(".panel")).not_to_contain_text(f"Cash moves on{FRIDAY}")
+
+
+@pytest.mark.parametrize(
+    ("lang", "due", "largest"),
+    [
+        ("en", "Fell due today300.00m", "Largest roll300,000,000"),
+        ("zh", "当日到期3.00亿", "续作金额300,000,000"),
+    ],
+)
+def test_a_blocked_roll_is_explained_with_what_fell_due(console, lang, due, largest):
+    blocked = console.post(repo("r", "interbank", 301))[0]
+    room = console.open("activity", lang=lang, open=blocked["id"]).locator(".roll")
+    expect(room).to_contain_text(due)
+    expect(room).to_contain_text(largest)
+
+
+def test_a_pool_has_the_reports_chinese(console):
+    pools = console.open("fund", fund="THIN", lang="zh").locator(".pools")
+    for key in ("use", "free", "state.short"):
+        expect(pools).to_contain_text(Words("zh")[key])

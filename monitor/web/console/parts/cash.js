@@ -80,11 +80,11 @@ export function poolCard({ pledge_pools: pools }) {
     [say("Exchange", "交易所")],
     [say("State", "状态")],
     [say("Use", "使用情况"), "gauge"],
-    [say("Used", "使用率"), "number"],
+    [say("Used", "占用率"), "number"],
     [say("Pool", "标准券"), "number"],
     [say("Repos", "正回购余额"), "number"],
     [say("Open orders", "在途指令占用"), "number"],
-    [say("Free", "剩余可融资"), "number"],
+    [say("Free", "剩余标准券"), "number"],
   ];
   const unchecked = say(
     "A pool is checked once the fund has pledged holdings in that exchange, each with a pledge rate. " +
@@ -104,7 +104,7 @@ function poolRow({ market, state, pool, outstanding, open_orders: ordered, free,
     "tr",
     { key: market, class: state },
     h("td.nowrap", word("market", market)),
-    h("td", badge(state, word("cover", state))),
+    h("td", badge(state, state === "short" ? say("Short", "欠库") : word("cover", state))),
     h("td", bar(WHOLE_POOL, { ratio: use, worst_ratio: worst, state })),
     h("td.number", h("strong", standing(WHOLE_POOL, use))),
     balance(pool),

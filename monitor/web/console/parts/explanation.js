@@ -29,6 +29,7 @@ export function explanationOf(explanation) {
   return [
     requestFacts(explanation),
     objecting.length > 0 && [h("h3", say("Rules that object", "触发的规则")), judged(objecting)],
+    explanation.roll && rollRoom(explanation.roll),
     override(explanation),
     passed.length > 0 &&
       h(
@@ -150,7 +151,7 @@ function arithmetic({ rule, outcome, figures }) {
   const sized = (text) => (text ? figure(text) : NONE);
   const reading = readingWords(figures);
   return [
-    reading && h("p.reading.muted.small", say("Tightest reading: ", "最紧的口径："), reading),
+    reading && h("p.reading.muted.small", say("Tightest reading: ", "最严口径："), reading),
     facts(
       [
         [heldLabel(figures), sized(figures.held)],
@@ -189,6 +190,34 @@ function arithmetic({ rule, outcome, figures }) {
 function heldLabel({ of, on }) {
   if (of === "pledge_pool") return say("Outstanding", "正回购余额");
   return on ? say("Held that day", "该日余额") : say("Held", "持仓");
+}
+
+function rollRoom(roll) {
+  const titles = listed(roll.rules.map((rule) => subject({ rule })));
+  const lines = [
+    [say("Repo principal before today's maturities", "当日到期前的正回购余额"), roll.principal_before],
+    [say("Fell due today", "当日到期"), roll.fell_due],
+    [say("Repo principal now", "当前正回购余额"), roll.principal],
+    [say("Other open repos", "其他在途正回购"), roll.open_repos],
+    [say("Gross assets before today's maturities", "当日到期前的总资产（不轧差）"), roll.gross_assets_before],
+    [say("+ money that came in today", "+ 当日流入资金"), roll.inflows],
+    [say("= bound on gross assets", "= 续作后总资产上限"), roll.gross_assets_bound],
+  ];
+  const note = say(
+    "With the open orders, a roll leaves repo principal and each reading of gross assets no higher than " +
+      `before. These only warn of a roll that they would block: ${titles}.`,
+    "连同在途指令，正回购余额及各口径的总资产均不高于到期前的，视为续作。" +
+      `以下规则对本应拦截的续作仅作预警：${titles}。`,
+  );
+  return h(
+    "div.roll",
+    h("h3", say("Rolling the repos that fell due today (¥)", "续作当日到期的正回购（元）")),
+    facts([
+      ...lines.map(([name, yuan]) => [name, figure(yuan)]),
+      [say("Largest roll", "最大可续作金额"), h("strong", exact(roll.largest))],
+    ]),
+    h("p.muted.small", note),
+  );
 }
 
 function openOrders(orders) {

@@ -63,9 +63,9 @@ export function standing(rule, ratio) {
 export function readingWords({ on, nets }) {
   if (on) return say(`on ${on}`, `按 ${on} 的头寸`);
   if (!nets) return null;
-  if (!nets.length) return say("with neither exchange's net", "不计交易所净交收额");
+  if (!nets.length) return say("with neither exchange's net", "不计交易所轧差净额");
   const names = nets.map((market) => word("market", market));
-  return say(`with ${names.join("'s and ")}'s net`, `计入${names.join("及")}净交收额`);
+  return say(`with ${names.join("'s and ")}'s net`, `计入${names.join("及")}轧差净额`);
 }
 
 /** A hit or an alert with its rule's definition, if the two together make a ratio. */
