@@ -1,9 +1,13 @@
 """A fund as one statement shows it, judged by the rules of the statement's own date."""
 
+from collections import Counter
 from typing import NamedTuple
 
 from monitor.engine.derived.meters import Meter
+from monitor.engine.derived.pledges import Locks
+from monitor.engine.derived.pools import Pools
 from monitor.engine.derived.readings import read_group
+from monitor.engine.handlers.carry_over import with_known_collateral, with_known_pledges
 from monitor.engine.handlers.days import MAX_STATEMENT_AGE_DAYS
 from monitor.engine.handlers.stale_statements import fingerprint_of
 from monitor.engine.handlers.stated_contracts import with_known_maturities
@@ -11,10 +15,10 @@ from monitor.engine.handlers.statement_lines import stated_balances, stated_posi
 from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
-from monitor.engine.stored.book import NewBook
+from monitor.engine.stored.book import Book, NewBook
 from monitor.engine.stored.flows import stated_flows
 from monitor.engine.stored.reference import Reference
-from monitor.engine.views.holdings import HeldLine, held_lines
+from monitor.engine.views.holdings import HeldLine, held_lines, locked_by, outstanding_on
 from monitor.engine.views.limit_use import (
     GroupUse,
     RatioLimit,
@@ -23,7 +27,7 @@ from monitor.engine.views.limit_use import (
     ratio_limit,
     state_of,
 )
-from monitor.engine.views.lookup import require_portfolio
+from monitor.engine.views.lookup import find_portfolio, require_portfolio
 from monitor.engine.views.status import RulebookVersion
 from monitor.engine.watch.statement_day import StatementDay, judge_alone
 from monitor.model.dates import Day, add_days
@@ -31,6 +35,7 @@ from monitor.model.events import Contract, Valuation
 from monitor.model.names import Name
 from monitor.model.numbers import money
 from monitor.model.schema import reader_of
+from monitor.model.vocabulary import EXCHANGES
 from monitor.model.wire import Fields
 from monitor.rules.facts import Asset
 from monitor.rules.rule import RatioRule, ReadingFields
@@ -40,6 +45,11 @@ class TakenStatement(NamedTuple):
     valuation: Valuation
     lines: NewBook
     fingerprint: str  # The same for a repeat.
+
+
+class LatestStatement(NamedTuple):
+    date: Day | None
+    fingerprint: str
 
 
 class StatedLimit(NamedTuple):
@@ -52,10 +62,19 @@ class StatedLimit(NamedTuple):
 class StatedFund(NamedTuple):
     fund: str
     name: str | None
-    figures: dict[str, str]  # By the names that a fund's status gives them.
+    figures: dict[str, str]  # As it states them, by the names that a fund's status gives them.
+    netted_cash: str | None  # With what is unsettled, if that differs and one of its rules counts it.
     rulebooks: list[RulebookVersion]
     limits: dict[str, StatedLimit]  # By rule: the fund's own ratio rules, but for turnover.
     holdings: list[HeldLine]
+    pools_short: dict[str, str]  # By how much, in each exchange that is.
+
+
+class _StatedContracts(NamedTuple):
+    """A statement's contracts with the collateral that the monitor knows, and our repos that it renames."""
+
+    listed: dict[str, Contract]
+    renamed: dict[str, Contract]
 
 
 class _FactsThen(Reference):
@@ -85,6 +104,12 @@ def last_day_to_judge(date: Day) -> Day:
     return add_days(date, MAX_STATEMENT_AGE_DAYS)
 
 
+def latest_statement(manager: Manager, fund: str) -> LatestStatement | None:
+    """None if there is no such fund."""
+    portfolio = find_portfolio(manager.state, fund)
+    return LatestStatement(portfolio.book.valued_on, portfolio.book.fingerprint) if portfolio else None
+
+
 def taken_statement(manager: Manager, event: Fields) -> TakenStatement:
     """Of a `valuation` that the manager has just accepted."""
     state = manager.state
@@ -104,13 +129,26 @@ def stated_fund(manager: Manager, statement: TakenStatement, day_end: Manager) -
     state, (valuation, lines, _) = manager.state, statement
     portfolio = require_portfolio(state, valuation.fund)
     facts = _FactsThen(day_end.state.reference, state.reference)
-    day = judge_alone(state, portfolio, valuation, lines, facts)
-    stated, netted = day.book.figures, day.book.netted
+    book = portfolio.book
+    positions = with_known_pledges(
+        valuation, lines.positions, book.positions_without(book.movements.values())
+    )
+    day = judge_alone(state, portfolio, valuation, lines._replace(positions=positions), facts)
+    # Repos may have fallen due before it came, and late fills may have come since its day ended.
+    known = [
+        _stated_contracts(valuation, each.book, facts)
+        for each in (portfolio, find_portfolio(day_end.state, valuation.fund))
+        if each
+    ]
+    locked: Counter[str] = Counter()
+    for listed, renamed in known:
+        locked |= locked_by([*listed.values(), *renamed.values()])
+    stated = day.book.figures
     figures = {
         "nav": stated.nav,
-        "total_assets": netted.total_assets,
+        "total_assets": stated.total_assets,
         "gross_assets": stated.gross_assets,
-        "cash": stated.cash,
+        "cash": stated.bank_cash,
         "bank_cash": stated.bank_cash,
     }
     broken: dict[Meter, dict[str | None, ReadingFields]] = {meter: {} for meter in day.meters}
@@ -120,14 +158,43 @@ def stated_fund(manager: Manager, statement: TakenStatement, day_end: Manager) -
     books = state.mandates.rulebooks_of(day.terms, valuation.date) if day.terms else []
     versions = {book.name: book.version for book in books}
     terms = day.terms or portfolio.terms
+    sums = (each for meter in day.meters if meter.level for each in (meter.rule.value, meter.rule.base))
+    counts_netted = stated.cash != stated.bank_cash and any(each.sign_of("cash") for each in sums)
     return StatedFund(
         portfolio.name,
         terms.name,
         {name: money(amount) for name, amount in figures.items()},
+        money(stated.cash) if counts_netted else None,
         [{"name": name, "version": versions[name]} for name in terms.rulebooks if name in versions],
         {meter.rule.id: _limit(state, portfolio, day, meter, broken[meter]) for meter in day.meters},
-        held_lines(day.book.postings, stated.nav, facts),
+        held_lines(day.book.postings, locked, stated.nav, facts),
+        # A repo whose collateral either book knows draws on no pool.
+        min((_pools_short(day, contracts) for contracts in known), key=len),
     )
+
+
+def _stated_contracts(valuation: Valuation, book: Book, reference: Reference) -> _StatedContracts:
+    date = valuation.date
+    # A book that has taken the statement has only the movements that it leaves out.
+    later = book.movements if book.valued_on == date else {}
+    listed, renamed = with_known_collateral(valuation, book, later, reference, date)
+    return _StatedContracts(listed, outstanding_on(date, renamed, reference))
+
+
+def _pools_short(day: StatementDay, contracts: _StatedContracts) -> dict[str, str]:
+    pools, pledged = Pools(Locks()), Counter[Asset]()
+    for posting in day.book.postings:
+        pledged[posting.asset] += posting.pledged
+    for asset, quantity in (+pledged).items():
+        pools.post_holding(asset, quantity)
+    for id_, contract in contracts.listed.items():
+        pools.post_repo(id_, contract)
+    pools.post_renamed(contracts.renamed)
+    return {
+        market: money(pools.outstanding[market] - pool)
+        for market in EXCHANGES
+        if (pool := pools.pool(market)) is not None and pool < pools.outstanding[market]
+    }
 
 
 def _limit(

@@ -6,12 +6,14 @@ from typing import NamedTuple
 from monitor.engine.views.breaches import BreachIdentity, OpenBreach, days_left, identity_of, open_breaches
 from monitor.engine.views.outputs import BreachAlertBody
 from monitor.engine.views.statements import StatedLimit
+from monitor.files.report.closings import ClosedBreach
 from monitor.files.report.context import Context, ReportedFund, Rows, figure_cells, number
-from monitor.files.report.document import Cell, ReportSection, text_of
+from monitor.files.report.document import Cell, ReportSection, Tone, text_of
 from monitor.model.dates import Day
 from monitor.rules.rule import ReadingFields
 
 _BreachRecord = OpenBreach | BreachAlertBody
+_CLOSED_TONES: dict[str, Tone] = {"closed": "muted", "closed_late": "warn", "corrected": "muted"}
 
 
 class ListedBreach(NamedTuple):
@@ -20,7 +22,7 @@ class ListedBreach(NamedTuple):
 
     @property
     def is_open(self) -> bool:
-        return self.status not in ("closed", "corrected")
+        return self.status not in _CLOSED_TONES
 
 
 def breaches_of(context: Context) -> list[ListedBreach]:
@@ -28,9 +30,9 @@ def breaches_of(context: Context) -> list[ListedBreach]:
     listed = {identity_of(each): _open(context, each, each["overdue"]) for each in _still_open(context)}
     binding = {limit["rule"] for fund in context.statuses for limit in fund["limits"]}
     closed = {
-        identity_of(alert): _closed(context, alert)
-        for alert in context.log.closed_breaches
-        if context.covers(alert["fund"]) or (alert["fund"] is None and alert["rule"] in binding)
+        identity: _closed(context, closing)
+        for identity, closing in context.log.closings.by_breach.items()
+        if context.covers(identity.fund) or (identity.fund is None and identity.rule in binding)
     }
     for fund in context.funds:
         _add_stated(context, fund, listed, closed)
@@ -72,7 +74,7 @@ def _add_stated(
             breach = listed[identity]
         elif identity in closed and arrival.day == context.date:
             breach = closed[identity]
-            breach.cells["remark"] = words["closed_by_own_book"]
+            _add_remark(breach.cells, words["closed_by_own_book"])
         elif older := context.log.statements.opened_by_older.get(identity):
             breach = listed[identity] = _open(context, older, False)
             breach.cells["remark"] = words["opened_by_older"].format(older["date"])
@@ -83,8 +85,7 @@ def _add_stated(
         judged = fund.stated.limits.get(identity.rule) if identity.fund == fund.id else None
         is_own = breach.cells["basis"] != on_statement["basis"]
         if is_own and judged and not judged.use["waiver"] and judged.use["state"] != "missing_data":
-            remarks = filter(None, (text_of(breach.cells["remark"]), words["not_on_statement"]))
-            breach.cells["remark"] = "\n".join(remarks)
+            _add_remark(breach.cells, words["not_on_statement"])
 
 
 def _open(context: Context, breach: _BreachRecord, is_overdue: bool) -> ListedBreach:
@@ -95,8 +96,22 @@ def _open(context: Context, breach: _BreachRecord, is_overdue: bool) -> ListedBr
     return ListedBreach(state, _cells(context, breach, state) | {"days_left": number(left, "number")})
 
 
-def _closed(context: Context, alert: BreachAlertBody) -> ListedBreach:
-    return ListedBreach("closed", _cells(context, alert, "closed") | {"excess": None})
+def _closed(context: Context, closed: ClosedBreach) -> ListedBreach:
+    words, state, remark = context.words, "closed", None
+    if context.by_statement and closed.is_corrected:
+        state, remark = "corrected", words["corrected_away"]
+    elif context.by_statement and closed.is_late:
+        # A statement may show that it was cured in time, so the reader is told which one closed it.
+        by_arrival = closed.statement and not closed.was_only_stated
+        state = "closed_late"
+        remark = words["late_on_arrival" if by_arrival else "late"].format(closed.statement)
+    cells = _cells(context, closed.alert, state) | {"excess": None}
+    _add_remark(cells, remark)
+    return ListedBreach(state, cells)
+
+
+def _add_remark(cells: dict[str, Cell], remark: str | None) -> None:
+    cells["remark"] = "\n".join(filter(None, (text_of(cells["remark"]), remark))) or None
 
 
 def _unrecorded(context: Context, identity: BreachIdentity, limit: StatedLimit) -> ListedBreach:
@@ -140,6 +155,6 @@ def _cells(context: Context, breach: _BreachRecord, state: str) -> dict[str, Cel
 
 
 def breaches(context: Context, listed: list[ListedBreach]) -> ReportSection:
-    rows: Rows = [(each.cells, "bad" if each.is_open else "muted") for each in listed]
+    rows: Rows = [(each.cells, _CLOSED_TONES.get(each.status, "bad")) for each in listed]
     names = "fund rule clause group limit ratio excess cause opened deadline days_left +basis +remark status"
     return context.section("breaches", rows, names)

@@ -36,6 +36,16 @@ def shortfalls(context: Context) -> ReportSection:
                 "detail": words["stated_overdraft"],
             }
             rows.append((cells, "bad"))
+        for market, short in fund.stated.pools_short.items() if fund.stated else ():
+            cells = {
+                "fund": fund.id,
+                "finding": words.named("finding", "collateral_short"),
+                "date": context.date,
+                "market": words.named("market", market),
+                "short": number(short, "money"),
+                "detail": words["stated_pool_short"],
+            }
+            rows.append((cells, "bad"))
     return context.section("shortfalls", rows, "fund finding date market short detail")
 
 
@@ -87,7 +97,7 @@ def _pool_row(context: Context, fund: str, pool: PledgePool) -> tuple[dict[str, 
     if pool["pool"] is None:
         state = ("unchecked", "warn")
     elif used > size:
-        state = ("pool_short", "bad")
+        state = ("short", "bad")
     elif Decimal(pool["free"] or 0) < 0:
         state = ("pool_at_risk", "warn")
     cells: dict[str, Cell] = {

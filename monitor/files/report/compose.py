@@ -2,7 +2,7 @@
 
 from monitor.engine.manager import Manager
 from monitor.files.report import activity, cash, funds, statements
-from monitor.files.report.breaches import breaches, breaches_of
+from monitor.files.report.breaches import ListedBreach, breaches, breaches_of
 from monitor.files.report.context import Context
 from monitor.files.report.day import DayLog
 from monitor.files.report.document import Report
@@ -21,8 +21,6 @@ def compose_report(manager: Manager, log: DayLog, fund: str | None, language: st
     verdicts = dict.fromkeys(("pass", "warn", "hold", "block"), 0)
     for (asker, verdict), count in log.verdicts.items():
         verdicts[verdict] += count if context.covers(asker) else 0
-    states = [breach.status for breach in listed]
-    counts = sum(breach.is_open for breach in listed), states.count("overdue"), states.count("closed")
     is_named = manager.name != DEFAULT_MANAGER
     subject = manager.name if is_named else words["every_fund"]
     if context.fund:
@@ -35,7 +33,7 @@ def compose_report(manager: Manager, log: DayLog, fund: str | None, language: st
             *[(words["manager"], manager.name)] * is_named,
             (words["as_of"], _moment(context)),
             *([(words["statement"], statements.summary(context))] if context.by_statement else ()),
-            (words["breaches"], words["breach_counts"].format(*counts)),
+            (words["breaches"], _breach_counts(words, listed)),
             (words["requests"], words["request_counts"].format_map(verdicts)),
             *[(words["rejects"], words["reject_count"].format(log.rejects))] * bool(log.rejects),
         ],
@@ -58,6 +56,13 @@ def compose_report(manager: Manager, log: DayLog, fund: str | None, language: st
         words["nothing"],
         [words["prepared_by"], words["reviewed_by"]],
     )
+
+
+def _breach_counts(words: Words, listed: list[ListedBreach]) -> str:
+    states = [breach.status for breach in listed]
+    still_open, late = sum(breach.is_open for breach in listed), states.count("closed_late")
+    counts = words["breach_counts"].format(still_open, states.count("overdue"), states.count("closed") + late)
+    return counts + words["late_count"].format(late) if late else counts
 
 
 def _moment(context: Context) -> str:

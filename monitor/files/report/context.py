@@ -26,6 +26,7 @@ from monitor.files.report.words import Words
 from monitor.model.dates import BEIJING, read_time
 from monitor.model.errors import InvalidEvent
 from monitor.model.names import fold
+from monitor.rules.built_in import STANDARD_BONDS
 from monitor.rules.limit_words import Phrasing, bound_words, level_words, terms_of, unit_of
 from monitor.rules.rule import RatioRule, Rule
 
@@ -170,6 +171,8 @@ class Context:
     def group(self, rule: Rule | None, group: str | None) -> str | None:
         if group is None:
             return None
+        if rule is STANDARD_BONDS:
+            return self.words.named("market", group)
         per = rule.per if isinstance(rule, RatioRule) else "instrument"
         return (
             self.instrument(group) if per in ("security", "instrument") else self.words.named("side", group)

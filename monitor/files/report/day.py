@@ -8,12 +8,12 @@ from monitor.engine.manager import Manager
 from monitor.engine.views.breaches import BreachIdentity, identity_of
 from monitor.engine.views.outputs import (
     AlertBody,
-    BreachAlertBody,
     DecisionBody,
     read_alert,
     read_breach_alert,
     read_decision,
 )
+from monitor.files.report.closings import Closings
 from monitor.files.report.statement_log import StatementLog
 from monitor.model.dates import Day
 from monitor.model.event_types import type_of
@@ -40,7 +40,6 @@ class DayLog:
     hits: Counter[tuple[str | None, str]] = field(default_factory=Counter)  # By fund and rule.
     stopped: list[Answered] = field(default_factory=list)
     approvals: list[Answered] = field(default_factory=list)
-    closed_breaches: list[BreachAlertBody] = field(default_factory=list)
     violations: list[AlertBody] = field(default_factory=list)
     statement_findings: list[AlertBody] = field(default_factory=list)
     doubts: list[AlertBody] = field(default_factory=list)
@@ -50,6 +49,7 @@ class DayLog:
 
     def __post_init__(self) -> None:
         self.statements = StatementLog(self.date)
+        self.closings = Closings(self.date)
 
     def add(self, manager: Manager, event: Fields, received: str, outputs: list[Output]) -> None:
         self.last_seq = manager.seq
@@ -64,14 +64,13 @@ class DayLog:
         elif (row := type_of(event)) and (row.name == "close" or row.moves_book):  # A `restore` has no row.
             self.is_closed = row.name == "close"
         self.statements.add(manager, event, received, outputs)
+        self.closings.add(manager, event, outputs)
 
     def _add_alert(self, output: Output) -> None:
         alert = read_alert(output.body)
         if alert["date"] != self.date:
             return  # A `day` event first closes the day before.
-        if alert["kind"] == "breach_closed":
-            self.closed_breaches.append(read_breach_alert(output.body))
-        elif alert["kind"] in ("price_doubted", "data_suspect", "data_gap", "restored"):
+        if alert["kind"] in ("price_doubted", "data_suspect", "data_gap", "restored"):
             self.doubts.append(alert)
         elif alert["kind"] in ("overdraft", "cash_ahead", "collateral_short"):
             self.shortfalls.append(alert)

@@ -1,39 +1,59 @@
 """The sections about each fund as a whole: its figures, its holdings and its gaps."""
 
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 
 from monitor.engine.views.holdings import HeldLine, fund_holdings
 from monitor.engine.views.limit_use import STATES
-from monitor.engine.views.status import FundStatus, RulebookVersion
+from monitor.engine.views.status import FundStatus, MissingFact, RulebookVersion
 from monitor.files.report.context import TONES, Context, ReportedFund, Rows, number
-from monitor.files.report.document import Cell, ReportSection
+from monitor.files.report.document import Cell, ReportSection, Tone
 
 
 def funds(context: Context) -> ReportSection:
-    rows: Rows = [
-        (cells | {"fund": fund.id, "status": context.words.named("state", state)}, TONES.get(state, ""))
-        for fund in context.funds
-        for cells, state in _books(context, fund)
-    ]
-    names = "fund name +basis valuation_date nav total_assets +gross_assets cash +bank_cash rulebooks status"
+    rows: Rows = [row for fund in context.funds for row in _books(context, fund)]
+    remark = "+remark" if any(cells.get("remark") for cells, _ in rows) else ""
+    figures = "nav total_assets +gross_assets cash +bank_cash"
+    names = f"fund name +basis valuation_date {figures} rulebooks {remark} status"
     note = "stated_funds_note" if context.by_statement else "funds_note"
     return context.section("funds", rows, names, note)
 
 
-def _books(context: Context, fund: ReportedFund) -> Iterator[tuple[dict[str, Cell], str]]:
-    """The statement's and then the monitor's own, each with the state of its worst limit."""
+def _books(context: Context, fund: ReportedFund) -> Iterator[tuple[dict[str, Cell], Tone]]:
+    """The statement's and then the monitor's own."""
     if stated := fund.stated:
         cells: dict[str, Cell] = {
+            "fund": fund.id,
             "name": stated.name,
             "basis": context.basis(True),
             "valuation_date": context.date,
             **{name: number(amount, "money") for name, amount in stated.figures.items()},
             "rulebooks": _versions(stated.rulebooks),
         }
+        if stated.netted_cash:
+            cells["remark"] = context.words["netted_cash"].format(Decimal(stated.netted_cash))
         states = [each.use["state"] for each in stated.limits.values()]
-        yield cells, min(states, key=STATES.index, default="ok" if stated.rulebooks else "not_in_force")
+        worst = min(states, key=STATES.index, default="ok" if stated.rulebooks else "not_in_force")
+        is_overdrawn = Decimal(stated.figures["bank_cash"]) < 0
+        yield _with_status(context, cells, worst, is_overdrawn, bool(stated.pools_short))
     if own := fund.status:
-        yield _own_figures(context, own), own["state"] if own["valuation_date"] else "no_valuation"
+        yield _with_status(
+            context,
+            _own_figures(context, own),
+            own["state"] if own["valuation_date"] else "no_valuation",
+            cash_short=any(day["state"] == "short" for day in own["cash_ladder"]),
+            pool_short=any(pool["state"] == "short" for pool in own["pledge_pools"]),
+        )
+
+
+def _with_status(
+    context: Context, cells: dict[str, Cell], worst: str, cash_short: bool, pool_short: bool
+) -> tuple[dict[str, Cell], Tone]:
+    """The state of its worst limit, and its shortfalls, which are of no limit."""
+    shortfalls = ["cash_short"] * cash_short + ["pool_short"] * pool_short
+    states = shortfalls if shortfalls and worst in ("ok", "not_in_force") else [worst, *shortfalls]
+    status = "\n".join(context.words.named("state", state) for state in states)
+    return cells | {"status": status}, "bad" if shortfalls else TONES.get(worst, "")
 
 
 def _own_figures(context: Context, fund: FundStatus) -> dict[str, Cell]:
@@ -41,6 +61,7 @@ def _own_figures(context: Context, fund: FundStatus) -> dict[str, Cell]:
     if context.keeps_ladder:
         figures |= {"gross_assets": fund["gross_assets"], "bank_cash": fund["bank_cash"]}
     return {
+        "fund": fund["fund"],
         "name": fund["name"],
         "basis": context.basis(False),
         "valuation_date": fund["valuation_date"],
@@ -86,9 +107,7 @@ def gaps(context: Context) -> ReportSection:
             {
                 "fund": fund["fund"],
                 "missing": context.words.named("fact", gap["missing"]),
-                "of": context.words.named("list", gap["of"])
-                if gap["of"] and gap["missing"] == "list"
-                else gap["of"],
+                "of": _subject_of(context, gap),
                 "rule": None if "message" in gap else context.title(fund["fund"], gap["rule"]),
             },
             "warn",
@@ -97,3 +116,10 @@ def gaps(context: Context) -> ReportSection:
         for gap in fund["lacks"]
     ]
     return context.section("gaps", rows, "fund missing of rule")
+
+
+def _subject_of(context: Context, gap: MissingFact) -> str | None:
+    words, subject = context.words, gap["of"]
+    if subject and gap["missing"] == "collateral":
+        return words["between_names"].join(words.named("market", market) for market in subject.split(", "))
+    return words.named("list", subject) if subject and gap["missing"] == "list" else subject

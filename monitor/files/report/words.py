@@ -25,7 +25,7 @@ _WORDS = {
     "statement": ("Statement", "所用估值表"),
     "statement_counts": (
         "{} of {} funds have one dated {}. The section Statements says when each arrived.",
-        "{1} 只基金中 {0} 只有 {2} 的估值表，收到时间见「估值表接收情况」。",
+        "基金共 {1} 只，已收到 {2} 估值表的 {0} 只。收到时间见「估值表接收情况」。",
     ),
     "statement_used": ("The statement of {} arrived {}.", "{} 的估值表于 {}收到。"),
     "arrived": ("on {} (event {})", "{}（第 {} 号事件）"),
@@ -44,6 +44,7 @@ _WORDS = {
     ),
     "never_valued": ("The monitor had no earlier one by the day's end.", "截至当日日终也无更早的估值表。"),
     "between_sentences": (" ", ""),
+    "between_names": (", ", "、"),
     "requests": ("Decisions", "指令审核"),
     "request_counts": (
         "{pass} passed, {warn} warned, {hold} held, {block} blocked",
@@ -53,6 +54,7 @@ _WORDS = {
         "{} open, of which {} overdue; {} closed today",
         "未了结 {} 项，其中逾期 {} 项；当日了结 {} 项",
     ),
+    "late_count": (", of which {} after the deadline", "，其中逾期了结 {} 项"),
     "rejects": ("Rejects", "被拒事件"),
     "reject_count": (
         "{} of the manager's events could not be applied today",
@@ -79,11 +81,11 @@ _WORDS = {
     "pools": ("Pledge pools", "质押库"),
     "holdings": ("Holdings", "持仓明细"),
     "stated_funds_note": (
-        "In yuan. Total assets and cash are as if every trade had settled; gross assets and bank cash are as "
-        "the custodian counts. The monitor's book is its latest statement by the day's end, with later fills "
-        "and prices.",
-        "单位：元。总资产和现金按全部交易已交收计算；总资产（不轧差）和银行存款为托管人口径。"
-        "监控账簿为日终时的最近一期估值表，加上其后的成交和价格。",
+        "In yuan. A statement's figures, and all gross assets and bank cash, are as the custodian counts. "
+        "The monitor's book is its latest statement by the day's end, with later fills and prices. "
+        "Its total assets and cash are as if every trade had settled.",
+        "单位：元。估值表各项数据，以及总资产（不轧差）和银行存款，均为托管人口径。"
+        "监控账簿为日终时的最近一期估值表，加上其后的成交和价格，其总资产和现金按全部交易已交收计算。",
     ),
     "ladder_note": (
         "In yuan, by the monitor's book as the day ended, without any statement that came later. "
@@ -98,8 +100,11 @@ _WORDS = {
         "单位：元，按日终时的监控账簿计算。正回购指未指定质押券的交易所回购。剩余标准券已扣除在途指令。",
     ),
     "holdings_note": (
-        "In yuan. Repos and deposits are at their principal, and futures at their contract value.",
-        "单位：元。回购和存款按本金列示，期货按合约价值列示。",
+        "In yuan. Repos and deposits are at their principal, and futures at their contract value. "
+        "Pledged is what is in an exchange's pool or locked as a repo's collateral, as the statement says or "
+        "else as the monitor knows.",
+        "单位：元。回购和存款按本金列示，期货按合约价值列示。"
+        "已质押含交易所质押库内的债券及正回购的质押券；估值表未列明的，按监控系统的记录列示。",
     ),
     "stated_limits_note": (
         "Each limit by its worst group, and any other that is near or beyond. Use is 100% at the limit. "
@@ -201,7 +206,7 @@ _WORDS = {
     "state.corrected": ("Corrected", "已更正"),
     "state.only_stated": ("As stated", "表列超限"),
     "state.unchecked": ("Not checked", "无法核对"),
-    "state.pool_short": ("Short", "欠库"),
+    "state.short": ("Short", "欠库"),
     "state.pool_at_risk": ("Short with open orders", "连同在途指令将欠库"),
     "reading.on": ("Balance on {}", "{} 的余额"),
     "reading.nets": ("With the net of {}", "计入{}轧差净额"),
@@ -211,6 +216,19 @@ _WORDS = {
     "stated_overdraft": (
         "The day's statement shows the bank account overdrawn.",
         "当日估值表显示银行存款透支。",
+    ),
+    "stated_pool_short": (
+        "By the day's statement, the repos there exceed the pledge pool.",
+        "按当日估值表，正回购余额超过质押库标准券。",
+    ),
+    "netted_cash": (
+        "A rule on cash counts what is unsettled too: {:,.2f}",
+        "按现金计算的规则另计待交收款项，合计 {:,.2f}",
+    ),
+    "late": ("It closed after its deadline", "超过调整期限后了结"),
+    "late_on_arrival": (
+        "It closed after its deadline, when the statement of {} came",
+        "超过调整期限后，于收到 {} 估值表时了结",
     ),
     "of_replaced": ("Of a statement that was corrected since", "所涉估值表其后已更正"),
     "opened_on_arrival": ("Recorded on {}, when the statement came", "于 {} 收到估值表时认定"),
@@ -241,6 +259,7 @@ _WORDS = {
     "state.no_valuation": ("No statement", "无估值表"),
     "state.open": ("Open", "未了结"),
     "state.closed": ("Closed", "已了结"),
+    "state.closed_late": ("Closed late", "逾期了结"),
     "state.waived": ("Waived", "已豁免"),
     "state.in_force": ("In force", "生效中"),
     "state.ended": ("Ended", "已终止"),

@@ -119,3 +119,34 @@ def test_a_short_pool_and_the_rest_are_in_chinese(written):
     assert "<h2>头寸</h2>" in report.page
     other = written(world, TODAY, "--fund", "G").sheets
     assert other["Cash and pool alerts"] == other["Pledge pools"] == other["Cash ladder"] == []
+
+
+def test_a_fund_that_is_short_is_not_ok(written):
+    world = levered()
+    world.do("instrument", id="GOV", patch=True, pledge_rate="0.3")
+    assert written(world, TODAY, "--language", "zh").rows("基金概况", "状态") == [("欠库",)]
+    trade(world, "buy", 130, "interbank")
+    world.do("close")
+    assert written(world, TODAY).rows("Funds", "Status") == [("Breach\nCash short\nPool short",)]
+
+
+def test_a_statement_that_shows_a_shortfall_is_not_ok(written):
+    world = firm(LEVERAGE)
+    world.do("instrument", id="GOV", patch=True, pledge_rate="0.8")
+    state(world, 100)
+    world.do("day", date=WED)
+    state(world, -5, contract("repo", 200, FRI, "sse"), date=TODAY, pledged={"GOV": 2_000_000})
+    report = written(world, TODAY)
+    assert report.rows("Funds", "Status") == [("Cash short\nPool short",), ("OK",)]
+    assert report.rows("Cash and pool alerts", "Market", "Short by")[1] == ("Shanghai", 40 * MILLION)
+
+
+def test_markets_have_their_names_in_chinese(written):
+    world = levered()
+    trade(world, "repo", 1, "interbank", maturity=FRI)
+    assert order(world, "repo", 201, maturity=FRI)["verdict"] == "block"
+    world.do("close")
+    report = written(world, TODAY, "--language", "zh")
+    assert "标准券足额（上交所）" in report.page
+    assert all(name in str(report.rows("缺失数据", "对象")) for name in ("深交所", "银行间市场"))
+    assert not any(raw in report.page for raw in ("sse", "szse", "interbank"))

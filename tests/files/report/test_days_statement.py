@@ -298,3 +298,28 @@ def test_holdings_have_futures_at_their_contract_value_and_repos_at_their_princi
         ("C", None, None, MILLION, 0.1, basis),
     ]
     assert report.sheets["Holdings"][1]["Kind"].endswith("(short)")
+
+
+@pytest.mark.parametrize(("given", "total"), [({}, 1100), ({"total_assets": 1120 * MILLION}, 1120)])
+def test_a_statements_row_has_the_figures_by_which_it_was_judged(written, given, total):
+    world = sound_fund(rule("bonds", value="bonds", of="total_assets", min="80%"))
+    world.do("day", date=WED)
+    state(world, 250, date=TODAY, pending=[(-100, WED, None)], **given)
+    report = written(world, TODAY)
+    assert report.rows("Funds", "Total assets", "Cash")[0] == (total * MILLION, 250 * MILLION)
+    assert report.rows("Limits", "Base", "Status")[0] == (total * MILLION, "Breach")
+    assert "Remark" not in report.sheets["Funds"][0]
+
+
+def test_a_rule_that_nets_a_statements_cash_has_that_figure_beside_it(written):
+    world = sound_fund(rule("cash", value="cash", of="nav", min="5%").replace("rules.cash", "rules.own"))
+    state(world, 250, date=TODAY, pending=[(-100, WED, None)])
+    assert written(world, TODAY).rows("Funds", "Cash", "Remark")[0] == (
+        250 * MILLION,
+        "A rule on cash counts what is unsettled too: 150,000,000.00",
+    )
+
+
+def test_the_count_of_statements_does_not_read_as_only_in_chinese(written):
+    heading = written(sound_fund(), TODAY, "--language", "zh").heading["所用估值表"]
+    assert heading.startswith("基金共 1 只，已收到 2026-03-03 估值表的 0 只。")
