@@ -18,7 +18,7 @@ def room_to_roll(portfolio: Portfolio, effect: Effect, effects: list[Effect], ow
     """
     meter, gauge, unit_value, *_ = effect
     gross = portfolio.gross_meter
-    if gross is None or gross.spread is None or not _spares_rolls(portfolio, effect):
+    if gross is None or gross.spread is None or not spares_rolls(portfolio, effect):
         return 0
     opening, open_repos = (
         portfolio.before_maturities(),
@@ -41,7 +41,7 @@ def room_to_roll(portfolio: Portfolio, effect: Effect, effects: list[Effect], ow
 def is_within_roll(portfolio: Portfolio, effect: Effect) -> bool:
     """Of a repo's fill that has been booked."""
     meter, gauge, *_ = effect
-    if not _spares_rolls(portfolio, effect):
+    if not spares_rolls(portfolio, effect):
         return False
     opening, total = portfolio.before_maturities(), portfolio.figures.total_assets
     readings = zip(portfolio.ladder.pending.grossing, opening.gross_bounds, strict=True)
@@ -68,7 +68,7 @@ def _gain_today(portfolio: Portfolio) -> int:
     )
 
 
-def _spares_rolls(portfolio: Portfolio, effect: Effect) -> bool:
+def spares_rolls(portfolio: Portfolio, effect: Effect) -> bool:
     """Whether repos fell due today, and this is a cap on gross assets or one that counts this repo."""
     rule = effect[0].rule
     counts_it = rule.may_count_repos and effect[2] > rule.value.sign_of("total_assets") * PER_UNIT

@@ -18,7 +18,7 @@ from monitor.engine.gate.judge import (
 )
 from monitor.engine.gate.order_checks import has_market_price, judge_price
 from monitor.engine.gate.ratios import tolerated_rise, unplaced_in, worst_case
-from monitor.engine.gate.rolls import _spares_rolls, room_to_roll
+from monitor.engine.gate.rolls import room_to_roll, spares_rolls
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import OrderRecord
 from monitor.engine.stored.flows import leaving_day
@@ -72,7 +72,7 @@ def roll_room(request: Candidate, judged: list[JudgedRule]) -> RollRoom | None:
     """None unless it is a repo that a cap on borrowing judged, on a day when repos fell due."""
     portfolio, rules = request.portfolio, {row["rule"] for row in judged}
     effects = request.effects if request.order.side == "repo" else []
-    caps = [each for each in effects if each[0].rule.id in rules and _spares_rolls(portfolio, each)]
+    caps = [each for each in effects if each[0].rule.id in rules and spares_rolls(portfolio, each)]
     if not caps:
         return None
     # A cap that it is within does not limit the roll.

@@ -159,7 +159,7 @@ TEMPLATES = {
     "suspect.contracts": (
         "With this statement, {side} principal (market: {market}) is {stated} yuan. "
         "The monitor had {expected}.",
-        "按该估值表，{side:side}本金（市场：{market}）为 {stated} 元，监控账簿原为 {expected} 元。",
+        "按该估值表，{side:side}本金（市场：{market:market}）为 {stated} 元，监控账簿原为 {expected} 元。",
     ),
     "suspect.cash": (
         "With this statement, cash and unsettled trades come to {stated} yuan. The monitor had {expected}.",
