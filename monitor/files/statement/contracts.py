@@ -16,6 +16,10 @@ _SHENZHEN_TERMS = {"10": 1, "11": 2, "00": 3, "09": 4, "01": 7, "02": 14, "03": 
 # An interbank code names a band of terms by its longest: R007 runs for 2 to 7 days.
 _TERM = re.compile(r"(?:GC|R-?|(?<!\d)204)(\d{3})(?!\d)")
 _NOT_A_BANK = re.compile(r"[中外]资银行|存款|定期|协议|通知|^(商业|其他|境内|托管)银行")
+_KNOWN_TERMS_WIN = (
+    "a line whose maturity is assumed takes the terms of the contracts that the monitor knows, of its side, "
+    "market and any stated counterparty, up to its principal; only the rest keeps the guess"
+)
 
 
 @dataclass
@@ -28,6 +32,7 @@ class ContractRow:
     counterparty: str | None = None
     term: int | None = None
     code: str = ""  # The end of its account's code, which a sheet of trades may repeat.
+    is_maturity_assumed: bool = False
 
 
 def contract_of(leaf: Account, side: str, day: str) -> ContractRow:
@@ -80,14 +85,20 @@ def _spell_banks_alike(contracts: list[ContractRow]) -> None:
 
 
 def _with_cautious_terms(job: Job, contract: ContractRow, day: str) -> Fields:
-    """A late maturity keeps a contract on the book, and counts it as illiquid, until the next statement."""
+    """A late maturity keeps a contract on the book, and counts it as illiquid, until the next statement.
+
+    It is marked as assumed, so that it does not replace the one that the monitor knows from a fill.
+    """
     label = f"{contract.side} {contract.id} {yuan(contract.principal)}"
     if contract.maturity is None:
         contract.maturity = add_days(day, contract.term) if contract.term else add_months(day, 12)
+        contract.is_maturity_assumed = True
         basis = "the whole term in its code" if contract.term else "one year"
         job.summary.note(
             f"no maturity stated, so {basis} from the statement's date", f"{label} to {contract.maturity}"
         )
+    if contract.is_maturity_assumed:
+        job.summary.note(_KNOWN_TERMS_WIN)
     if contract.side == "deposit":
         topic = "banks read from deposits' names" if contract.counterparty else "deposits that name no bank"
         job.summary.note(topic, contract.counterparty or label)
@@ -100,4 +111,5 @@ def _with_cautious_terms(job: Job, contract: ContractRow, day: str) -> Fields:
         maturity=contract.maturity,
         market=None if contract.side == "deposit" else contract.market or "interbank",
         counterparty=contract.counterparty,
+        maturity_assumed=contract.is_maturity_assumed,
     )

@@ -127,7 +127,7 @@ def _matched(job: Job, booked: list[ContractRow], trades: list[SheetTrade]) -> l
             contract = replace(_joined(contract, own), id=contract.id)
             job.summary.note("terms taken from the sheet of trades", contract.id)
         elif is_near and not contract.maturity:
-            contract.maturity = latest
+            contract.maturity, contract.is_maturity_assumed = latest, True
             job.summary.note(f"given the latest maturity in the sheet of trades, {latest}", contract.id)
         else:
             job.summary.note(

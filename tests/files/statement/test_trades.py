@@ -76,3 +76,15 @@ def test_trades_that_are_not_used_fail_strict(contracts, partial, trades, named)
     found, summary = contracts(partial, DEPOSITS[:2], trades)
     assert found == [("deposit", "2027-03-02", "岚川银行")]
     assert named in summary
+
+
+@pytest.mark.parametrize(
+    ("amounts", "assumed"),
+    [([300], None), ([100, 200], None), (["100", "199.90"], True), ([100], True)],
+)
+def test_only_a_maturity_that_no_trade_states_for_the_account_is_assumed(imported, save, amounts, assumed):
+    trades = [["到期日", "融入资金"], *([f"2026030{3 + n}", amount] for n, amount in enumerate(amounts))]
+    path = save(xlsx({"估值表": statement([*CASH, *REPOS[-2:]]), "到期": trades}))
+    _, (event,), summary = imported("valuation", path, "--fund", "F")
+    assert {contract.get("maturity_assumed") for contract in event["contracts"]} == {assumed}
+    assert ("only the rest keeps the guess" in summary) == bool(assumed)

@@ -17,6 +17,8 @@ from tests.files.statement.statements import (
 )
 from tests.files.workbooks import as_typed, html, xls, xlsx, xml_2003
 
+ASSUMED = {"maturity_assumed": True}
+
 EXPECTED = {
     "type": "valuation",
     "fund": "F",
@@ -39,8 +41,8 @@ EXPECTED = {
         {"instrument": "T2606.CFE", "quantity": "5", "price": "108", "direction": "short"},
     ],
     "contracts": [
-        {"side": "reverse_repo", "quantity": "3000000", "maturity": "2026-03-09", "market": "sse"},
-        {"side": "repo", "quantity": "10000000", "maturity": "2027-03-02", "market": "interbank"},
+        {"side": "reverse_repo", "quantity": "3000000", "maturity": "2026-03-09", "market": "sse", **ASSUMED},
+        {"side": "repo", "quantity": "10000000", "maturity": "2027-03-02", "market": "interbank", **ASSUMED},
         {"side": "deposit", "quantity": "5000000", "maturity": "2026-06-15", "counterparty": "云岭银行"},
     ],
 }
@@ -104,6 +106,7 @@ def test_a_header_over_three_rows_is_read_in_local_currency(valuation):
 def test_assumptions_are_named_in_the_summary(valuation):
     summary = valuation(statement())[1]
     assert "no maturity stated, so one year from the statement's date: repo 220203 10,000,000.00" in summary
+    assert "takes the terms of the contracts that the monitor knows" in summary
     assert "no market stated, so interbank" in summary
     assert "1204 应收利息 820,000.25" in summary
 
