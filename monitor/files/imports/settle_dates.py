@@ -10,6 +10,13 @@ from monitor.rules.shipped import shipped_calendar
 
 USUAL_DAY = "no settlement day stated, so the usual one (T+1 on an exchange, T+0 elsewhere)"
 
+# What says that an exchange's trade is settled on its own, and not in the clearing house's guaranteed net.
+GROSS = re.compile(
+    r"(?<![非不否])(?:非担保|非净额|(?:逐笔|实时)+全额|(?:逐笔|全额)(?=结算|交收|清算)|(?:协议|三方)回购"
+    r"|(?<![a-z])(?:rtgs|non-?guaranteed|gross ?settle(?:ment|d)?)(?![a-z]))",
+    re.IGNORECASE,
+)
+
 # A date, or a speed: the number of business days after the trade.
 StatedDue = Day | int
 

@@ -6,16 +6,26 @@ from decimal import Decimal
 
 from monitor.files.imports.contract_names import repo_market
 from monitor.files.imports.job import Job, event_of
-from monitor.files.imports.settle_dates import day_due, parse_due
+from monitor.files.imports.settle_dates import GROSS, day_due, parse_due
 from monitor.files.statement.accounts import Account, yuan
 from monitor.files.statement.holdings import markets_named
-from monitor.files.tables.cells import dates_in
+from monitor.files.tables.cells import dates_in, half_width
 from monitor.model.dates import Day
 from monitor.model.vocabulary import EXCHANGES
 from monitor.model.wire import Fields
 
 _OF_INVESTORS = re.compile("赎回|转换|转出|TA清算|注册登记")
-_SETTLED_ALONE = re.compile("非担保|逐笔|全额(结算|交收)|网下")
+# New issues, issuers' payments and what the clearing house does not guarantee.
+_SETTLED_ALONE = re.compile(
+    r"逐笔|全额|网下|场外|申购|认购|缴款|中签|新[股债]|分销|一级(?!科目)|配[股债售]|兑[付息]|[派付]息|回售|红利|股息"
+    r"|代收代付|私募债|资产支持|(?<![A-Z])(ABS(?![A-Z])|T ?\+ ?0)",
+    re.IGNORECASE,
+)
+# Other exchanges are named for the same two cities.
+_OTHER_VENUE = re.compile(
+    r"(上海|深圳)(?!证券|交易所|市场|[上深]交所)[一-鿿]{1,8}?交易(所|中心)"
+    r"|(黄金|票据|保险|股权|产权)交易?所|[金票保股]交(所|中心)|上[金期]所|贵金属|黄金(现货|合约|延期)"
+)
 # A party may be named for a city, and say nothing of the market.
 _FIRM = re.compile(
     r"(上海|深圳)(?![^ ]*(交易所|清算所|分公司))"
@@ -33,12 +43,21 @@ def pending_flow(job: Job, leaf: Account, amount: Decimal, day: Day) -> Fields:
         job.summary.note(
             "unsettled trades that name no one market, so they are netted against nothing", label
         )
-    elif market in EXCHANGES and _SETTLED_ALONE.search(leaf.names):
+    elif market in EXCHANGES and _is_outside_the_net(leaf):
         job.summary.note("unsettled trades that are settled outside their exchange's net", label)
         market = None
     else:
         job.summary.note("markets of unsettled trades", f"{label} in {market}")
     return event_of(amount=amount, settle_date=_due_day(job, leaf, market, day, label), market=market)
+
+
+def _is_outside_the_net(leaf: Account) -> bool:
+    rows = [account.row for account in leaf.path]
+    cells = (cell for row in rows for name in ("market", "trading_status") for cell in row.all_cells(name))
+    text = half_width(" ".join([leaf.names, *cells]))
+    # A column that is not read may say it too, such as 交收方式.
+    others = half_width(" ".join(cell for row in rows for cell in row.line.cells))
+    return bool(_SETTLED_ALONE.search(text) or _OTHER_VENUE.search(text) or GROSS.search(others))
 
 
 def _market(job: Job, leaf: Account) -> str | None:

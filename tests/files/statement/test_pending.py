@@ -77,6 +77,19 @@ def test_every_row_is_a_flow_on_whichever_side_it_stands(whole, words):
         ("深交所", "上海青禾证券", "szse"),
         ("上交所", "港股通", "other"),
         ("上交所", "非担保交收", None),
+        ("上交所", "担保交收", "sse"),
+        ("上交所", "黄金ETF", "sse"),
+        ("应付", "上海交易所", "sse"),
+        ("应付", "上海黄金交易所", None),
+        ("应付", "上海票交所", None),
+        ("应付", "深圳前海股权交易中心", None),
+        ("应付", "上海RTGS", None),
+        ("深圳ｒｔｇｓ", "债券", None),
+        ("应付", "上海_新债申购款", None),
+        ("深交所", "可转债配售缴款", None),
+        ("上交所", "协议回购", None),
+        ("上交所", "资产支持证券", None),
+        ("上交所", "债券兑付", None),
         ("应付", "深圳青禾农商行", None),
         ("应付", "沪深交易所", None),
         ("上海/深圳", "债券", None),
@@ -86,6 +99,16 @@ def test_every_row_is_a_flow_on_whichever_side_it_stands(whole, words):
 def test_the_market_comes_from_the_accounts_names(whole, words, heading, name, market):
     lines = [CLEARING, Line("3003.01", heading), Line("3003.01.01", name, "-10.00")]
     assert flows(whole(*words(lines))) == [("-10", market, None)]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"), [("交易市场", "上海黄金交易所"), ("备注", "新债缴款"), ("交收方式", "RTGS")]
+)
+def test_a_column_may_show_that_money_is_outside_the_net(whole, words, header, cell):
+    lines = [CLEARING, Line("3003.01", "上海", "1.00"), Line("3003.02", "上海", "2.00")]
+    result = whole(*words(lines, header, {"300301": cell}))
+    assert flows(result) == [("1", None, None), ("2", "sse", None)]
+    assert "outside their exchange's net: 300301" in result.summary
 
 
 def test_the_market_may_be_in_a_column_or_a_mapping(whole, words, save):
