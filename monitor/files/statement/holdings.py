@@ -34,6 +34,11 @@ _STOCK_MARKETS = {"6": "sse", "0": "szse", "3": "szse"}
 _ETF_MARKETS = {"5": "sse", "1": "szse"}
 # Amortised cost, and a price with or without interest, stay this near to quantity times price.
 _PLAUSIBLE_GAP = Decimal("0.1")
+# A statement does not say for which repo a bond is pledged, so no maturity frees it.
+_STAYS_PLEDGED = (
+    "pledged interbank bonds cannot be sold until the next statement or an adjustment releases them, "
+    "even after their repo matures; a roll may pledge them again, with a warning"
+)
 
 
 def security_names(leaves: Iterable[Account]) -> dict[tuple[str, str], str]:
@@ -130,6 +135,8 @@ def position_of(job: Job, code: Code, leaves: list[Account]) -> Fields:
     if pledged and pledged > quantity:
         held = f"{number_text(pledged)} units pledged, and only {number_text(quantity)} held"
         raise first.row.error("pledged", f"{code.id} has {held}; check the column's unit")
+    if pledged and code.market == "interbank":
+        job.summary.note(_STAYS_PLEDGED, code.id)
     price = stated_price if is_exact else value / quantity
     return event_of(instrument=code.id, quantity=quantity, price=price, pledged=pledged)
 

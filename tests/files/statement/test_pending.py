@@ -172,3 +172,15 @@ def test_pledged_is_given_only_where_the_file_has_it(whole, words, header, cells
 def test_more_pledged_than_held_is_refused(refused, words):
     message = refused(*words(BONDS, "质押数量", {"11031101019901": "1001"}))
     assert "'质押数量': 019901.SH has 1001 units pledged, and only 1000 held" in message
+
+
+@pytest.mark.parametrize(("cell", "is_told"), [("400", True), ("0", False), ("", False)])
+def test_pledged_interbank_bonds_are_said_to_outlast_their_repo(whole, words, cell, is_told):
+    interbank = [
+        Line("1103.55", "银行间"),
+        Line("1103.55.01.250299 IB", "25国开99", "50000.00", "500", "100"),
+    ]
+    cells = {"11031101019901": "1000", "11035501250299": cell}
+    summary = whole(*words(BONDS + interbank + REPO, "质押数量", cells)).summary
+    told = [line for line in summary.splitlines() if "even after their repo matures" in line]
+    assert [line.rpartition(": ")[2] for line in told] == ["250299.IB"] * is_told
