@@ -82,6 +82,7 @@ class Chain:
     expiry: str | None = None
     settles: SettleTerms = REGULAR
     acknowledged: tuple[str | None, SettleTerms] | None = None  # The venue's own terms, and their day.
+    is_gross: bool = False  # A message has said that the clearing house does not net it.
     fills: list[Draft] = field(default_factory=list)
     filled: Decimal = Decimal(0)
     cumulative: Decimal | None = None  # What the venue says is filled.

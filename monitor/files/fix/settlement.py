@@ -7,12 +7,23 @@ from monitor.files.fix.chains import REGULAR, Chain, Draft, SettleTerms
 from monitor.files.fix.days import stated_day
 from monitor.files.fix.messages import FixMessage
 from monitor.files.fix.unread import name_unread
-from monitor.files.imports.settle_dates import day_due, usual_day, why_out_of_range
+from monitor.files.imports.settle_dates import (
+    CLEARING_DAY,
+    GROSS,
+    day_due,
+    may_be_netted,
+    usual_day,
+    why_out_of_range,
+)
 from monitor.files.imports.summary import Summary
 from monitor.model.dates import Day
+from monitor.model.vocabulary import EXCHANGES
 
 _SPEED_OF_TYPE = {"1": 0, "2": 1, "3": 2, "4": 3, "5": 4, "9": 5}
 _REGULAR_TYPE = "0"
+_GROSS_TYPE = "104"  # Shenzhen's 逐笔全额.
+# Excluded from netting, netted only bilaterally, ex clearing, excluded from the central counterparty.
+_NOT_NETTED = frozenset(("1", "2", "3", "7"))
 
 
 def stated_terms(
@@ -21,7 +32,10 @@ def stated_terms(
     """None if the message says nothing that can be used. The summary then names what it does say."""
     kind, settles = message.text(tags.SETTL_TYPE), stated_day(message, tags.SETTL_DATE)
     speed = _SPEED_OF_TYPE.get(kind)
-    if settles and day and (why := why_out_of_range(settles, day)):
+    chain.is_gross = chain.is_gross or _says_gross(message)
+    if speed and settles and settles == day and chain.market in EXCHANGES and _is_netted(chain):
+        summary.note(CLEARING_DAY, chain.ticket.id)
+    elif settles and day and (why := why_out_of_range(settles, day)):
         name_unread(summary, f"a SettlDate (64) {why}", item)
     elif settles:
         # FIX lets the date override the type.
@@ -38,12 +52,37 @@ def stated_terms(
     return None
 
 
+def _says_gross(message: FixMessage) -> bool:
+    return (
+        message.text(tags.SETTL_TYPE) == _GROSS_TYPE
+        or not _NOT_NETTED.isdisjoint(message.texts(tags.CLEARING_INSTRUCTION))
+        or GROSS.search(message.text(tags.TEXT)) is not None
+    )
+
+
+def _is_netted(chain: Chain) -> bool:
+    return not chain.is_gross and may_be_netted(chain.market, chain.code.kind if chain.code else None)
+
+
 def settle_date(summary: Summary, chain: Chain, terms: SettleTerms, day: Day | None) -> Day | None:
     """Of a trade on `day`. An order may outlive the date that it stated."""
     if terms.due is None or day is None:
         return terms.due if isinstance(terms.due, str) else None
     settles = day_due(terms.due, day, chain.market, summary)
+    if settles == day and _is_netted(chain):
+        summary.note(CLEARING_DAY, chain.ticket.id)
+        return None
     return settles if settles >= day else None
+
+
+def _date_fill(summary: Summary, chain: Chain, fill: Draft) -> None:
+    day = fill.event["date"]
+    settles = settle_date(summary, chain, fill.settles, day) if fill.settles else None
+    settles = settles or settle_date(summary, chain, _standing(chain, day), day)
+    # An order of an earlier day may have stated this one, and the monitor would give it to the fill.
+    if not settles and day and day == (fill.ticket.order or {}).get("settle_date"):
+        settles = usual_day(day, chain.market)
+    fill.event["settle_date"] = settles
 
 
 def is_same_day(chain: Chain, one: SettleTerms, other: SettleTerms, day: Day | None) -> bool:
@@ -61,7 +100,7 @@ def settle_fill(
     stated = stated_terms(summary, chain, report, day, fill.event["id"])
     # With no date the monitor would take the order's, and engines write "regular" for any terms.
     fill.settles = (None if stated == REGULAR else stated) or (before.settles if before else None)
-    fill.event["settle_date"] = settle_date(summary, chain, fill.settles or _standing(chain, day), day)
+    _date_fill(summary, chain, fill)
     chain.fills.append(fill)
 
 
@@ -92,7 +131,7 @@ def settle_booked(
             continue
         if fill.settles is None:
             fill.settles = terms
-            fill.event["settle_date"] = settle_date(summary, chain, terms, day)
             summary.note("fills whose settlement date comes from a later message", fill.event["id"])
         elif not is_same_day(chain, terms, fill.settles, day):
             name_unread(summary, "a SettlDate (64) or SettlType (63) other than its fills'", item)
+        _date_fill(summary, chain, fill)  # Also if this is the first to say that it settles gross.

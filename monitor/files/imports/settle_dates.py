@@ -9,6 +9,10 @@ from monitor.model.vocabulary import EXCHANGES, MAX_SETTLEMENT_DAYS
 from monitor.rules.shipped import shipped_calendar
 
 USUAL_DAY = "no settlement day stated, so the usual one (T+1 on an exchange, T+0 elsewhere)"
+CLEARING_DAY = (
+    "an exchange clears on the trade date and moves cash on the next trading day, so a settlement on the "
+    "trade date is passed over unless it is marked as gross (非担保, RTGS)"
+)
 
 # What says that an exchange's trade is settled on its own, and not in the clearing house's guaranteed net.
 GROSS = re.compile(
@@ -59,6 +63,11 @@ def day_due(due: StatedDue, traded: Day, market: str | None, summary: Summary) -
 def usual_day(traded: Day, market: str | None) -> Day:
     """When the monitor moves the cash of an ordinary trade that states no day."""
     return shipped_calendar().add_trading_days(traded, 1) if market in EXCHANGES else traded
+
+
+def may_be_netted(market: str | None, kind: str | None) -> bool:
+    """A code with no market may be an exchange's. If it is not, its usual day is the trade date anyway."""
+    return market in (*EXCHANGES, None) and kind not in ("abs", "sme_private")
 
 
 def why_out_of_range(settles: Day, traded: Day) -> str | None:

@@ -21,12 +21,14 @@ def days(events):
     [
         ("64=20260305", LATER),
         ("63=0", None),
-        ("63=1", TODAY),
+        ("63=1|577=1", TODAY),
+        ("63=1|58=非担保交收", TODAY),
+        ("63=104|64=20260303", TODAY),
         ("63=2", TOMORROW),
         ("63=3", LATER),
         ("63=9", "2026-03-10"),
         ("63=6|64=20260601", "2026-06-01"),
-        ("63=2|64=20260303", TODAY),
+        ("63=2|64=20260303|58=RTGS", TODAY),
     ],
 )
 def test_an_orders_fills_settle_as_it_does(clean, fields, day):
@@ -39,8 +41,44 @@ def test_only_the_banks_settle_on_a_make_up_saturday(clean, venue, day):
     assert days(clean(log(order, time="20260227-01:30:00"))) == [("a", day)]
 
 
+@pytest.mark.parametrize(
+    ("messages", "expected"),
+    [
+        ([f"{NEW}|63=1", FILL], [None, None]),
+        ([f"{NEW}|64=20260303|577=0", FILL], [None, None]),
+        ([f"{NEW}|63=2|64=20260303", FILL], [TOMORROW, TOMORROW]),
+        ([NEW, f"{FILL}|64=20260303"], [None, None]),
+        ([f"{NEW}|63=3", f"{FILL}|64=20260303"], [LATER, LATER]),
+        ([f"35=8|11=a|37=V1|17=e0|150=0|39=0|{BOND}|63=1", FILL], [None]),
+        ([NEW, FILL, f"{CAPTURE}|64=20260303"], [None, None]),
+    ],
+)
+def test_an_exchange_does_not_pay_on_the_trade_date(whole, save, messages, expected):
+    _, events, summary = whole("fix", save(log(*messages)))
+    assert [day for _, day in days(events)] == expected
+    assert "passed over unless it is marked as gross" in summary
+
+
+def test_the_banks_do_pay_on_the_trade_date(clean):
+    messages = (text.replace("XSHG", "XCFE") for text in (f"{NEW}|63=1", FILL))
+    assert days(clean(log(*messages))) == [("a", TODAY), ("e1", TODAY)]
+
+
+@pytest.mark.parametrize(
+    "messages",
+    [[f"{NEW}|577=1", f"{FILL}|63=1"], [NEW, f"{FILL}|63=1", f"{CAPTURE}|63=1|577=1"]],
+)
+def test_any_message_of_an_order_may_say_that_it_settles_gross(clean, messages):
+    assert days(clean(log(*messages)))[-1] == ("e1", TODAY)
+
+
+def test_a_fill_on_the_day_that_its_order_stated_is_paid_the_day_after(clean):
+    text = log(f"{NEW}|432=20260306|64=20260304") + log(FILL, time=NEXT_DAY)
+    assert days(clean(text)) == [("a", TOMORROW), ("e1", LATER)]
+
+
 def test_a_fills_own_terms_win(clean):
-    events = clean(log(f"{NEW}|63=2", f"{FILL}|63=1", f"{SECOND_FILL}|63=0"))
+    events = clean(log(f"{NEW}|63=2", f"{FILL}|63=1|577=1", f"{SECOND_FILL}|63=0"))
     assert days(events) == [("a", TOMORROW), ("e1", TODAY), ("e2", TOMORROW)]
 
 
@@ -73,7 +111,9 @@ def test_a_day_that_the_monitor_would_refuse_is_named_and_the_trade_is_kept(
 
 
 def test_a_replace_of_the_day_is_judged_afresh(clean):
-    events = clean(log(f"{NEW}|63=2", FILL, f"{REPLACE}|63=1", REPLACED, SECOND_FILL.replace("11=a", "11=b")))
+    events = clean(
+        log(f"{NEW}|63=2", FILL, f"{REPLACE}|63=1|577=1", REPLACED, SECOND_FILL.replace("11=a", "11=b"))
+    )
     assert [event["type"] for event in events] == ["order", "fill", "cancel", "order", "fill"]
     assert days(events) == [("a", TOMORROW), ("e1", TOMORROW), ("b", TODAY), ("e2", TODAY)]
 

@@ -38,11 +38,13 @@ def test_a_stated_date_is_passed_on(whole, blotter, header):
     assert days(whole(*blotter(header, *cells))) == [MONDAY, FRIDAY, SATURDAY, None, None]
 
 
-@pytest.mark.parametrize(("code", "next_day"), [(INTERBANK, SATURDAY), (LISTED, MONDAY)])
-def test_a_speed_counts_the_days_on_which_its_market_works(whole, blotter, code, next_day):
+@pytest.mark.parametrize(
+    ("code", "same_day", "next_day"), [(INTERBANK, FRIDAY, SATURDAY), (LISTED, None, MONDAY)]
+)
+def test_a_speed_counts_the_days_on_which_its_market_works(whole, blotter, code, same_day, next_day):
     same, later = ["T+0", "0", "当日", "0.0"], ["T+1", "ｔ ＋ １", "T1", "1", "+1", "次日结算", "T+1日"]
     result = whole(*blotter("清算速度", *same, *later, code=code))
-    assert days(result) == [FRIDAY] * len(same) + [next_day] * len(later)
+    assert days(result) == [same_day] * len(same) + [next_day] * len(later)
     assert f"{FRIDAY} T+1 = {next_day}" in result.summary
     assert "a bare speed is a number of days" in result.summary
 
@@ -105,6 +107,62 @@ def test_an_exchanges_clearing_date_is_not_when_cash_moves(whole, blotter):
     assert days(whole(*blotter("清算日期", FRIDAY))) == [FRIDAY]
 
 
+@pytest.mark.parametrize("code", [LISTED, "128991.SZ", "019901"])
+@pytest.mark.parametrize(
+    ("header", "cells", "title", "expected"),
+    [
+        ("交收日期", FRIDAY, "", None),
+        ("交收日期", "T+0", "", None),
+        ("清算速度", "T+0", "", None),
+        ("备注", "", "清算速度：T+0", None),
+        ("备注", "", f"交收日期：{FRIDAY}", None),
+        ("交收日期,交收方式", f"{FRIDAY},担保交收", "", None),
+        ("交收日期,结算方式", f"{FRIDAY},券款对付", "", None),
+        ("交收日期,是否担保交收", f"{FRIDAY},是", "", None),
+        ("交收日期,备注", f"{FRIDAY},非RTGS", "", None),
+        ("交收日期,增信方式", f"{FRIDAY},非担保", "", None),
+        ("清算速度,交收日期", f"T+0,{MONDAY}", "", MONDAY),
+        ("交收日期,资金交收日", f"{FRIDAY},{MONDAY}", "", MONDAY),
+    ],
+)
+def test_an_exchange_does_not_pay_on_the_trade_date(whole, blotter, code, header, cells, title, expected):
+    result = whole(*blotter(header, cells, code=code, title=title))
+    assert days(result) == [expected]
+    assert "passed over unless it is marked as gross" in result.summary
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("交收方式", "非担保交收"),
+        ("结算方式", "ＲＴＧＳ"),
+        ("结算方式", "全额"),
+        ("备注", "逐笔全额"),
+        ("是否担保交收", "否"),
+        ("是否RTGS", "Y"),
+        ("清算速度", "T+0(RTGS)"),
+        ("债券类型", "资产支持证券"),
+        ("一级市场", "是"),
+    ],
+)
+@pytest.mark.parametrize("dated", ["交收日期", "清算日期"])
+def test_a_trade_that_settles_gross_keeps_its_day(whole, blotter, dated, header, cell):
+    result = whole(*blotter(f"{dated},{header}", f"{FRIDAY},{cell}", code=LISTED))
+    assert days(result) == [FRIDAY]
+    assert "settlement" not in result.events[0]
+
+
+def test_a_method_beside_the_netting_is_kept(whole, blotter):
+    (order,) = whole(*blotter("结算方式", "券款对付(RTGS)", code=LISTED)).events
+    assert order["settlement"] == "dvp"
+
+
+def test_an_exchanges_date_is_judged_only_against_a_trade_date(partial, whole, blotter):
+    words = blotter("交收日期", MONDAY, code=LISTED, day="")
+    assert days(partial(*words)) == [None]
+    assert days(whole(*words, "--date", FRIDAY)) == [MONDAY]
+
+
 @pytest.mark.parametrize(
     ("title", "expected"),
     [
@@ -135,6 +193,9 @@ def test_neither_a_futures_delivery_nor_a_bonds_start_is_a_settlement(whole, sav
         ("存款,", "期限,起息日", f"30,{MONDAY}", MONDAY, "2026-04-01"),
         ("逆回购,上海", "期限,清算速度", "7,T+1", MONDAY, "2026-03-06"),
         ("逆回购,上海", "期限,首次交收日", f"1,{MONDAY}", None, SATURDAY),
+        ("正回购,上海", "期限,首次交收日", f"7,{FRIDAY}", None, "2026-03-06"),
+        ("正回购,上海", "期限,首次交收日,备注", f"7,{FRIDAY},协议回购", FRIDAY, "2026-03-06"),
+        ("存款,", "期限,结算日", f"7,{FRIDAY}", FRIDAY, "2026-03-06"),
     ],
 )
 def test_a_contract_runs_from_its_settlement_except_on_an_exchange(

@@ -3,8 +3,11 @@
 import re
 from functools import partial
 
+from monitor.files.imports.blotter.netting import is_netted
 from monitor.files.imports.job import Job
 from monitor.files.imports.settle_dates import (
+    CLEARING_DAY,
+    GROSS,
     USUAL_DAY,
     StatedDue,
     day_due,
@@ -24,9 +27,11 @@ from monitor.model.wire import Fields
 _DAYS = re.compile(r"\+?(\d{1,4})(?:\.0+)? ?(?:天|日|d|days?)?")
 
 
-def settle_date_of(job: Job, row: Row, day: Day | None, market: str | None) -> Day | None:
+def settle_date_of(
+    job: Job, row: Row, day: Day | None, market: str | None, kind: str | None = None
+) -> Day | None:
     """None leaves it to the monitor, which knows each market's usual day."""
-    stated = _stated_dues(job, row, day, market)
+    stated = _stated_dues(job, row, day, market, kind)
     if not stated:
         has_column = "settle_date" in row.table.columns or "settle_speed" in row.table.columns
         job.summary.note(USUAL_DAY, row.place if has_column else "")
@@ -48,26 +53,46 @@ def settle_date_of(job: Job, row: Row, day: Day | None, market: str | None) -> D
     return days[0]
 
 
-def _stated_dues(job: Job, row: Row, day: Day | None, market: str | None) -> list[StatedDue]:
+def _stated_dues(
+    job: Job, row: Row, day: Day | None, market: str | None, kind: str | None
+) -> list[StatedDue]:
     """The surest first."""
     dues = row.get_all("settle_date", parse_due)
     speeds = row.get_all("settle_speed", partial(_speed, job))
     if not dues and not speeds and (labels := row.all_cells("settle_speed")):
         raise Unusable(f"the settlement speed {quote(labels[0])} (give a date, or map it under [speeds])")
-    dues = sorted([*dues, *speeds], key=lambda due: isinstance(due, int))
+    stated = sorted([*dues, *speeds], key=lambda due: isinstance(due, int))
+    dues = _of_cash(job, row, stated, day, market, kind)
     if any(not isinstance(due, int) for due in dues):
         return dues
     cleared = row.get_all("clearing_date", parse_due)
-    if not cleared and not dues and (titled := job.due_in_titles(row.table)) is not None:
+    if not cleared and not stated and (titled := job.due_in_titles(row.table)) is not None:
         cleared = [titled]
-    if market in EXCHANGES and cleared and not isinstance(cleared[0], int) and day in (None, cleared[0]):
-        job.summary.note("an exchange clears on the trade date, so that is not when cash moves", row.place)
+    # Even a gross trade is cleared on its own date, whenever it is paid for.
+    is_dated = cleared and not isinstance(cleared[0], int)
+    if market in EXCHANGES and is_dated and (day is None or (cleared[0] == day and any(dues))):
+        job.summary.note(CLEARING_DAY, row.place)
         return dues
-    return cleared + dues
+    return _of_cash(job, row, cleared, day, market, kind) + dues
+
+
+def _of_cash(
+    job: Job, row: Row, dues: list[StatedDue], day: Day | None, market: str | None, kind: str | None
+) -> list[StatedDue]:
+    """Without the day of clearing, which brokers print as that of settlement."""
+    is_undated = day is None and market in EXCHANGES
+    kept = [due for due in dues if due not in (0, day) and (isinstance(due, int) or not is_undated)]
+    if kept == dues or not is_netted(job, row, market, kind):
+        return dues
+    if is_undated and any(not isinstance(due, int) for due in dues):
+        job.leave_out(row, "an exchange's settlement date that may be the trade date (give --date)")
+    else:
+        job.summary.note(CLEARING_DAY, row.place)
+    return kept
 
 
 def _speed(job: Job, cell: str) -> int | None:
-    label = job.mapping.own("speeds", cell) or cell
+    label = job.mapping.own("speeds", cell) or GROSS.sub("", half_width(cell)).strip(" ()")
     if match := _DAYS.fullmatch(half_width(label).lower()):
         if int(match[1]):
             job.summary.note("a bare speed is a number of days, so 1 is T+1; map codes under [speeds]")

@@ -10,6 +10,7 @@ import orjson
 
 from monitor.files.imports import quotes
 from monitor.files.imports.blotter import order_sizes as sizes
+from monitor.files.imports.blotter.netting import settlement_of
 from monitor.files.imports.blotter.order_days import contract_days, settle_date_of, without_settlement
 from monitor.files.imports.blotter.sides import side_of
 from monitor.files.imports.codes import Code
@@ -123,7 +124,7 @@ def _order(job: Job, row: Row, usual_day: str | None) -> Fields:
         side=side,
         **terms,
         counterparty=_bank(job, row) if side == "deposit" else row.text("counterparty"),
-        settlement=row.get("settlement", job.word_of("settlement")),
+        settlement=settlement_of(job, row),
         trader=row.text("trader"),
         primary=job.flag(row, "primary"),
         valid_until=valid_until and valid_until.isoformat(),
@@ -159,7 +160,7 @@ def _trade(job: Job, row: Row, side: str, day: str | None) -> dict[str, object]:
         "price": price,
         "accrued": accrued,
         # A future's is the day of its delivery, and its trade moves only margin.
-        "settle_date": None if family == "future" else settle_date_of(job, row, day, code.market),
+        "settle_date": None if family == "future" else settle_date_of(job, row, day, code.market, code.kind),
     }
 
 
@@ -194,7 +195,7 @@ def _total_accrued(job: Job, row: Row) -> Decimal:
 
 def _contract(job: Job, row: Row, side: str, day: str | None) -> dict[str, object]:
     market = None if side == "deposit" else _repo_market(job, row)
-    days = contract_days(job, row, day, market)
+    days = contract_days(job, row, day, market or "other")
     field = sizes.principal_field(job, row)
     sizes.check_has_size(row, field)
     if sizes.is_negative(row, field):
