@@ -77,7 +77,7 @@ STATEMENT = TableLayout(
     ["account", "name", "value"],
     [Weighty("(质押|冻结)(数|面|券)|pledged"), _SETTLEMENT_DAY],
     may_repeat=["gain", "maturity", "settle_date", "market", "trading_status"],
-    combined=["trading_status", "settle_date"],
+    combined=["trading_status", "settle_date", "maturity"],
 )
 
 REPO_TRADES = TableLayout(
@@ -97,6 +97,7 @@ REPO_TRADES = TableLayout(
     ["amount lent borrowed", "maturity"],
     [Weighty("质押(券|数|面)|collateral"), *_FOREIGN],
     may_repeat=["currency"],
+    combined=["maturity"],
 )
 
 INSTRUMENTS = TableLayout(
@@ -271,7 +272,7 @@ ORDERS = TableLayout(
         *_FOREIGN,
     ],
     may_repeat=["time", "status", "kind", "currency", "dirty_price", "total_accrued", "start", *_DUE],
-    combined=["side", "status", "kind", "currency", *_DUE],
+    combined=["side", "status", "kind", "currency", "maturity", *_DUE],
 )
 
 ALL_FIELDS = frozenset(

@@ -7,9 +7,11 @@ from decimal import Decimal
 
 from monitor.files.imports.contract_names import BANK, bank_key, repo_market
 from monitor.files.imports.job import Job, event_of
+from monitor.files.imports.maturities import maturity_before, surest_end
 from monitor.files.statement.accounts import Account, yuan
-from monitor.files.tables.cells import dates_in, parse_date_or_zero
+from monitor.files.tables.cells import dates_in
 from monitor.model.dates import add_days, add_months
+from monitor.model.vocabulary import EXCHANGES
 from monitor.model.wire import Fields
 
 _SHENZHEN_TERMS = {"10": 1, "11": 2, "00": 3, "09": 4, "01": 7, "02": 14, "03": 28, "05": 91, "06": 182}
@@ -33,18 +35,23 @@ class ContractRow:
     term: int | None = None
     code: str = ""  # The end of its account's code, which a sheet of trades may repeat.
     is_maturity_assumed: bool = False
+    is_repayment: bool = False  # `maturity` is a 到期结算日, and the market may not be known yet.
 
 
 def contract_of(leaf: Account, side: str, day: str) -> ContractRow:
     # An earlier date in a name is the start.
     later = [str(found) for found in dates_in(leaf.name) if str(found) > day and "起" not in leaf.name]
-    stated = leaf.row.get("maturity", parse_date_or_zero)
-    maturity = str(stated) if stated and str(stated) > day else max(later, default=None)
+    stated = end if (end := surest_end(leaf.row)) and end.day > day else None
+    maturity = stated.day if stated else max(later, default=None)
     if side == "deposit":
         return ContractRow(leaf.code, side, abs(leaf.value), maturity, None, _bank(leaf), code=leaf.detail)
     text = f"{leaf.detail} {leaf.names}".upper()
     market = repo_market(text) or ("other" if "交易所" in text else None)
-    return ContractRow(leaf.code, side, abs(leaf.value), maturity, market, term=_term(text), code=leaf.detail)
+    contract = ContractRow(
+        leaf.code, side, abs(leaf.value), maturity, market, term=_term(text), code=leaf.detail
+    )
+    contract.is_repayment = bool(stated and stated.is_repayment)
+    return contract
 
 
 def _bank(leaf: Account) -> str | None:
@@ -90,6 +97,8 @@ def _with_cautious_terms(job: Job, contract: ContractRow, day: str) -> Fields:
     It is marked as assumed, so that it does not replace the one that the monitor knows from a fill.
     """
     label = f"{contract.side} {contract.id} {yuan(contract.principal)}"
+    if contract.maturity and contract.is_repayment and contract.market in EXCHANGES:
+        contract.maturity = maturity_before(contract.maturity, job.summary, label)
     if contract.maturity is None:
         contract.maturity = add_days(day, contract.term) if contract.term else add_months(day, 12)
         contract.is_maturity_assumed = True

@@ -8,9 +8,9 @@ from decimal import Decimal
 from monitor.files.imports.contract_names import bank_key, repo_market, without_branch
 from monitor.files.imports.job import Job
 from monitor.files.imports.layouts import REPO_TRADES
+from monitor.files.imports.maturities import surest_end
 from monitor.files.statement.accounts import HALF_FEN, ZERO, yuan
 from monitor.files.statement.contracts import ContractRow
-from monitor.files.tables.cells import parse_date_or_zero
 from monitor.files.tables.table import Row, Table
 from monitor.model.errors import UserError, quote
 
@@ -61,15 +61,15 @@ def with_traded_terms(job: Job, statement: Table, booked: list[ContractRow], day
 
 
 def _trades_in(job: Job, row: Row, day: str) -> Iterator[SheetTrade]:
-    maturity = row.get("maturity", parse_date_or_zero)
-    if maturity and str(maturity) <= day:
+    end = surest_end(row)
+    if end and end.day <= day:
         return  # It is off the books.
     amounts = {field: job.quantity(row, field, "contract", "元") for field in ("lent", "borrowed")}
     if not any(amounts.values()):
         amounts = {"amount": job.quantity(row, "amount", "contract", "元")}
     if not any(amounts.values()):
         return
-    if maturity is None:
+    if end is None:
         job.leave_out(row, f"trades with no maturity in the sheet {quote(row.table.sheet.name)}")
         return
     stated = job.mapping.lookup("markets", row.text("market")) or repo_market(row.text("market"))
@@ -81,7 +81,8 @@ def _trades_in(job: Job, row: Row, day: str) -> Iterator[SheetTrade]:
             if named and (field == "amount" or named in sides):
                 sides = (named,)
             party = row.text("counterparty") or None
-            terms = ContractRow(place, "", amount, str(maturity), market, party, code=row.text("code"))
+            terms = ContractRow(place, "", amount, end.day, market, party, code=row.text("code"))
+            terms.is_repayment = end.is_repayment
             yield SheetTrade(terms, sides, stated is not None)
 
 

@@ -236,14 +236,14 @@ class Row(NamedTuple):
 
     def get(self, field: str, parse: Callable[[str], T]) -> T | None:
         column = self.table.columns.get(field)
-        return self._parsed(column, parse) if column else None
+        return self.parsed(column, parse) if column else None
 
     def get_all(self, field: str, parse: Callable[[str], T | None]) -> list[T]:
         """From every column that could be the field's, best first."""
-        values = (self._parsed(column, parse) for column in self.table.ranked.get(field, ()))
+        values = (self.parsed(column, parse) for column in self.table.ranked.get(field, ()))
         return [value for value in values if value is not None]
 
-    def _parsed(self, column: Column, parse: Callable[[str], T]) -> T | None:
+    def parsed(self, column: Column, parse: Callable[[str], T]) -> T | None:
         cells = self.line.cells
         try:
             text = content(cells[column.position]) if column.position < len(cells) else ""

@@ -205,8 +205,35 @@ def test_a_contract_runs_from_its_settlement_except_on_an_exchange(
     assert (order.get("settle_date"), order["maturity"]) == (settles, maturity)
 
 
-def test_an_exchange_repo_with_only_its_repayment_day_is_named(whole, contract):
-    assert "repays a day later: row 2" in whole(*contract("到期结算日", "2026-03-03", "逆回购,上海")).summary
+@pytest.mark.parametrize(
+    ("header", "cells", "maturity", "told"),
+    [
+        ("期限,到期结算日", "7,2026-03-09", "2026-03-06", ""),
+        ("期限,到期交收日", "1,2026-03-03", SATURDAY, ""),
+        ("到期结算日,回购到期日", "2026-03-09,2026-03-06", "2026-03-06", ""),
+        ("到期日,到期结算日", "2026-03-06,2026-03-09", "2026-03-06", ""),
+        ("到期日,到期结算日", ",2026-03-09", "2026-03-06", "the trading day before its 到期结算日"),
+        ("到期结算日", "2026-03-03", MONDAY, f"when it is repaid: row 2 to {MONDAY}"),
+        ("期限,到期结算日", "1M,2026-04-07", "2026-04-03", "the trading day before its 到期结算日"),
+        ("到期结算日", MONDAY, MONDAY, "too early to be an exchange's day of repayment"),
+    ],
+)
+def test_an_exchange_repo_matures_before_it_is_repaid(whole, contract, header, cells, maturity, told):
+    _, (order,), summary = whole(*contract(header, cells, "逆回购,上海"))
+    assert order["maturity"] == maturity
+    assert told in summary
+
+
+def test_the_term_wins_over_a_repayment_day_that_does_not_fit_and_strict_fails(partial, contract):
+    _, (order,), summary = partial(*contract("期限,到期结算日", "7,2026-03-16", "正回购,深圳"))
+    assert order["maturity"] == "2026-03-06"
+    assert "row 2: 2026-03-06, not 2026-03-16" in summary
+
+
+def test_a_made_up_id_goes_by_the_date_as_it_is_written(whole, contract):
+    (repaid,) = whole(*contract("期限,到期结算日", "7,2026-03-09", "正回购,上海")).events
+    (matures,) = whole(*contract("到期日", "2026-03-09", "正回购,上海")).events
+    assert repaid["id"] == matures["id"]
 
 
 @pytest.mark.parametrize("kind", ["正回购,银行间", "逆回购,上海"])

@@ -184,3 +184,10 @@ def test_pledged_interbank_bonds_are_said_to_outlast_their_repo(whole, words, ce
     summary = whole(*words(BONDS + interbank + REPO, "质押数量", cells)).summary
     told = [line for line in summary.splitlines() if "even after their repo matures" in line]
     assert [line.rpartition(": ")[2] for line in told] == ["250299.IB"] * is_told
+
+
+@pytest.mark.parametrize(("name", "maturity"), [("上交所", "2026-03-06"), ("银行间", "2026-03-09")])
+def test_a_repos_repayment_day_gives_its_maturity(whole, words, name, maturity):
+    lines = [Line("2202", "卖出回购金融资产款"), Line("2202.01", name, "500.00")]
+    (event,) = whole(*words(lines, "到期结算日", {"220201": "2026-03-09"})).events
+    assert [(c["maturity"], c.get("maturity_assumed")) for c in event["contracts"]] == [(maturity, None)]

@@ -88,3 +88,13 @@ def test_only_a_maturity_that_no_trade_states_for_the_account_is_assumed(importe
     _, (event,), summary = imported("valuation", path, "--fund", "F")
     assert {contract.get("maturity_assumed") for contract in event["contracts"]} == {assumed}
     assert ("only the rest keeps the guess" in summary) == bool(assumed)
+
+
+def test_only_an_exchange_repo_matures_before_its_repayment_day(contracts, whole):
+    trades = [["到期结算日", "融入资金", "融出资金", "代码"], ["20260309", 300, "", ""]]
+    trades += [["20260309", "", 300, 7], ["20260304", "", 300, 1]]
+    assert contracts(whole, REPOS, trades)[0] == [
+        ("reverse_repo", "2026-03-06", "sse"),
+        ("reverse_repo", "2026-03-03", "szse"),
+        ("repo", "2026-03-09", "interbank"),
+    ]

@@ -5,6 +5,7 @@ from functools import partial
 
 from monitor.files.imports.blotter.netting import is_netted
 from monitor.files.imports.job import Job
+from monitor.files.imports.maturities import maturity_before, stated_ends, surest_end
 from monitor.files.imports.settle_dates import (
     CLEARING_DAY,
     GROSS,
@@ -23,6 +24,7 @@ from monitor.model.dates import Day, add_days
 from monitor.model.errors import quote
 from monitor.model.vocabulary import EXCHANGES
 from monitor.model.wire import Fields
+from monitor.rules.shipped import shipped_calendar
 
 _DAYS = re.compile(r"\+?(\d{1,4})(?:\.0+)? ?(?:天|日|d|days?)?")
 
@@ -102,20 +104,15 @@ def _speed(job: Job, cell: str) -> int | None:
 
 def contract_days(job: Job, row: Row, day: Day | None, market: str | None) -> dict[str, Day | None]:
     settles = settle_date_of(job, row, day, market) or _later_start(job, row, day)
-    stated = row.get("maturity", parse_date_or_zero)
-    maturity = stated.isoformat() if stated else None
-    # An exchange counts the term from the trade, and the banks from the day that the money moves.
-    start = day if market in EXCHANGES else settles or day
-    if maturity is None and start and (term := row.get("term", _term)):
-        maturity = add_days(start, term)
-        if start != day:
-            job.summary.note("the term is counted from the settlement date", f"{row.place} to {maturity}")
+    if market in EXCHANGES:
+        maturity = _exchange_maturity(job, row, day)
+    else:
+        maturity = _bank_maturity(job, row, day, settles or day)
     if maturity is None:
         raise Unusable("repos and deposits whose maturity is missing; give it, or a date and a term")
     if day and maturity <= day:
         raise row.error("maturity", f"{maturity} is not after the order's date, {day}")
-    if market in EXCHANGES and stated and re.search("结算|交收", row.table.header("maturity")):
-        job.summary.note("到期结算日 is taken as the maturity, so an exchange repays a day later", row.place)
+    _name_other_ends(job, row, maturity, market)
     if settles and settles >= maturity:
         # An overnight repo on an exchange is paid for on the day that it matures.
         if market not in EXCHANGES or (day and settles != usual_day(day, market)):
@@ -125,11 +122,51 @@ def contract_days(job: Job, row: Row, day: Day | None, market: str | None) -> di
     return {"maturity": maturity, "settle_date": settles}
 
 
+def _bank_maturity(job: Job, row: Row, day: Day | None, start: Day | None) -> Day | None:
+    """The banks count a term from the day that the money moves, and repay on the maturity."""
+    if ends := stated_ends(row):
+        return ends[0].day
+    if not start or not (term := row.get("term", _term)):
+        return None
+    maturity = add_days(start, term)
+    if start != day:
+        job.summary.note("the term is counted from the settlement date", f"{row.place} to {maturity}")
+    return maturity
+
+
+def _exchange_maturity(job: Job, row: Row, day: Day | None) -> Day | None:
+    """An exchange counts a term from the trade, and repays a trading day after the maturity."""
+    end = surest_end(row)
+    if end and not end.is_repayment:
+        return end.day
+    # Beside a date, a term such as 1M is no reason to refuse the row.
+    if day and (term := row.get("term", _days if end else _term)):
+        return add_days(day, term)
+    if end and day and end.day <= usual_day(day, "sse"):
+        topic = "到期结算日 is too early to be an exchange's day of repayment, so it is taken as the maturity"
+        job.summary.note(topic, row.place)
+        return end.day
+    return maturity_before(end.day, job.summary, row.place) if end else None
+
+
+def _name_other_ends(job: Job, row: Row, maturity: Day, market: str | None) -> None:
+    """A file may move the day past a holiday, or give that of the repayment."""
+    calendar, eve = shipped_calendar(), add_days(maturity, -1)
+    last = calendar.add_trading_days(eve, 2) if market in EXCHANGES else calendar.add_working_days(eve, 1)
+    for end in stated_ends(row):
+        if not maturity <= end.day <= last:
+            why = "a date that disagrees with the term or the maturity, which is used"
+            job.summary.left_out(why, f"{row.place}: {maturity}, not {end.day}")
+
+
 def without_settlement(row: Row, order: Fields) -> Fields:
     """As the first release read the row. A made-up id comes from this, so that an upgrade changes none."""
     terms = {name: value for name, value in order.items() if name != "settle_date"}
-    if {"date", "maturity"} <= terms.keys() and not row.get("maturity", parse_date_or_zero):
-        terms["maturity"] = add_days(terms["date"], row.need("term", _term))
+    if "maturity" in terms:
+        if stated := row.get("maturity", parse_date_or_zero):
+            terms["maturity"] = stated.isoformat()
+        elif "date" in terms and (term := row.get("term", _days)):
+            terms["maturity"] = add_days(terms["date"], term)
     return terms
 
 
@@ -144,7 +181,12 @@ def _later_start(job: Job, row: Row, day: Day | None) -> Day | None:
     return start.isoformat()
 
 
+def _days(cell: str) -> int | None:
+    match = _DAYS.fullmatch(half_width(cell).lower())
+    return int(match[1]) if match else None
+
+
 def _term(cell: str) -> int:
-    if match := _DAYS.fullmatch(half_width(cell).lower()):
-        return int(match[1])
+    if (days := _days(cell)) is not None:
+        return days
     raise Unreadable(f"{quote(cell)} is not a number of days; give the maturity as a date")
