@@ -44,14 +44,17 @@ def import_instruments(job: Job) -> list[Fields]:
     instruments: dict[str, Fields] = {}
     pledge_rates = PledgeRates(table, job.summary)
     for row in job.rows(table):
-        if instrument := _instrument(job, row, market, pledge_rates):
-            _merge(job, instruments.setdefault(fold(instrument["id"]), instrument), instrument, row)
+        if instrument := _instrument(job, row, market):
+            known = instruments.setdefault(fold(instrument["id"]), instrument)
+            _merge(job, known, instrument, row)
+            pledge_rates.add(row, known["id"], instrument["market"])
     events = list(instruments.values())
     if not events and not job.summary.is_incomplete:
         raise UserError(f"{table.place}: there are no rows under the header")
     _link_listings(job, events)
     for event in events:
         event.pop("start", None)
+        event.update(event_of(pledge_rate=pledge_rates.of_today(event["id"])))
         _note_gaps(job, event)
     kinds = ", ".join(
         f"{number:,} {kind}" for kind, number in Counter(e["kind"] for e in events).most_common()
@@ -66,7 +69,7 @@ def _is_china_money(table: Table) -> bool:
     return any(own <= headers for own in _CHINA_MONEY_HEADERS) or any(map(_CHINA_MONEY_SOURCE.search, around))
 
 
-def _instrument(job: Job, row: Row, default_market: str | None, pledge_rates: PledgeRates) -> Fields | None:
+def _instrument(job: Job, row: Row, default_market: str | None) -> Fields | None:
     if not row.text("code"):  # ChinaMoney lists a new issue before it has one.
         job.leave_out(row, "no code")
         return None
@@ -91,7 +94,6 @@ def _instrument(job: Job, row: Row, default_market: str | None, pledge_rates: Pl
         float_shares=_size(job, row, "float_shares", "stock"),
         illiquid=job.flag(row, "illiquid"),
         duration=row.get("duration", parse_fraction),
-        pledge_rate=pledge_rates.of(row, code.market),
         **{name: row.get(name, _names) for name in ("underwriters", "tags")},
         **(_future_terms(job, row, code) if kind == FUTURE else {}),
     )

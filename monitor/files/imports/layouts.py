@@ -36,6 +36,11 @@ _PLEDGE_RATE = (
     "每百元折算标准券 每百元面值折算标准券 每百元标准券折算额 standardbondconversionrate "
     "standardbondconversionratio pledgeratio"
 )
+_RATE_FROM = (
+    "适用日期 适用日 开始适用日 开始适用日期 适用起始日 适用起始日期 适用开始日 适用开始日期 起始适用日 "
+    "适用期间 适用期 折算率适用日 折算率适用日期 折算率生效日 折算率生效日期"
+)
+_RATE_UNTIL = "结束适用日 结束适用日期 截止适用日 适用截止日 适用截止日期 适用结束日 适用结束日期 适用终止日"
 _ACCRUED = "每百元应计利息 百元应计利息 应计利息 单位应计利息 accruedinterest"
 
 # A column with one value throughout is what --fund stands for.
@@ -132,11 +137,14 @@ INSTRUMENTS = TableLayout(
         "margin_rate": "保证金比例 保证金率 最低交易保证金",
         "duration": "修正久期 估价修正久期 久期 modifiedduration",
         "pledge_rate": _PLEDGE_RATE,
+        "rate_from": _RATE_FROM,
+        "rate_until": _RATE_UNTIL,
         "tags": "标签",
     },
     ["code", "kind"],
     [
         Weighty("折算(率|比|系数)|折扣系数|标准券|质押率|pledgerate|haircut", unless="pledge_rate"),
+        Weighty("适用.*(日|期|时间)|(折算|质押率|pledgerate).*(日|date)", unless="rate_from"),
         Weighty("规模|总额|余额|发行量|size|amount|outstanding", unless="issue_size outstanding"),
         Weighty("(到期|兑付|止息)(日|时间)|^maturity|expir", unless="maturity"),
         Weighty("限售|锁定|解禁|lock", unless="locked_until tradable_from illiquid", harmless="否|no?|false"),
@@ -150,10 +158,21 @@ INSTRUMENTS = TableLayout(
 
 PLEDGE_RATES = TableLayout(
     "a table of pledge rates",
-    {"code": _CODE + " id", "name": _NAME + " 名称", "market": _MARKET, "pledge_rate": _PLEDGE_RATE},
+    {
+        "code": _CODE + " id",
+        "name": _NAME + " 名称",
+        "market": _MARKET,
+        "pledge_rate": _PLEDGE_RATE,
+        "rate_from": _RATE_FROM
+        + " 生效日期 生效日 起始日期 起始日 开始日期 effectivedate startdate validfrom",
+        "rate_until": _RATE_UNTIL + " 失效日期 截止日期 截止日 结束日期 有效期至 enddate validuntil validto",
+    },
     ["code", "pledge_rate"],
-    # With these it is a master, whose column of types has a header of its own.
-    [Weighty("类型|类别|分类|券种|品种|发行|评级|到期|type|issue|rating|maturity")],
+    [
+        # With these it is a master, whose column of types has a header of its own.
+        Weighty("类型|类别|分类|券种|品种|发行|评级|到期|type|issue|rating|maturity"),
+        Weighty("日|期|时间|date|day|from|until", unless="rate_from"),
+    ],
 )
 
 LIST = TableLayout(

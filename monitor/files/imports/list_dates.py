@@ -19,7 +19,7 @@ def is_in_force(job: Job, row: Row, entry: str, effective: str | None, is_ban: b
     # Beside a security's code, 到期日 is the bond's own.
     end_field = "listed_until" if "listed_until" in row.table.columns or row.cell("code") else "maturity"
     try:
-        starts, ends = _days(row, "listed_from"), _days(row, end_field)
+        starts, ends = days_in(row.text("listed_from")), days_in(row.text(end_field))
     except Unreadable as error:
         job.summary.left_out("dates that cannot be read, so these are listed with none", f"{entry}: {error}")
         return True
@@ -38,8 +38,8 @@ def is_in_force(job: Job, row: Row, entry: str, effective: str | None, is_ban: b
     return True
 
 
-def _days(row: Row, field: str) -> list[str]:
-    cell = row.text(field)
+def days_in(cell: str) -> list[str]:
+    """A date, or the two of a period."""
     if not cell or _NO_END.fullmatch(label_key(cell)):
         return []
     days = [str(day) for day in dates_in(cell)]

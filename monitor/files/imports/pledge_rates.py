@@ -1,13 +1,18 @@
 """A master's 标准券折算率, which vendors write as 0.98, as 98% or as 98 yuan for 100 of face."""
 
 import re
+from datetime import datetime
 from decimal import Decimal
+from typing import NamedTuple
 
 from monitor.files.imports.job import Job, event_of
 from monitor.files.imports.layouts import PLEDGE_RATES
+from monitor.files.imports.list_dates import days_in
 from monitor.files.imports.summary import Summary, count
+from monitor.files.imports.titles import period_in_titles
 from monitor.files.tables.cells import Unreadable, half_width, label_key, parse_fraction
 from monitor.files.tables.table import Row, Table
+from monitor.model.dates import BEIJING, FIRST_DAY, LAST_DAY, Day
 from monitor.model.errors import quote
 from monitor.model.fields import MAX_PLEDGE_RATE
 from monitor.model.vocabulary import EXCHANGES
@@ -20,6 +25,16 @@ _NO_RATE = ("不适用", "暂无")
 _CURE = "write it with its sign, as in 98%"
 
 
+class DatedRate(NamedTuple):
+    start: Day
+    end: Day
+    rate: Decimal | None
+
+
+def _today() -> Day:
+    return datetime.now(BEIJING).date().isoformat()
+
+
 class PledgeRates:
     """Reads one column. Its bare numbers must all be fractions, or all hundredths."""
 
@@ -28,8 +43,45 @@ class PledgeRates:
         self._header = table.header("pledge_rate")
         self._is_marked = _HUNDREDTHS_IN_HEADER.search(label_key(self._header)) is not None
         self._first_bare: Decimal | None = None
+        self._titled = period_in_titles(table)
+        self._today = _today()
+        self._by_bond: dict[str, dict[Day, DatedRate]] = {}
 
-    def of(self, row: Row, market: str | None) -> Decimal | None:
+    def add(self, row: Row, id_: str, market: str | None) -> None:
+        starts, ends = row.get("rate_from", days_in) or self._titled, row.get("rate_until", days_in) or []
+        start = min(starts + ends[:-1], default=FIRST_DAY)  # One cell may hold the whole period.
+        new = DatedRate(start, max(starts[1:] + ends, default=LAST_DAY), self._of(row, market))
+        known = self._by_bond.setdefault(id_, {}).setdefault(start, new)
+        if known.rate is None:
+            self._by_bond[id_][start] = new
+        elif new.rate not in (None, known.rate):
+            raise row.error("pledge_rate", f"{id_} has the rate {new.rate} here, and {known.rate} above")
+
+    def of_today(self, id_: str) -> Decimal | None:
+        """Or else the nearest. An event has no date, so the summary names each that it cannot keep."""
+        rates, today = sorted(self._by_bond[id_].values()), self._today
+        begun = [dated for dated in rates if dated.start <= today]
+        in_force = [dated for dated in begun if dated.end >= today]
+        used = (in_force or begun or [next((r for r in rates if r.rate is not None), rates[0])])[-1]
+        for later in rates:
+            if later.start > max(today, used.start) and later.rate not in (None, used.rate):
+                why = "later rates, since a rate applies when it is published; import them on their day"
+                self._summary.left_out(why, f"{id_} {later.rate} from {later.start}")
+        if used.rate is None:
+            return None
+        if used.start > today:
+            why = "the start date, since a rate applies when it is published; publish these on their day"
+            self._summary.left_out(why, f"{id_} {used.rate} from {used.start}")
+        elif used.end < today:
+            why = "a past end date, since a rate applies from when it is published until it is replaced"
+            self._summary.left_out(why, f"{id_} {used.rate} until {used.end}")
+        elif len(rates) > 1:
+            self._summary.note(f"of several rates, that in force on {today} is used", f"{id_} {used.rate}")
+        elif used.start != FIRST_DAY or used.end != LAST_DAY:
+            self._summary.note(f"the rates are in force on {today}, and apply from when they are published")
+        return used.rate
+
+    def _of(self, row: Row, market: str | None) -> Decimal | None:
         rate = row.get("pledge_rate", self._parse)
         # Vendors fill in 0 where there is no pool, and as a rate it would make good collateral worthless.
         if rate == 0 and market not in EXCHANGES:
@@ -76,17 +128,21 @@ def import_pledge_rates(job: Job) -> list[Fields]:
     table = job.table(PLEDGE_RATES)
     job.name_unread_sheets(table)
     reader = PledgeRates(table, job.summary)
-    rates: dict[str, Decimal] = {}
+    ids: dict[str, None] = {}
     for row in job.rows(table):
         code = job.instrument_of(row)
         if job.master and code.kind is None:
             continue  # The summary has named it, and the monitor would reject its patch.
         if code.market is None:
             raise row.error("code", f"{quote(code.id)} has no market; give --market or --master")
-        if (rate := reader.of(row, code.market)) is None:
-            job.summary.note("no rate, so the monitor keeps the one it has", code.id)
-        elif rates.setdefault(code.id, rate) != rate:
-            raise row.error("pledge_rate", f"{code.id} has the rate {rate} here, and {rates[code.id]} above")
+        reader.add(row, code.id, code.market)
+        ids[code.id] = None
+    rates: dict[str, Decimal] = {}
+    for id_ in ids:
+        if (rate := reader.of_today(id_)) is None:
+            job.summary.note("no rate, so the monitor keeps the one it has", id_)
+        else:
+            rates[id_] = rate
     job.summary.headline = count(len(rates), "pledge rate")
     job.summary.note("no column has the type, so these only patch instruments that the monitor knows")
     return [event_of(type="instrument", id=id_, patch=True, pledge_rate=rate) for id_, rate in rates.items()]

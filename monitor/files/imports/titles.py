@@ -22,6 +22,8 @@ _DUE_LABEL = re.compile(
     r"(?:(?<!到期)(?:结算|交收|缴款)日期?|(?:清算|结算|交收)速度|settle(?:ment)? date)[: ]+"
     r"(t ?\+ ?\d+|\d[-\d/.年月日 ~至到]+)"
 )
+_APPLIES_LABEL = re.compile(r"(?:(?<!结束)(?<!截止)适用|生效)(?:日期?|期间?)[: ]*(\d[-\d/.年月日 ~至到]+)")
+_APPLIES_AFTER = re.compile(r"(\d[-\d/.年月日 ~至到]+)起?(?:适用|生效)")
 # A title that names the table and has no label, so that a date in it is the rows'.
 _HEADING = re.compile(
     r"(?!.*(:|打印|导出|制表|生成|下载|以来|成立|截[至止]|起|print|export|generat|since))"
@@ -83,6 +85,13 @@ def due_in_titles(table: Table) -> StatedDue | None:
     found: list[StatedDue] = [due for due in dues if not isinstance(due, int)]
     found = found or list(dues)
     return found[0] if len(found) == 1 else None
+
+
+def period_in_titles(table: Table) -> list[str]:
+    """The day from which the rows apply, and any on which they end."""
+    text = _text(table.titles)
+    found = _APPLIES_LABEL.findall(text) + _APPLIES_AFTER.findall(text)
+    return sorted(str(day) for period in found for day in dates_in(period))
 
 
 def refuse_foreign_currency(table: Table) -> None:

@@ -67,3 +67,68 @@ def test_one_bond_with_two_rates_is_refused(refused, save):
 def test_a_master_whose_types_are_not_found_does_not_pass_for_a_table_of_rates(partial, save):
     summary = partial("instruments", save("代码,券种,折算率\n019901.SH,国债,0.98\n")).summary
     assert '"ignore"): 券种' in summary
+
+
+@pytest.fixture(params=["a table of rates", "a master"])
+def dated(request, save, monkeypatch):
+    """One bond's rows, imported on 2026-03-03."""
+    monkeypatch.setattr("monitor.files.imports.pledge_rates._today", lambda: "2026-03-03")
+    kind_header, kind = ("类型,", "国债,") if request.param == "a master" else ("", "")
+
+    def words(header, *cells, title=""):
+        rows = [title, f"代码,{kind_header}折算率,{header}", *(f"019901.SH,{kind}{cell}" for cell in cells)]
+        return "instruments", save("\n".join([*rows, ""]))
+
+    return words
+
+
+def rates(result):
+    return [event.get("pledge_rate") for event in result.events]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("适用日期", ["0.9,2026-03-03"]),
+        ("适用日期", ["0.9,20260303", "0.98,20260302", "0.9,20260304"]),
+        ("开始适用日,结束适用日", ["0.98,20260302,20260302", "0.9,20260303,20260303"]),
+        ("适用期间", ["0.9,2026-03-02至2026-03-06", "0.98,2026-02-24至2026-02-27"]),
+    ],
+)
+def test_the_rate_in_force_is_taken(whole, dated, header, cells):
+    result = whole(*dated(header, *cells))
+    assert rates(result) == ["0.9"]
+    assert "in force on 2026-03-03" in result.summary
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "title", "told"),
+    [
+        ("适用日期", ["0.9,2026-03-04"], "", "on their day: 019901.SH 0.9 from 2026-03-04"),
+        ("适用日期", ["0.7,2026-03-04", "0.9,2026-03-03"], "", "019901.SH 0.7 from 2026-03-04"),
+        ("适用日期", ["0.7,2026-03-05", "0.9,2026-03-04"], "", "019901.SH 0.7 from 2026-03-05"),
+        ("开始适用日,结束适用日", ["0.9,20260302,20260302"], "", "019901.SH 0.9 until 2026-03-02"),
+        ("备注", ["0.9,"], "适用日期：2026年3月4日", "019901.SH 0.9 from 2026-03-04"),
+        ("备注", ["0.9,"], "2026年3月4日适用的标准券折算率", "019901.SH 0.9 from 2026-03-04"),
+    ],
+)
+def test_a_rate_of_another_day_fails_strict(partial, dated, header, cells, title, told):
+    result = partial(*dated(header, *cells, title=title))
+    assert rates(result) == ["0.9"]
+    assert told in result.summary
+    assert "when it is published" in result.summary
+
+
+def test_two_rates_from_one_day_are_refused(refused, dated):
+    assert "has the rate 0.7 here" in refused(*dated("适用日期", "0.9,20260303", "0.7,20260303"))
+
+
+def test_a_date_under_another_header_fails_strict_until_it_is_mapped(partial, whole, dated, save):
+    words = dated("折算日", "0.9,2026-03-03")
+    assert '"ignore"): 折算日' in partial(*words).summary
+    assert rates(whole(*words, "--mapping", save('[columns]\n"折算日" = "rate_from"', "f.toml"))) == ["0.9"]
+
+
+def test_tomorrows_rates_pass_if_their_date_is_ignored(whole, dated, save):
+    mapping = save('[columns]\n"适用日期" = "ignore"', "firm.toml")
+    assert rates(whole(*dated("适用日期", "0.9,2026-03-04"), "--mapping", mapping)) == ["0.9"]
