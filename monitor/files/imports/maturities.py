@@ -10,6 +10,7 @@ from monitor.model.dates import Day
 from monitor.rules.shipped import shipped_calendar
 
 _OF_REPAYMENT = re.compile("结算|交收|返款|还款|settle", re.IGNORECASE)
+_OF_A_BOND = re.compile("债券|兑付")  # Beside a repo's own date, that of its collateral.
 
 
 class StatedEnd(NamedTuple):
@@ -21,8 +22,8 @@ def stated_ends(row: Row) -> list[StatedEnd]:
     """From every column that could be the maturity, best first."""
     return [
         StatedEnd(day.isoformat(), _OF_REPAYMENT.search(column.header) is not None)
-        for column in row.table.ranked.get("maturity", ())
-        if (day := row.parsed(column, parse_date_or_zero))
+        for rank, column in enumerate(row.table.ranked.get("maturity", ()))
+        if not (rank and _OF_A_BOND.search(column.header)) and (day := row.parsed(column, parse_date_or_zero))
     ]
 
 

@@ -195,6 +195,7 @@ def test_neither_a_futures_delivery_nor_a_bonds_start_is_a_settlement(whole, sav
         ("逆回购,上海", "期限,首次交收日", f"1,{MONDAY}", None, SATURDAY),
         ("正回购,上海", "期限,首次交收日", f"7,{FRIDAY}", None, "2026-03-06"),
         ("正回购,上海", "期限,首次交收日,备注", f"7,{FRIDAY},协议回购", FRIDAY, "2026-03-06"),
+        ("正回购,银行间", "到期结算日,回购到期日", "2026-03-09,2026-03-07", None, "2026-03-09"),
         ("存款,", "期限,结算日", f"7,{FRIDAY}", FRIDAY, "2026-03-06"),
     ],
 )
@@ -215,6 +216,7 @@ def test_a_contract_runs_from_its_settlement_except_on_an_exchange(
         ("到期日,到期结算日", ",2026-03-09", "2026-03-06", "the trading day before its 到期结算日"),
         ("到期结算日", "2026-03-03", MONDAY, f"when it is repaid: row 2 to {MONDAY}"),
         ("期限,到期结算日", "1M,2026-04-07", "2026-04-03", "the trading day before its 到期结算日"),
+        ("到期结算日,债券到期日", "2026-03-09,2031-01-01", "2026-03-06", ""),
         ("到期结算日", MONDAY, MONDAY, "too early to be an exchange's day of repayment"),
     ],
 )

@@ -151,12 +151,16 @@ def _exchange_maturity(job: Job, row: Row, day: Day | None) -> Day | None:
 
 def _name_other_ends(job: Job, row: Row, maturity: Day, market: str | None) -> None:
     """A file may move the day past a holiday, or give that of the repayment."""
-    calendar, eve = shipped_calendar(), add_days(maturity, -1)
-    last = calendar.add_trading_days(eve, 2) if market in EXCHANGES else calendar.add_working_days(eve, 1)
+    repaid = _repaid_on(maturity, market)
     for end in stated_ends(row):
-        if not maturity <= end.day <= last:
+        if repaid not in (end.day, _repaid_on(end.day, market)):
             why = "a date that disagrees with the term or the maturity, which is used"
             job.summary.left_out(why, f"{row.place}: {maturity}, not {end.day}")
+
+
+def _repaid_on(maturity: Day, market: str | None) -> Day:
+    calendar, eve = shipped_calendar(), add_days(maturity, -1)
+    return calendar.add_trading_days(eve, 2) if market in EXCHANGES else calendar.add_working_days(eve, 1)
 
 
 def without_settlement(row: Row, order: Fields) -> Fields:
