@@ -157,8 +157,9 @@ def test_a_method_beside_the_netting_is_kept(whole, blotter):
     assert order["settlement"] == "dvp"
 
 
-def test_an_exchanges_date_is_judged_only_against_a_trade_date(partial, whole, blotter):
-    words = blotter("交收日期", MONDAY, code=LISTED, day="")
+@pytest.mark.parametrize("code", [LISTED, "609901"])
+def test_an_exchanges_date_is_judged_only_against_a_trade_date(partial, whole, blotter, code):
+    words = blotter("交收日期", MONDAY, code=code, day="")
     assert days(partial(*words)) == [None]
     assert days(whole(*words, "--date", FRIDAY)) == [MONDAY]
 

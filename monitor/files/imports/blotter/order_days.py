@@ -36,7 +36,8 @@ def settle_date_of(
     stated = _stated_dues(job, row, day, market, kind)
     if not stated:
         has_column = "settle_date" in row.table.columns or "settle_speed" in row.table.columns
-        job.summary.note(USUAL_DAY, row.place if has_column else "")
+        is_passed_over = any(row.get_all("settle_date", parse_due)) or row.all_cells("settle_speed")
+        job.summary.note(USUAL_DAY, row.place if has_column and not is_passed_over else "")
         return None
     if day is None:
         days = [due for due in stated if not isinstance(due, int)]
@@ -82,12 +83,15 @@ def _of_cash(
     job: Job, row: Row, dues: list[StatedDue], day: Day | None, market: str | None, kind: str | None
 ) -> list[StatedDue]:
     """Without the day of clearing, which brokers print as that of settlement."""
-    is_undated = day is None and market in EXCHANGES
+    is_undated = day is None
     kept = [due for due in dues if due not in (0, day) and (isinstance(due, int) or not is_undated)]
     if kept == dues or not is_netted(job, row, market, kind):
         return dues
-    if is_undated and any(not isinstance(due, int) for due in dues):
-        job.leave_out(row, "an exchange's settlement date that may be the trade date (give --date)")
+    if is_undated and (dates := [due for due in dues if not isinstance(due, int)]):
+        why = (
+            "the settlement date of undated orders, which on an exchange may be the trade date (give --date)"
+        )
+        job.summary.left_out(why, dates[0])
     else:
         job.summary.note(CLEARING_DAY, row.place)
     return kept
