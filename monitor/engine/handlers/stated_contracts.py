@@ -8,6 +8,7 @@ from monitor.engine.stored.ledger import Movement
 from monitor.engine.stored.reference import Reference
 from monitor.model.dates import Day
 from monitor.model.events import Contract, Valuation
+from monitor.model.vocabulary import EXCHANGES
 
 
 def with_known_maturities(valuation: Valuation, book: Book, today: Day, reference: Reference) -> Valuation:
@@ -61,9 +62,9 @@ def _known_on(date: Day, book: Book, today: Day, reference: Reference) -> list[C
 def _may_be(line: Contract, ours: Contract, reference: Reference) -> bool:
     key = reference.parties.key_of
     parties = {key(name) for name in (line.counterparty, ours.counterparty) if name}
-    return (
-        line.side == ours.side and (line.market == ours.market or line.side == "deposit") and len(parties) < 2
-    )
+    # A statement may say only that it is on an exchange.
+    markets = (line.market, *EXCHANGES) if line.market == "other" else (line.market,)
+    return line.side == ours.side and (ours.market in markets or line.side == "deposit") and len(parties) < 2
 
 
 def with_stated_ids(

@@ -77,6 +77,12 @@ def test_only_what_the_monitor_does_not_know_keeps_the_guess(levered, lines, exp
     assert to_roll(levered) == expected
 
 
+def test_a_line_of_no_named_exchange_stands_for_a_repo_in_either(levered):
+    trade(levered, "repo", 50, "szse", maturity=THU)
+    state(levered, 400, guess("repo", 60, "other"), date=TODAY)
+    assert to_roll(levered) == {THU: 50, A_YEAR: 10}
+
+
 def test_a_guess_never_becomes_knowledge(levered):
     state(levered, 400, guess("repo", 330), date=TODAY)
     levered.do("day", date=WED)
