@@ -61,7 +61,7 @@ _KINDS = {
     "valuation": ("a valuation statement (估值表)", "fund date sheet market master start-days"),
     "instruments": (
         "a security master from Wind or ChinaMoney, or a plain table",
-        "sheet market unit master",
+        "date sheet market unit master",
     ),
     "list": ("counterparties, banks, a pool or related parties", "fund effective sheet market unit master"),
     "prices": ("a day's prices", "date sheet market master"),

@@ -42,7 +42,7 @@ def import_instruments(job: Job) -> list[Fields]:
     market = job.market or ("interbank" if _is_china_money(table) else None)
     job.name_unread_sheets(table)
     instruments: dict[str, Fields] = {}
-    pledge_rates = PledgeRates(table, job.summary)
+    pledge_rates = PledgeRates(table, job)
     for row in job.rows(table):
         if instrument := _instrument(job, row, market):
             known = instruments.setdefault(fold(instrument["id"]), instrument)

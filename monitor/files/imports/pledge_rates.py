@@ -8,7 +8,7 @@ from typing import NamedTuple
 from monitor.files.imports.job import Job, event_of
 from monitor.files.imports.layouts import PLEDGE_RATES
 from monitor.files.imports.list_dates import days_in
-from monitor.files.imports.summary import Summary, count
+from monitor.files.imports.summary import count
 from monitor.files.imports.titles import period_in_titles
 from monitor.files.tables.cells import Unreadable, half_width, label_key, parse_fraction
 from monitor.files.tables.table import Row, Table
@@ -31,20 +31,16 @@ class DatedRate(NamedTuple):
     rate: Decimal | None
 
 
-def _today() -> Day:
-    return datetime.now(BEIJING).date().isoformat()
-
-
 class PledgeRates:
     """Reads one column. Its bare numbers must all be fractions, or all hundredths."""
 
-    def __init__(self, table: Table, summary: Summary) -> None:
-        self._summary = summary
+    def __init__(self, table: Table, job: Job) -> None:
+        self._summary = job.summary
         self._header = table.header("pledge_rate")
         self._is_marked = _HUNDREDTHS_IN_HEADER.search(label_key(self._header)) is not None
         self._first_bare: Decimal | None = None
         self._titled = period_in_titles(table)
-        self._today = _today()
+        self._today = job.date or datetime.now(BEIJING).date().isoformat()
         self._by_bond: dict[str, dict[Day, DatedRate]] = {}
 
     def add(self, row: Row, id_: str, market: str | None) -> None:
@@ -127,7 +123,7 @@ def import_pledge_rates(job: Job) -> list[Fields]:
     """The depository's daily table has no other facts, so it patches instruments and replaces none."""
     table = job.table(PLEDGE_RATES)
     job.name_unread_sheets(table)
-    reader = PledgeRates(table, job.summary)
+    reader = PledgeRates(table, job)
     ids: dict[str, None] = {}
     for row in job.rows(table):
         code = job.instrument_of(row)

@@ -70,14 +70,13 @@ def test_a_master_whose_types_are_not_found_does_not_pass_for_a_table_of_rates(p
 
 
 @pytest.fixture(params=["a table of rates", "a master"])
-def dated(request, save, monkeypatch):
-    """One bond's rows, imported on 2026-03-03."""
-    monkeypatch.setattr("monitor.files.imports.pledge_rates._today", lambda: "2026-03-03")
+def dated(request, save):
+    """One bond's rows, imported for 2026-03-03."""
     kind_header, kind = ("类型,", "国债,") if request.param == "a master" else ("", "")
 
     def words(header, *cells, title=""):
         rows = [title, f"代码,{kind_header}折算率,{header}", *(f"019901.SH,{kind}{cell}" for cell in cells)]
-        return "instruments", save("\n".join([*rows, ""]))
+        return "instruments", save("\n".join([*rows, ""])), "--date", "2026-03-03"
 
     return words
 
@@ -132,3 +131,10 @@ def test_a_date_under_another_header_fails_strict_until_it_is_mapped(partial, wh
 def test_tomorrows_rates_pass_if_their_date_is_ignored(whole, dated, save):
     mapping = save('[columns]\n"适用日期" = "ignore"', "firm.toml")
     assert rates(whole(*dated("适用日期", "0.9,2026-03-04"), "--mapping", mapping)) == ["0.9"]
+
+
+def test_with_no_date_rates_are_judged_today(whole, save):
+    table = save(
+        "代码,折算率,适用期间\n019901.SH,0.9,2020-01-01至2020-12-31\n019901.SH,0.8,2021-01-01至2099-12-31\n"
+    )
+    assert rates(whole("instruments", table)) == ["0.8"]
