@@ -225,15 +225,18 @@ class Portfolio:
         if movement.contracts and movement.contracts[0].maturity <= self.today:
             self.unwind_due_contracts()
 
-    def note_stated_fill(self, id_: str, movement: Movement) -> None:
-        """Of one that came after the valuation that has it: what the valuation does not say of it."""
+    def note_stated_fill(self, id_: str, movement: Movement, changes: list[Contract]) -> None:
+        """Of one that came after the valuation that has it. `changes` put its terms in place of guesses."""
         if movement.is_new_issue:
             self.book.note_unpaid_issue(("fill", movement.date, id_), movement)
+        unchecked = self.pools.unchecked_markets()
         for repo in movement.contracts:
-            if repo.side == "repo" and repo.collateral and repo.market in self.pools.unchecked_markets():
+            if repo.side == "repo" and repo.collateral and repo.market in unchecked:
                 self.book.note_renamed_repo(repo)
-                self._post_renamed()
-                self._total()
+        if movement.contracts:
+            self.book.replace_guesses([each._replace(collateral=()) for each in changes])
+            self._post([(each.id, CONTRACT) for each in changes])
+            self.unwind_due_contracts()
 
     def undo_fill(self, trade: Order, date: Day) -> None:
         if date == self.today:

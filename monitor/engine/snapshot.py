@@ -339,6 +339,7 @@ SECTIONS: dict[str, Section] = {
     "positions": _in_books(tuple[str, tuple[str, str], Position], "positions"),
     "contracts": _in_books(tuple[str, str, Contract], "contracts"),
     "flows": _in_books(tuple[str, Due, int], "flows"),
+    "matured": _in_books(tuple[str, str, Contract], "matured"),
     "renamed_repos": _in_books(tuple[str, str, Contract], "renamed_repos"),
     "opening_contracts": _in_books(tuple[str, str, Contract], "opening.contracts"),
     "opening_flows": _in_books(tuple[str, Due, int], "opening.flows"),

@@ -8,6 +8,7 @@ from tests.oracle.requests import content
 from tests.oracle.rulebooks import order_rules
 from tests.oracle.settlement.flows import can_settle, cash_day, ladder_of, placed
 from tests.oracle.settlement.pledges import free_quantity, lock_collateral_of
+from tests.oracle.settlement.rolls import is_late_roll
 from tests.oracle.valuations import is_left_out
 from tests.oracle.watch import watch
 from tests.oracle.world import Entry
@@ -124,8 +125,8 @@ def on_fill(world, event):
         world.emit("alert", kind="trade_violation", fund=fund.id, rule=rule, fill=fill.id)
     if entry.inside:
         lock_collateral_of(world, fund, fill)
-    elif "unapproved" not in broken and order.terms.date == fill.date < world.today:
-        fill = fill.but(late_for=order)
+    elif "unapproved" not in broken and is_late_roll(world, fund, order, fill):
+        fill = fill.but(is_late_roll=True)
     watch(world, fill=None if entry.inside else fill)
 
 

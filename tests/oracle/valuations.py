@@ -79,9 +79,8 @@ def on_valuation(world, event):
         require(event.confirm, "it lacks today's fills")
 
     known = book_of(world, fund, through=event.date)
-    held = book_of(world, fund).positions
     standing = [entry for entry in fund.entries if not entry.busted]
-    on_top = [e for e in standing if not e.inside or is_still_held(e.event, held)]
+    on_top = [e for e in standing if not e.inside or is_still_held(e.event, known.positions)]
     left_out = [e for e in on_top if e.event.date <= event.date and is_left_out(world, statement, e.event)]
     if left_out:
         world.note("primary fill outlasts a statement")

@@ -15,7 +15,6 @@ from tests.oracle.settlement.rolls import (
     have_repos_fallen_due,
     roll_bounds,
     spares_rolls,
-    was_approved_as_a_roll,
 )
 from tests.oracle.settlement.shortfalls import tell_of_collateral
 
@@ -148,7 +147,7 @@ def is_adverse(world, fill, finding):
     else:
         raises_it = rule.pressure(world, fund, effect, group) > 0
     bounds = raises_it and spares_rolls(rule, group) and roll_bounds(world, fund, fill)
-    if fill.late_for and was_approved_as_a_roll(world, fill.late_for, rule):
+    if fill.is_late_roll and spares_rolls(rule, group):
         return False
     if bounds:
         bounds.allowance += max(0, gained_today(world, fund))
@@ -216,6 +215,9 @@ def watch(world, fill=None, at_close=False, yesterdays_limits=None, by_statement
                 escalate(world, world.breaches[key], worst)
         elif not waits_for_close and not is_waived(world, worst):
             by_day = is_new_day and any(has_begun(finding, before, was_waived) for finding in findings)
+            last = world.last_closed.get(key)
+            if last and fill and fill.is_late_roll and last.on >= fill.date:
+                world.closed_today[key] = last.breach
             open_breach(world, key, worst, is_active=by_fill or by_day)
         elif at_close and not is_waived(world, worst):
             world.note("a workday's close spares a day-end rule")

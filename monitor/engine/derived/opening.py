@@ -1,5 +1,6 @@
 """The fund before today's maturities, at current marks. A roll may go back to it, and no further."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 from monitor.engine.derived.exposure import Exposure
@@ -19,8 +20,10 @@ class Opening:
         self.revision, calendar = reference.revision, reference.calendar
         then, now = book.opening.contracts, book.contracts
         repos = [contract for contract in then.values() if contract.side == "repo"]
-        self.markets_due = {repo.market for repo in repos if leaving_day(repo, calendar) <= today}
-        self.repos_fell_due = bool(self.markets_due)
+        self.fell_due: Counter[str | None] = Counter()  # The principal of today's repos, by market.
+        for repo in repos:
+            if leaving_day(repo, calendar) <= today:
+                self.fell_due[repo.market] += repo.quantity
         self._repos = [exposure.posting_of_contract(repo) for repo in repos]
         self._now = exposure.figures
         # What has come since, and with the other sign what has gone.

@@ -9,9 +9,11 @@ from monitor.engine.versions import Switches
 from monitor.model.messages import Message
 from monitor.model.names import Name
 from monitor.model.numbers import ONE, PER_UNIT, RATE, money, plain
-from monitor.model.vocabulary import EXCHANGES, REDUCING_SIDES
+from monitor.model.vocabulary import EXCHANGES, FACE_VALUE, REDUCING_SIDES
 from monitor.rules.built_in import OVERSELL, STANDARD_BONDS
 from monitor.rules.rule import Reading
+
+_MOST_COVER = 2  # The face value of a repo's collateral, as a multiple of its principal.
 
 
 def deliveries(candidate: Candidate) -> list[tuple[Name, int, int, int]]:
@@ -73,7 +75,7 @@ def _released(candidate: Candidate, name: Name) -> int:
     position = portfolio.book.positions.get((name, LONG))
     if market in EXCHANGES or not (position and position.pledged) or portfolio.asset(name).market != market:
         return 0
-    return position.pledged if market in portfolio.before_maturities().markets_due else 0
+    return min(position.pledged, portfolio.before_maturities().fell_due[market] * _MOST_COVER // FACE_VALUE)
 
 
 def pool_use(candidate: Candidate) -> tuple[int, int, int] | None:

@@ -1,11 +1,11 @@
 """A fund beyond a cap on its borrowing must not be forced to default: it may replace what fell due today."""
 
-import orjson
-
 from monitor.engine.derived.meters import Meter
 from monitor.engine.derived.reservations import CONTRACTS, Effect
 from monitor.engine.portfolio import Portfolio, funds_under
 from monitor.engine.stored.blotter import OrderRecord
+from monitor.engine.stored.flows import leaving_day
+from monitor.model.dates import Day
 from monitor.model.numbers import PER_UNIT
 from monitor.rules.facts import WHOLE_FUND
 from monitor.rules.rule import GROSS_ASSETS
@@ -53,9 +53,12 @@ def is_within_roll(portfolio: Portfolio, effect: Effect) -> bool:
     )
 
 
-def caps_rolled_past(record: OrderRecord) -> list[str]:
-    """Those that only warned of the order, because it was a roll."""
-    return [hit["rule"] for hit in orjson.loads(record.decision)["hits"] if hit.get("code") == "ratio.roll"]
+def is_late_roll(portfolio: Portfolio, order: OrderRecord, date: Day) -> bool:
+    """Of an approved repo's fill of that date. That day's bounds are gone, but the order was held to them."""
+    if order.overrides or not order.date == date < portfolio.today:
+        return False
+    repos = (each for each in portfolio.book.matured.values() if each.side == "repo")
+    return any(leaving_day(repo, portfolio.calendar) <= date for repo in repos)
 
 
 def _gain_today(portfolio: Portfolio) -> int:
@@ -68,12 +71,15 @@ def _gain_today(portfolio: Portfolio) -> int:
     )
 
 
-def spares_rolls(portfolio: Portfolio, effect: Effect) -> bool:
-    """Whether repos fell due today, and this is a cap on gross assets or one that counts this repo."""
+def is_on_borrowing(effect: Effect) -> bool:
+    """Of a repo: whether this is a cap on gross assets, or one that counts its principal."""
     rule = effect[0].rule
     counts_it = rule.may_count_repos and effect[2] > rule.value.sign_of("total_assets") * PER_UNIT
-    is_on_borrowing = counts_it or rule.value.sign_of(GROSS_ASSETS)
-    return bool(is_on_borrowing and portfolio.gross_meter and portfolio.before_maturities().repos_fell_due)
+    return bool(counts_it or rule.value.sign_of(GROSS_ASSETS))
+
+
+def spares_rolls(portfolio: Portfolio, effect: Effect) -> bool:
+    return bool(is_on_borrowing(effect) and portfolio.gross_meter and portfolio.before_maturities().fell_due)
 
 
 def _rise_today(portfolio: Portfolio, meter: Meter, group: str | None) -> int:

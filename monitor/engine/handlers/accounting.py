@@ -57,7 +57,7 @@ class Accounting:
         gap = self._check_sum(valuation, positions, balances)
         if is_guarded and valuation.date == today and not (is_first or valuation.confirm):
             check_has_fills(state, portfolio, quantities(positions))
-        valuation = with_known_maturities(valuation, book, today, state.reference)
+        valuation = with_known_maturities(valuation, book, state.reference)
         lines, ours = self._new_book(book, valuation, positions, balances, fingerprint)
         surplus = Counter() if is_first else _surplus(positions, ours)
         differences = _differences(portfolio, surplus, positions, ours)
@@ -113,8 +113,7 @@ class Accounting:
         ours = book.positions_without(later.values())
         if switches.pledges:
             positions = carry_over.with_known_pledges(valuation, positions, ours)
-        today = self._state.require_today()
-        contracts, renamed = carry_over.with_known_collateral(valuation, book, later, reference, today)
+        contracts, renamed = carry_over.with_known_collateral(valuation, book, later, reference)
         flows = {}
         if switches.settlement_days:
             flows, later = stated_flows(valuation), with_stated_ids(later, contracts, reference)

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from monitor.engine.stored.book import Book, MovementKey, Slot, quantities
-from monitor.engine.stored.flows import day_of, leaving_day
+from monitor.engine.stored.flows import day_of
 from monitor.engine.stored.ledger import Movement, Position
 from monitor.engine.stored.reference import Reference
 from monitor.model.calendar import Calendar
@@ -15,10 +15,11 @@ def movements_after(
     book: Book, date: Day, stated: Counter[Slot], calendar: Calendar
 ) -> tuple[dict[MovementKey, Movement], dict[MovementKey, Movement]]:
     """Those that a statement of that date and those quantities lacks, and the unpaid issues that it has."""
+    held = quantities(book.positions_without(m for m in book.movements.values() if m.date > date).values())
     still_held = {
         key: movement
         for key, movement in book.unpaid_issues.items()
-        if all(0 < change.quantity <= book.quantity(change[:2]) for change in movement.positions)
+        if all(0 < change.quantity <= held[change[:2]] for change in movement.positions)
     }
     later, unpaid = {}, {}
     for key, movement in (still_held | book.movements).items():
@@ -57,14 +58,15 @@ def with_known_pledges(
 
 
 def with_known_collateral(
-    valuation: Valuation, book: Book, later: dict[MovementKey, Movement], reference: Reference, today: Day
+    valuation: Valuation, book: Book, later: dict[MovementKey, Movement], reference: Reference
 ) -> tuple[dict[str, Contract], dict[str, Contract]]:
     """The statement's contracts, and those of our repos whose collateral stays locked without them."""
     known, renamed = book.contracts, {}
     stated = {contract.id: contract for contract in valuation.contracts if contract.quantity}
     if reference.switches.pledges:
         kept = _markets_that_keep_collateral(valuation, reference)
-        known = {**_repos_due_today(book, reference.calendar, today), **known}
+        # A repo that has matured comes back if the exchange turns out to be shut.
+        known = {id_: each for id_, each in book.matured.items() if each.side == "repo"} | known
         # One without collateral may have the id of a renamed repo, and must not hide it.
         secured = {id_: each for id_, each in known.items() if each.collateral}
         known = {
@@ -87,14 +89,6 @@ def with_known_collateral(
         for id_, each in stated.items()
     }
     return contracts, renamed
-
-
-def _repos_due_today(book: Book, calendar: Calendar, today: Day) -> dict[str, Contract]:
-    """They have left the book, but come back if the exchange turns out to be shut."""
-    contracts = book.opening.contracts.items()
-    return {
-        id_: each for id_, each in contracts if each.side == "repo" and leaving_day(each, calendar) <= today
-    }
 
 
 def _markets_that_keep_collateral(valuation: Valuation, reference: Reference) -> set[str | None]:

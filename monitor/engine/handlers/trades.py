@@ -5,10 +5,11 @@ from monitor.engine.derived.reservations import Effect, effects_of
 from monitor.engine.derived.timing import Timing
 from monitor.engine.gate.admission import check_side_fits
 from monitor.engine.gate.judge import judge_order_rules
-from monitor.engine.gate.rolls import caps_rolled_past, is_within_roll
+from monitor.engine.gate.rolls import is_late_roll, is_on_borrowing, is_within_roll
 from monitor.engine.handlers.carry_over import is_left_out
 from monitor.engine.handlers.fill_orders import NamedOrder, complete, order_of
 from monitor.engine.handlers.posting import alert_undefined, id_reused, is_repeat, is_same, posting_date
+from monitor.engine.handlers.stated_contracts import in_place_of_guesses
 from monitor.engine.portfolio import Portfolio, contract_of
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import CANCELLED, OrderRecord, contract_name
@@ -76,7 +77,7 @@ class Trades:
         if _is_in_valuation(portfolio, movement):
             oddities = list(suspects.not_booked(fill.id, date, portfolio.book))
             if state.switches.pledges:
-                portfolio.note_stated_fill(fill.id, movement)
+                self._note_stated(portfolio, fill.id, movement)
         else:
             oddities = self._oddities(portfolio, fill, trade, order, movement)
             # An allotment is a purchase.
@@ -93,6 +94,13 @@ class Trades:
         if oddities:
             suspects.tell(state, self._out, portfolio, fill.id, oddities)
         return trigger
+
+    def _note_stated(self, portfolio: Portfolio, id_: str, movement: Movement) -> None:
+        changes = []
+        for made in movement.contracts:
+            self._state.reference.parties.note(made.counterparty)
+            changes += in_place_of_guesses(made, portfolio.book, self._state.reference)
+        portfolio.note_stated_fill(id_, movement, changes)
 
     def _oddities(
         self, portfolio: Portfolio, fill: Fill, trade: Order, order: Order | None, movement: Movement
@@ -249,22 +257,19 @@ def _trigger(
     approved: OrderRecord | None,
 ) -> Trigger:
     """Once it is booked."""
-    if trade.side == "repo":
-        # The bounds of the day of a late fill are gone, but its order was held to them.
-        spared = (
-            caps_rolled_past(approved)
-            if approved and approved.date == movement.date < portfolio.today
-            else ()
-        )
+    is_late = trade.side == "repo" and bool(approved and is_late_roll(portfolio, approved, movement.date))
+    if is_late:
+        effects = [each for each in effects if not is_on_borrowing(each)]
+    elif trade.side == "repo":
         effects = [
             each
             for each in effects
-            if each[0].rule.id not in spared
-            and not (read_group(each[0], each[1].group).exceeded and is_within_roll(portfolio, each))
+            if not (read_group(each[0], each[1].group).exceeded and is_within_roll(portfolio, each))
         ]
     key = movement.contracts[0].id if movement.contracts else movement.positions[0].instrument
     acquired = None if trade.side in REDUCING_SIDES else (portfolio.key, key)
-    return Trigger(adverse=[(meter, gauge.group) for meter, gauge, *_ in effects], acquired=acquired)
+    adverse = [(meter, gauge.group) for meter, gauge, *_ in effects]
+    return Trigger(adverse=adverse, acquired=acquired, rolled_on=movement.date if is_late else None)
 
 
 def _why_unapproved(trade: Order, record: OrderRecord | None, date: Day) -> Message | None:

@@ -14,7 +14,7 @@ from monitor.engine.stored.flows import (
     due_of_principal,
 )
 from monitor.engine.stored.ledger import Balances, Ledger, Movement, Position, repayment
-from monitor.model.dates import Day, add_months
+from monitor.model.dates import FIRST_DAY, Day, add_months
 from monitor.model.events import Contract, Distribution, Order, Payment, ShareClass, Valuation
 from monitor.model.names import Name
 from monitor.model.numbers import PER_UNIT
@@ -83,6 +83,7 @@ class Book(Ledger):
         self.traded_today: dict[tuple[Name, str], int] = {}  # Quantity * price, by instrument and side.
         self.repos_due = 0  # The principal that has fallen due since the latest valuation: an amount.
         self.fingerprint = ""  # Of the latest valuation, to recognise a repeat.
+        self.matured: dict[str, Contract] = {}  # The contracts that have left the book since then.
         # Repos that a statement has under other names. They only keep their collateral locked.
         # One stays for the day on which it falls due, which a calendar may yet put off.
         self.renamed_repos: dict[str, Contract] = {}
@@ -137,7 +138,7 @@ class Book(Ledger):
         unsettled = (valuation.unsettled or 0) * PER_UNIT
         latest = Statement(valuation.date, valuation.nav * PER_UNIT, unsettled, valuation.classes)
         self.statements = (*earlier[-1:], latest)
-        self.repos_due = 0
+        self.repos_due, self.matured = 0, {}
         self.payments = {key: due for key, due in self.payments.items() if due.value_date > valuation.date}
         since = add_months(valuation.date, -_PLANS_KEPT_MONTHS)
         self.distributions = {key: plan for key, plan in self.distributions.items() if plan.base_date > since}
@@ -156,15 +157,22 @@ class Book(Ledger):
         self.unpaid_issues[key] = movement
 
     def note_renamed_repo(self, repo: Contract) -> None:
-        earlier = self.renamed_repos.get(repo.id)
-        self.renamed_repos[repo.id] = repo._replace(
-            quantity=repo.quantity + (earlier.quantity if earlier else 0)
-        )
+        _add_principal(self.renamed_repos, repo)
+
+    def replace_guesses(self, changes: list[Contract]) -> None:
+        """Moves principal from the statement's lines to a contract whose terms are known."""
+        movement = Movement(FIRST_DAY, Balances(), contracts=tuple(changes))
+        if all(each.id in self.opening.contracts for each in changes if each.quantity < 0):
+            self.opening.enter(movement)
+        self.enter(movement)
 
     def undo_movement(self, key: MovementKey, today: Day) -> None:
         fill = self.movements.pop(key)
         changes = [position.negated() for position in fill.positions]
         self.strike(fill)
+        for made in fill.contracts:
+            if made.id in self.matured:
+                _add_principal(self.matured, made._replace(quantity=-made.quantity))
         for change in changes:
             _add_to(self.positions, change)
         if fill.date < today:
@@ -178,6 +186,8 @@ class Book(Ledger):
         """Takes out the contracts that are due. Returns them, and any that it puts back."""
         _repay(self.opening, leaving_day, previous_day, with_flows)
         due = _repay(self, leaving_day, today, with_flows)
+        for contract in due if with_flows else ():
+            _add_principal(self.matured, contract)
         self.repos_due += sum(each.quantity for each in due if each.side == "repo") * PER_UNIT
         self.renamed_repos = {
             id_: repo for id_, repo in self.renamed_repos.items() if leaving_day(repo) > previous_day
@@ -186,13 +196,12 @@ class Book(Ledger):
 
     def _put_back(self, leaving_day: Callable[[Contract], Day], today: Day) -> list[Contract]:
         """What left this morning is not due after all, if the exchange turns out to be shut today."""
-        back = []
-        for id_, contract in self.opening.contracts.items():
-            if id_ not in self.contracts and contract.maturity <= today < leaving_day(contract):
-                due = due_of_principal(contract)
-                if principal := min(contract.quantity, abs(self.flows.get(due, 0)) // PER_UNIT):
-                    self.enter(repayment(contract._replace(quantity=-principal), today, due))
-                    back.append(contract)
+        back = [contract for contract in self.matured.values() if leaving_day(contract) > today]
+        for contract in back:
+            del self.matured[contract.id]
+            self.enter(
+                repayment(contract._replace(quantity=-contract.quantity), today, due_of_principal(contract))
+            )
         return back
 
     def count_turnover(self, trade: Order, sign: int) -> None:
@@ -260,6 +269,12 @@ def _add_to(positions: dict[Slot, Position], change: Position) -> Slot:
     held = positions.get(slot)
     positions[slot] = change if held is None else held.plus(change)
     return slot
+
+
+def _add_principal(contracts: dict[str, Contract], change: Contract) -> None:
+    held = contracts.pop(change.id, None)
+    if (quantity := change.quantity + (held.quantity if held else 0)) > 0:
+        contracts[change.id] = change._replace(quantity=quantity)
 
 
 def _repay(

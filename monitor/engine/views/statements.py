@@ -117,7 +117,7 @@ def taken_statement(manager: Manager, event: Fields) -> TakenStatement:
     positions, flows = stated_positions(state.reference, valuation), stated_flows(valuation)
     lines = NewBook(stated_balances(valuation), positions, {}, flows, {}, {}, {}, "")
     book = require_portfolio(state, valuation.fund).book
-    as_taken = with_known_maturities(valuation, book, state.require_today(), state.reference)
+    as_taken = with_known_maturities(valuation, book, state.reference)
     return TakenStatement(as_taken, lines, fingerprint_of(valuation))
 
 
@@ -177,7 +177,7 @@ def _stated_contracts(valuation: Valuation, book: Book, reference: Reference) ->
     date = valuation.date
     # A book that has taken the statement has only the movements that it leaves out.
     later = book.movements if book.valued_on == date else {}
-    listed, renamed = with_known_collateral(valuation, book, later, reference, date)
+    listed, renamed = with_known_collateral(valuation, book, later, reference)
     return _StatedContracts(listed, outstanding_on(date, renamed, reference))
 
 

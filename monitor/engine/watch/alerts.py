@@ -180,7 +180,7 @@ def awaits_close(state: State, now: GroupReading | None) -> bool:
     if not (is_gross or meter.rule.may_count_repos):
         return False
     openings = [fund.before_maturities() for fund in funds_under(meter, state.portfolios)]
-    return any(each.repos_fell_due for each in openings) and bool(
+    return any(each.fell_due for each in openings) and bool(
         is_gross
         or (meter.per, now.group) == ("side", "repo")
         or any(o.has_repos_in(meter, now.group) for o in openings)

@@ -44,6 +44,7 @@ class Observation(NamedTuple):
     may_open: bool = True
     closing: bool = False
     is_statement: bool = False
+    rolled_on: Day | None = None
 
 
 class Breaches:
@@ -158,7 +159,9 @@ class Breaches:
             )
         if breach is None and seen.exceeded and seen.may_open and not self._is_waived(limit):
             # One that comes back passively on the day it closed keeps its cause and deadline.
-            closed = limit_state.closed_today
+            closed, past = limit_state.closed_today, limit_state.past
+            if past and seen.rolled_on and past.closed >= seen.rolled_on:  # It closed for want of this fill.
+                closed = self._counted(past.breach)
             breach = (
                 closed if closed and not seen.active else self._new_breach(seen, self._state.require_today())
             )

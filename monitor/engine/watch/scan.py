@@ -13,6 +13,7 @@ from monitor.engine.stored.limit_states import Group, LimitKey, LimitState
 from monitor.engine.watch import shortfalls, suspects
 from monitor.engine.watch.breaches import Breaches, Observation
 from monitor.engine.watch.gaps import Gaps
+from monitor.model.dates import Day
 from monitor.model.messages import Message
 from monitor.model.numbers import RATE, money
 from monitor.model.outputs import Outbox
@@ -30,6 +31,7 @@ class Trigger(NamedTuple):
     begun: Collection[Meter | LimitKey] = ()  # What came into force with a `day`.
     tightened: Collection[Meter] = ()
     is_statement: bool = False
+    rolled_on: Day | None = None  # Of a roll's fill that came on a later day.
 
 
 NO_TRIGGER = Trigger()
@@ -214,4 +216,5 @@ def _ratio_observation(readings: list[GroupReading], trigger: Trigger, judges_da
         may_open=filled or judges_day_end or any(not reading.meter.rule.day_end for reading in exceeded),
         closing=trigger.closing,
         is_statement=trigger.is_statement,
+        rolled_on=trigger.rolled_on,
     )

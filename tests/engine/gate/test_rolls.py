@@ -197,3 +197,30 @@ def test_a_roll_that_is_busted_and_sent_again_the_next_morning_keeps_its_breach_
     (closed,) = story(world.do("bust", id="b", fill="f", date=WED))
     assert story(world.fill("o", 300 * MILLION, None, date=WED)) == [("opened", *closed[1:])]
     assert closed[1] == "passive"
+
+
+def test_open_repos_count_against_what_fell_due_even_when_gross_assets_have_room():
+    world = in_breach()
+    world.adjust(cash=20 * MILLION)
+    world.adjust(cash=-20 * MILLION)
+    order(world, "repo", 200, "interbank", maturity=MON)
+    assert room(world) == 100
+
+
+@pytest.mark.parametrize("is_amended", [False, True])
+def test_a_roll_whose_fills_all_come_late_leaves_the_breach_its_old_dates(is_amended):
+    world = firm(LEVERAGE)
+    (opened,) = story(state(world, 100, *repos("interbank")))
+    world.do("day", date=WED)
+    (hit,) = order(world, "repo", 200, "interbank", maturity=MON, id="a")["hits"]
+    assert hit["code"] == "ratio.would_be"
+    if is_amended:
+        world.amend("a", quantity=300 * MILLION)
+    else:
+        order(world, "repo", 100, "interbank", maturity=MON, id="b")
+    assert story(world.do("day", date=THU)) == [("closed", *opened[1:])]
+
+    outputs = world.fill("a" if is_amended else "b", 100 * MILLION, None, date=WED)
+    outputs += world.fill("a", 200 * MILLION, None, date=WED)
+
+    assert story(outputs) == [opened]

@@ -277,3 +277,15 @@ def test_bonds_that_are_bought_do_not_take_the_pledge_of_those_that_were_repaid(
     world.adjust(cash=50 * MILLION, positions=[{"instrument": "GOV.SZ", "quantity": -500_000}])
     trade(world, "buy", 50, "szse")
     assert most(world, "repo", "szse", maturity=MON) == most(world, "sell", "szse") == 50
+
+
+def test_a_small_repo_that_falls_due_does_not_release_a_term_repos_pledge():
+    world = firm()
+    repos = contract("repo", 10, WED), contract("repo", 70, MON, id="D")
+    state(world, 100, *repos, held=HELD, pledged={"GOV.IB": 1_000_000})
+    world.do("day", date=WED)
+    for units, action in ((200_000, "warn"), (200_001, "block")):
+        pledge = [{"instrument": "GOV.IB", "quantity": units}]
+        assert hits(ask(world, "repo", 10, "interbank", maturity=THU, collateral=pledge)) == {
+            "oversell": action
+        }

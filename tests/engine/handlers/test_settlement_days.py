@@ -297,3 +297,12 @@ def test_an_amend_may_name_its_orders_day_and_no_other(world, day, expected):
 def test_a_statements_figure_that_cannot_be_right_is_told_of(fields, codes):
     outputs = state(firm(), 100, contract("repo", 450, MON), **fields)
     assert [alert["code"] for alert in alerts_of(outputs, "data_suspect")] == codes
+
+
+def test_a_new_issue_that_was_partly_sold_since_comes_back_whole(world):
+    trade(world, "buy", 30, "interbank", primary=True, settle_date=FRI)
+    state(world, 100, date=TODAY, held={"GOV.IB": 30}, pending=[(-30, FRI, None)])
+    world.do("day", date=WED)
+    trade(world, "sell", 10, "interbank", settle_date=FRI)
+    state(world, 100, date=TODAY)
+    assert (balances(world), most(world, "sell", "interbank")) == ({WED: 100, FRI: 80}, 20)

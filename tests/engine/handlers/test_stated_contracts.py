@@ -120,3 +120,64 @@ def test_an_early_repayment_counts_once_whatever_the_statement_calls_its_contrac
     before = figures(world)
     state(world, 100, {**contract(side, 100, MON), **stated}, date=TODAY)
     assert (figures(world), fund_status(world.manager, "F")["nav"]) == (before, "1000000000.00")
+
+
+@pytest.mark.parametrize("is_corrected", [False, True])
+def test_a_term_repo_that_has_matured_since_is_still_known_to_a_late_statement(is_corrected):
+    world = firm(LEVERAGE)
+    state(world, 400, contract("repo", 300, WED))
+    if is_corrected:
+        state(world, 401, guess("repo", 300), date=TODAY)
+    world.do("day", date=WED)
+    world.do("day", date=THU)
+    assert story(state(world, 400, guess("repo", 300), date=TODAY)) == []
+    assert (figures(world), to_roll(world)) == ((100, 1000), {})
+
+
+def test_a_repo_that_was_repaid_early_is_not_taken_for_another(levered):
+    trade(levered, "repo", 50, "interbank", id="r", maturity=FRI)
+    trade(levered, "repo", 40, "interbank", maturity=MON)
+    levered.do("day", date=WED)
+    levered.adjust(cash=-50 * MILLION, contracts=[{"id": f"{TODAY} fill r", "quantity": -50 * MILLION}])
+    levered.do("day", date=THU)
+    state(levered, 490, guess("repo", 390), date=TODAY)
+    assert to_roll(levered) == {MON: 40}
+
+
+def test_a_matured_repo_that_was_busted_is_not_known():
+    world = firm()
+    state(world, 100)
+    trade(world, "repo", 30, "interbank", id="t", maturity=WED)
+    world.do("day", date=WED)
+    world.do("bust", id="b", fill="t", date=TODAY)
+    state(world, 130, guess("repo", 30), date=TODAY)
+    assert to_roll(world) == {A_YEAR: 30}
+
+
+def test_an_early_repayment_may_span_the_statements_lines():
+    world = firm()
+    state(world, 400, contract("repo", 300, MON, id="X"))
+    world.do("day", date=WED)
+    world.adjust(cash=-300 * MILLION, contracts=[{"id": "X", "quantity": -300 * MILLION}])
+    state(world, 400, contract("repo", 100, MON), contract("repo", 200, MON, id="D"), date=TODAY)
+    assert (figures(world), to_roll(world)) == ((100, 1000), {})
+
+
+@pytest.mark.parametrize(("stated", "is_known"), [("中国银行", True), ("中国农业银行", False)])
+def test_a_deposit_with_a_branch_is_known_under_its_banks_name(stated, is_known):
+    world = firm()
+    state(world, 100)
+    trade(world, "deposit", 40, "other", maturity=FRI, counterparty="中国银行股份有限公司上海分行")
+    state(world, 60, guess("deposit", 40, counterparty=stated), date=TODAY)
+    assert balances(world) == {TODAY: 60, FRI if is_known else A_YEAR: 100}
+
+
+@pytest.mark.parametrize(("maturity", "expected"), [(WED, {A_YEAR: 30}), (FRI, {FRI: 300, A_YEAR: 30})])
+def test_a_fill_that_comes_after_its_statement_replaces_the_guess(maturity, expected):
+    world = firm(LEVERAGE)
+    world.do("day", date=WED)
+    state(world, 430, guess("repo", 330), date=TODAY, held={"GOV.IB": 400})
+    pledge = [{"instrument": "GOV.IB", "quantity": 3_200_000}]
+    trade(world, "repo", 300, "interbank", maturity=maturity, collateral=pledge, date=TODAY)
+    assert (to_roll(world), most(world, "sell", "interbank")) == (expected, 400 if maturity == WED else 80)
+    assert fund_status(world.manager, "F")["nav"] == "1000000000.00"

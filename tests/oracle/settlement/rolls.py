@@ -1,24 +1,31 @@
 """Rolls: on a day when repos fell due, a fund may borrow back what it had before."""
 
-from tests.oracle.book import NETTINGS, Book, book_before_maturities, sheet_of
+from datetime import date
+
+from tests.oracle.book import NETTINGS, Book, book_before_maturities, book_of, sheet_of
 from tests.oracle.settlement.flows import EXCHANGES, leaving_day
 
 
-def markets_due(world, fund):
+def repos_due(world, fund):
     contracts = book_before_maturities(world, fund).contracts.values()
     repos = [contract for contract in contracts if contract.side == "repo" and contract.quantity > 0]
-    return {repo.market for repo in repos if leaving_day(world.calendar, repo) <= world.today}
+    return [repo for repo in repos if leaving_day(world.calendar, repo) <= world.today]
 
 
 def have_repos_fallen_due(world, fund):
-    return bool(markets_due(world, fund))
+    return bool(repos_due(world, fund))
 
 
 def released_for(world, fund, book, order, instrument):
     """What a statement has as pledged, and an interbank roll may pledge again."""
-    is_there = order.side == "repo" and world.instrument(instrument).market == order.market
-    is_due = is_there and order.market in markets_due(world, fund) - set(EXCHANGES)
-    return book.pledged[instrument] if is_due else 0
+    if (
+        order.side != "repo"
+        or order.market in EXCHANGES
+        or world.instrument(instrument).market != order.market
+    ):
+        return 0
+    principal = sum(repo.quantity for repo in repos_due(world, fund) if repo.market == order.market)
+    return min(book.pledged[instrument], 2 * principal / 100)
 
 
 def gained_today(world, fund):
@@ -30,9 +37,14 @@ def gained_today(world, fund):
     return sheet_of(world, fund, trades).total_assets
 
 
-def was_approved_as_a_roll(world, order, rule):
-    hits = world.requests[order.terms.date, order.terms.id].decision["hits"]
-    return any(hit["rule"] == rule.id and hit.get("why", "").startswith("a roll") for hit in hits)
+def is_late_roll(world, fund, order, fill):
+    """Of an approved fill: it comes on a later day, and by its own some repo had fallen due."""
+    if fill.side != "repo" or order.override or not order.terms.date == fill.date < world.today:
+        return False
+    contracts = book_of(world, fund, unwound_through=date.min).contracts.values()
+    return any(
+        c.side == "repo" and c.quantity and leaving_day(world.calendar, c) <= fill.date for c in contracts
+    )
 
 
 def spares_rolls(rule, group):
