@@ -161,7 +161,7 @@ def on_cancel(world, event):
     order = world.find_order(event.order, day)
     if order and is_blocked_today(world, order):
         order.cancelled_at = order.filled
-    elif order is None or (order.terms.date < day and not order.is_open_or_held):
+    if order is None or (order.terms.date < day and not order.is_open_or_held):
         world.early_cancels.add((day, event.order))
     elif order.is_open_or_held:
         traded = order.filled if event.filled is None else event.filled

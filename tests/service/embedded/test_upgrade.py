@@ -127,7 +127,13 @@ def test_three_releases_each_take_over_from_a_crash_and_the_earlier_ones_then_re
 
 async def test_the_first_release_passes_over_a_snapshot_that_this_one_takes_of_its_stretch(tmp_path):
     """On Kafka a new worker may save one before it reaches the mark, and then lose the partition."""
-    events = [*opening(), order("a", 100_000), fill("f", 10, order="a"), order("b", 900_000)]
+    # This release's shipped text has words that the first does not know, and never enters its stretch.
+    rules = {
+        "type": "rulebook",
+        "name": "debang-xintianli",
+        "text": '[rules.issuer]\nuse = "issuer"\nclause = "1"',
+    }
+    events = [rules, *opening(), order("a", 100_000), fill("f", 10, order="a"), order("b", 900_000)]
     records = list(enumerate([journal.encode(journal.Mark(1, 1)), *journal_of(events)]))
     partition = Partition()
     for record in records:
