@@ -69,8 +69,9 @@ def pass_on_breaches(world, absorbed):
     of_merged = {}
     for key, breach in {**world.closed_today, **world.breaches}.items():
         heir, renamed = heir_of(world, key, breach)
-        if heir == key:
+        if heir == key or (key not in world.breaches and (world.today, key) in world.passed_on):
             continue
+        world.passed_on.add((world.today, key))
         if key in world.breaches and (key[2] in absorbed or key[0][-1] in absorbed):
             of_merged.setdefault(heir, []).append(renamed)
         elif heir not in world.breaches:

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from tests.oracle import FACTS
 from tests.oracle.basics import fold
 from tests.oracle.book import book_of
 from tests.oracle.events import CONTRACT_SIDES
@@ -215,5 +216,7 @@ def mistake(rig, rng):
     wrong = [{"quantity": 0}, {"price": "NaN"}, {"side": "buy_open"}, {"side": "ipo"}, {"fund": "WHO"}, late]
     wrong += [{"date": rig.on(-1)}, {"valid_until": rig.on(-1)}, {"manager": "another"}, {"id": None}]
     last = rng.choice([event for event in rig.events[-12:] if fold(event.get("type")) != "close"] or [order])
-    key = rng.choice([key for key in last if key not in ("type", "manager")])
+    # The engine reads a fact's `received` only to see whether it is early.
+    spared = ("type", "manager", *(["received"] if last.get("type") in FACTS else []))
+    key = rng.choice([key for key in last if key not in spared])
     rig.send(rng.choice([order | rng.choice(wrong), order | rng.choice(wrong), {**last, key: [[]]}]))
