@@ -69,6 +69,11 @@ def lacks_reference(world, order):
     return fund is None or fund.statement is None or any(fold(n) not in world.instruments for n in names)
 
 
+def require_dates_ahead(world, terms):
+    require(terms.valid_until >= world.today, "valid_until is past")
+    require(terms.side not in CONTRACT_SIDES or terms.maturity > world.today, "maturity is not after today")
+
+
 def on_order(world, event):
     require_fields_of_side(event)
     require(world.side_fits(event), "the side does not fit the instrument")
@@ -80,8 +85,7 @@ def on_order(world, event):
             return
         require((event.date or world.today, event.id) not in world.early_cancels, "it is already cancelled")
     terms = event.but(date=world.today, valid_until=event.valid_until or world.today)
-    require(terms.valid_until >= world.today, "valid_until is past")
-    require(terms.side not in CONTRACT_SIDES or terms.maturity > world.today, "maturity is not after today")
+    require_dates_ahead(world, terms)
     if not can_settle(event, event.date or world.today):
         world.note("order's settle_date out of range")
         raise Reject("settle_date is out of range")
@@ -107,6 +111,8 @@ def on_amend(world, event):
     require(order and order.is_open, "nothing is open")
     terms = order.terms.but(**{key: event[key] for key in ("quantity", "price") if key in event})
     require(terms.quantity >= order.filled, "more than that is filled")
+    if terms.quantity > order.terms.quantity:
+        require_dates_ahead(world, terms)
     if is_stale(world, event):
         answer(world, event, refusal("stale"))
         return
@@ -132,6 +138,8 @@ def on_approval(world, event):
         world.note("approval of a blocked order that was cancelled")
         raise Reject("the order has been cancelled")
     require(order.is_held or is_overridden, "there is nothing to approve")
+    if event.approve:
+        require_dates_ahead(world, order.terms)
     result = approve(world, order, frozenset(override)) if event.approve else refusal("approval")
     order.status, order.decided_on = STATUS[result["verdict"]], world.today
     answer_and_remember(world, event, result, order)
