@@ -167,7 +167,8 @@ COMPLIANCE = ("fund", "rulebook", "list", "approval", "waiver")
 
 def read_event(raw):
     kind = one_of(*READERS)(raw.get("type"))
-    require(kind == "order" or raw.get("dry_run") is not True, "it has no trial form")
+    means_no = str(raw.get("dry_run") or "").strip().lower() in ("", "0", "false", "n", "no")
+    require(kind == "order" or means_no, "it has no trial form")
     if kind in COMPLIANCE:
         require(set(raw) <= READERS[kind].known | {"type", "manager", "received"}, "a field is unknown")
     event = READERS[kind](raw).but(type=kind, **fields("", received=instant)(raw))

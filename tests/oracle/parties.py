@@ -29,7 +29,7 @@ def on_party(world, event):
     party = patched(old, event) if event.patch else event
     merged = old.merged if old and not (event.patch and "merges" in event.cleared) else set()
     absorbed = absorbed_by(world, event, merged)
-    merged = merged.union(*(each.names for each in absorbed.values()))
+    merged = merged.union(map(fold, event.merges or []), *(each.names for each in absorbed.values()))
     own_names = {fold(name) for name in (party.id, party.name, *(party.aliases or [])) if name}
     party = party.but(merged=merged - {key}, names=own_names | merged)
     others = {k: other for k, other in world.parties.items() if k != key and k not in absorbed}
@@ -48,14 +48,14 @@ def on_party(world, event):
     pass_on_breaches(world, absorbed)
 
 
-def heir_of(world, key, breach):
-    """The same breach under the names that its parties have now."""
+def heir_of(world, key, breach, is_merger):
+    """The same breach under the names that its parties have now. Only a merger takes it up to a parent."""
     whose, rule, group = key
     if whose[0] == "custodian" and type(whose[1]) is str:
         whose = ("custodian", world.party_key(whose[1]))
     names = breach.names
     if rule.endswith(RULES_BY_PARTY) and world.party_key(group) != group:
-        heir = world.top_parent(group) if rule == "parent-group" else world.party(group)
+        heir = world.top_parent(group) if rule == "parent-group" and is_merger else world.party(group)
         names = {**names, "group": heir.id}
     return (whose, rule, fold(names["group"])), replace(breach, names=names)
 
@@ -68,13 +68,12 @@ def pass_on_breaches(world, absorbed):
 
     of_merged = {}
     for key, breach in {**world.closed_today, **world.breaches}.items():
-        heir, renamed = heir_of(world, key, breach)
-        if heir == key or (key not in world.breaches and (world.today, key) in world.passed_on):
-            continue
-        world.passed_on.add((world.today, key))
         if key in world.breaches and (key[2] in absorbed or key[0][-1] in absorbed):
-            of_merged.setdefault(heir, []).append(renamed)
-        elif heir not in world.breaches:
+            heir, renamed = heir_of(world, key, breach, is_merger=True)
+            if heir != key:
+                of_merged.setdefault(heir, []).append(renamed)
+        heir, renamed = heir_of(world, key, breach, is_merger=False)
+        if heir not in world.breaches:
             world.closed_today.setdefault(heir, renamed)
     for heir, breaches in of_merged.items():
         if own := world.breaches.get(heir):

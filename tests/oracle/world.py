@@ -112,7 +112,6 @@ class World:
         # These are keyed by what is breached.
         self.breaches = {}
         self.closed_today = {}
-        self.passed_on = set()  # Each day's breaches that have gone to another name.
         self.last_closed = {}
         self.last_cured = {}  # The day it last closed for another reason than a statement's arrival.
 

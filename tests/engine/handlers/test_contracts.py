@@ -7,6 +7,17 @@ from tests.support.world import MILLION, hits, of_type
 
 TERMS = {"maturity": "2026-03-10", "market": "sse"}
 ALL_THE_BONDS = [{"instrument": "GOV", "quantity": 8_500_000}]
+LENDING_IS_HELD = """
+[sets]
+loans = { kind = ["reverse_repo"] }
+
+[rules.lending]
+clause = "1"
+check = "forbidden"
+sides = "reverse_repo"
+select = "loans"
+action = "hold"
+"""
 
 
 def figure(world, name):
@@ -60,6 +71,15 @@ def test_an_order_past_its_own_maturity_can_only_shrink(world):
     world.do("day", date="2026-03-05")
     assert hits(world.amend("1", quantity=11)) == {"invalid": "block"}
     assert world.amend("1", quantity=9)["verdict"] == "pass"
+
+
+def test_a_held_order_past_its_own_maturity_cannot_be_approved(world):
+    world.rulebook(LENDING_IS_HELD)
+    world.fund(rulebooks=["house"])
+    terms = {"market": "sse", "maturity": "2026-03-04", "valid_until": "2026-03-06"}
+    assert world.order("reverse_repo", None, 10, id="1", **terms)["verdict"] == "hold"
+    world.do("day", date="2026-03-05")
+    assert [reject["field"] for reject in of_type(world.approve("1"), "reject")] == ["maturity"]
 
 
 def test_an_order_that_a_day_ended_still_completes_a_fill_on_the_next(world):
