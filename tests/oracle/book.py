@@ -104,6 +104,8 @@ class Book:
 
     def enter(self, event):
         (self.trade if event.type == "fill" else self.adjust)(event)
+        for name, quantity in self.pledged.items():  # A statement may have less than was released after it.
+            self.pledged[name] = max(Fraction(0), quantity)
 
     def resize(self, contract_id, change):
         contract = self.contracts[contract_id]

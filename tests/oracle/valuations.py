@@ -19,6 +19,8 @@ def content(statement):
         return Counter(repr(sorted(x.but(instrument=fold(x.instrument)).items())) for x in lines or [])
 
     lines = {key: unordered(statement.get(key)) for key in ("positions", "contracts", "pending")}
+    if statement.pending and statement.unsettled is None:
+        statement = statement.but(unsettled=sum(line.amount for line in statement.pending))
     return statement.but(fund=None, received=None, confirm=bool(statement.confirm), **lines)
 
 

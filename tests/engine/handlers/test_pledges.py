@@ -95,6 +95,14 @@ def test_what_is_being_sold_cannot_be_pledged_and_no_more_is_released_than_is_pl
     assert reason.startswith("positions[0].quantity: is missing")
 
 
+def test_a_release_of_more_than_a_late_statement_has_pledged_leaves_none(pooled):
+    pooled.do("day", date=WED)
+    pledge(pooled, -150)
+    state(pooled, 100, contract("repo", 100, FRI, "sse"), pledged={"GOV": 1_000_000}, held=HELD, date=TODAY)
+    pledge(pooled, 200)
+    assert room(pooled) == 80
+
+
 def test_a_rate_given_as_a_percentage_is_a_reject(pooled):
     assert "such as 0.98, not 98" in pooled.refuse("instrument", id="GOV", patch=True, pledge_rate=98)
 
