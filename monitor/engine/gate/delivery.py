@@ -60,7 +60,9 @@ def judge_delivery(candidate: Candidate, switches: Switches) -> list[Finding]:
                 held=plain(held, ONE, ","),
                 taken=plain(taken, ONE, ","),
             )
-            allowed = 0 if pledging else candidate.filled + max(free, tolerated)
+            allowed = candidate.filled + max(free, tolerated)
+            if pledging:  # A smaller repo names the same collateral.
+                allowed = candidate.filled if switches.pledges else 0
             reading = _reading((wanted + taken) * PER_UNIT, held * PER_UNIT)
             action = "block"
             if pledging and switches.pledges and wanted + taken - _released(candidate, name) <= held:

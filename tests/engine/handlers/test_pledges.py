@@ -3,8 +3,21 @@
 import pytest
 
 from monitor.engine.views.status import fund_status
-from tests.engine.settlement import FRI, MON, THU, WED, ask, contract, firm, most, order, state, trade
-from tests.support.world import MILLION, TODAY, alerts_of, hits
+from tests.engine.settlement import (
+    FRI,
+    LEVERAGE,
+    MON,
+    THU,
+    WED,
+    ask,
+    contract,
+    firm,
+    most,
+    order,
+    state,
+    trade,
+)
+from tests.support.world import MILLION, TODAY, alerts_of, decision_of, hits
 
 PLEDGE = [{"instrument": "GOV.IB", "quantity": 400_000}]
 HELD = {"GOV.IB": 100, "GOV.SZ": 100}
@@ -297,3 +310,14 @@ def test_a_small_repo_that_falls_due_does_not_release_a_term_repos_pledge():
         assert hits(ask(world, "repo", 10, "interbank", maturity=THU, collateral=pledge)) == {
             "oversell": action
         }
+
+
+@pytest.mark.parametrize(("filled", "largest"), [(0, "0"), (333, "333")])
+def test_a_repo_that_lacks_its_collateral_may_be_as_large_as_what_has_filled(filled, largest):
+    world = firm(LEVERAGE)
+    state(world, 100)
+    assert hits(order(world, "repo", 10, maturity=MON, collateral=PLEDGE, id="o")) == {"oversell": "block"}
+    if filled:
+        world.fill("o", filled)
+    decision = decision_of(world.approve("o", override=["leverage"]))
+    assert (decision["verdict"], decision["max_quantity"]) == ("block", largest)
