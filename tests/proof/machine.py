@@ -1,13 +1,9 @@
-"""The state machine. Hypothesis picks the steps and their seeds; the rig checks every event in them."""
+"""The state machine. A seed picks the steps and their events; the rig checks every event."""
 
 import os
 from collections import Counter
 from functools import cache
 from random import Random
-
-from hypothesis import HealthCheck, Phase, Verbosity, seed, settings
-from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
 from tests.proof import universe
 from tests.proof.fill_mixes import fill_mixes
@@ -15,19 +11,8 @@ from tests.proof.makers import aims, cash, desk, facts, feeds, parties, prices, 
 from tests.proof.rig import Rig, encode
 from tests.proof.shrink import shortest_failing
 
-NUMBERS = st.integers(0, 2**64)
+RUNS_IN_A_BATCH, STEPS_IN_A_RUN = 10, 40
 SHRINK_SECONDS = float(os.environ.get("PROOF_SHRINK_SECONDS", "60"))
-
-# Hypothesis would shrink the steps, and each step's events depend on the last. `shrink` works on the events.
-SETTINGS = settings(
-    max_examples=10,
-    stateful_step_count=40,
-    phases=[Phase.generate],
-    deadline=None,
-    database=None,
-    verbosity=Verbosity.quiet,
-    suppress_health_check=list(HealthCheck),
-)
 
 STEPS = {
     "orders": [desk.order] * 5,
@@ -58,23 +43,21 @@ STEPS = {
 }
 
 
-class Market(RuleBasedStateMachine):
+class Market:
+    """Not Hypothesis's machine, whose draws from one seed change with the modules that are loaded."""
+
     def __init__(self, salt):
-        super().__init__()
         self.salt = salt
         self.rig = Rig(restore_every=8)
 
     def random(self, number):
-        # Hypothesis draws its favourite numbers often, and they should not give the same events each time.
         self.salt = Random(f"{self.salt} {number}").getrandbits(64)
         return Random(self.salt)
 
-    @initialize(number=NUMBERS)
     def open_the_funds(self, number):
         for event in universe.opening_events(self.random(number)):
             self.rig.send(event)
 
-    @rule(name=st.sampled_from(list(STEPS)), number=NUMBERS)
     def step(self, name, number):
         rng = self.random(number)
         for send in STEPS[name]:
@@ -83,26 +66,24 @@ class Market(RuleBasedStateMachine):
 
 def run_batch(number):
     """Ten runs of the machine, always the same for one number. Returns what they reached."""
-    rigs = []
-
-    @seed(number)
-    def new_market():
+    reached, rng = Counter(), Random(number)
+    for run in range(RUNS_IN_A_BATCH):
         market = Market(number)
-        rigs.append(market.rig)
-        return market
-
-    try:
-        run_state_machine_as_test(new_market, settings=SETTINGS)
-    except AssertionError as error:
-        events = b"\n".join(map(encode, shortest_failing(rigs[-1].events, SHRINK_SECONDS))).decode()
-        error.add_note(f"Batch {number} failed after these events:\n{events}")
-        raise
-    return sum((rig.reached for rig in rigs), Counter())
+        try:
+            market.open_the_funds(run)
+            for name in rng.choices([*STEPS], k=STEPS_IN_A_RUN):
+                market.step(name, run)
+        except AssertionError as error:
+            events = b"\n".join(map(encode, shortest_failing(market.rig.events, SHRINK_SECONDS))).decode()
+            error.add_note(f"Batch {number} failed after these events:\n{events}")
+            raise
+        reached += market.rig.reached
+    return reached
 
 
 @cache
 def sample_events(number):
-    """One run without Hypothesis, with every step in it twice."""
+    """One run, with every step in it twice."""
     market = Market("sample")
     market.open_the_funds(number)
     for name in Random(number).sample([*STEPS] * 2, 2 * len(STEPS)):

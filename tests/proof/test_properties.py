@@ -113,7 +113,7 @@ def test_the_engine_agrees_with_the_model_and_keeps_its_promises_in_every_state_
     def missed():
         return sorted(name for name in MUST_REACH if not reached[name])
 
-    # What a seed gives changes with Hypothesis's version and the modules loaded. Go on until all is reached.
+    # What a seed gives changes with every change to the steps. Go on until all is reached.
     while batches < LEAST_BATCHES or (missed() and batches < MOST_BATCHES) or time.monotonic() < stop_at:
         reached += run_batch(FIRST_SEED + batches)
         batches += 1
