@@ -14,6 +14,11 @@ from tests.oracle.watch import watch
 from tests.oracle.world import Entry
 
 
+def has_other_terms(contract, fill):
+    """A statement may give an order's contract another maturity or market than the order had."""
+    return contract.maturity != fill.maturity or (fill.side != "deposit" and contract.market != fill.market)
+
+
 def once(handler):
     """Dates the event, and lets a repeat do nothing."""
 
@@ -105,7 +110,11 @@ def on_fill(world, event):
         world.note("fill's settle_date ignored")
     fill = placed(world, fill)
     if fill.side in CONTRACT_SIDES:
-        fill = fill.but(contract_id=order.contract_id if order else f"{fill.date}/no order/{fill.id}")
+        name = order.contract_id if order else f"{fill.date}/no order/{fill.id}"
+        contracts = book_of(world, fund).contracts
+        while name in contracts and contracts[name].quantity and has_other_terms(contracts[name], fill):
+            name += "+"
+        fill = fill.but(contract_id=name)
         world.mention(fill.counterparty)
     broken = rules_broken(world, fund, order, fill)
     entry = Entry(fill, order, inside=is_inside_valuation(world, fund, fill))

@@ -31,7 +31,7 @@ def claims_of(order, quantity):
 def free_quantity(book, open_orders, position, but_contract=None):
     """What `oversell` allows of a position."""
     # By name, as a repo that is both open and outstanding locks its collateral once.
-    claims = {name: claims_of(repo, 0) for name, repo in secured_repos(book).items()}
+    claims = {name.rstrip("+"): claims_of(repo, 0) for name, repo in secured_repos(book).items()}
     claims |= {order.contract_id: claims_of(order.terms, order.remainder) for order in open_orders}
     claims.pop(but_contract, None)
     taken = book.pledged[position[0]] + sum(claim.get(position, 0) for claim in claims.values())
