@@ -300,6 +300,13 @@ def test_bonds_that_are_bought_do_not_take_the_pledge_of_those_that_were_repaid(
     assert most(world, "repo", "szse", maturity=MON) == most(world, "sell", "szse") == 50
 
 
+def test_bonds_may_come_pledged_after_pledged_ones_were_repaid(pooled):
+    pooled.adjust(cash=650 * MILLION, positions=[{"instrument": "GOV", "quantity": -6_500_000}])
+    assert "500,000 is free" in pledge(pooled, 51, send="refuse", quantity=500_000)
+    pledge(pooled, 50, quantity=500_000)
+    assert room(pooled) == 35 + 45
+
+
 def test_a_small_repo_that_falls_due_does_not_release_a_term_repos_pledge():
     world = firm()
     repos = contract("repo", 10, WED), contract("repo", 70, MON, id="D")
