@@ -13,17 +13,34 @@ from tests.oracle.watch import NOT_JUDGED, Breach, ratio_findings, tell
 def world_of(world, statement):
     then = copy(world)
     then.today = statement.date
-    then.marks = {fold(line.instrument): Mark(line.price, statement.date) for line in statement.positions}
+    names = {fold(line.instrument) for line in statement.positions}
+    then.marks = {name: Mark(mean_price(statement, name), statement.date) for name in names}
     return then
+
+
+def mean_price(statement, name, lane=None):
+    """Two lines of one instrument each count at their own price."""
+    lines = [line for line in statement.positions if fold(line.instrument) == name]
+    lines = [line for line in lines if lane in (None, line.direction or "held")]
+    quantity = sum(line.quantity for line in lines)
+    return sum(line.quantity * line.price for line in lines) / quantity if quantity else lines[-1].price
+
+
+def at_own_price(statement, line):
+    multiplier = 1 if line.lane == "held" else line.instrument.multiplier or 0
+    price = mean_price(statement, fold(line.instrument.id), line.lane)
+    return line.but(value=line.quantity * multiplier * price)
 
 
 def stated_sheet(then, fund, statement):
     book = Book(then)
     book.load(statement)
+    book.futures_trades = []  # The day's gain is in the statement's cash.
     sheet = sheet_of(then, fund, book)
     total = statement.total_assets or sheet.gross_assets
     return replace(
         sheet,
+        lines=[at_own_price(statement, line) for line in sheet.lines],
         nav=statement.nav,
         total_assets=total,
         non_cash_assets=total - statement.cash - book.reserve_and_margin,
