@@ -62,6 +62,7 @@ async def test_any_worker_answers_any_call_also_while_the_owner_leaves(connectio
         assert first.try_post(events).body == b'{"outputs":[%s]}' % expected
         (mine, _), (name, _) = served_by(first), served_by(second)
 
+        wait_until(lambda: len(second.get("/v1/managers")["managers"]) == 4, "it to hear of the other worker")
         rows = [each.get("/v1/managers")["managers"] for each in (first, second)]
         assert [{**row, "here": not row["here"]} for row in rows[0]] == rows[1]
         assert [row["seq"] for row in rows[0]] == [9] * 4
