@@ -99,8 +99,7 @@ def _check_pledges(changes: list[Position], portfolio: Portfolio) -> None:
         totals[change[:2]] = totals[change[:2]].plus(change) if change[:2] in totals else change
     for slot, change in totals.items():
         held = portfolio.book.positions.get(slot, Position(change.instrument, change.direction, 0))
-        # What comes in does not take the pledge of bonds that are gone.
-        lapsed = max(0, held.pledged - max(0, held.quantity)) if change.quantity > 0 else 0
+        lapsed = held.lapsed_pledge if change.quantity > 0 else 0
         free = max(0, held.quantity + change.quantity - portfolio.spoken_for(*slot) + lapsed)
         words = {
             "instrument": quote(change.instrument.spelling),

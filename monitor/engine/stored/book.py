@@ -233,9 +233,8 @@ class Book(Ledger):
         self.enter(movement)
         for change in movement.positions:
             held = self.positions.get(change[:2])
-            # Pledged bonds that have been repaid or sold must not pass their pledge on to those that come.
-            if held and movement.due and change.quantity > 0 and held.pledged > held.quantity:
-                self.positions[change[:2]] = held._replace(pledged=max(0, held.quantity))
+            if held and movement.due and change.quantity > 0 and (lapsed := held.lapsed_pledge):
+                self.positions[change[:2]] = held._replace(pledged=held.pledged - lapsed)
             slot = _add_to(self.positions, change)
             if self.positions[slot].pledged < 0:  # A statement has less pledged than was released after it.
                 self.positions[slot] = self.positions[slot]._replace(pledged=0)

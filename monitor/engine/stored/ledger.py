@@ -21,6 +21,11 @@ class Position(NamedTuple):
     pledged: int = 0
     stated_as_future: bool = False  # Stands in for the instrument's kind until that is defined.
 
+    @property
+    def lapsed_pledge(self) -> int:
+        """Pledged bonds that have been repaid or sold do not pass their pledge on to those that come."""
+        return max(0, self.pledged - max(0, self.quantity))
+
     def plus(self, change: "Position") -> "Position":
         return Position(
             self.instrument,
