@@ -56,7 +56,12 @@ class Switches(NamedTuple):
     ]
     rolls: Annotated[bool, Since(2, "A fund over a cap on its borrowing may roll the repos that fall due.")]
     pledges: Annotated[
-        bool, Since(2, "Exchange repos must fit the pledge pool, and a statement unlocks no collateral.")
+        bool,
+        Since(
+            2,
+            "Exchange repos must fit the pledge pool, and a statement unlocks no collateral. "
+            "A repo that lacks its collateral has a `max_quantity` of what has filled.",
+        ),
     ]
     statement_days: Annotated[bool, Since(2, "A statement is also judged alone, as of its own date.")]
 
