@@ -16,6 +16,7 @@ channels:
     parameters: {prefix: {$ref: "#/components/parameters/prefix"}}
     messages:
       order: {$ref: "#/components/messages/order"}
+      basket: {$ref: "#/components/messages/basket"}
       amend: {$ref: "#/components/messages/amend"}
       payment: {$ref: "#/components/messages/payment"}
       distribution: {$ref: "#/components/messages/distribution"}
@@ -51,6 +52,7 @@ channels:
       list: {$ref: "#/components/messages/list"}
       approval: {$ref: "#/components/messages/approval"}
       waiver: {$ref: "#/components/messages/waiver"}
+      halt: {$ref: "#/components/messages/halt"}
       resume: {$ref: "#/components/messages/resume"}
   journal:
     address: "{prefix}.journal"
@@ -88,7 +90,7 @@ channels:
   alerts.data:
     address: "{prefix}.alerts.data"
     description: "Early warnings, and faults in the data."
-    x-kinds: [deadline_near, deadline_changed, limit_near, limit_ahead, reconciliation, missing_data, stale_valuation, list_ignored, list_unknown, stated_limit_exceeded, fee_error, nav_error, overdraft, cash_ahead, collateral_short, price_doubted, data_gap, data_suspect, manager_started, restored, engine_fault]
+    x-kinds: [deadline_near, deadline_changed, limit_near, limit_ahead, reconciliation, missing_data, stale_valuation, list_ignored, list_unknown, stated_limit_exceeded, fee_error, nav_error, overdraft, cash_ahead, collateral_short, price_doubted, data_gap, data_suspect, halt_started, halt_lifted, manager_started, restored, engine_fault]
     parameters: {prefix: {$ref: "#/components/parameters/prefix"}}
     messages:
       alert: {$ref: "#/components/messages/alert"}
@@ -148,8 +150,10 @@ components:
     list: {payload: {$ref: schemas/events/list.json}}
     approval: {payload: {$ref: schemas/events/approval.json}}
     waiver: {payload: {$ref: schemas/events/waiver.json}}
+    halt: {payload: {$ref: schemas/events/halt.json}}
     resume: {payload: {$ref: schemas/events/resume.json}}
     order: {payload: {$ref: schemas/events/order.json}}
+    basket: {payload: {$ref: schemas/events/basket.json}}
     amend: {payload: {$ref: schemas/events/amend.json}}
     payment: {payload: {$ref: schemas/events/payment.json}}
     distribution: {payload: {$ref: schemas/events/distribution.json}}

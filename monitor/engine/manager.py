@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from monitor.engine.gate.decisions import Judgement, block_as_invalid
+from monitor.engine.handlers.baskets import AlreadyBlocked
 from monitor.engine.handlers.dispatch import Dispatch, check_meaning_is_plain
 from monitor.engine.handlers.posting import is_early
 from monitor.engine.handlers.restores import tell_newcomer_of_restore, tell_of_restore
@@ -135,7 +136,7 @@ class Manager:
                 return
             trigger = handle(record, received, attachments)
         except InvalidEvent as error:
-            if event_type.is_request:
+            if event_type.is_request and not isinstance(error, AlreadyBlocked):
                 block_as_invalid(state, self.out, event_type, fields, error)
             self.out.reject(event, error)
             return
@@ -161,7 +162,7 @@ class Manager:
         """
         try:
             event_type, read, _ = self._dispatch.route(event, topic)
-            if not event_type.gets_decision:
+            if event_type.name not in self._dispatch.requests:
                 return None
             request, handler = read(event.fields), self._dispatch.requests[event_type.name]
             return request, handler.judge(request, received or event.fields.get("received"))
@@ -181,7 +182,7 @@ class Manager:
             message = Message("fault.request", seq=self.seq)
         else:
             key, halted = self._fund_concerned(event.fields), True
-            self.state.mandates.halt(key, self.seq)
+            self.state.mandates.note_fault(key, self.seq)
             message = Message("fault.all_halted", seq=self.seq)
             if key != WHOLE_MANAGER:
                 fund = self.state.portfolios[key].name

@@ -21,6 +21,7 @@ from monitor.engine.derived.timing import timing_of
 from monitor.engine.stored.blotter import HELD, OrderKey, OrderRecord, contract_name
 from monitor.engine.stored.book import CONTRACT, LONG, SHORT, Book, MovementKey, NewBook, Slot
 from monitor.engine.stored.flows import due_of_principal, due_of_trade, leaving_day
+from monitor.engine.stored.halts import Halts
 from monitor.engine.stored.ledger import Movement
 from monitor.engine.stored.limit_states import LimitKey
 from monitor.engine.stored.marks import Revaluation
@@ -28,7 +29,7 @@ from monitor.engine.stored.reference import Reference
 from monitor.model.dates import FIRST_DAY, Day
 from monitor.model.events import Contract, Distribution, FundTerms, Order, Payment, Valuation, Waiver
 from monitor.model.names import Name
-from monitor.model.vocabulary import CONTRACT_SIDES, LENDING_SIDES, SHORT_SIDES
+from monitor.model.vocabulary import CONTRACT_SIDES, LENDING_SIDES, OBSERVE, SHORT_SIDES
 from monitor.rules.built_in import CASH_CHECK, GROSS_TALLY
 from monitor.rules.facts import Asset, Party, Roster
 from monitor.rules.inputs import may_differ
@@ -78,6 +79,7 @@ class Portfolio:
         self,
         terms: FundTerms,
         reference: Reference,
+        halts: Halts,
         funds: Mapping[str, "Portfolio"],
         holders: Holders,
         to_watch: dict["Portfolio", None],
@@ -101,7 +103,7 @@ class Portfolio:
         self.ladder, self.pools = self.exposure.ladder, self.exposure.pools
         self.reservations = Reservations(self.locks, self.pools)
         self.gross_meter: Meter | None = None  # Has open orders' gross assets, if a cap may let a roll pass.
-        self.funds = funds  # All the manager's.
+        self.funds, self.halts = funds, halts  # All the manager's.
         self.held: dict[OrderKey, OrderRecord] = {}
         # As the watch last saw them.
         self.seen_nav: int | None = None
@@ -148,6 +150,10 @@ class Portfolio:
         return held or instrument in self.reservations.by_instrument
 
     # Orders.
+
+    @property
+    def is_observing(self) -> bool:
+        return self.terms.mode == OBSERVE
 
     def asset_of(self, order: Order, date: Day) -> Asset:
         if order.side in CONTRACT_SIDES:

@@ -11,6 +11,7 @@ from monitor.engine.state import State
 from monitor.engine.stored.blotter import HELD, Answer, OrderRecord
 from monitor.engine.stored.book import Statement
 from monitor.engine.stored.flows import Due
+from monitor.engine.stored.halts import StandingHalt
 from monitor.engine.stored.ledger import Balances, Movement, Position
 from monitor.engine.stored.limit_states import LimitKey, LimitState
 from monitor.engine.stored.marks import FillMark, MarkPrice
@@ -26,6 +27,7 @@ from monitor.model.errors import UserError
 from monitor.model.event_types import EVENT_TYPES
 from monitor.model.events import (
     Adjustment,
+    Basket,
     Bust,
     Contract,
     Distribution,
@@ -57,6 +59,7 @@ class Section(NamedTuple):
     # It copies what it reads at once, since events go on. It may turn the copy into rows lazily.
     rows: Callable[[State], Iterable[Any]]
     load: Callable[..., object]  # Takes the state and one row's fields.
+    rows_in_piece: int = ROWS_IN_PIECE
 
 
 def capture(manager: Manager) -> Iterator[bytes]:
@@ -81,7 +84,7 @@ def _pieces(head: dict[str, Any], sections: list[tuple[str, Iterator[Any]]]) -> 
     count = 0
     for name, rows in sections:
         encode = codec_for(SECTIONS[name].row).encode
-        while piece := list(map(encode, islice(rows, ROWS_IN_PIECE))):
+        while piece := list(map(encode, islice(rows, SECTIONS[name].rows_in_piece))):
             count += 1
             yield _line([name, piece])
     yield _line(["end", count])
@@ -168,7 +171,8 @@ def _answers(request: type) -> Section:
     def load(state: State, date: str, *answer: Any) -> None:
         state.blotter.put_answer(date, Answer(*answer))
 
-    return Section(tuple[str, request, bytes, str, bool], rows, load)  # type: ignore[valid-type]
+    row = tuple[str, request, bytes, str, bool, tuple[bytes, ...]]  # type: ignore[valid-type]
+    return Section(row, rows, load, 1 if request is Basket else ROWS_IN_PIECE)
 
 
 def _order_rows(state: State) -> Iterator[tuple[Any]]:
@@ -258,13 +262,13 @@ def _load_past_rulebook(state: State, name: str, replaced: str, text: str, commo
     state.mandates.past_rulebooks[name, replaced] = compile_rulebook(name, text, common)
 
 
-def _halt_rows(state: State) -> list[tuple[str, str]]:
-    """Format 1 stores a halt as this sentence, from which `_load_halt` takes the number again."""
-    return [(fund, f"event {seq} could not be applied") for fund, seq in state.mandates.halts.items()]
+def _fault_rows(state: State) -> list[tuple[str, str]]:
+    """Format 1 stores a fault as this sentence, from which `_load_fault` takes the number again."""
+    return [(fund, f"event {seq} could not be applied") for fund, seq in state.mandates.faults.items()]
 
 
-def _load_halt(state: State, fund: str, sentence: str) -> None:
-    state.mandates.halts[fund] = int(sentence.split()[1])
+def _load_fault(state: State, fund: str, sentence: str) -> None:
+    state.mandates.faults[fund] = int(sentence.split()[1])
 
 
 def _unjudged_rows(state: State) -> Iterator[tuple[Any, ...]]:
@@ -281,7 +285,7 @@ def _load_rulebook(state: State, name: str, text: str, common: str) -> None:
     state.mandates.rulebooks[name] = compile_rulebook(name, text, common)
 
 
-def _definitions(row: type, table: Callable[[State], dict[str, Any]], load: Callable[..., object]) -> Section:
+def _definitions(row: type, table: Callable[[State], dict[Any, Any]], load: Callable[..., object]) -> Section:
     return Section(tuple[row], lambda state: zip(list(table(state).values())), load)  # type: ignore[valid-type]
 
 
@@ -312,7 +316,10 @@ SECTIONS: dict[str, Section] = {
     ),
     "lists": Section(tuple[str, str, str, tuple[ListEntry, ...]], _list_rows, _load_list),
     "waivers": _table(tuple[str, Waiver], lambda s: s.mandates.waivers),
-    "halts": Section(tuple[str, str], _halt_rows, _load_halt),
+    "halts": Section(tuple[str, str], _fault_rows, _load_fault),
+    "ordered_halts": _definitions(
+        StandingHalt, lambda s: s.halts.standing, lambda s, each: s.halts.start(each)
+    ),
     "generations": Section(
         tuple[int, int],
         lambda s: s.restores.generations.copy(),

@@ -10,6 +10,7 @@ from monitor.engine.stored.blotter import Blotter, OrderRecord
 from monitor.engine.stored.book import MovementKey
 from monitor.engine.stored.discards import Discards
 from monitor.engine.stored.flows import NO_EXCHANGE, ON_THE_DAY, Due, due_of_trade
+from monitor.engine.stored.halts import Halts
 from monitor.engine.stored.ledger import Movement
 from monitor.engine.stored.limit_states import LimitKey, LimitStates
 from monitor.engine.stored.mandates import Mandates
@@ -50,6 +51,7 @@ class State:
         self.previous_day: Day | None = None
         self.reference = Reference()
         self.mandates = Mandates()
+        self.halts = Halts()
         self.portfolios: dict[str, Portfolio] = {}
         self.blotter = Blotter()
         self.posted = Posted()
@@ -108,12 +110,12 @@ class State:
         return self.portfolios[name]
 
     def is_halted(self, fund: str) -> bool:
-        """Whether its requests are blocked until a `resume`."""
-        return bool(self.mandates.halted_by(fund)) or self.restores.blocks(fund)
+        """Whether a fault or a restore blocks its requests until a `resume`. `halts` has compliance's own."""
+        return bool(self.mandates.fault_in(fund)) or self.restores.blocks(fund)
 
     def add_fund(self, terms: FundTerms) -> Portfolio:
         portfolio = self.portfolios[terms.id] = Portfolio(
-            terms, self.reference, self.portfolios, self.holders, self.to_watch
+            terms, self.reference, self.halts, self.portfolios, self.holders, self.to_watch
         )
         return portfolio
 

@@ -64,6 +64,12 @@ class Switches(NamedTuple):
         ),
     ]
     statement_days: Annotated[bool, Since(2, "A statement is also judged alone, as of its own date.")]
+    baskets: Annotated[bool, Since(2, "A `basket` has its orders approved together, or not at all.")]
+    observing: Annotated[bool, Since(2, "A `fund` takes `mode`, and one that observes stops no order.")]
+    halts: Annotated[bool, Since(2, "A `halt` blocks new orders, and a `resume` takes `trader`.")]
+    extensions: Annotated[bool, Since(2, "An `amend` takes `valid_until`.")]
+    order_rates: Annotated[bool, Since(2, "A contract takes `rate`, which the check `rate_band` judges.")]
+    sizes_in_yuan: Annotated[bool, Since(2, "The check `order_size` takes a limit in yuan.")]
 
     @property
     def off(self) -> frozenset[str]:

@@ -115,10 +115,18 @@ EVENT_TYPES = {
             signed=True,
         ),
         _compliance(
+            "halt",
+            events.Halt,
+            ("Halt", "暂停交易"),
+            "Blocks every new order of a fund, of a trader, of a trader in a fund, or of the whole manager.",
+            signed=True,
+            switch="halts",
+        ),
+        _compliance(
             "resume",
             events.Resume,
             ("Resume", "恢复交易"),
-            "Lets funds trade again after a restore, or after the engine failed on one of their facts.",
+            "Lifts a halt, and lets funds trade again after a restore or a fault of the engine.",
             signed=True,
         ),
         _request(
@@ -128,6 +136,14 @@ EVENT_TYPES = {
             "Asks for a decision.",
             decides_order=True,
             open_what_if=True,
+        ),
+        _request(
+            "basket",
+            events.Basket,
+            ("Basket", "篮子指令"),
+            "Asks for a decision on each of its orders. All are approved, or none.",
+            open_what_if=True,
+            switch="baskets",
         ),
         _request(
             "amend",

@@ -12,6 +12,7 @@ from monitor.model.fields import (
     Id,
     Kind,
     Market,
+    Mode,
     Named,
     NotNegative,
     Number,
@@ -28,8 +29,12 @@ from monitor.model.fields import (
 from monitor.model.names import Name, read_id, read_name
 from monitor.model.numbers import read_number
 from monitor.model.schema import Needs, OrJust, RequiredBefore, pairs_of
+from monitor.model.vocabulary import ENFORCE
+
+MAX_BASKET_ORDERS = 1000
 
 SettleDate = Annotated[Date, Needs("settlement_days")]
+YearlyRate = Annotated[Number, Needs("order_rates")]  # In percent.
 
 # Market data and accounting.
 
@@ -214,6 +219,7 @@ class FundTerms(NamedTuple):
     public: Flag = True
     index_replica: Flag = False
     effective: Date | None = None
+    mode: Annotated[Mode, Needs("observing")] = ENFORCE
 
 
 class RulebookText(NamedTuple):
@@ -254,10 +260,18 @@ class Waiver(NamedTuple):
     reason: Text
 
 
+class Halt(NamedTuple):
+    by: Id
+    reason: Text
+    fund: Named | None = None
+    trader: Named | None = None
+
+
 class Resume(NamedTuple):
     by: Id
     reason: Text
     fund: Named | None = None
+    trader: Annotated[Named, Needs("halts")] | None = None
 
 
 # Orders and trades.
@@ -285,6 +299,15 @@ class Order(NamedTuple):
     date: Date | None = None
     currency: Annotated[Yuan, Needs("yuan_only")] | None = None
     settle_date: SettleDate | None = None
+    rate: YearlyRate | None = None
+
+
+class Basket(NamedTuple):
+    id: Id
+    orders: tuple[Order, ...]
+    expires: Time | None = None
+    dry_run: Flag = False
+    date: Date | None = None
 
 
 class Amend(NamedTuple):
@@ -295,6 +318,8 @@ class Amend(NamedTuple):
     expires: Time | None = None
     date: Date | None = None
     settle_date: SettleDate | None = None  # It cannot change, and must not seem to.
+    valid_until: Annotated[Date, Needs("extensions")] | None = None
+    rate: YearlyRate | None = None
 
 
 class Cancel(NamedTuple):
@@ -355,6 +380,7 @@ class Fill(NamedTuple):
     date: Date | None = None
     currency: Annotated[Currency, Needs("yuan_only")] | None = None
     settle_date: SettleDate | None = None
+    rate: YearlyRate | None = None
 
 
 class Bust(NamedTuple):

@@ -9,7 +9,15 @@ from monitor.model.messages import Message
 from monitor.model.names import Name, fold, read_id, read_name
 from monitor.model.numbers import ONE, read_number
 from monitor.model.schema import one_of
-from monitor.model.vocabulary import CONTRACT_SIDES, INSTRUMENT_KINDS, MARKETS, SETTLEMENTS, SIDES, YUAN
+from monitor.model.vocabulary import (
+    CONTRACT_SIDES,
+    INSTRUMENT_KINDS,
+    MARKETS,
+    MODES,
+    SETTLEMENTS,
+    SIDES,
+    YUAN,
+)
 
 # A bond far above par can have a rate above 1. One above this is a percentage, and would inflate a pool.
 MAX_PLEDGE_RATE = 3
@@ -97,4 +105,5 @@ Market = Annotated[str, one_of(MARKETS)]
 Side = Annotated[str, one_of(SIDES)]
 ContractSide = Annotated[str, one_of(CONTRACT_SIDES)]
 Settlement = Annotated[str, one_of(SETTLEMENTS)]
+Mode = Annotated[str, one_of(MODES)]
 Direction = Annotated[str, one_of(("long", "short"))]

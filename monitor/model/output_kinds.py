@@ -24,6 +24,7 @@ _ORDER = ("fund", "order", "hits")
 _LIMIT = ("fund", "rule", "group")
 _BREACH = (*_LIMIT, "cause", "deadline", "provisional")
 _SHORT = ("fund", "amount")
+_HALT = ("fund", "trader", "by", "reason")
 _STATEMENT = ("fund", "valuation_date")
 
 OUTPUT_KINDS = {
@@ -94,6 +95,8 @@ OUTPUT_KINDS = {
             "data_gap", DATA_ALERTS, "warning", ("Gap in the data", "数据缺口"), ("fund", "missing", "names")
         ),
         OutputKind("data_suspect", DATA_ALERTS, "warning", ("Suspect data", "数据可疑"), ("fund", "of")),
+        OutputKind("halt_started", DATA_ALERTS, "critical", ("Trading halted", "暂停交易"), _HALT),
+        OutputKind("halt_lifted", DATA_ALERTS, "info", ("Halt lifted", "解除暂停"), _HALT),
         OutputKind("manager_started", DATA_ALERTS, "info", ("New manager", "新的管理人")),
         OutputKind("restored", DATA_ALERTS, "critical", ("Restored", "已从归档恢复"), ("generation",)),
         OutputKind("engine_fault", DATA_ALERTS, "critical", ("Engine fault", "引擎故障"), ("fund", "halted")),

@@ -30,6 +30,7 @@ class Output(NamedTuple):
     label: str  # A decision's verdict, an alert's kind, or "reject".
     hits: tuple[tuple[str, str], ...] = ()  # A decision's hits, as (rule, action).
     repeat: bool = False  # An earlier decision, given again.
+    would: str | None = None  # The real verdict of a decision that only observes.
 
 
 class Outbox:
@@ -52,13 +53,15 @@ class Outbox:
 
     def decision(self, fields: Json, hits: tuple[tuple[str, str], ...]) -> bytes:
         body = self._encode("decision", fields)
-        output = (DECISIONS, self.manager, body, fields["verdict"], hits, False)
+        output = (DECISIONS, self.manager, body, fields["verdict"], hits, False, fields.get("would"))
         self.outputs.append(tuple.__new__(Output, output))
         return body
 
     def repeat(self, body: bytes) -> None:
-        verdict = orjson.loads(body)["verdict"]
-        self.outputs.append(Output(DECISIONS, self.manager, body, verdict, (), True))
+        first = orjson.loads(body)
+        self.outputs.append(
+            Output(DECISIONS, self.manager, body, first["verdict"], (), True, first.get("would"))
+        )
 
     def alert(self, kind: str, fields: Mapping[str, Any]) -> None:
         """The last of `fields` is its `message`."""

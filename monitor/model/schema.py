@@ -94,7 +94,7 @@ def reader_of(
                     values[index] = reader(value)
                 except InvalidEvent as error:
                     if not _is_absent(value):
-                        raise _inside(name, error) from None
+                        raise inside(name, error) from None
             elif strict and name not in also:
                 raise InvalidEvent(name[:60], Message("field.unknown", advice=suggest(name, readers)))
         for index, name in required:
@@ -116,7 +116,7 @@ def patched(old: Record, fields: dict[str, Any], off: frozenset[str] = frozenset
                 cleared = _is_absent(fields[name]) and name in defaults
                 values[index] = defaults[name] if cleared else _reader(hint, False, off)(fields[name])
             except InvalidEvent as error:
-                raise _inside(name, error) from None
+                raise inside(name, error) from None
     return tuple.__new__(type(old), values)
 
 
@@ -157,7 +157,7 @@ def _list_of(reader: Reader) -> Reader:
             try:
                 values.append(reader(item))
             except InvalidEvent as error:
-                raise _inside(f"[{index}]", error) from None
+                raise inside(f"[{index}]", error) from None
         return tuple(values)
 
     return read
@@ -176,12 +176,12 @@ def pairs_of(read_key: Reader, read_value: Reader) -> Reader:
                 if pairs.setdefault(key, value) != value:
                     raise InvalidEvent(None, Message("field.given_twice"))
             except InvalidEvent as error:
-                raise _inside(text[:60], error) from None
+                raise inside(text[:60], error) from None
         return tuple(pairs.items())
 
     return read
 
 
-def _inside(name: str, error: InvalidEvent) -> InvalidEvent:
+def inside(name: str, error: InvalidEvent) -> InvalidEvent:
     inner = error.field or ""
     return InvalidEvent(name + ("." if inner and not inner.startswith("[") else "") + inner, error.cause)

@@ -12,6 +12,7 @@ FACE_VALUE = 100  # In yuan, of one unit of a bond.
 INSTRUMENT_KINDS = (*DEBT_KINDS, "stock", "warrant", FUTURE, "fund", "other")
 MARKETS = ("interbank", "sse", "szse", "cffex", "other")
 EXCHANGES = ("sse", "szse")  # Each nets its own cash, and has its own pledge pool.
+ENFORCE, OBSERVE = MODES = ("enforce", "observe")
 SETTLEMENTS = ("dvp", "pad", "dap", "fop")
 MAX_SETTLEMENT_DAYS = 90  # From a trade to its `settle_date`.
 YUAN = ("CNY", "RMB", "人民币")

@@ -13,6 +13,8 @@ PRICE = Rule(id="price", title="Price near the mark", title_zh="委托价格合�
 MATURED = Rule(id="matured", title="Not yet matured", title_zh="证券未到期")
 MARKET_CLOSED = Rule(id="market-closed", title="Market open", title_zh="交易所开市")
 STANDARD_BONDS = Rule(id="standard-bonds", title="Within the pledge pool", title_zh="标准券足额")
+HALTED = Rule(id="halted", title="Not halted", title_zh="暂停交易")
+BASKET = Rule(id="basket", title="Whole basket approved", title_zh="篮子整体通过")
 REFUSED = Rule(id="approval", title="Refused by compliance", title_zh="合规审批未通过")
 
 # A request that fails one of these never reaches the rules.
@@ -25,6 +27,7 @@ LATER_CHECKS = {
     MATURED: "order_checks",
     MARKET_CLOSED: "workdays",
     STANDARD_BONDS: "pledges",
+    HALTED: "halts",
 }
 
 # The bank balance may not go below the futures margin. It is judged like any floor, with a base of zero.
@@ -65,5 +68,5 @@ PAYMENT_RULES = (
 
 BUILT_IN_RULES = {
     rule.id: rule
-    for rule in (*FIRST_CHECKS, *LATER_CHECKS, BOOK, OVERSELL, REFUSED, CASH_CHECK, *PAYMENT_RULES)
+    for rule in (*FIRST_CHECKS, *LATER_CHECKS, BOOK, OVERSELL, BASKET, REFUSED, CASH_CHECK, *PAYMENT_RULES)
 }

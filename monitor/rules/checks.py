@@ -7,7 +7,7 @@ from monitor.model.calendar import Period
 from monitor.model.events import Order
 from monitor.model.messages import Message
 from monitor.model.names import fold
-from monitor.model.numbers import AMOUNT, ONE, PER_UNIT, RATE, fixed, money, plain
+from monitor.model.numbers import ONE, PER_UNIT, RATE, fixed, money, plain
 from monitor.model.vocabulary import BUYING_SIDES, FACE_VALUE, REDUCING_SIDES, SELLING_SIDES
 from monitor.rules.facts import Asset, Facts, Party, Roster
 from monitor.rules.selectors import Selector, facts_needed
@@ -309,7 +309,7 @@ def _pledged_price(pledged: Asset, facts: Facts) -> int:
     return FACE_VALUE * ONE if mark is None else mark
 
 
-def _unit_amount(order: Order, asset: Asset) -> int:
+def unit_amount(order: Order, asset: Asset) -> int:
     return PER_UNIT if asset.is_contract else order.price * asset.multiplier * ONE
 
 
@@ -346,41 +346,8 @@ class Trader:
         if order.trader is None:
             return Objection(Message("authority.no_trader"), missing_data=True)
         return check_authority(
-            order.trader, self.list, facts.lists, order.quantity, _unit_amount(order, asset)
+            order.trader, self.list, facts.lists, order.quantity, unit_amount(order, asset)
         )
-
-
-@dataclass(frozen=True, slots=True)
-class OrderSize:
-    """One order's amount against a figure of the fund, or its quantity against the issue."""
-
-    FIELDS: ClassVar[tuple[str, ...]] = ("max", "of")
-    limit: int
-    base: str
-
-    @classmethod
-    def read(cls, table: TomlTable, sets: Sets) -> Self:
-        bases = ("total_assets", "nav", "prior_nav", "issue_size", "float_shares")
-        return cls(table.level("max"), table.choice("of", bases))
-
-    def judge(self, order: Order, asset: Asset, facts: Facts) -> Objection | None:
-        base, words = facts.figure(self.base, asset), self.base.replace("_", " ")
-        if base is None:
-            return Objection(Message("size.no_base", base=words), missing_data=True)
-        in_units = self.base in ("issue_size", "float_shares")
-        each = PER_UNIT if in_units else _unit_amount(order, asset)
-        allowed = max(0, self.limit * base // (each * RATE))
-        if order.quantity <= allowed:
-            return None
-        most = plain(self.limit * base // RATE, AMOUNT, ",")
-        share = plain(self.limit * 100, RATE)
-        if in_units:
-            quantity = plain(order.quantity, ONE, ",")
-            message = Message("size.over_quantity", quantity=quantity, share=share, base=words, most=most)
-        else:
-            amount = money(order.quantity * each, ",")
-            message = Message("size.over_amount", amount=amount, share=share, base=words, most=most)
-        return Objection(message, allowed=allowed)
 
 
 @dataclass(frozen=True, slots=True)
@@ -413,7 +380,6 @@ CHECKS: dict[str, type[Check]] = {
     "rollover": Rollover,
     "collateral": Collateral,
     "collateral_cover": CollateralCover,
-    "order_size": OrderSize,
     "trader": Trader,
     "opposite_trade": OppositeTrade,
 }

@@ -18,6 +18,7 @@ from monitor.rules.checks import CHECKS, Collateral, Eligible
 from monitor.rules.distributions import PLAN_CHECKS
 from monitor.rules.facts import Roster, roster_of
 from monitor.rules.inputs import conditions_on_setting
+from monitor.rules.order_figures import FIGURE_CHECKS
 from monitor.rules.payments import PAYMENT_CHECKS
 from monitor.rules.phases import IN_FORCE_FIELDS, read_in_force
 from monitor.rules.ratios import RATIO_FIELDS, is_in_yuan, read_cure, read_ratio_rule
@@ -58,11 +59,17 @@ _TOP_FIELDS = (
 )
 _RULE_FIELDS = ("use", "enabled", "title", "title_zh", "clause", "note", "action", *IN_FORCE_FIELDS)
 _ORDER_FIELDS = ("check", "sides", "select", "interbank_only")
+ORDER_CHECKS = CHECKS | FIGURE_CHECKS
 _DUTY_CHECKS: dict[str, type[DutyCheck]] = {**PAYMENT_CHECKS, **PLAN_CHECKS, **ACCOUNTS_CHECKS}
 _SIDE_GROUPS = {"any": SIDES, "acquiring": ACQUIRING_SIDES}
 
 # Kinds of check, figures and fields that are unknown until the engine's switch of that name is on.
-LATER_WORDS = {BANK_CASH: "settlement_days", GROSS_ASSETS: "settlement_days", "collateral_cover": "pledges"}
+LATER_WORDS = {
+    BANK_CASH: "settlement_days",
+    GROSS_ASSETS: "settlement_days",
+    "collateral_cover": "pledges",
+    "rate_band": "order_rates",
+}
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -205,11 +212,11 @@ def _read_rule(
     enabled = table.flag("enabled", True)
     if not enabled and table.fields.keys() <= {"enabled", "note", "clause"}:
         return None
-    check = table.choice("check", known(*CHECKS, *_DUTY_CHECKS)) if "check" in table else None
+    check = table.choice("check", known(*ORDER_CHECKS, *_DUTY_CHECKS)) if "check" in table else None
     if check in _DUTY_CHECKS:
         table.allow_only(known(*_RULE_FIELDS, "check", *_DUTY_CHECKS[check].FIELDS))
     elif check:
-        table.allow_only(known(*_RULE_FIELDS, *_ORDER_FIELDS, *CHECKS[check].FIELDS))
+        table.allow_only(known(*_RULE_FIELDS, *_ORDER_FIELDS, *ORDER_CHECKS[check].FIELDS))
     else:
         table.allow_only(known(*_RULE_FIELDS, *RATIO_FIELDS, "check"))
     table.text("note", "")
@@ -229,6 +236,8 @@ def _read_rule(
     if check in _DUTY_CHECKS:
         rule = DutyRule(**heading, check=_DUTY_CHECKS[check].read(table))
     elif check:
+        if check == "order_size" and "sizes_in_yuan" in off:
+            table.level("max")  # Refuses any limit but a share.
         rule = _read_order_rule(table, sets, heading)
     else:
         # A rulebook from before these figures may have a set of the same name.
@@ -238,7 +247,7 @@ def _read_rule(
 
 
 def _read_order_rule(table: TomlTable, sets: Sets, heading: dict[str, Any]) -> OrderRule:
-    check = CHECKS[table.text("check")].read(table, sets)
+    check = ORDER_CHECKS[table.text("check")].read(table, sets)
     default = "acquiring" if isinstance(check, Eligible) else "any"
     words = table.some_words("sides", (*SIDES, *_SIDE_GROUPS)) if "sides" in table else (default,)
     fields = {

@@ -5,7 +5,7 @@ from typing import Any
 
 from monitor.model.numbers import plain
 from monitor.model.vocabulary import ACQUIRING_SIDES, SIDES
-from monitor.rules import accounts, checks, distributions, payments
+from monitor.rules import accounts, checks, distributions, order_figures, payments
 from monitor.rules.limit_words import level_words
 from monitor.rules.rule import DutyRule, OrderRule, Rule
 
@@ -52,6 +52,17 @@ def _not_on_list(check: checks.NotOnList) -> str:
     return words + (f"; {needed.name} need an issuer to be bought" if needed else "")
 
 
+def _order_size(check: order_figures.OrderSize) -> str:
+    most = f"{_percent(check.limit)} of {check.base}" if check.base else level_words("yuan", check.limit)
+    return f"each is at most {most}"
+
+
+def _rate_band(check: order_figures.RateBand) -> str:
+    bounds = {"at least": check.lowest, "at most": check.highest}
+    band = " and ".join(f"{words} {plain(rate)}%" for words, rate in bounds.items() if rate is not None)
+    return f"a contract's rate{'' if check.rate_required else ', if it is given,'} must be {band} a year"
+
+
 def _notice(check: payments.Notice) -> str:
     sessions = ", ".join(f"{start[:5]}-{end[:5]}" for start, end in check.sessions)
     hours = f"working hours ({sessions})" if sessions else "hours"
@@ -78,7 +89,8 @@ _DEMANDS: dict[type, Callable[[Any], str]] = {
     checks.Rollover: lambda check: "no contract may be extended",
     checks.Collateral: lambda check: f"a private product's collateral must meet the rule {check.within}",
     checks.CollateralCover: lambda check: "collateral, if it is named, must be worth the principal",
-    checks.OrderSize: lambda check: f"each is at most {_percent(check.limit)} of {check.base}",
+    order_figures.OrderSize: _order_size,
+    order_figures.RateBand: _rate_band,
     checks.Trader: lambda check: f"the trader must be on the list {check.list}, and within its limit",
     checks.OppositeTrade: lambda check: (
         f"{'no other portfolio may' if check.other_funds else 'the fund may not'} be on the other side today"

@@ -43,6 +43,7 @@ _FIELD_TYPES = {
     "Side": {"enum": vocabulary.SIDES},
     "ContractSide": {"enum": vocabulary.CONTRACT_SIDES},
     "Settlement": {"enum": vocabulary.SETTLEMENTS},
+    "Mode": {"enum": vocabulary.MODES},
     "Direction": {"enum": ("long", "short")},
 }
 
@@ -104,7 +105,10 @@ def _field(name, annotation, strict):
     if name in _VALUES_BY_KEY:
         return {"type": "object", "additionalProperties": _reference(_VALUES_BY_KEY[name])}
     if get_origin(annotation) is tuple:
-        return {"type": "array", "items": _field(name, get_args(annotation)[0], strict)}
+        size = {"minItems": 1, "maxItems": events.MAX_BASKET_ORDERS} if name == "orders" else {}
+        return {"type": "array", **size, "items": _field(name, get_args(annotation)[0], strict)}
+    if annotation is events.Order:
+        return {**_object(annotation, strict), "allOf": _CONDITIONS["order"]}
     if get_origin(annotation) is Annotated and get_args(annotation)[0] is events.ListEntry:
         return {"oneOf": [_reference("Named"), _object(events.ListEntry, strict)]}
     return _object(annotation, strict)

@@ -6,13 +6,12 @@ from pathlib import Path
 import pytest
 
 from monitor.rules.accounts import ACCOUNTS_CHECKS
-from monitor.rules.checks import CHECKS
 from monitor.rules.distributions import PLAN_CHECKS
 from monitor.rules.payments import PAYMENT_CHECKS
 from monitor.rules.phases import IN_FORCE_FIELDS
 from monitor.rules.ratios import RATIO_FIELDS
 from monitor.rules.rule import FUND_FIGURES
-from monitor.rules.rulebook import LATER_WORDS
+from monitor.rules.rulebook import LATER_WORDS, ORDER_CHECKS
 from monitor.rules.shipped import shipped_rulebook
 from tests.rules.funds import RULEBOOKS
 from tests.support.world import World
@@ -33,7 +32,7 @@ def test_an_example_in_the_manual_is_a_rulebook_that_a_fund_can_take(example):
 
 
 def test_the_manual_has_every_field_check_and_recipe():
-    checks = {**CHECKS, **PAYMENT_CHECKS, **PLAN_CHECKS, **ACCOUNTS_CHECKS}
+    checks = {**ORDER_CHECKS, **PAYMENT_CHECKS, **PLAN_CHECKS, **ACCOUNTS_CHECKS}
     fields = [field for each in checks.values() for field in each.FIELDS]
     fields += [*FUND_FIGURES, *LATER_WORDS]
     names = [*RATIO_FIELDS, *IN_FORCE_FIELDS, *checks, *fields, *shipped_rulebook("cookbook").rules]

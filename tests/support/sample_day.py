@@ -37,6 +37,9 @@ EVENTS = [
     | {"payee": "An auditor", "payee_account": "1", "value_date": "2026-03-04", "due_time": "15:00"},
     {"type": "distribution", "id": "d", "fund": "F1", "per_unit": "0.01"}
     | {"base_date": "2026-03-02", "pay_date": "2026-03-10"},
+    {"type": "basket", "id": "k", "orders": [order("k-1", 100), order("k-2", 500_000)]},
+    {"type": "halt", "trader": "trader-1", **_SIGNED},
+    {"type": "resume", "trader": "trader-1", **_SIGNED},
     fill("unapproved", 450_000),
     {"type": "close"},
     {"type": "day", "date": "2026-03-06"},

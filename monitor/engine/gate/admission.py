@@ -10,7 +10,7 @@ from monitor.engine.stored.blotter import Answer, AnyRequest, OrderRecord
 from monitor.engine.stored.flows import why_unsettleable
 from monitor.model.dates import Day, read_time
 from monitor.model.errors import InvalidEvent, quote
-from monitor.model.events import Amend, Approval, Order
+from monitor.model.events import Amend, Approval, Basket, Order
 from monitor.model.messages import Message
 from monitor.model.names import Name, fold, read_name
 from monitor.model.vocabulary import CONTRACT_SIDES, FUTURE, FUTURES_SIDES
@@ -41,6 +41,9 @@ def first_decision(state: State, request: AnyRequest, date: Day) -> bytes | None
         amended = blotter.get(earlier.order_date, request.order)
         if amended and amended.withdrawn and orjson.loads(earlier.decision)["verdict"] != "block":
             raise InvalidEvent("id", Message("amend.order_cancelled", id=quote(id_)))
+    for order in request.orders if isinstance(request, Basket) else ():
+        if (record := blotter.get(date, order.id)) and record.withdrawn and record.basket == id_:
+            raise InvalidEvent("id", Message("basket.order_cancelled", id=quote(id_), order=quote(order.id)))
     return earlier.decision
 
 
@@ -53,6 +56,9 @@ def _with_defaults(request: Any, date: Day) -> tuple[type, tuple[object, ...]]:
     """So that a repeat that states a default equals one that leaves it out."""
     if isinstance(request, Order):
         request = request._replace(valid_until=request.valid_until or date)
+    elif isinstance(request, Basket):
+        orders = (_with_defaults(each, each.date or date) for each in request.orders)
+        return Basket, (request.expires, *orders)
     return type(request), request._replace(date=date)
 
 
@@ -126,7 +132,7 @@ def why_fund_unready(fund: Name, state: State) -> Message | None:
         return Message("reference.no_fund", fund=fund.spelling)
     if not portfolio.book.statements:
         return Message("reference.no_valuation", fund=portfolio.name)
-    if state.mandates.halts and (seq := state.mandates.halted_by(fund)):
+    if state.mandates.faults and (seq := state.mandates.fault_in(fund)):
         return Message("reference.halted", fund=portfolio.name, seq=seq)
     return why_restored(portfolio.name, state) if state.restores.blocking else None
 

@@ -21,7 +21,7 @@ class _Share(NamedTuple):
 class Candidate:
     __slots__ = (
         *("amending", "asset", "basis", "date", "effects", "filled", "order", "overrides", "plan"),
-        *("portfolio", "remainder", "replaced", "replacing", "lifted"),
+        *("portfolio", "remainder", "replaced", "replacing", "lifted", "cannot_wait"),
     )  # fmt: skip
 
     def __init__(self, portfolio: Portfolio, order: Order, date: Day, filled: int = 0) -> None:
@@ -35,7 +35,8 @@ class Candidate:
         self.effects = effects_of(order, self.basis)
         self.replacing: Reservation | None = None
         self.replaced: dict[tuple[Meter, str | None, Case | None], _Share] | None = None
-        self.amending = False
+        self.amending = False  # It is judged only for what it adds to the order that it replaces.
+        self.cannot_wait = False  # What would hold it blocks it: it is an amend, or in a basket.
         self.lifted: tuple[str, ...] = ()  # Rules whose holds an approval answers.
         self.overrides: tuple[str, ...] = ()
 

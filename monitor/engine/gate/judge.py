@@ -6,6 +6,7 @@ from monitor.engine.gate.findings import Finding, finding_of
 from monitor.engine.gate.order_checks import (
     judge_book,
     judge_borrowing,
+    judge_halt,
     judge_market,
     judge_maturity,
     judge_price,
@@ -35,6 +36,8 @@ def judge(candidate: Candidate, reference: Reference) -> list[Finding]:
     if order.quantity > unjudged:
         asset, portfolio = candidate.asset, candidate.portfolio
         objections = judge_order_rules(candidate.plan.order_rules, order, asset, portfolio)
+        if portfolio.halts.standing and (found := judge_halt(portfolio, order)):
+            objections.insert(0, found)
         if found := book_finding(candidate):
             objections.append(found)
         is_due = has_checks and (asset.maturity or LAST_DAY) <= portfolio.today
@@ -71,12 +74,12 @@ def is_overridden(candidate: Candidate, rule: Rule) -> bool:
 
 
 def _that_count(candidate: Candidate, findings: list[Finding]) -> list[Finding]:
-    """Less what is overridden, waived or already approved. What would hold an order blocks an amend."""
+    """Less what is overridden, waived or already approved."""
     portfolio = candidate.portfolio
-    if not (candidate.amending or candidate.overrides or candidate.lifted or portfolio.waivers):
+    if not (candidate.cannot_wait or candidate.overrides or candidate.lifted or portfolio.waivers):
         return findings
     return [
-        finding._replace(action="block") if candidate.amending and finding.action == "hold" else finding
+        finding._replace(action="block") if candidate.cannot_wait and finding.action == "hold" else finding
         for finding in findings
         if not is_overridden(candidate, finding.rule)
         and not (
@@ -87,11 +90,11 @@ def _that_count(candidate: Candidate, findings: list[Finding]) -> list[Finding]:
 
 
 def unjudged_quantity(candidate: Candidate) -> int:
-    """Order rules leave an amend alone unless its quantity, or its quantity * price, rises."""
+    """Order rules leave an amend alone unless its quantity or its amount rises, or its rate changes."""
     assert candidate.replacing is not None
     old = candidate.replacing.record.order
     if candidate.asset.is_contract:
-        return old.quantity
+        return old.quantity if old.rate == candidate.order.rate else 0
     return min(old.quantity, old.quantity * old.price // candidate.order.price)
 
 

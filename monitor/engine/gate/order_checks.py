@@ -1,6 +1,6 @@
-"""The checks `price`, `matured`, `market-closed` and `book`, which every fund has."""
+"""The checks `price`, `matured`, `market-closed`, `halted` and `book`, which every fund has."""
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
 
 from monitor.engine.derived.reservations import CONTRACTS
 from monitor.engine.gate.findings import Finding
@@ -8,15 +8,16 @@ from monitor.engine.portfolio import Portfolio
 from monitor.engine.stored.marks import LOWEST_BOND_PRICE, is_far, is_far_above, looks_like_yield
 from monitor.engine.versions import Switches
 from monitor.model.dates import Day
-from monitor.model.events import Order
+from monitor.model.events import Halt, Order
 from monitor.model.messages import Message
 from monitor.model.numbers import ONE, plain
 from monitor.model.vocabulary import EXCHANGES, PURCHASE_SIDES
-from monitor.rules.built_in import BOOK, LATER_CHECKS, MARKET_CLOSED, MATURED, PRICE
+from monitor.rules.built_in import BOOK, HALTED, LATER_CHECKS, MARKET_CLOSED, MATURED, PRICE
 from monitor.rules.facts import Asset
 from monitor.rules.rule import FIXED_CHECKS, Rule
 
 BOOK_GOOD_FOR_TRADING_DAYS = 5
+MAX_REASON_CHARACTERS = 500
 
 
 def is_fixed_check(id_: str, own_rules: Container[str], switches: Switches) -> bool:
@@ -64,6 +65,26 @@ def judge_market(asset: Asset, workday: Day) -> Finding | None:
     if asset.market not in (*EXCHANGES, "cffex"):
         return None
     return Finding(MARKET_CLOSED, "block", Message("market.closed", market=asset.market or "", date=workday))
+
+
+def judge_halt(portfolio: Portfolio, order: Order) -> Finding | None:
+    halt = portfolio.halts.covering(portfolio.key, order.trader)
+    return halt and Finding(HALTED, "block", halt_words(halt.event, portfolio.funds))
+
+
+def halt_words(halt: Halt, funds: Mapping[str, Portfolio]) -> Message:
+    reason = halt.reason[:MAX_REASON_CHARACTERS]
+    return Message("halt.in_force", by=halt.by, scope=halt_scope(halt, funds), reason=reason)
+
+
+def halt_scope(halt: Halt, funds: Mapping[str, Portfolio]) -> Message:
+    if halt.trader is None:
+        return (
+            Message("halt.of_fund", fund=funds[halt.fund].name) if halt.fund else Message("halt.of_manager")
+        )
+    if halt.fund is None:
+        return Message("halt.of_trader", trader=halt.trader.spelling)
+    return Message("halt.of_trader_in_fund", trader=halt.trader.spelling, fund=funds[halt.fund].name)
 
 
 def judge_book(portfolio: Portfolio) -> Finding | None:

@@ -77,8 +77,8 @@ def judge_reading(candidate: Candidate, effect: Effect, reference: Reference) ->
         return None
     reading = Reading(value, base, meter.limit, meter.excess(value, base))
     group = reference.group_name(meter.per, gauge.group)
-    # Up to the limit itself an order is only held, but a hold blocks an amend.
-    room = rise * candidate.remainder - (feared_excess if candidate.amending else reading.excess)
+    # Up to the limit itself an order is only held, but a hold may block it.
+    room = rise * candidate.remainder - (feared_excess if candidate.cannot_wait else reading.excess)
     allowed = candidate.filled + max(room, tolerated_rise(candidate, effect)) // rise
     if reading.excess <= 0 < feared_excess:
         message = Message(

@@ -13,7 +13,7 @@ from monitor.engine.gate.candidate import Candidate
 from monitor.engine.gate.decisions import Judgement
 from monitor.engine.gate.findings import Finding, obstacle
 from monitor.engine.gate.judge import judge
-from monitor.engine.gate.order_checks import is_fixed_check
+from monitor.engine.gate.order_checks import MAX_REASON_CHARACTERS, is_fixed_check
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import BLOCKED, HELD, OPEN, OrderRecord
@@ -28,10 +28,10 @@ from monitor.model.numbers import plain
 from monitor.model.vocabulary import CONTRACT_SIDES
 from monitor.rules.built_in import REFUSED
 
-MAX_REASON_CHARACTERS = 500
 
-
-def judge_order(state: State, order: Order, date: Day, received: object) -> Judgement:
+def judge_order(
+    state: State, order: Order, date: Day, received: object, in_basket: bool = False
+) -> Judgement:
     today = state.today
     check_fields_for_side(order)
     check_side_fits(order, state)
@@ -45,6 +45,7 @@ def judge_order(state: State, order: Order, date: Day, received: object) -> Judg
         return Judgement(order.id, fund_name(state, order.fund.spelling), obstacle(stale, unknown))
     portfolio = state.portfolios[order.fund]
     candidate = Candidate(portfolio, order, date)
+    candidate.cannot_wait = in_basket
     return Judgement(order.id, portfolio.name, judge(candidate, state.reference), candidate)
 
 
@@ -53,12 +54,11 @@ def judge_amend(state: State, amend: Amend, date: Day, received: object) -> Judg
     if not record.is_open:
         status = "wholly filled" if record.status == OPEN else record.status
         raise InvalidEvent("order", Message("amend.nothing_open", order=quote(amend.order), status=status))
-    order = record.order._replace(quantity=amend.quantity or record.order.quantity)
-    if amend.price and order.side not in CONTRACT_SIDES:
-        order = order._replace(price=amend.price)
+    order = _amended(record.order, amend)
     if order.quantity < record.filled:
         raise InvalidEvent("quantity", Message("amend.below_filled", filled=plain(record.filled)))
-    if order.quantity > record.order.quantity:
+    is_extended = (amend.valid_until or record.valid_until) > record.valid_until
+    if order.quantity > record.order.quantity or order.valid_until != record.order.valid_until:
         check_dates(order, state.require_today())
     fund = state.portfolios[order.fund].name
     stale = why_stale(amend.date, amend.expires, received, state.today)
@@ -68,8 +68,18 @@ def judge_amend(state: State, amend: Amend, date: Day, received: object) -> Judg
     day = candidate.basis.timing.day
     if amend.settle_date not in (None, order.settle_date, day):
         raise InvalidEvent("settle_date", Message("amend.settle_date", date=day))
-    candidate.amending = True
+    # On the days that an extension adds, all of the remainder is new.
+    candidate.amending, candidate.cannot_wait = not is_extended, True
     return Judgement(order.id, fund, judge(candidate, state.reference), candidate)
+
+
+def _amended(order: Order, amend: Amend) -> Order:
+    order = order._replace(
+        quantity=amend.quantity or order.quantity, valid_until=amend.valid_until or order.valid_until
+    )
+    if order.side not in CONTRACT_SIDES:
+        return order._replace(price=amend.price or order.price)
+    return order if amend.rate is None else order._replace(rate=amend.rate)
 
 
 def judge_approval(state: State, approval: Approval, date: Day, received: object) -> Judgement:
@@ -131,6 +141,8 @@ def _check_approval(
     order = quote(approval.order)
     if record.status != BLOCKED:
         raise InvalidEvent("order", Message("approval.not_awaited", order=order, status=record.status))
+    if record.basket:
+        raise InvalidEvent("order", Message("approval.in_basket", order=order, basket=quote(record.basket)))
     if record.ended != portfolio.today:
         raise InvalidEvent("order", Message("approval.blocked_earlier", order=order, date=str(record.ended)))
     if not approval.override:

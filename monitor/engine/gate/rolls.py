@@ -55,7 +55,7 @@ def is_within_roll(portfolio: Portfolio, effect: Effect) -> bool:
 
 def is_late_roll(portfolio: Portfolio, order: OrderRecord, date: Day) -> bool:
     """Of an approved repo's fill of that date. That day's bounds are gone, but the order was held to them."""
-    if order.overrides or not order.date == date < portfolio.today:
+    if order.overrides or order.observed or not order.date == date < portfolio.today:
         return False
     repos = (each for each in portfolio.book.matured.values() if each.side == "repo")
     return any(leaving_day(repo, portfolio.calendar) <= date for repo in repos)

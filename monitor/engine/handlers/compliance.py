@@ -11,7 +11,7 @@ from monitor.engine.watch import loosening, suspects
 from monitor.engine.watch.gaps import Gaps
 from monitor.model.dates import FIRST_DAY
 from monitor.model.errors import InvalidEvent, quote, suggest
-from monitor.model.events import FundTerms, NamedList, Resume, RulebookText, Waiver
+from monitor.model.events import FundTerms, NamedList, RulebookText, Waiver
 from monitor.model.messages import Message
 from monitor.model.outputs import Outbox
 from monitor.model.vocabulary import BAN_LISTS
@@ -126,19 +126,6 @@ class Compliance:
         self._review(list(dict.fromkeys([state.portfolios[replaced.fund], portfolio])))
         if waiver is replaced or waiver != replaced:
             suspects.tell(state, self._out, portfolio, waiver.id, loosening.in_waiver(waiver))
-
-    def resume(self, resume: Resume) -> None:
-        state = self._state
-        ends_restore = state.restores.blocks(resume.fund) if resume.fund else state.restores.blocking
-        if ends_restore and state.posted.early:
-            raise InvalidEvent(None, Message("resume.facts_waiting", date=min(state.posted.early)))
-        if resume.fund is None:
-            state.mandates.resume_all()
-            state.restores.resume_all()
-        else:
-            fund = state.require_fund(resume.fund).key
-            state.mandates.resume(fund)
-            state.restores.resume(fund)
 
     def _review(self, portfolios: list[Portfolio]) -> None:
         self._orders.recheck_funds(self._state.review(portfolios))

@@ -4,12 +4,15 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
 
+from monitor.engine.gate.baskets import basket_reader
 from monitor.engine.gate.instructions import judge_distribution, judge_payment
 from monitor.engine.gate.requests import judge_amend, judge_approval, judge_order
 from monitor.engine.handlers.accounting import Accounting
 from monitor.engine.handlers.adjustments import Adjustments
+from monitor.engine.handlers.baskets import Baskets
 from monitor.engine.handlers.compliance import Compliance
 from monitor.engine.handlers.days import Days
+from monitor.engine.handlers.halts import KillSwitch
 from monitor.engine.handlers.instructions import commit_instruction
 from monitor.engine.handlers.market import MarketData
 from monitor.engine.handlers.orders import OpenOrders, commit_amend, commit_approval, commit_order
@@ -19,7 +22,7 @@ from monitor.engine.state import State
 from monitor.engine.watch.scan import Trigger, Watch
 from monitor.model.errors import InvalidEvent, quote, suggest
 from monitor.model.event_types import EVENT_TYPES, EventType
-from monitor.model.events import Patch, PatchHead
+from monitor.model.events import Basket, Patch, PatchHead
 from monitor.model.messages import Message
 from monitor.model.outputs import Outbox
 from monitor.model.schema import reader_of
@@ -49,7 +52,7 @@ def _other_handlers(state: State, out: Outbox, watch: Watch) -> dict[str, Handle
         Trades(state, out),
     )
     market, compliance = MarketData(state, out, orders, watch), Compliance(state, out, orders, watch.gaps)
-    days = Days(state, out, orders, accounting, watch)
+    days, kill_switch = Days(state, out, orders, accounting, watch), KillSwitch(state, out)
     return {
         "day": days.day,
         "close": lambda *_: days.close(),
@@ -63,7 +66,8 @@ def _other_handlers(state: State, out: Outbox, watch: Watch) -> dict[str, Handle
         "rulebook": _with_shipped(compliance.rulebook),
         "list": _plain(compliance.named_list),
         "waiver": _plain(compliance.waiver),
-        "resume": _plain(compliance.resume),
+        "halt": _plain(kill_switch.halt),
+        "resume": _plain(kill_switch.resume),
         "cancel": _plain(orders.cancel),
         "fill": _plain(trades.fill),
         "bust": _plain(trades.bust),
@@ -94,6 +98,7 @@ class Dispatch:
         }
         handlers = _other_handlers(state, out, watch)
         handlers.update({name: handler.answer for name, handler in self.requests.items()})
+        handlers["basket"] = Baskets(state, out, self.requests["order"]).answer
         off = state.switches.off
         self.routes = {
             name: EventRoute(row, _reader(row, off), handlers[name])
@@ -130,6 +135,8 @@ def check_meaning_is_plain(event: Decoded, row: EventType) -> None:
 
 @cache
 def _reader(row: EventType, off: frozenset[str]) -> Callable[[Fields], Any]:
+    if row.record is Basket:
+        return basket_reader(off)
     read_whole: Callable[[Fields], Any] = reader_of(row.record, row.strict, _ENVELOPE, off)
     if not row.patchable or row.patch_switch in off:
         return read_whole

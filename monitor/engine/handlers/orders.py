@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from monitor.engine.derived.reservations import Reservation
-from monitor.engine.gate.decisions import Judgement
+from monitor.engine.gate.decisions import Judgement, only_observes
 from monitor.engine.gate.findings import Finding, one_per_rule_and_group
 from monitor.engine.gate.judge import judge
 from monitor.engine.gate.requests import candidate_again, order_named
@@ -19,10 +19,12 @@ from monitor.engine.stored.blotter import (
     approved_order,
     stopped_order,
 )
+from monitor.engine.watch import suspects
 from monitor.model.dates import FIRST_DAY, Day
-from monitor.model.events import Amend, Approval, Cancel, Order
+from monitor.model.events import Amend, Approval, Basket, Cancel, Order
 from monitor.model.messages import Message
 from monitor.model.outputs import Outbox
+from monitor.rules.built_in import HALTED
 
 
 def commit_order(
@@ -35,11 +37,13 @@ def commit_order(
             state.restores.note_unjudged(date, order)
         return
     if verdict == "block":
-        state.blotter.put(stopped_order(order, date, decision, BLOCKED))
+        state.blotter.put(stopped_order(order, date, decision, BLOCKED, judgement.basket))
     elif verdict == "hold":
-        state.update_order(stopped_order(order, date, decision, HELD))
+        state.update_order(stopped_order(order, date, decision, HELD, judgement.basket))
     else:
-        record = approved_order(order, date, decision)
+        record = approved_order(order, date, decision, judgement.basket)
+        if verdict == "warn":
+            record = _with_observed(record, judgement)
         state.blotter.put(record)
         candidate.portfolio.reserve(record, candidate.basis, candidate.effects)
 
@@ -53,6 +57,7 @@ def commit_amend(
     record, order = order_named(state, amend.order, date), candidate.order
     state.blotter.put_answer(date, Answer(amend, decision, record.date))
     if verdict != "block":
+        record = _with_observed(record, judgement)._replace(valid_until=order.valid_until or record.date)
         state.update_order(
             record.changed(date, order=order, approved=order.quantity, reserved=candidate.remainder)
         )
@@ -74,12 +79,26 @@ def commit_approval(
         record = record.changed(today, status=HELD, overrides=candidate.overrides)
     else:
         record = record._replace(status=OPEN, was_approved=True, overrides=candidate.overrides, ended=None)
+        record = _with_observed(record, judgement)
         record = record.changed(today, approved=record.order.quantity, reserved=candidate.remainder)
     state.update_order(record)
 
 
+def _with_observed(record: OrderRecord, approved: Judgement) -> OrderRecord:
+    rules = [found.rule.id for found in approved.findings if found.action == "block"]
+    return record._replace(observed=tuple(dict.fromkeys((*record.observed, *rules)))) if rules else record
+
+
+def open_orders(reservations: Iterable[Reservation]) -> list[OrderRecord]:
+    """Oldest first."""
+    records = {(record.date, record.order.id): record for record, _ in reservations if record.is_open}
+    return [records[key] for key in sorted(records)]
+
+
 def tell_invalidated(out: Outbox, record: OrderRecord, portfolio: Portfolio, findings: list[Finding]) -> None:
     fields = {"order": record.order.id, "order_date": record.date, "fund": portfolio.name}
+    if only_observes(portfolio, findings):
+        fields["would"] = "block"
     message = Message("order.invalidated", hit=findings[0].message)
     hits = [finding.hit(out) for finding in findings]
     out.alert("order_invalidated", {**fields, "hits": hits, "message": message})
@@ -114,21 +133,24 @@ class OpenOrders:
 
     def recheck(self, reservations: Iterable[Reservation]) -> None:
         """Tells the desk of open orders that would now be blocked, once for each rule."""
-        records = {(record.date, record.order.id): record for record, _ in reservations if record.is_open}
-        for _, record in sorted(records.items()):
+        for record in open_orders(reservations):
             candidate = candidate_again(self._state, record, record.order)
             candidate.overrides = record.overrides
             findings = [found for found in judge(candidate, self._state.reference) if found.action == "block"]
-            rules = tuple(sorted({finding.rule.id for finding in findings}))
+            # A halt has told of itself, and so has the decision on an order that was only observed.
+            told = record.observed if candidate.portfolio.is_observing else ()
+            rules = tuple(sorted({each.rule.id for each in findings if each.rule is not HALTED} - set(told)))
             if not set(rules) <= set(record.invalidated_by):
                 tell_invalidated(self._out, record, candidate.portfolio, one_per_rule_and_group(findings))
             if rules != record.invalidated_by:
                 self._state.update_order(record._replace(invalidated_by=rules))
 
     def _withdraw_instruction(self, date: Day, id_: str) -> bool:
-        """Returns whether the id is an instruction's, such as a payment's, and so no order's."""
+        """Returns whether the id is an instruction's or a basket's, and so no order's."""
         blotter = self._state.blotter
         answer = blotter.answer(date, id_)
+        if answer and isinstance(answer.request, Basket):
+            suspects.tell(self._state, self._out, None, id_, [Message("suspect.basket_cancel", basket=id_)])
         if any(portfolio.withdraw_instruction(date, id_) for portfolio in self._state.portfolios.values()):
             if answer is not None:
                 blotter.put_answer(date, answer._replace(withdrawn=True))

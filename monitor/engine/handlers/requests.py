@@ -51,8 +51,13 @@ class RequestHandler(Generic[OneRequest]):
             return
         judgement = self._judge(state, request, date, received)
         verdict, decision = decide(self._out, self._type, request.id, dry_run, judgement)
-        if dry_run:
-            return
+        if not dry_run:
+            self.commit(request, date, judgement, verdict, decision)
+
+    def commit(
+        self, request: OneRequest, date: Day, judgement: Judgement, verdict: str, decision: bytes
+    ) -> None:
+        state = self._state
         self._commit(state, request, date, judgement, verdict, decision)
         judged = judgement.candidate
         if judged and judged.lifted and (record := state.blotter.get(judged.date, judged.order.id)):

@@ -2,7 +2,7 @@
 
 from monitor.engine.gate.admission import why_restored
 from monitor.engine.gate.findings import obstacle
-from monitor.engine.handlers.orders import tell_invalidated
+from monitor.engine.handlers.orders import open_orders, tell_invalidated
 from monitor.engine.state import State
 from monitor.model.messages import Message
 from monitor.model.outputs import Outbox
@@ -14,8 +14,7 @@ def tell_of_restore(state: State, out: Outbox) -> None:
     out.alert("restored", {"generation": generation, "message": message})
     for _, portfolio in sorted(state.portfolios.items()):
         findings = obstacle(None, why_restored(portfolio.name, state))
-        records = [record for record, _ in portfolio.reservations.all() if record.is_open]
-        for record in sorted(records, key=lambda record: (record.date, record.order.id)):
+        for record in open_orders(portfolio.reservations.all()):
             tell_invalidated(out, record, portfolio, findings)
 
 

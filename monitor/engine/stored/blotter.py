@@ -42,6 +42,8 @@ class OrderRecord(NamedTuple):
     invalidated_by: tuple[str, ...] = ()  # Rules that an `order_invalidated` alert has named.
     was_approved: bool = False
     lifted: tuple[str, ...] = ()  # Rules whose holds an approval has answered.
+    basket: str | None = None
+    observed: tuple[str, ...] = ()  # Rules that would have blocked it, had its fund enforced them.
 
     @property
     def is_open(self) -> bool:
@@ -74,14 +76,33 @@ class OrderRecord(NamedTuple):
         return self._replace(**fields, ended=None if is_live else self.ended or today)  # type: ignore[arg-type]
 
 
-def approved_order(order: Order, date: Day, decision: bytes) -> OrderRecord:
+def approved_order(order: Order, date: Day, decision: bytes, basket: str | None = None) -> OrderRecord:
     # In the order of the fields above. Most orders come this way, and the usual constructor is slow.
     valid_until, whole = order.valid_until or date, order.quantity
-    fields = (order, decision, order, date, valid_until, OPEN, whole, whole, 0, None, (), (), True, ())
-    return tuple.__new__(OrderRecord, fields)
+    return tuple.__new__(
+        OrderRecord,
+        (
+            order,
+            decision,
+            order,
+            date,
+            valid_until,
+            OPEN,
+            whole,
+            whole,
+            0,
+            None,
+            (),
+            (),
+            True,
+            (),
+            basket,
+            (),
+        ),
+    )
 
 
-def stopped_order(order: Order, date: Day, decision: bytes, status: str) -> OrderRecord:
+def stopped_order(order: Order, date: Day, decision: bytes, status: str, basket: str | None) -> OrderRecord:
     """One that is BLOCKED or HELD."""
     return OrderRecord(
         request=order,
@@ -94,6 +115,7 @@ def stopped_order(order: Order, date: Day, decision: bytes, status: str) -> Orde
         reserved=0,
         filled=0,
         ended=date if status == BLOCKED else None,
+        basket=basket,
     )
 
 
@@ -104,6 +126,7 @@ class Answer(NamedTuple):
     decision: bytes
     order_date: Day
     withdrawn: bool = False  # A payment or a plan that was approved, and then cancelled.
+    parts: tuple[bytes, ...] = ()  # The decisions on a basket's orders.
 
 
 class Blotter:

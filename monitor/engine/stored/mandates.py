@@ -22,7 +22,7 @@ class Mandates:
         self.terms: dict[str, Schedule[FundTerms]] = {}
         self.lists: dict[str, dict[str, Schedule[Roster]]] = {}  # By fund, then by name.
         self.waivers: dict[str, Waiver] = {}
-        self.halts: dict[str, int] = {}  # By fund: the `seq` of the fact that its book lacks.
+        self.faults: dict[str, int] = {}  # By fund: the `seq` of the fact that its book lacks.
         # For statements that come late.
         self.past_waivers: dict[str, Waiver] = {}
         self.past_rulebooks: dict[tuple[str, Day], Rulebook] = {}  # By name, and the day it was replaced.
@@ -96,19 +96,19 @@ class Mandates:
         self.waivers[waiver.id] = waiver
 
     def resume_all(self) -> None:
-        self.halts.clear()
+        self.faults.clear()
 
     def resume(self, fund: str) -> None:
         """If all funds were halted, each of the others stays so."""
-        if seq := self.halts.pop(WHOLE_MANAGER, None):
-            self.halts.update({key: self.halts.get(key, seq) for key in self.terms})
-        self.halts.pop(fund, None)
+        if seq := self.faults.pop(WHOLE_MANAGER, None):
+            self.faults.update({key: self.faults.get(key, seq) for key in self.terms})
+        self.faults.pop(fund, None)
 
-    def halt(self, fund: str, seq: int) -> None:
-        self.halts[fund] = seq
+    def note_fault(self, fund: str, seq: int) -> None:
+        self.faults[fund] = seq
 
-    def halted_by(self, fund: str) -> int | None:
-        return self.halts.get(fund) or self.halts.get(WHOLE_MANAGER)
+    def fault_in(self, fund: str) -> int | None:
+        return self.faults.get(fund) or self.faults.get(WHOLE_MANAGER)
 
     def rulebooks_of(self, terms: FundTerms, day: Day) -> list[Rulebook]:
         """Each one replaces what those before it say."""

@@ -36,6 +36,10 @@ class DecisionBody(_Envelope):
     fund: str | None
     verdict: str
     request_type: NotRequired[str]  # Unless it is about an order.
+    would: NotRequired[str]  # The real verdict, if the fund only observes.
+    basket: NotRequired[str]  # Of an order that is in one.
+    orders: NotRequired[int]  # These two are of a basket.
+    blocked_by: NotRequired[list[str]]
     dry_run: NotRequired[bool]
     max_quantity: NotRequired[str]  # Of a block.
     hits: list[HitBody]

@@ -11,7 +11,7 @@ from monitor.model.messages import Message
 from monitor.model.names import Name
 from monitor.model.numbers import plain
 from monitor.model.outputs import some_of
-from monitor.model.vocabulary import rating_rank
+from monitor.model.vocabulary import OBSERVE, rating_rank
 from monitor.rules.facts import Roster
 from monitor.rules.rule import RatioRule, Rule
 from monitor.rules.rulebook import Rulebook
@@ -66,6 +66,7 @@ _WATCHED: dict[type, dict[str, Callable[[Any, Any], bool]]] = {
     FundTerms: {
         **dict.fromkeys(("inception", "custodian", "public"), _changed),
         "index_replica": lambda old, new: new and not old,
+        "mode": lambda old, new: new == OBSERVE != old,
         "rulebooks": _lost_some,
         "open_periods": _other_periods,
     },

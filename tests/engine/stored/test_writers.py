@@ -56,7 +56,7 @@ def stores_written(text):
         "self._book.traded_today = {}",
         "del state.blotter.orders[date]",
         "state.posted.fills.setdefault(date, {})[id_] = fill",
-        "halts, other = state.mandates.halts, 1; halts.clear()",
+        "faults, other = state.mandates.faults, 1; faults.clear()",
     ],
 )
 def test_the_scan_sees_a_write(line):
