@@ -1,18 +1,28 @@
 """What every route starts with: who calls, with which parameters, about whose manager."""
 
+import asyncio
+from base64 import urlsafe_b64decode, urlsafe_b64encode
 from collections.abc import Awaitable, Callable
+from typing import Any, ParamSpec, TypeVar
 
+import orjson
 from aiohttp import web
+from aiohttp.http import HttpProcessingError
 
 from monitor.engine.manager import Manager
-from monitor.model.errors import quote, suggest
+from monitor.model.errors import UserError, quote, suggest
 from monitor.model.traces import TRACE_HEADER, valid_trace
 from monitor.model.wire import DEFAULT_MANAGER
 from monitor.service.worker import Worker
+from monitor.web.connections.links import link_of
 from monitor.web.errors import Refusal, json_response
 from monitor.web.tokens import Caller, Tokens
 
 Endpoint = Callable[[web.Request, Caller], Awaitable[web.StreamResponse]]
+Found = TypeVar("Found")
+Asked = ParamSpec("Asked")
+
+BODY_SECONDS = 60
 
 
 def bearer_token(request: web.Request) -> str:
@@ -48,6 +58,50 @@ def filter_of(request: web.Request, name: str) -> str | None:
 
 def limit_of(request: web.Request, default: int = 1000, most: int = 10_000) -> int:
     return whole_number(request.query.get("limit", str(default)), "limit", most)
+
+
+def page_cursor(listed: str, *place: str | int) -> str:
+    """Says where the next page of that list starts. It needs no escaping in a URL."""
+    return urlsafe_b64encode(orjson.dumps([listed, *place])).decode().rstrip("=")
+
+
+def page_start(request: web.Request, listed: str, *first: str | int) -> list[Any]:
+    """The place that `after` holds. `first` is that of the first page."""
+    text = filter_of(request, "after")
+    if text is None:
+        return list(first)
+    try:
+        name, *place = orjson.loads(urlsafe_b64decode(text + "=="))
+        if name == listed and list(map(type, place)) == list(map(type, first)):
+            return list(place)
+    except (ValueError, TypeError):
+        pass
+    raise Refusal("bad_request", f"after must be the `next` of a page of {listed}, not {quote(text)}")
+
+
+async def read_body(request: web.Request, too_large: str) -> bytes:
+    if (request.content_length or 0) > request.client_max_size:
+        raise Refusal("too_large", too_large)
+    try:
+        async with asyncio.timeout(BODY_SECONDS):
+            with link_of(request).receiving(request.content):
+                return await request.read()
+    except web.HTTPRequestEntityTooLarge:
+        raise Refusal("too_large", too_large) from None
+    except (TimeoutError, ConnectionError, HttpProcessingError, web.RequestPayloadError):
+        raise Refusal("bad_request", "the body was cut short, too slow, or wrongly compressed") from None
+
+
+def ask_view(read: Callable[Asked, Found], *args: Asked.args, **kwargs: Asked.kwargs) -> Found:
+    """A fund or a rule that the view does not know is a 404."""
+    try:
+        return read(*args, **kwargs)
+    except UserError as error:
+        raise Refusal("not_found", str(error)) from None
+
+
+def json_list(rows: list[bytes]) -> orjson.Fragment:
+    return orjson.Fragment(b"[%s]" % b",".join(rows))
 
 
 def view(manager: Manager, /, **fields: object) -> web.Response:

@@ -20,6 +20,7 @@ from monitor.web.feed import Feed
 from monitor.web.managers import ManagerList
 from monitor.web.probes import add_probes
 from monitor.web.reads import Reads
+from monitor.web.reconciliation import MAX_STATEMENT_BYTES, Reconciler
 from monitor.web.tokens import ROLES, Caller, Tokens
 from monitor.web.traffic import Traffic
 
@@ -76,8 +77,10 @@ def make_app(
         ("/v1/outputs", feed.outputs, ROLES),
         ("/v1/explanations/{seq}", Explanations(backend, directory).get, _SUPERVISORS),
     ]
+    reconcile = dispatcher.at_the_owner(Reconciler(directory).post, MAX_STATEMENT_BYTES)
     routes: list[tuple[str, str, Endpoint, tuple[str, ...]]] = [
         ("POST", "/v1/events", Intake(worker, backend, dispatcher, traffic).post, ROLES),
+        ("POST", "/v1/reconciliation", reconcile, ("oms", *_SUPERVISORS)),
         ("GET", "/v1/me", reads.me, ROLES),
         ("GET", "/v1/managers", ManagerList(worker, backend, traffic).get, ROLES),
         *(("GET", path, dispatcher.at_the_owner(route), roles) for path, route, roles in of_a_manager),

@@ -4,6 +4,7 @@ import asyncio
 import logging
 import math
 from collections.abc import Awaitable, Callable
+from io import BytesIO
 from time import monotonic
 from typing import TypeVar
 
@@ -14,7 +15,7 @@ from monitor.model.journal import partition_of
 from monitor.service.backend import Backend
 from monitor.service.kafka.roster import ROUND_SECONDS, SILENT_ROUNDS, Peer
 from monitor.service.worker import Worker
-from monitor.web.access import Endpoint, manager_name
+from monitor.web.access import Endpoint, manager_name, read_body
 from monitor.web.connections.links import link_of
 from monitor.web.errors import Refusal
 from monitor.web.explanations import EXPLAIN_SECONDS
@@ -141,11 +142,19 @@ class Dispatcher:
         owner = owners.get(name) or next(neighbours, None)
         return None if owner is None or owner == roster.address or roster.has_signed(owner) else owner
 
-    def at_the_owner(self, route: Endpoint) -> Endpoint:
-        """For a route that only reads, and so can be asked again."""
+    def at_the_owner(self, route: Endpoint, most_bytes: int = 1024 * 1024) -> Endpoint:
+        """For a route that only reads, and so can be asked again.
+
+        A POST's body, of up to `most_bytes`, is read here. The route has it at once from `request.read()`.
+        """
 
         async def answer(request: web.Request, caller: Caller) -> web.StreamResponse:
-            name = manager_name(request)
+            name, body = manager_name(request), None
+            if request.method == "POST":
+                request = request.clone(client_max_size=most_bytes)
+                body = await read_body(
+                    request, f"this route takes a body of {most_bytes / 2**20:g} MiB at most"
+                )
 
             async def here() -> web.StreamResponse:
                 try:
@@ -155,9 +164,10 @@ class Dispatcher:
                     raise NotTaken("the service stopped before it could answer") from None
 
             async def there(peer: Peer) -> web.StreamResponse:
+                silence, data = EXPLAIN_SECONDS + PATIENCE_SECONDS, BytesIO(body) if body else None
                 try:
                     async with self._traffic.relay.open(
-                        request, peer, EXPLAIN_SECONDS + PATIENCE_SECONDS, lambda: self.is_gone(name, peer)
+                        request, peer, silence, lambda: self.is_gone(name, peer), data=data
                     ) as response:
                         return web.Response(body=await response.read(), content_type="application/json")
                 except NoAnswer as error:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import orjson
 from aiohttp import web
-from aiohttp.http import HttpProcessingError
 
 from monitor.model import wire
 from monitor.model.errors import UserError, quote
@@ -18,8 +17,7 @@ from monitor.service.backend import Backend, Inbound
 from monitor.service.kafka.roster import Peer
 from monitor.service.timing import Pacer
 from monitor.service.worker import Worker
-from monitor.web.access import trace_of
-from monitor.web.connections.links import link_of
+from monitor.web.access import read_body, trace_of
 from monitor.web.dispatcher import Dispatcher
 from monitor.web.errors import Refusal, as_refusal, json_response
 from monitor.web.relay import PASSED_HEADER, NoAnswer, NotTaken
@@ -28,7 +26,6 @@ from monitor.web.traffic import Traffic
 
 MAX_BODY_BYTES = 16 * 1024 * 1024
 MAX_LINES = 100_000
-BODY_SECONDS = 60
 ANSWER_SECONDS = 30
 
 # A long body takes turns with other callers' orders, this many events at a time.
@@ -68,7 +65,7 @@ class Intake:
         """Nothing is sent unless the caller may send all of it, and all of it is being served."""
         purpose, trace = request.headers.get(PASSED_HEADER), trace_of(request)
         lines, pacer = [], Pacer()
-        for raw in split_events(await _read_body(request), as_lines=purpose in (_LINES, _CHECK)):
+        for raw in split_events(await read_body(request, _TOO_LARGE), as_lines=purpose in (_LINES, _CHECK)):
             lines.append(_Line(raw, _admit(wire.decode(raw), caller)._replace(trace=trace)))
             await pacer.breathe()
         # One line of each manager will do: the roles have been checked, and the rest depends on its name.
@@ -146,19 +143,6 @@ def _no_answer(cause: str) -> Refusal:
     return _in_doubt(Refusal("timeout", f"{cause}; the events may still be applied"))
 
 
-async def _read_body(request: web.Request) -> bytes:
-    if (request.content_length or 0) > MAX_BODY_BYTES:
-        raise Refusal("too_large", _TOO_LARGE)
-    try:
-        async with asyncio.timeout(BODY_SECONDS):
-            with link_of(request).receiving(request.content):
-                return await request.read()
-    except web.HTTPRequestEntityTooLarge:
-        raise Refusal("too_large", _TOO_LARGE) from None
-    except (TimeoutError, ConnectionError, HttpProcessingError, web.RequestPayloadError):
-        raise Refusal("bad_request", "the body was cut short, too slow, or wrongly compressed") from None
-
-
 def split_events(body: bytes, as_lines: bool = False) -> list[bytes]:
     """One JSON value, however it is laid out, or else one event a line."""
     body = body.removeprefix(BOM_UTF8).strip()
@@ -184,7 +168,7 @@ def _admit(event: Decoded, caller: Caller) -> Inbound:
     row, writes = type_of(event.fields), caller.writes
     if row is None:
         if not writes:
-            raise Refusal("forbidden", "a read-only token may send nothing but a dry_run order")
+            raise Refusal("forbidden", "a read-only token may send nothing but a dry_run order or basket")
         # An event of no known type is rejected whatever its topic. One that is too large is cut to a byte
         # past the limit, which is enough to get the same reject.
         return Inbound(writes[0], event._replace(raw=event.raw[: MAX_EVENT_BYTES + 1]))

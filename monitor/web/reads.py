@@ -1,26 +1,33 @@
 """The routes that show the state as it is now. Long ones pause between rows, so that decisions go on."""
 
-from collections.abc import Callable, Iterable
-from typing import ParamSpec, TypeVar
+from collections.abc import Iterable
 
+import orjson
 from aiohttp import web
 
+from monitor.engine.manager import Manager
 from monitor.engine.views import status
 from monitor.engine.views.breaches import open_breaches
 from monitor.engine.views.instruments import InstrumentFound, search_instruments
 from monitor.engine.views.mandates import every_rule
-from monitor.engine.views.orders import LIVE_STATUSES, live_orders
+from monitor.engine.views.orders import LIVE_STATUSES, OrderPage
 from monitor.engine.views.requests import MOST_IDS, describe_requests
 from monitor.model.dates import FIRST_DAY, read_day
-from monitor.model.errors import InvalidEvent, UserError, quote, suggest
+from monitor.model.errors import InvalidEvent, quote, suggest
 from monitor.service.timing import Pacer
-from monitor.web.access import Directory, filter_of, limit_of, view
+from monitor.web.access import (
+    Directory,
+    ask_view,
+    filter_of,
+    json_list,
+    limit_of,
+    page_cursor,
+    page_start,
+    view,
+)
 from monitor.web.errors import Refusal, json_response
 from monitor.web.overview import Overview
 from monitor.web.tokens import Caller
-
-Found = TypeVar("Found")
-Asked = ParamSpec("Asked")
 
 
 class Reads:
@@ -40,33 +47,42 @@ class Reads:
 
     async def fund(self, request: web.Request, _: Caller) -> web.Response:
         manager = await self._directory.manager(request)
-        return view(manager, **_find(status.fund_status, manager, request.match_info["fund"]))
+        return view(manager, **ask_view(status.fund_status, manager, request.match_info["fund"]))
 
     async def groups(self, request: web.Request, _: Caller) -> web.Response:
         manager, path = await self._directory.manager(request), request.match_info
-        rows = _find(status.limit_groups, manager, path["fund"], path["rule"])
-        return view(manager, groups=rows[: limit_of(request)], total=len(rows))
+        rows = ask_view(status.limit_groups, manager, path["fund"], path["rule"])
+        return await _ranked_page(request, manager, "groups", rows)
 
     async def holdings(self, request: web.Request, _: Caller) -> web.Response:
         manager, path = await self._directory.manager(request), request.match_info
-        rows = _find(status.group_holdings, manager, path["fund"], path["rule"], filter_of(request, "group"))
-        return view(manager, holdings=rows[: limit_of(request)], total=len(rows))
+        rows = ask_view(
+            status.group_holdings, manager, path["fund"], path["rule"], filter_of(request, "group")
+        )
+        return await _ranked_page(request, manager, "holdings", rows)
 
     async def breaches(self, request: web.Request, _: Caller) -> web.Response:
         manager = await self._directory.manager(request)
-        rows = _find(open_breaches, manager, filter_of(request, "fund"))
-        first, total = await _first_and_total(rows, limit_of(request))
-        return view(manager, breaches=first, total=total)
+        rows = ask_view(open_breaches, manager, filter_of(request, "fund"))
+        return await _ranked_page(request, manager, "breaches", rows)
 
     async def orders(self, request: web.Request, _: Caller) -> web.Response:
         manager, wanted = await self._directory.manager(request), filter_of(request, "status")
         if wanted is not None and wanted not in LIVE_STATUSES:
             advice = suggest(wanted, LIVE_STATUSES)
             raise Refusal("bad_request", f"status cannot be {quote(wanted)}: {advice}")
-        limit = limit_of(request)
-        rows, total = _find(live_orders, manager, filter_of(request, "fund"), wanted, limit)
-        first, _count = await _first_and_total(rows, limit)
-        return view(manager, orders=first, total=total)
+        date, id_ = page_start(request, "orders", "", "")
+        page = ask_view(
+            OrderPage, manager, filter_of(request, "fund"), wanted, (date, id_), limit_of(request)
+        )
+        rows, pacer = [], Pacer()
+        for _step in page.search():
+            await pacer.breathe()
+        for row in page.rows():
+            rows.append(orjson.dumps(row))  # One by one: all at once would hold decisions up.
+            await pacer.breathe()
+        following = page_cursor("orders", *page.next_after) if page.next_after else None
+        return view(manager, orders=json_list(rows), total=page.total, next=following)
 
     async def requests(self, request: web.Request, _: Caller) -> web.Response:
         manager, ids = await self._directory.manager(request), request.query.getall("id", [])
@@ -92,18 +108,15 @@ class Reads:
         return view(manager, instruments=rows)
 
 
-async def _first_and_total(rows: Iterable[Found], limit: int) -> tuple[list[Found], int]:
-    first, total, pacer = [], 0, Pacer()
+async def _ranked_page(
+    request: web.Request, manager: Manager, listed: str, rows: Iterable[object]
+) -> web.Response:
+    """These rows are ranked by figures that move, so a cursor can do no better than count them."""
+    [start], limit = page_start(request, listed, 0), limit_of(request)
+    page, total, pacer = [], 0, Pacer()
     for total, row in enumerate(rows, 1):
-        if total <= limit:
-            first.append(row)
+        if start < total <= start + limit:
+            page.append(row)
         await pacer.breathe()
-    return first, total
-
-
-def _find(read: Callable[Asked, Found], *args: Asked.args, **kwargs: Asked.kwargs) -> Found:
-    """Asks a view. A fund or a rule that it does not know is a 404."""
-    try:
-        return read(*args, **kwargs)
-    except UserError as error:
-        raise Refusal("not_found", str(error)) from None
+    following = page_cursor(listed, start + limit) if total > start + limit else None
+    return view(manager, **{listed: page}, total=total, next=following)

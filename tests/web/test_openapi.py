@@ -19,6 +19,10 @@ OPERATIONS = {
     (method.upper(), path): each for path, item in DOCUMENT["paths"].items() for method, each in item.items()
 }
 CONSOLE_ROUTES = {("GET", "/"), ("GET", "/console/{name}")}
+BODIES = {
+    "/v1/events": [order("w", dry_run=True)],
+    "/v1/reconciliation": [order("a", 7, filled=1), order("never sent", filled=0)],
+}
 
 
 def resolved(part):
@@ -61,7 +65,7 @@ def busy_firm(embedded):
 
 def call(firm, method, path, role="admin", **query):
     path = path.format(fund="F1", rule="issuer", seq=7)
-    body = as_lines(firm.own([order("w", dry_run=True)])) if method == "POST" else None
+    body = as_lines(firm.own(BODIES[path])) if method == "POST" else None
     usual = {"manager": firm.name, "group": "ACME", "id": "a"}
     return firm.server.open(method, path, role, body, **{**usual, **query})
 
@@ -85,7 +89,8 @@ def test_an_answer_has_the_documented_fields_and_no_others(busy_firm, method, pa
         assert response.status == 200
         body = assert_documented(OPERATIONS[method, path], response)
     # An empty list would pass any schema.
-    assert [name for name, value in (body or {}).items() if value == []] in ([], ["lacks"], ["reasons"])
+    empty = [name for name, value in (body or {}).items() if value == []]
+    assert empty in ([], ["lacks"], ["reasons"], ["invalidated"])
 
 
 @pytest.mark.parametrize("path", ["/v1/funds", "/v1/funds/{fund}", "/v1/funds/{fund}/limits/{rule}"])

@@ -44,6 +44,52 @@ def test_orders_are_filtered_by_status_and_cut_to_the_limit(firm):
     assert ([row["order"] for row in listed["orders"]], listed["total"]) == (["a"], 2)
 
 
+def pages(firm, path, **query):
+    page = {"next": ""}
+    while page["next"] is not None:
+        page = firm.get(path, after=page["next"], **query)
+        yield page
+
+
+def test_an_order_that_stays_live_is_on_one_page_while_others_come_and_go(firm):
+    names = [f"订单/{n:03}&=" for n in range(600)]
+    firm.post(
+        *another_fund("F2"), order("z", valid_until="2026-03-04"), {"type": "day", "date": "2026-03-04"}
+    )
+    firm.post(*(order(name, fund=f"F{n % 2 + 1}") for n, name in enumerate(reversed(names))))
+    listed = []
+    for page in pages(firm, "/v1/orders", limit=100):
+        listed += [row["order"] for row in page["orders"]]
+        gone = [{"type": "cancel", "order": name} for name in listed[-3:]]
+        firm.post(*gone, order(f"sorts before {len(listed)}"))
+    assert listed == ["z", *names]
+
+
+def test_orders_page_past_the_largest_limit_and_a_full_last_page_has_no_next(firm):
+    firm.post(*(order(f"o{n}", 1, instrument="GOV") for n in range(10_002)), *needing_approval("held"))
+    first, second = pages(firm, "/v1/orders", limit=10_000, status="open")
+    assert (first["total"], second["total"], len(second["orders"])) == (10_002, 10_002, 2)
+    assert len({row["order"] for row in first["orders"] + second["orders"]}) == 10_002
+    assert firm.get("/v1/orders", limit=2, status="open", after=first["next"])["next"] is None
+    assert firm.status("/v1/breaches", after=first["next"]) == 400
+
+
+@pytest.mark.parametrize(
+    ("path", "listed"),
+    [
+        ("/v1/breaches", "breaches"),
+        ("/v1/funds/F1/limits/issuer", "groups"),
+        ("/v1/funds/F1/limits/bond-floor/holdings", "holdings"),
+    ],
+)
+def test_the_pages_of_a_ranked_list_make_up_the_whole(firm, path, listed):
+    for name in "ABC":
+        firm.post({**opening()[2], "id": name, "issuer": name}, fill(name, 1_100_000, instrument=name))
+    whole = firm.get(path)[listed]
+    assert len(whole) > 2
+    assert [row for page in pages(firm, path, limit=2) for row in page[listed]] == whole
+
+
 def test_a_request_is_found_by_its_id_and_date_with_its_terms_and_decision(firm):
     blocked = firm.post(order("a", 10**6))[0]
     firm.post({"type": "day", "date": "2026-03-04"})
@@ -89,6 +135,9 @@ def test_an_instrument_is_found_by_part_of_its_name_and_an_exact_id_comes_first(
         ("/v1/funds/F1/limits/nothing", {}, 404),
         ("/v1/orders", {"fund": "F9", "status": "held"}, 404),
         ("/v1/orders", {"status": "done"}, 400),
+        ("/v1/orders", {"after": "o-7"}, 400),
+        ("/v1/orders", {"after": "订单"}, 400),
+        ("/v1/orders", {"after": "MQ"}, 400),
         ("/v1/requests", {}, 400),
         ("/v1/requests", {"id": "a", "date": "3 March"}, 400),
         ("/v1/breaches", {"limit": "-1"}, 400),

@@ -76,6 +76,12 @@ async def test_any_worker_answers_any_call_also_while_the_owner_leaves(connectio
         for path, asked in [("/v1/funds/%2F%3F", name), ("/v1/funds", new_neighbour(name))]:
             passed, direct = (each.request("GET", path, manager=asked) for each in (first, second))
             assert (passed.status, passed.body) == (404, direct.body)
+        stated = as_lines([{"id": "o0", "quantity": 150_000, "filled": 0}, b" " * 2**21])
+        passed, direct = (
+            each.request("POST", "/v1/reconciliation", "oms", stated, manager=name)
+            for each in (first, second)
+        )
+        assert (passed.json["agreed"], passed.body) == (1, direct.body)
         looped = first.request("GET", "/v1/funds", headers={PASSED_HEADER: "call"}, manager=name)
         assert looped.status == 421
 

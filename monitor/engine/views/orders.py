@@ -1,25 +1,29 @@
 """Orders and instructions that the engine remembers, and where each stands."""
 
-from collections.abc import Iterator
-from heapq import nsmallest
-from operator import attrgetter
+from bisect import insort
+from collections.abc import Container, Iterable, Iterator
+from itertools import chain, islice
+from operator import attrgetter, itemgetter
 from typing import NamedTuple, TypedDict
 
 from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
-from monitor.engine.stored.blotter import BLOCKED, CANCELLED, HELD, OPEN, OrderRecord
+from monitor.engine.stored.blotter import BLOCKED, CANCELLED, EXPIRED, HELD, OPEN, Blotter, OrderRecord
 from monitor.engine.views.lookup import require_portfolio
 from monitor.engine.views.outputs import DecisionBody, read_decision
 from monitor.engine.views.requests import names_order, type_of_request
-from monitor.model.dates import Day
-from monitor.model.names import fold
+from monitor.model.dates import LAST_DAY, Day
+from monitor.model.events import Order
+from monitor.model.names import Name, fold
 from monitor.model.numbers import plain
 
 # A cancelled order is live while its last fills are awaited.
 LIVE_STATUSES = (OPEN, HELD, CANCELLED)
 
+_BATCH = 250
 
-class LiveOrder(TypedDict):
+
+class OrderFacts(TypedDict):
     order: str
     date: Day
     fund: str
@@ -35,12 +39,10 @@ class LiveOrder(TypedDict):
     filled: str
     reserved: str
     valid_until: Day
+
+
+class LiveOrder(OrderFacts):
     decision: DecisionBody
-
-
-class LiveOrders(NamedTuple):
-    first: Iterator[LiveOrder]  # Described one by one, so events may be applied in between.
-    total: int
 
 
 class _Progress(TypedDict, total=False):
@@ -61,20 +63,110 @@ class KnownOrder(NamedTuple):
     is_live: bool  # Open or held.
 
 
-def live_orders(manager: Manager, fund: str | None, status: str | None, limit: int) -> LiveOrders:
-    """Oldest first. `status` is one of LIVE_STATUSES, or None for all."""
-    funds = manager.state.portfolios
-    portfolios = funds.values() if fund is None else [require_portfolio(manager.state, fund)]
-    records = [record for each in portfolios for record in each.held.values()]
-    if status != HELD:
-        records += [held.record for each in portfolios for held in each.reservations.all()]
-    if status is not None:
-        records = [record for record in records if record.status == status]
-    first = nsmallest(limit, records, key=attrgetter("date", "order.id"))
-    return LiveOrders((_describe(funds[record.order.fund], record) for record in first), len(records))
+class OrderPage:
+    """The first live orders after a date and an id. Events may be applied between the steps of `search`.
+
+    An order keeps its date and id, so one that stays live is on exactly one page, whatever else happens.
+    """
+
+    def __init__(
+        self, manager: Manager, fund: str | None, status: str | None, after: tuple[Day, str], limit: int
+    ) -> None:
+        """`status` is one of LIVE_STATUSES, or None for all."""
+        self._funds = funds = manager.state.portfolios
+        self._portfolios = list(funds.values()) if fund is None else [require_portfolio(manager.state, fund)]
+        self._status, self._after, self._limit = status, after, limit
+        self._first: list[tuple[tuple[Day, str], OrderRecord]] = []  # Sorted, and one longer than a page.
+        self.total = 0  # Of all pages.
+
+    def search(self) -> Iterator[None]:
+        first, status, after, limit = self._first, self._status, self._after, self._limit
+        for portfolio in self._portfolios:
+            # A fund's orders are taken at one moment, or one that was approved meanwhile could come twice.
+            reserving = [] if status == HELD else portfolio.reservations.all()
+            records = chain(list(portfolio.held.values()), map(attrgetter("record"), reserving))
+            for batch in _batches(records):
+                for record in batch:
+                    if status is None or record.status == status:
+                        self.total += 1
+                        place = (record.date, record.order.id)
+                        if place > after and (len(first) <= limit or place < first[-1][0]):
+                            insort(first, (place, record), key=itemgetter(0))
+                            del first[limit + 1 :]
+                yield
+
+    def rows(self) -> Iterator[LiveOrder]:
+        for _, record in self._first[: self._limit]:
+            facts = _describe(self._funds[record.order.fund], record)
+            yield {**facts, "decision": read_decision(record.decision)}
+
+    @property
+    def next_after(self) -> tuple[Day, str] | None:
+        return self._first[self._limit - 1][0] if len(self._first) > self._limit else None
 
 
-def _describe(portfolio: Portfolio, record: OrderRecord) -> LiveOrder:
+class GateOrder(NamedTuple):
+    """An order as the gate holds it."""
+
+    order: Order  # As amended, with its `date` and `valid_until` filled in.
+    status: str
+    filled: int
+    record: OrderRecord
+
+
+class OrdersAtAMoment:
+    """Every remembered order as of one `seq`. Later events do not change it."""
+
+    def __init__(self, manager: Manager) -> None:
+        self.seq, self.date = manager.seq, manager.today
+        self._state = manager.state
+        # Records are immutable, so copying the tables is enough.
+        self._blotter = Blotter()
+        self._blotter.orders = {date: orders.copy() for date, orders in self._state.blotter.orders.items()}
+        self._blotter.early_cancels = self._state.blotter.early_cancels.copy()
+
+    def find(self, id_: str, date: Day | None) -> GateOrder | None:
+        """With no date, the latest of that id."""
+        record = self._blotter.get(date, id_) if date else self._blotter.latest(id_, LAST_DAY)
+        return _at_the_gate(record) if record else None
+
+    def was_cancelled_early(self, id_: str, date: Day | None) -> bool:
+        return (date or self.date, id_) in self._blotter.early_cancels
+
+    def live(self, but: Container[tuple[Day, str]]) -> Iterator[list[GateOrder]]:
+        """In small batches, of which some are empty. They come by date, and then as the gate took them."""
+        for date, orders in sorted(self._blotter.orders.items()):
+            for batch in _batches(orders.values()):
+                live = (record for record in batch if record.reserved or record.status == HELD)
+                yield [_at_the_gate(record) for record in live if (date, record.order.id) not in but]
+
+    def describe(self, found: GateOrder) -> OrderFacts:
+        return {**_describe(self._state.portfolios[found.order.fund], found.record), "status": found.status}
+
+    def is_one_party(self, found: GateOrder, one: Name, other: Name) -> bool:
+        party = self._state.portfolios[found.order.fund].party
+        return party(one).key == party(other).key
+
+
+def fund_keys(manager: Manager, funds: Iterable[str]) -> set[str]:
+    return {require_portfolio(manager.state, fund).key for fund in funds}
+
+
+def _batches(records: Iterable[OrderRecord]) -> Iterator[list[OrderRecord]]:
+    rest = iter(records)
+    while batch := list(islice(rest, _BATCH)):
+        yield batch
+
+
+def _at_the_gate(record: OrderRecord) -> GateOrder:
+    order, status = record.order._replace(date=record.date, valid_until=record.valid_until), record.status
+    if status == OPEN and not record.reserved:
+        # A bust after its last day leaves it unfilled, with nothing reserved.
+        status = "filled" if record.filled >= order.quantity else EXPIRED
+    return GateOrder(order, status, record.filled, record)
+
+
+def _describe(portfolio: Portfolio, record: OrderRecord) -> OrderFacts:
     order = record.order
     return {
         "order": order.id,
@@ -92,7 +184,6 @@ def _describe(portfolio: Portfolio, record: OrderRecord) -> LiveOrder:
         "filled": plain(record.filled),
         "reserved": plain(record.reserved),
         "valid_until": record.valid_until,
-        "decision": read_decision(record.decision),
     }
 
 
