@@ -9,6 +9,7 @@ BENCHMARKS = {
     "order": "engine.one_order",
     "large-book": "engine.one_order_in_a_large_book",
     "pending-flows": "engine.one_order_among_pending_flows",
+    "basket": "engine.baskets",
     "mixed-day": "engine.mixed_day",
     "price": "engine.one_price",
     "latency": "kafka.latency",

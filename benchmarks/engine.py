@@ -1,5 +1,7 @@
 """The engine alone: JSON bytes in, JSON bytes out."""
 
+from itertools import count
+
 import orjson
 
 from benchmarks.issuer_cap import checker
@@ -70,6 +72,31 @@ def one_order_among_pending_flows():
         return _timer(workload, replay)
 
     yield _row("One order, 10,000 pending flows", "10", in_turns(timer(10_000), timer(10), ROUNDS), 1.3)
+
+
+def baskets():
+    def timer(size, verdict):
+        workload = Workload()
+        replay, ids = started(workload), count()
+
+        def basket():
+            orders = [workload.order() for _ in range(size)]
+            if verdict == "block":
+                orders[-1]["quantity"] = 10**15
+            return {"type": "basket", "id": f"basket-{next(ids)}", "orders": orders}
+
+        def one_round(_):
+            if replay.apply(orjson.dumps(basket()))[-1].label != verdict:
+                raise SystemExit(f"the workload's basket got no {verdict}")
+            events = encoded(basket() for _ in range(ORDERS_IN_ROUND // size))
+            return seconds_each(replay.apply, events) / size
+
+        return one_round
+
+    for size, verdict in ((10, "pass"), (1000, "pass"), (1000, "block")):
+        alone = Workload()
+        timings = in_turns(timer(size, verdict), _timer(alone, started(alone)), ROUNDS)
+        yield _row(f"One order in a basket of {size:,}: {verdict}", "alone", timings, 1.5)
 
 
 def mixed_day():

@@ -153,18 +153,25 @@ class Manager:
     def _is_unlisted(self, attachments: Attachments) -> bool:
         return UNLISTED_MANAGER in attachments and self.state.switches.service_guards
 
+    def read_request(self, event: Decoded, topic: str | None = None) -> Any:
+        """Its record. None for an event that gets no decision, or that cannot be read."""
+        try:
+            event_type, read, _ = self._dispatch.route(event, topic)
+            return read(event.fields) if event_type.gets_decision else None
+        except InvalidEvent:
+            return None
+
     def judge(
         self, event: Decoded, topic: str | None = None, received: str | None = None
     ) -> tuple[Any, Judgement] | None:
         """The request, and what `apply` would make of it if its id is new. Nothing changes.
 
-        None for any other event, and for a request that cannot be applied.
+        None for any other event, for a basket, and for a request that cannot be applied.
         """
+        request = self.read_request(event, topic)
+        if request is None or (handler := self._dispatch.requests.get(event.fields["type"])) is None:
+            return None
         try:
-            event_type, read, _ = self._dispatch.route(event, topic)
-            if event_type.name not in self._dispatch.requests:
-                return None
-            request, handler = read(event.fields), self._dispatch.requests[event_type.name]
             return request, handler.judge(request, received or event.fields.get("received"))
         except InvalidEvent:
             return None

@@ -20,5 +20,5 @@ class AboutToRefuse(Manager):
     def __init__(self, manager: Manager) -> None:
         vars(self).update(vars(manager))  # The same state and outbox, so it stays up to date.
 
-    def judge(self, event: Decoded, topic: str | None = None, received: str | None = None) -> None:
+    def read_request(self, event: Decoded, topic: str | None = None) -> None:
         return None

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from monitor.history.order_timeline import OrderStory, StoryKey, StoryReader, asks
+from monitor.history.order_timeline import OrderStory, StoryKey, StoryReader, asks, was_decided
 from monitor.history.replay import History, Moment
 from monitor.history.stores import warn
 from monitor.model.dates import FIRST_DAY, Day
@@ -38,11 +38,11 @@ def latest_story(history: History, order: str, until: Moment | None) -> OrderSto
     found, count = _search(history, order, until, lambda _: False), 1
     while found.unread:
         unread = sorted({key.date for key in found.unread})
-        if any(story["fund"] and (story["date"] or "") > unread[-1] for story in found.stories):
+        if any(was_decided(story) and (story["date"] or "") > unread[-1] for story in found.stories):
             break
         found, count = _search(history, order, until, unread[-count:][0].__le__), count * 2
     stories = _checked(history, order, found)
-    return ([story for story in stories if story["fund"]] or stories)[-1]
+    return ([story for story in stories if was_decided(story)] or stories)[-1]
 
 
 def _search(history: History, order: str, until: Moment | None, wanted: Callable[[Day], bool]) -> _Meant:
@@ -66,7 +66,7 @@ def _checked(history: History, order: str, found: _Meant) -> list[OrderStory]:
         history.manager()  # Raises if there is none of that name.
     if found.unsearched:
         # An order that began in that part would be told without its decision.
-        if not found.stories or not all(story["fund"] for story in found.stories):
+        if not found.stories or not all(was_decided(story) for story in found.stories):
             raise JournalError(f"{history.source.name} has no decision on {quote(order)}: {_IN_THE_ARCHIVE}")
         warn(f"{quote(order)} may have been used on earlier dates too: {_IN_THE_ARCHIVE}")
     managers = sorted({story["manager"] for story in found.stories} | {key.manager for key in found.unread})

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypedDict
 
 from monitor.engine.manager import Manager
 from monitor.engine.views.explanation import Explanation, Witness
-from monitor.engine.views.mentions import orders_named
+from monitor.engine.views.mentions import orders_in, orders_named
 from monitor.engine.views.orders import OrderStanding, order_standing
 from monitor.engine.views.outputs import AlertBody, RejectBody, read_alert, read_output, restates_decision
 from monitor.history.replay import History, Moment, Step
@@ -25,7 +25,8 @@ class StoryStep(TypedDict):
     date: Day | None
     received: object  # From a file of events, it is whatever the event says.
     type: str
-    event: Fields | None  # As it came. None unless it names the order: a whole list would drown the story.
+    # As it came. So as not to drown the story, None unless it names the order, and with no other orders.
+    event: Fields | None
     explanation: Explanation | None
     outputs: list[AlertBody | RejectBody]
     changed: bool  # Whether `after` differs from the step before.
@@ -47,6 +48,10 @@ class OrderStory(OrderStanding):
 class _Story:
     standing: OrderStanding | None = None
     steps: list[StoryStep] = field(default_factory=list)
+
+
+def was_decided(story: OrderStory) -> bool:
+    return bool(story["fund"]) or any(step["type"] == "basket" for step in story["steps"])
 
 
 def asks(steps: list[StoryStep], request: str) -> bool:
@@ -129,7 +134,9 @@ class StoryReader:
                 break
             if mention.request == self._order:
                 self.answered[mention.order] = None
-        self._witness = Witness(manager, event, entry.topic, entry.received) if self._date else None
+        self._witness = (
+            Witness(manager, event, entry.topic, entry.received, self._order) if self._date else None
+        )
 
     def _read(self, step: Step) -> None:
         manager = step.manager
@@ -166,6 +173,8 @@ class StoryReader:
         before, fields = story.standing, step.event.fields
         story.standing = order_standing(step.manager, date, self._order) or before
         about_order = self._date is not None
+        if explanation and explanation["basket"]:
+            fields = {**fields, "orders": [each for each in orders_in(fields) if each["id"] == self._order]}
         story.steps.append(
             {
                 "seq": step.manager.seq,

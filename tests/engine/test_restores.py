@@ -109,7 +109,7 @@ def test_a_withheld_repeat_is_explained_by_the_restore(world):
 
 def test_a_resume_lifts_only_what_it_names(world):
     restore(world)
-    world.refuse("resume", by="compliance", reason="he is back", trader="Li")
+    world.do("resume", by="compliance", reason="he is back", trader="Li")
     assert is_withheld(world.ask("buy", "A", 1))
     resume(world, fund="F")
     world.fund("LATE", rulebooks=["house"])

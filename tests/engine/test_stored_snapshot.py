@@ -7,22 +7,20 @@ from pathlib import Path
 import pytest
 
 from monitor.engine import snapshot
-from monitor.model.event_types import EVENT_TYPES
 from monitor.model.wire import decode
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 # Each name starts with its format.
-FORMATS = [*map(str, range(1, snapshot.FORMAT + 1)), "2-restored", "2-settlement", "2-unpaid"]
+FORMATS = [*map(str, range(1, snapshot.FORMAT + 1)), "2-restored", "2-settlement", "2-unpaid", "2-desk"]
 
 
 def pieces_of(number):
     return gzip.decompress((FIXTURES / f"manager-snapshot-v{number}.jsonl.gz").read_bytes()).split(b"\n")
 
 
-def test_the_fixtures_have_every_section_but_the_answers_of_later_requests():
-    later = {f"{name}_answers" for name, row in EVENT_TYPES.items() if row.switch}
+def test_the_fixtures_have_every_section():
     sections = {json.loads(piece)[0] for number in FORMATS for piece in pieces_of(number)[1:-1]}
-    assert sections == set(snapshot.SECTIONS) - later
+    assert sections == set(snapshot.SECTIONS)
 
 
 @pytest.mark.parametrize("number", FORMATS)

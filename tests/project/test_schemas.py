@@ -129,7 +129,9 @@ def test_the_demos_events_suit_their_schemas():
 
 
 def test_the_schemas_name_every_field_of_decisions_hits_and_rejects():
-    bodies = [json.loads(output.body) for output in replayed([b" x" * 40_000, *EVENTS])]
+    terms = next(event for event in EVENTS if event["type"] == "fund")
+    observed = [{**terms, "mode": "observe"}, order("observed", 500_000, date=EVENTS[-1]["date"])]
+    bodies = [json.loads(output.body) for output in replayed([b" x" * 40_000, *EVENTS, *observed])]
     hit_schema = read_json(SCHEMAS / "outputs/parts.json")["definitions"]["Hit"]
 
     for kind in ("decision", "reject"):

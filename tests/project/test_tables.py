@@ -48,7 +48,9 @@ def test_each_event_type_has_one_handler_and_each_handler_a_row():
     manager = Manager("default")
     others = dispatch._other_handlers(manager.state, manager.out, manager.watch)
 
-    assert set(dispatch.REQUEST_STEPS) == {name for name, row in EVENT_TYPES.items() if row.gets_decision}
+    assert {*dispatch.REQUEST_STEPS, "basket"} == {
+        name for name, row in EVENT_TYPES.items() if row.gets_decision
+    }
     assert set(others) == {name for name, row in EVENT_TYPES.items() if not row.gets_decision}
 
 

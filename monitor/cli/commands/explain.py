@@ -15,7 +15,9 @@ from monitor.history.order_search import latest_story, order_stories, stories_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("order", metavar="ORDER", help="the id of an order, or of its amend or approval")
+    parser.add_argument(
+        "order", metavar="ORDER", help="the id of an order or a basket, or of an amend or approval"
+    )
     which = parser.add_mutually_exclusive_group()
     which.add_argument(
         "--date", type=date, help="the order's date, if the id was reused (default: the latest)"

@@ -27,12 +27,14 @@ from monitor.engine.views.explanation_rows import (
     WorstCase,
 )
 from monitor.engine.views.orders import OrderStanding
+from monitor.engine.views.outputs import DecisionBody
 from monitor.engine.views.requests import RecordTerms, TermValue, is_instruction, term_names
 from monitor.history.order_timeline import OrderStory, StoryStep
 from monitor.model.dates import BEIJING, read_time
 from monitor.model.errors import InvalidEvent
 from monitor.model.event_types import EVENT_TYPES
 from monitor.model.numbers import ONE, plain, read_number
+from monitor.model.wire import Fields
 from monitor.rules.limit_words import IN_TABLES, bound_words, level_words
 from monitor.rules.summary import spelt
 
@@ -71,7 +73,7 @@ _SET_ASIDE = ("overridden", "approved", "waived")
 def show_stories(stories: list[OrderStory], source: str) -> None:
     page = Page()
     for story in stories:
-        kinds = (step["type"] for step in story["steps"] if step["event"])
+        kinds = ((step["explanation"] or step)["type"] for step in story["steps"] if step["event"])
         kind = next((kind for kind in kinds if is_instruction(EVENT_TYPES[kind])), "order")
         page.title(f"{_heading_of(kind)} {story['order']} of {story['date'] or 'no trading day'}")
         others = story["other_dates"]
@@ -107,7 +109,8 @@ def _timeline_row(step: StoryStep) -> list[object]:
     if explanation:
         hits = ", ".join(dict.fromkeys(hit["rule"] for hit in explanation["decision"]["hits"]))
         repeat = f", a repeat of event {explanation['decision']['seq']}" if explanation["repeat"] else ""
-        results.append(marked(explanation["verdict"]) + Text((f" ({hits})" if hits else "") + repeat))
+        would = f", would {explanation['would']}" if explanation["would"] else ""
+        results.append(marked(explanation["verdict"]) + Text(would + (f" ({hits})" if hits else "") + repeat))
     if after and step["changed"] and not (explanation and after["status"] in ("held", "blocked", "approved")):
         results.append(_standing(after))
     results += [
@@ -134,7 +137,7 @@ def _number(value: object) -> str:
 def _event_words(step: StoryStep) -> str:
     event, kind = step["event"], step["type"]
     if event is None:
-        return {"day": "a new day", "restore": "a restore"}.get(kind, f"a change of {kind}")
+        return {"day": "a new day", "restore": "a restore", "halt": "a halt"}.get(kind, f"a change of {kind}")
     if kind == "approval":
         answer = "approves" if event.get("approve") is True else "refuses"
         return f"approval {event.get('id')}: {event.get('by')} {answer}"
@@ -148,24 +151,38 @@ def _event_words(step: StoryStep) -> str:
     if kind == "cancel":
         return "cancel" + (f", {_number(event['filled'])} traded" if event.get("filled") is not None else "")
     name = "dry run" if event.get("dry_run") is True else kind
+    if kind == "basket" and step["explanation"] and step["explanation"]["basket"]:
+        order = event["orders"][0]
+        return f"{name} {event['id']}, order {order['id']}: {_order_words(order)}"
+    if kind == "basket":
+        orders = event.get("orders")
+        return f"{name} {event['id']}: {counted(len(orders) if isinstance(orders, list) else 0, 'order')}"
     if is_instruction(EVENT_TYPES[kind]):
         given = [
             f"{term} {spelt(event[term])[:256]}" for term in term_names(EVENT_TYPES[kind]) if event.get(term)
         ]
         return f"{name} {event.get('id')}: {', '.join(given)}"
+    return f"{name} {event.get('id')}: {_order_words(event)}"
+
+
+def _order_words(event: Fields) -> str:
     terms = [
         event.get("side"),
         event.get("quantity") and _number(event["quantity"]),
         event.get("instrument"),
         event.get("price") and f"at {_number(event['price'])}",
+        event.get("rate") and f"at {_number(event['rate'])}%",
+        event.get("type") == "amend" and event.get("valid_until") and f"valid until {event['valid_until']}",
     ]
-    return f"{name} {event.get('id')}: {' '.join(str(term)[:256] for term in terms if term)}"
+    return " ".join(str(term)[:256] for term in terms if term)
 
 
 def _show_explanation(page: Page, explanation: Explanation) -> None:
     name = "dry run" if explanation["dry_run"] else explanation["type"]
     page.title(f"Decision on {name} {explanation['request']}: {explanation['verdict'].upper()}")
     page.facts(_circumstances(explanation))
+    if explanation["orders"]:
+        _show_orders(page, explanation["orders"])
     judged = explanation["rules"]
     set_aside = [row for row in explanation["not_judged"] if row["why"] in _SET_ASIDE]
     if objections := [row for row in judged if row["outcome"] != "pass"]:
@@ -191,16 +208,34 @@ def _show_explanation(page: Page, explanation: Explanation) -> None:
     _show_not_judged(page, explanation["not_judged"])
 
 
+def _show_orders(page: Page, decisions: list[DecisionBody]) -> None:
+    page.heading("Its orders, each of which is explained under its own id")
+    rows = (
+        [
+            each["request"],
+            each["fund"],
+            marked(each["verdict"]) + Text(f", would {each['would']}" if "would" in each else ""),
+            [hit["message"] for hit in each["hits"]],
+        ]
+        for each in decisions
+    )
+    page.table(("order", "fund", "=result", "reason"), rows)
+
+
 def _circumstances(explanation: Explanation) -> Iterator[tuple[str, object]]:
     terms, book, approval = explanation["terms"], explanation["book"], explanation["approval"]
     yield "Decision", f"{explanation['decision']['id']}, on {explanation['date'] or 'no trading day'}"
     yield "Fund", " ".join(filter(None, (explanation["fund"], explanation["fund_name"])))
+    yield "Basket", explanation["basket"]
+    if would := explanation["would"]:
+        yield "Only observed", f"approved, and the verdict would have been {would.upper()}"
     if terms:
         parts = [
             f"{terms['side']} {grouped(terms['quantity'])}",
             terms["instrument"],
             terms["price"] and f"at {terms['price']}",
             terms["mark"] and f"(mark {terms['mark']})",
+            terms["rate"] and f"at {terms['rate']}% a year",
             terms["maturity"] and f"until {terms['maturity']}",
             terms["counterparty"] and f"with {terms['counterparty']}",
         ]
@@ -208,6 +243,7 @@ def _circumstances(explanation: Explanation) -> Iterator[tuple[str, object]]:
         given = "as the order says" if terms["settle_date"] == terms["cash_moves_on"] else "if it fills today"
         yield "Cash moves on", terms["cash_moves_on"] and f"{terms['cash_moves_on']}, {given}"
         yield "Already filled", terms["filled"] != "0" and grouped(terms["filled"])
+        yield "Valid until", terms["valid_until"] != terms["order_date"] and terms["valid_until"]
         yield "Trader", terms["trader"]
     yield from _instruction_facts(explanation["instruction"] or {})
     yield "Largest allowed", grouped(explanation["max_quantity"])

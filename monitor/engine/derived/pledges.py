@@ -27,6 +27,8 @@ class Locks:
             self._totals[instrument] += max(claims, default=0) - before
             if not claims:
                 del self._claims[contract, instrument]
+            if not self._totals[instrument]:
+                del self._totals[instrument]
 
     def locked(self, instrument: str, but_for: str = "") -> int:
         total = self._totals.get(instrument, 0)

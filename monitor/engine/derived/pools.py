@@ -40,6 +40,10 @@ class Pools:
             market for market, owed in self.outstanding.items() if owed and not self.can_check(market)
         )
 
+    def count_order(self, market: str, principal: int) -> None:
+        if total := self.ordered.pop(market, 0) + principal:
+            self.ordered[market] = total
+
     def post_holding(self, asset: Asset, pledged: int) -> None:
         if old := self._holdings.pop(asset.key, None):
             self._count_holding(*old, -1)

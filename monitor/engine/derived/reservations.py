@@ -166,4 +166,4 @@ class Reservations:
         if order.collateral:
             self._locks.change(contract_name(record.date, order.id), order.collateral, sign)
         else:
-            self._pools.ordered[order.market or ""] += quantity * PER_UNIT
+            self._pools.count_order(order.market or "", quantity * PER_UNIT)

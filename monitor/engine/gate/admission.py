@@ -41,9 +41,10 @@ def first_decision(state: State, request: AnyRequest, date: Day) -> bytes | None
         amended = blotter.get(earlier.order_date, request.order)
         if amended and amended.withdrawn and orjson.loads(earlier.decision)["verdict"] != "block":
             raise InvalidEvent("id", Message("amend.order_cancelled", id=quote(id_)))
-    for order in request.orders if isinstance(request, Basket) else ():
-        if (record := blotter.get(date, order.id)) and record.withdrawn and record.basket == id_:
-            raise InvalidEvent("id", Message("basket.order_cancelled", id=quote(id_), order=quote(order.id)))
+    for record in blotter.orders_of(request, date) if isinstance(request, Basket) else ():
+        if record.withdrawn:
+            cause = Message("basket.order_cancelled", id=quote(id_), order=quote(record.order.id))
+            raise InvalidEvent("id", cause)
     return earlier.decision
 
 
@@ -89,9 +90,14 @@ def check_side_fits(order: Order, state: State) -> None:
         )
 
 
+def check_valid_until(valid_until: Day, today: Day) -> None:
+    if valid_until < today:
+        raise InvalidEvent("valid_until", Message("date.before_today", date=valid_until, today=today))
+
+
 def check_dates(order: Order, today: Day) -> None:
-    if order.valid_until and order.valid_until < today:
-        raise InvalidEvent("valid_until", Message("date.before_today", date=order.valid_until, today=today))
+    if order.valid_until:
+        check_valid_until(order.valid_until, today)
     if order.maturity and order.maturity <= today and order.side in CONTRACT_SIDES:
         raise InvalidEvent("maturity", Message("date.not_after_today", date=order.maturity, today=today))
 

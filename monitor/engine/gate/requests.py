@@ -5,6 +5,7 @@ from monitor.engine.gate.admission import (
     check_fields_for_side,
     check_settle_date,
     check_side_fits,
+    check_valid_until,
     fund_name,
     why_stale,
     why_unknown,
@@ -58,8 +59,10 @@ def judge_amend(state: State, amend: Amend, date: Day, received: object) -> Judg
     if order.quantity < record.filled:
         raise InvalidEvent("quantity", Message("amend.below_filled", filled=plain(record.filled)))
     is_extended = (amend.valid_until or record.valid_until) > record.valid_until
-    if order.quantity > record.order.quantity or order.valid_until != record.order.valid_until:
+    if order.quantity > record.order.quantity or is_extended:
         check_dates(order, state.require_today())
+    elif amend.valid_until:
+        check_valid_until(amend.valid_until, state.require_today())
     fund = state.portfolios[order.fund].name
     stale = why_stale(amend.date, amend.expires, received, state.today)
     if stopped := obstacle(stale, why_unknown(order, state)):

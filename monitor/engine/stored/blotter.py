@@ -1,10 +1,11 @@
 """Remembered orders and other requests. They share one space of ids for each date."""
 
+from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
 from monitor.model.calendar import Calendar
 from monitor.model.dates import Day, add_days
-from monitor.model.events import Amend, Approval, Order
+from monitor.model.events import Amend, Approval, Basket, Order
 
 OrderKey = tuple[Day, str]
 
@@ -157,6 +158,11 @@ class Blotter:
         orders = self.orders.get(date)
         return orders.get(id_) if orders else None
 
+    def orders_of(self, basket: Basket, date: Day) -> Iterator[OrderRecord]:
+        """Those that are remembered."""
+        records = (self.get(date, order.id) for order in basket.orders)
+        return (record for record in records if record and record.basket == basket.id)
+
     def earlier_use(self, date: Day, id_: str) -> OrderRecord | Answer | None:
         """What has taken this id for this date."""
         if (orders := self.orders.get(date)) and id_ in orders:
@@ -208,6 +214,8 @@ class Blotter:
 
     def _has_order_of(self, answer: Answer) -> bool:
         request = answer.request
+        if isinstance(request, Basket):
+            return any(self.orders_of(request, answer.order_date))
         return (
             isinstance(request, Amend | Approval) and self.get(answer.order_date, request.order) is not None
         )

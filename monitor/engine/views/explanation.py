@@ -1,7 +1,11 @@
 """Why a request got its answer: every rule that judged it, with its figures, and every rule that did not."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import TypedDict
 
+from monitor.engine.derived.reservations import Reservation
+from monitor.engine.gate.baskets import Member, judge_basket
 from monitor.engine.gate.candidate import Candidate
 from monitor.engine.gate.cash import available_for, is_booked
 from monitor.engine.gate.decisions import Judgement
@@ -10,7 +14,7 @@ from monitor.engine.gate.order_checks import later_checks
 from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
-from monitor.engine.stored.blotter import AnyRequest
+from monitor.engine.stored.blotter import AnyRequest, approved_order
 from monitor.engine.stored.flows import day_of, due_of_trade
 from monitor.engine.views.explanation_rows import (
     JudgedRule,
@@ -25,15 +29,17 @@ from monitor.engine.views.lookup import find_portfolio
 from monitor.engine.views.outputs import DecisionBody, HitBody, read_decision
 from monitor.engine.views.requests import RecordTerms, record_terms, type_of_request
 from monitor.engine.views.status import RulebookVersion
-from monitor.model.dates import Day
+from monitor.model.dates import FIRST_DAY, Day
+from monitor.model.errors import InvalidEvent
 from monitor.model.event_types import EVENT_TYPES, EventType
-from monitor.model.events import Approval, Distribution, Payment
+from monitor.model.events import Approval, Basket, Distribution, Payment
 from monitor.model.numbers import money, plain
 from monitor.model.output_kinds import DECISIONS
 from monitor.model.outputs import Output
 from monitor.model.vocabulary import CONTRACT_SIDES
 from monitor.model.wire import Decoded
 from monitor.rules.built_in import (
+    BASKET,
     BOOK,
     CASH_CHECK,
     FIRST_CHECKS,
@@ -91,6 +97,8 @@ class JudgedOrder(TypedDict):
     cash_moves_on: Day | None  # If it filled today. None for futures and `ipo`, and without settlement days.
     counterparty: str | None
     trader: str | None
+    rate: str | None
+    valid_until: Day
 
 
 class _Grounds(TypedDict):
@@ -117,6 +125,9 @@ class Explanation(_Grounds):
     verdict: str
     date: Day | None
     seq: int
+    would: str | None  # The real verdict, if the fund only observed.
+    basket: str | None  # That the order is in.
+    orders: list[DecisionBody]  # Of a basket: the decision on each. They have explanations of their own.
     max_quantity: str | None
     dry_run: bool
     repeat: bool  # The first decision was given again. Nothing was judged, so it has no grounds.
@@ -125,13 +136,22 @@ class Explanation(_Grounds):
 
 
 class Witness:
-    """Make one just before a manager applies an event, and ask it just after. It changes nothing."""
+    """Make one just before a manager applies an event, and ask it just after. It changes nothing.
+
+    Of a basket, it explains the order whose id is `order`, or else the basket's own decision.
+    """
 
     def __init__(
-        self, manager: Manager, event: Decoded, topic: str | None = None, received: str | None = None
+        self,
+        manager: Manager,
+        event: Decoded,
+        topic: str | None = None,
+        received: str | None = None,
+        order: str | None = None,
     ) -> None:
         self._manager = manager
         self._event = event
+        self._order = order
         self._seen: _Grounds | None = None
         self._findings: list[Finding] = []
         if judged := manager.judge(event, topic, received):
@@ -141,15 +161,37 @@ class Witness:
                 self._seen = _of_order(manager.state, judgement.candidate, judgement.findings)
             elif not any(found.rule in _first_checks(type_of_request(request)) for found in self._findings):
                 self._seen = _of_instruction(manager.state, request, judgement)
+        elif order and isinstance(basket := manager.read_request(event, topic), Basket):
+            self._watch_basket(basket, received or event.fields.get("received"))
+
+    def _watch_basket(self, basket: Basket, received: object) -> None:
+        state, earlier = self._manager.state, list[Reservation]()
+
+        def look(member: Member) -> None:
+            candidate = member.judgement.candidate
+            if candidate and member.order.id == self._order:
+                self._seen = _of_order(state, candidate, member.judgement.findings, earlier)
+            elif candidate and not member.is_blocked:
+                earlier.append(
+                    Reservation(approved_order(candidate.order, candidate.date, b""), candidate.basis)
+                )
+
+        with suppress(InvalidEvent):
+            judge_basket(state, basket, basket.date or state.today or FIRST_DAY, received, look)
 
     def explanation(self, outputs: list[Output]) -> Explanation | None:
         """None if the event got no decision."""
-        answer = next((output for output in outputs if output.topic == DECISIONS), None)
-        if answer is None:
+        answers = [output for output in outputs if output.topic == DECISIONS]
+        if not answers:
             return None
-        decision, event_type = read_decision(answer.body), EVENT_TYPES[self._event.fields["type"]]
+        *orders, decision = (read_decision(answer.body) for answer in answers)
+        event_type, is_repeat = EVENT_TYPES[self._event.fields["type"]], answers[0].repeat
+        if own := next((each for each in orders if each["request"] == self._order), None):
+            event_type, decision, orders = EVENT_TYPES["order"], own, []
         grounds = (
-            _setting(self._manager.state, None) if answer.repeat else self._grounds(event_type, decision)
+            _setting(self._manager.state, None)
+            if is_repeat or orders
+            else self._grounds(event_type, decision)
         )
         return {
             "type": event_type.name,
@@ -158,11 +200,14 @@ class Witness:
             "order": decision["order"],
             "fund": decision["fund"],
             "verdict": decision["verdict"],
+            "would": decision.get("would"),
+            "basket": decision.get("basket"),
+            "orders": orders,
             "date": self._manager.today,
             "seq": self._manager.seq,
             "max_quantity": decision.get("max_quantity"),
             "dry_run": decision.get("dry_run", False),
-            "repeat": answer.repeat,
+            "repeat": is_repeat,
             "approval": _approval(self._event) if event_type.record is Approval else None,
             **grounds,
             "decision": decision,
@@ -173,10 +218,13 @@ class Witness:
         # A request whose id is taken is judged like any other, but is then answered as invalid.
         if self._seen is not None and all(hit["rule"] != INVALID.id for hit in decision["hits"]):
             rules = [*self._seen["rules"], *_all_passed(checks)]
+            rules += [self._stopped_by(BASKET, hit) for hit in decision["hits"] if _is_for_basket(hit)]
             return {**self._seen, "rules": sorted(rules, key=lambda row: -SEVERITY[row["outcome"]])}
         # It never reached the rules, so the fund is still as it was.
         state, [hit] = self._manager.state, decision["hits"]
         portfolio = find_portfolio(state, decision["fund"])
+        if _is_for_basket(hit):  # Its basket was repeated while a restore blocked another of its orders.
+            return {**_setting(state, portfolio), "rules": [self._stopped_by(BASKET, hit)]}
         place = [check.id for check in checks].index(hit["rule"])
         later = [*checks[place + 1 :], *_rules_for(state, event_type, portfolio)]
         return {
@@ -194,6 +242,11 @@ class Witness:
         return row
 
 
+def _is_for_basket(hit: HitBody) -> bool:
+    """A rulebook may have a rule of the same id."""
+    return hit["rule"] == BASKET.id and hit["rulebook"] is None
+
+
 def _first_checks(event_type: EventType) -> tuple[Rule, ...]:
     """In the order in which they are made. After one that fails, nothing else is evaluated."""
     return (REFUSED, REFERENCE) if event_type.record is Approval else FIRST_CHECKS
@@ -204,8 +257,10 @@ def _all_passed(checks: tuple[Rule, ...]) -> list[JudgedRule]:
     return [passed(check) for check in checks if check is not REFUSED]
 
 
-def _of_order(state: State, request: Candidate, findings: list[Finding]) -> _Grounds:
-    rules, others = judge_every_rule(state, request, findings)
+def _of_order(
+    state: State, request: Candidate, findings: list[Finding], earlier: Sequence[Reservation] = ()
+) -> _Grounds:
+    rules, others = judge_every_rule(state, request, findings, earlier)
     return {
         **_setting(state, request.portfolio),
         "terms": _terms(request),
@@ -324,6 +379,8 @@ def _terms(request: Candidate) -> JudgedOrder:
         "cash_moves_on": _cash_day(request),
         "counterparty": order.counterparty and portfolio.party(order.counterparty).name,
         "trader": order.trader,
+        "rate": None if order.rate is None else plain(order.rate),
+        "valid_until": order.valid_until or request.date,
     }
 
 

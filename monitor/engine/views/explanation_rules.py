@@ -1,10 +1,10 @@
 """What each rule made of one request. Outcomes are the gate's own findings: nothing is decided again here."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from monitor.engine.derived.gauges import Gauge, WhichReading
 from monitor.engine.derived.meters import Meter
-from monitor.engine.derived.reservations import CONTRACTS, Effect, by_reading
+from monitor.engine.derived.reservations import CONTRACTS, Effect, Reservation, by_reading
 from monitor.engine.gate.candidate import Candidate
 from monitor.engine.gate.delivery import deliveries, pool_use
 from monitor.engine.gate.findings import SEVERITY, Finding, gravity
@@ -16,7 +16,7 @@ from monitor.engine.gate.judge import (
     judge_order_rules,
     unjudged_quantity,
 )
-from monitor.engine.gate.order_checks import has_market_price, judge_price
+from monitor.engine.gate.order_checks import has_market_price, judge_price, later_checks
 from monitor.engine.gate.ratios import tolerated_rise, unplaced_in, worst_case
 from monitor.engine.gate.rolls import room_to_roll, spares_rolls
 from monitor.engine.state import State
@@ -37,7 +37,16 @@ from monitor.engine.views.explanation_rows import (
 from monitor.model.names import Name
 from monitor.model.numbers import AMOUNT, ONE, PER_UNIT, RATE, fixed, money, plain, ratio
 from monitor.model.vocabulary import PURCHASE_SIDES, REDUCING_SIDES
-from monitor.rules.built_in import BOOK, CASH_CHECK, MARKET_CLOSED, MATURED, OVERSELL, PRICE, STANDARD_BONDS
+from monitor.rules.built_in import (
+    BOOK,
+    CASH_CHECK,
+    HALTED,
+    MARKET_CLOSED,
+    MATURED,
+    OVERSELL,
+    PRICE,
+    STANDARD_BONDS,
+)
 from monitor.rules.limit_words import terms_of
 from monitor.rules.rule import OrderRule, RatioRule, Rule
 
@@ -45,17 +54,20 @@ _FEN = ONE // 100
 
 
 def judge_every_rule(
-    state: State, request: Candidate, findings: list[Finding]
+    state: State, request: Candidate, findings: list[Finding], earlier: Sequence[Reservation] = ()
 ) -> tuple[list[JudgedRule], list[UnjudgedRule]]:
-    """The rules that judged it, each with its `outcome`, and the others, each with `why` not."""
-    inquiry = _Inquiry(state, request, findings)
+    """The rules that judged it, each with its `outcome`, and the others, each with `why` not.
+
+    `earlier` are the orders of its basket that count as open.
+    """
+    inquiry = _Inquiry(state, request, findings, earlier)
     rows = [
         *inquiry.ratio_rules(),
         *inquiry.oversell(),
         *inquiry.order_rules(),
         inquiry.book(),
         *inquiry.order_checks(),
-        *inquiry.market(),
+        *inquiry.closures(),
         *inquiry.pool(),
     ]
     judged = [row for row in rows if "outcome" in row]
@@ -110,8 +122,11 @@ def _gravity(row: JudgedRule) -> tuple[int, bool, float]:
 class _Inquiry:
     """Gives each rule of the fund its row, from the gate's findings on one order and the book before it."""
 
-    def __init__(self, state: State, request: Candidate, findings: list[Finding]) -> None:
+    def __init__(
+        self, state: State, request: Candidate, findings: list[Finding], earlier: Sequence[Reservation]
+    ) -> None:
         self._state = state
+        self._earlier = earlier
         self._request = request
         self._portfolio = request.portfolio
         self._findings = findings
@@ -196,17 +211,20 @@ class _Inquiry:
         return row
 
     def _counted_in(self, meter: Meter, gauge: Gauge) -> list[CountedOrder]:
-        funds = self._state.portfolios.values() if meter.rule.population else [self._portfolio]
         shares = [
             (reservation.record, effect[2] * reservation.record.reserved)
-            for fund in funds
-            for reservation in fund.reservations.all()
-            if reservation is not self._request.replacing
+            for reservation in self._other_orders(of_every_fund=meter.rule.population is not None)
             for effect in reservation.effects
             if effect[0] is meter and effect[1].group == gauge.group
             if not (meter.spread and gauge.which) or meter.spread.covers(effect[6], gauge.which)
         ]
         return self._open_orders(shares)
+
+    def _other_orders(self, of_every_fund: bool = False) -> list[Reservation]:
+        funds = self._state.portfolios if of_every_fund else {self._portfolio.key: self._portfolio}
+        reserved = [each for fund in funds.values() for each in fund.reservations.all()]
+        reserved += [each for each in self._earlier if each.record.order.fund in funds]
+        return [each for each in reserved if each is not self._request.replacing]
 
     def _open_orders(self, shares: list[tuple[OrderRecord, int]]) -> list[CountedOrder]:
         """Largest first."""
@@ -245,9 +263,8 @@ class _Inquiry:
         row["figures"] = _delivery_figures(wanted, taken, held)
         shares = [
             (reservation.record, quantity * PER_UNIT)
-            for reservation in self._portfolio.reservations.all()
-            if reservation is not self._request.replacing
-            and (quantity := self._drawn(reservation.record, name))
+            for reservation in self._other_orders()
+            if (quantity := self._drawn(reservation.record, name))
         ]
         row["open_orders"] = self._open_orders(shares)
         return row
@@ -307,13 +324,12 @@ class _Inquiry:
         else:
             yield self._row(MATURED, self._finding(MATURED), False)
 
-    def market(self) -> Iterator[ExplainedRule]:
-        if not self._state.switches.workdays:
-            return
-        if self._is_no_larger():
-            yield not_judged(MARKET_CLOSED, "not_adverse")
-        else:
-            yield self._row(MARKET_CLOSED, self._finding(MARKET_CLOSED), False)
+    def closures(self) -> Iterator[ExplainedRule]:
+        for check in (each for each in later_checks(self._state.switches) if each in (MARKET_CLOSED, HALTED)):
+            if self._is_no_larger():
+                yield not_judged(check, "not_adverse")
+            else:
+                yield self._row(check, self._finding(check), False)
 
     def pool(self) -> Iterator[ExplainedRule]:
         request, use = self._request, pool_use(self._request)
@@ -339,11 +355,10 @@ class _Inquiry:
             "reserved": money(ordered),
             "held_ratio": ratio(outstanding, pool),
         }
-        repos = self._portfolio.reservations.by_instrument.get(CONTRACTS, {}).values()
         row["open_orders"] = self._open_orders(
             [
                 (record, record.reserved * PER_UNIT)
-                for record in (each.record for each in repos if each is not request.replacing)
+                for record, _ in self._other_orders()
                 if (record.order.side, record.order.market) == ("repo", market)
                 and not record.order.collateral
             ]

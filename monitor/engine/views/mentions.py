@@ -8,21 +8,21 @@ from monitor.engine.views.requests import names_order
 from monitor.model.dates import FIRST_DAY, Day, read_day
 from monitor.model.errors import InvalidEvent
 from monitor.model.event_types import EVENT_TYPES, type_of
-from monitor.model.events import Bust, Cancel
+from monitor.model.events import MAX_BASKET_ORDERS, Basket, Bust, Cancel
 from monitor.model.wire import Fields
 
 _NAMING_AN_ORDER = {name for name, row in EVENT_TYPES.items() if names_order(row)}
 
 
 class Mention(NamedTuple):
-    order: str  # The id of an order, or of an instruction.
+    order: str  # The id of an order, a basket or an instruction.
     date: Day  # The order's. FIRST_DAY if it came before any day.
     is_remembered: bool = False  # The event found the order among those that the engine remembers.
     request: str | None = None  # The event's own id, if it is an amend or an approval.
 
 
 def orders_named(manager: Manager, fields: Fields) -> list[Mention]:
-    """The fields may hold anything. Only a bust can name several."""
+    """The fields may hold anything. A bust or a basket can name several."""
     event_type = type_of(fields)
     if event_type is None:
         return []
@@ -31,7 +31,11 @@ def orders_named(manager: Manager, fields: Fields) -> list[Mention]:
     own = fields.get("id") if event_type.gets_decision else None
     request = own if isinstance(own, str) else None
     if event_type.name not in _NAMING_AN_ORDER:
-        return [] if request is None else [Mention(request, _date_of(fields, manager))]
+        if request is None:
+            return []
+        date = _date_of(fields, manager)
+        inside = orders_in(fields) if event_type.record is Basket else []
+        return [Mention(id_, date) for id_ in (request, *(order["id"] for order in inside))]
     named = fields.get("order")
     if not isinstance(named, str):
         return []
@@ -41,6 +45,13 @@ def orders_named(manager: Manager, fields: Fields) -> list[Mention]:
     if order is None or (event_type.record is Cancel and not order.is_live):
         return [Mention(named, date, False, request)]
     return [Mention(named, order.date, True, request)]
+
+
+def orders_in(basket: Fields) -> list[Fields]:
+    """Those that have an id."""
+    orders = basket.get("orders")
+    given = orders[:MAX_BASKET_ORDERS] if isinstance(orders, list) else []
+    return [order for order in given if isinstance(order, dict) and isinstance(order.get("id"), str)]
 
 
 def _of_busted_fills(manager: Manager, fields: Fields) -> list[Mention]:

@@ -9,7 +9,7 @@ from monitor.engine.stored.blotter import Answer, AnyRequest, OrderRecord
 from monitor.engine.views.outputs import DecisionBody, read_decision
 from monitor.model.dates import Day
 from monitor.model.event_types import EVENT_TYPES, EventType
-from monitor.model.events import Amend, Approval, Order
+from monitor.model.events import Amend, Approval, Basket, Order
 from monitor.model.names import Name
 from monitor.model.numbers import plain
 
@@ -57,7 +57,7 @@ def names_order(event_type: EventType) -> bool:
 
 
 def is_instruction(event_type: EventType) -> bool:
-    """Whether it gets a decision that is about no order, as a payment does."""
+    """Whether it gets a decision that is about no order, as a payment or a basket does."""
     return event_type.gets_decision and not event_type.decides_order
 
 
@@ -82,6 +82,8 @@ def describe_requests(manager: Manager, ids: list[str], date: Day) -> list[Remem
 
 
 def record_terms(request: AnyRequest) -> RecordTerms:
+    if isinstance(request, Basket):  # Its orders are remembered, and described, one by one.
+        return {"orders": [order.id for order in request.orders]}
     return _fields(request, without=_SAID_BY_THE_DECISION)
 
 

@@ -153,7 +153,7 @@ def _last_day(transcript: Transcript, chain: Chain, expiry: str | None) -> str |
 
 
 def _renewal(transcript: Transcript, chain: Chain, asked: ReplaceTerms) -> Ticket | None:
-    """A new ticket, if the replace changes the last day, the settlement day or the funds: no amend can."""
+    """A new ticket, if the replace changes the last day, the settlement day or the funds."""
     old, message = chain.ticket, asked.message
     account = terms.subject_of(message).account or old.account
     shares = old.shares if message is old.source else shares_in(message, chain.unit, asked.quantity)

@@ -4,7 +4,6 @@ import orjson
 import pytest
 
 from monitor.engine import snapshot
-from monitor.engine.gate.findings import verdict_of
 from monitor.engine.replay import Replay
 from monitor.model.event_types import EVENT_TYPES
 from monitor.model.wire import decode
@@ -40,7 +39,7 @@ def test_judging_leaves_no_trace_and_agrees_with_the_decision(name):
         decisions = [output for output in replay.apply(raw) if output.topic == "decisions"]
         if judged and not decisions[0].repeat and ("invalid", "block") not in decisions[0].hits:
             _, judgement = judged
-            assert verdict_of(judgement.findings) == decisions[0].label
+            assert judgement.verdicts()[0] == decisions[0].label
             assert {(found.rule.id, found.action) for found in judgement.findings} >= set(decisions[0].hits)
             compared += 1
     assert compared or not any(b'"order"' in raw for raw in STREAMS[name])
@@ -52,7 +51,8 @@ def test_each_type_of_request_is_remembered_also_across_a_restore(name):
     place = next(place for place, event in enumerate(EVENTS) if event["type"] == name)
     *_, outputs = map(replay.apply, map(orjson.dumps, EVENTS[: place + 1]))
     manager = replay.managers["default"]
+    decisions = [output.body for output in outputs if output.topic == "decisions"]
 
     for each in (manager, snapshot.restore(snapshot.capture(manager))):
-        (again,) = each.apply(decode(orjson.dumps(EVENTS[place])))
-        assert (again.repeat, again.body) == (True, outputs[0].body)
+        again = each.apply(decode(orjson.dumps(EVENTS[place])))
+        assert [(one.repeat, one.body) for one in again] == [(True, body) for body in decisions] != []
