@@ -56,6 +56,22 @@ def test_a_story_tells_of_repeats_invalidation_violations_and_expiry(monitor, sa
     assert fill["outputs"][0]["rule"] == "unapproved"
 
 
+def test_the_story_of_a_baskets_order_has_only_that_order(monitor, save, world):
+    terms = {"fund": "F", "side": "buy", "instrument": "A", "price": 100}
+    world.fund(rulebooks=world.manager.state.portfolios["f"].terms.rulebooks, mode="observe")
+    world.do("basket", id="k", orders=[{"id": id_, "quantity": 600_000, **terms} for id_ in "ab"])
+    world.do("halt", by="compliance", reason="An inquiry")
+    path = save(world.events)
+
+    story = monitor("explain", "b", path).json
+    assert kinds(story) == ["basket", "halt"]
+    assert [order["id"] for order in story["steps"][0]["event"]["orders"]] == ["b"]
+    page = monitor("explain", "b", path, "--format", "table").out
+    assert "basket k, order b: buy 600,000 A at 100" in page and "would have been BLOCK" in page
+    whole = monitor("explain", "k", path, "--format", "table").out
+    assert "basket k: 2 orders" in whole and "warn, would block" in whole
+
+
 def test_a_reused_id_gives_the_latest_order_and_names_the_other_dates(monitor, save, world):
     world.order("buy", "A", 900_000, id="1")
     world.do("day", date=TOMORROW)

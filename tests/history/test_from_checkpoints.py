@@ -59,6 +59,15 @@ def awkward():
     return [event for date, extra in zip(DATES, extras, strict=True) for event in days([date]) + extra]
 
 
+def test_a_basket_and_its_orders_are_found_through_the_index(monitor, tmp_path, sources):
+    basket = {"type": "basket", "id": "k", "orders": [order("k-1", 100), order("k-2", 200)]}
+    names = sources(marked([*days(DATES[:1]), basket, basket, fill("f", 1, order="k-2"), *days(DATES[1:])]))
+
+    assert_same(monitor, tmp_path, names, [("explain", "k"), ("explain", "k-1"), ("explain", "k-2")])
+    assert monitor("explain", "k-2", "archive").json["filled"] == "1"
+    assert monitor("audit", "data").status == 0
+
+
 def test_one_managers_awkward_days(monitor, tmp_path, sources):
     ids = ("daily", "long", "busted", "change", f"of {DATES[0]}", "nobody")
     flags = (("--all",), ("--date", DATES[1]), ("--at", DATES[1]), ("--at", 20))

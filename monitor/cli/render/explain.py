@@ -246,7 +246,7 @@ def _circumstances(explanation: Explanation) -> Iterator[tuple[str, object]]:
         yield "Valid until", terms["valid_until"] != terms["order_date"] and terms["valid_until"]
         yield "Trader", terms["trader"]
     yield from _instruction_facts(explanation["instruction"] or {})
-    yield "Largest allowed", grouped(explanation["max_quantity"])
+    yield "Largest allowed", explanation["type"] != "basket" and grouped(explanation["max_quantity"])
     if approval:
         yield (
             "Approved by" if approval["approve"] else "Refused by",

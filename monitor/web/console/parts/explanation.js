@@ -4,6 +4,7 @@ import { instrumentName } from "../data/overview.js";
 import { hasRole } from "../data/session.js";
 import { currentManager } from "../data/store.js";
 import { h } from "../lib/dom.js";
+import { linkHere } from "../lib/route.js";
 import { NONE, exact } from "../text/figures.js";
 import { listed, say } from "../text/language.js";
 import { namedBound, readingWords, source, standing, subject } from "../text/rules.js";
@@ -28,6 +29,7 @@ export function explanationOf(explanation) {
     );
   return [
     requestFacts(explanation),
+    explanation.orders?.length > 0 && basketOrders(explanation.orders),
     objecting.length > 0 && [h("h3", say("Rules that object", "触发的规则")), judged(objecting)],
     explanation.roll && rollRoom(explanation.roll),
     override(explanation),
@@ -67,11 +69,15 @@ function requestFacts({
   return facts([
     [word("event", type), request],
     [word("event", "order"), order !== request && order],
+    [word("event", "basket"), rest.basket],
+    [say("If enforced", "若非观察模式"), rest.would && verdictBadge(rest.would)],
     [say("Fund", "基金"), fund && [fundLink(fund), name && ` ${name}`]],
     [say("Terms", "指令内容"), terms?.side && orderSentence(terms)],
     [say("Instrument", "证券名称"), terms?.instrument && instrumentName(terms.instrument)],
     [say("Mark", "估值价格"), terms?.mark],
     [say("Cash moves on", "资金交收日"), terms?.cash_moves_on],
+    [say("Rate (% a year)", "年利率（%）"), terms?.rate],
+    [say("Valid until", "有效期至"), terms?.valid_until !== terms?.order_date && terms.valid_until],
     [say("Counterparty", "交易对手"), terms?.counterparty],
     [say("Trader", "交易员"), terms?.trader],
     ...instructionFacts(instruction ?? {}),
@@ -82,7 +88,7 @@ function requestFacts({
       type === "payment"
         ? say("Largest amount (¥)", "最大可付金额（元）")
         : say("Largest size", "最大可下单量"),
-      type !== "distribution" && rest.max_quantity && exact(rest.max_quantity),
+      !["distribution", "basket"].includes(type) && rest.max_quantity && exact(rest.max_quantity),
     ],
     [
       say("NAV then (¥)", "当时净值（元）"),
@@ -105,6 +111,34 @@ function requestFacts({
       listed(waivers.map((each) => `${subject(each)} ${each.from} – ${each.until} (${each.by})`)),
     ],
   ]);
+}
+
+/** Those that stopped the basket come first. */
+function basketOrders(decisions) {
+  const objects = ({ hits }) => hits.some(({ rule }) => rule !== "basket");
+  const columns = [
+    [say("Order", "指令编号")],
+    [say("Fund", "基金")],
+    [say("Verdict", "结论")],
+    [say("Rules", "规则")],
+  ];
+  const rows = decisions
+    .toSorted((one, other) => objects(other) - objects(one))
+    .slice(0, MOST_ORDERS)
+    .map((decision) =>
+      h(
+        "tr",
+        h("td", h("a", { href: linkHere({ open: decision.id }) }, decision.request)),
+        h("td", decision.fund),
+        h("td", verdictBadge(decision.verdict)),
+        h("td", listed(decision.hits.map(subject))),
+      ),
+    );
+  return [
+    h("h3", say("Its orders", "篮子内的指令")),
+    table("counted", columns, rows),
+    shownOf(rows.length, decisions.length),
+  ];
 }
 
 function instructionFacts(terms) {
@@ -257,12 +291,13 @@ function notJudged(rows) {
 }
 
 /** Compliance may set aside the rules that blocked an order today, unless a fixed check is among them. */
-function override({ type, verdict, dry_run: isWhatIf, order, date, terms, decision }) {
+function override({ type, verdict, dry_run: isWhatIf, order, date, terms, basket, decision }) {
   const blocking = [
     ...new Set((decision.hits ?? []).filter(({ action }) => action === "block").map(({ rule }) => rule)),
   ];
   const isOpenToIt = type === "order" && verdict === "block" && !isWhatIf && date === currentManager().date;
-  if (!isOpenToIt || !hasRole("compliance") || blocking.some((rule) => isKnown("check", rule))) return null;
+  if (!isOpenToIt || basket || !hasRole("compliance")) return null;
+  if (blocking.some((rule) => isKnown("check", rule))) return null;
   const answered = answersGiven().find(
     ({ decision: given }) => given.order === order && given.date === date,
   )?.decision;
