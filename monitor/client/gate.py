@@ -3,9 +3,9 @@
 import asyncio
 import logging
 from collections import OrderedDict
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta, timezone
 from decimal import Decimal
 from functools import partial
@@ -14,7 +14,8 @@ from uuid import uuid4
 
 import orjson
 
-from monitor.client.answers import Decision, GateError, Outage, Transport
+from monitor.client.answers import Decision, GateError, Outage, Reconciliation, Transport, with_orders
+from monitor.client.matching import is_answer, left_no_trace, orders_in, was_turned_away
 from monitor.model.errors import quote
 from monitor.model.event_types import EVENT_TYPES, OMS_TOPICS, EventType, type_of
 from monitor.model.outputs import Json
@@ -32,9 +33,8 @@ TIMEOUT_SECONDS = 2.0
 REMEMBERED_REQUESTS = 100_000
 _RETRY_SECONDS = 0.1
 _SEND_SECONDS = 30
+_PAGE_ROWS = 5000
 _SHANGHAI = timezone(timedelta(hours=8))
-# The service does not remember a request that one of these stops, and it may have any date.
-_FIRST_CHECKS = ("invalid", "stale", "reference")
 
 DecisionListener = Callable[[Decision], None]
 
@@ -45,9 +45,12 @@ class _Asked:
 
     key: tuple[str, str]  # Its date and id.
     content: bytes
-    expires: datetime  # Kept, because a repeat with another `expires` would be `invalid`.
+    expires: datetime | None  # Kept, because a repeat with another `expires` would be `invalid`.
     answered: bool = False
     abandoned: Decision | None = None
+    cancel: bytes | None = None  # None for what reserves nothing under its own id.
+    orders: list["_Asked"] = field(default_factory=list)  # Of a basket.
+    basket: "_Asked | None" = None  # Of an order that came in one.
 
 
 class Gate:
@@ -64,7 +67,7 @@ class Gate:
         self._timeout = timeout
         self._on_decision = on_decision
         self._asked: OrderedDict[tuple[str, str], _Asked] = OrderedDict()
-        self._cancels: dict[asyncio.Task[None], str] = {}
+        self._cancels: dict[asyncio.Task[None], list[str]] = {}
 
     @classmethod
     def http(
@@ -110,7 +113,7 @@ class Gate:
             task.cancel()
         await self._transport.close()
         if unsent:
-            orders = ", ".join(map(quote, unsent.values()))
+            orders = ", ".join(quote(id_) for ids in unsent.values() for id_ in ids)
             raise GateError(f"these orders timed out, may be reserved, and still need a cancel: {orders}")
 
     def _tell(self, output: Json) -> None:
@@ -127,17 +130,14 @@ class Gate:
         *,
         traceparent: str | None = None,
     ) -> Decision:
-        """Decides an order or another request. With no answer in time it blocks, and cancels it."""
-        request = {"type": "order", **order, "manager": self._manager}
-        row = _row_of(request, "check", lambda row: row.is_request)
-        if request.get("dry_run"):
-            if not row.has_field("dry_run"):
-                raise ValueError(f"the {row.name} cannot be a dry_run: it has no trial form")
-            request["id"] = f"what-if-{uuid4().hex}"  # Nothing else would tell two what-ifs' answers apart.
-        if not isinstance(request.get("id"), str):
-            raise ValueError(f"the {row.name} needs text as its id")
+        """Decides an order, a basket or another request. With no answer in time it blocks, and cancels it."""
+        row, request = _as_request({"type": "order", **order, "manager": self._manager})
         timeout = self._timeout if timeout is None else timeout
         content = self._encode(request)
+        if taken := self._taken_id(request):
+            # The service may yet approve it, and then apply a cancel that is on its way for that id.
+            return _own_block(request, f"The id {quote(taken)} was used by an earlier request.")
+        is_new = _key(request) not in self._asked
         asked = self._remember(request, content, timeout)
         if asked.abandoned is not None:
             return asked.abandoned
@@ -145,65 +145,134 @@ class Gate:
         trouble: list[Outage] = []
         try:
             async with asyncio.timeout(timeout):
-                answers = partial(_answers, request, reused)
+                answers = partial(is_answer, request, reused)
                 trace = valid_trace(traceparent.encode(errors="replace")) if traceparent else None
                 ask = partial(self._transport.ask, row.topic, raw, request["id"], answers, trace)
-                output = await _until_answered(ask, trouble)
+                decisions = await _until_answered(ask, trouble)
         except TimeoutError:
-            return self._give_up(row, request, asked, f"No answer in {timeout:g} s.", *map(str, trouble[-1:]))
+            return self._give_up(request, asked, f"No answer in {timeout:g} s.", *map(str, trouble[-1:]))
         except asyncio.CancelledError:
-            self._give_up(row, request, asked, "The caller stopped waiting.")
+            self._give_up(request, asked, "The caller stopped waiting.")
             raise
-        if _was_turned_away(output) and not (asked.answered or reused) and asked.abandoned is None:
-            self._asked.pop(asked.key, None)  # Its id is still free, and another try needs a new `expires`.
-        asked.answered = True
+        except GateError as error:
+            if trouble:  # An earlier try may have reached the service.
+                self._give_up(request, asked, str(error))
+            elif is_new and not asked.answered and asked.abandoned is None:
+                self._forget(asked, *asked.orders)
+            raise
         # Another check of the same order may have given up meanwhile, and its cancel is on the way.
-        return Decision.of(output) if asked.abandoned is None else asked.abandoned
+        if asked.abandoned is not None:
+            return asked.abandoned
+        if not (asked.answered or reused):
+            self._note_answer(asked, decisions)
+        *parts, own = decisions
+        return with_orders(Decision.of(own), [each["id"] for each in orders_in(request)], parts)
+
+    def _taken_id(self, request: Json) -> str | None:
+        """Of an order in a new basket, which this gate has sent before."""
+        if request.get("dry_run") or _key(request) in self._asked:
+            return None
+        return next((each["id"] for each in _each_alone(request) if _key(each) in self._asked), None)
 
     def _remember(self, request: Json, content: bytes, timeout: float) -> _Asked:
-        now = datetime.now(UTC)
-        key = (str(request.get("date") or now.astimezone(_SHANGHAI).date()), request["id"])
-        asked = _Asked(key, content, now + timedelta(seconds=timeout))
+        asked = _Asked(_key(request), content, datetime.now(UTC) + timedelta(seconds=timeout))
         if request.get("dry_run"):
             return asked  # It is never repeated, and would push real orders out.
-        asked = self._asked.setdefault(key, asked)
-        if len(self._asked) > REMEMBERED_REQUESTS:
+        if asked.key in self._asked:
+            return self._asked[asked.key]
+        # An order that an amend names may be in the market: it must stay reserved.
+        if request["type"] != "basket" and not EVENT_TYPES[request["type"]].has_field("order"):
+            asked.cancel = self._cancel_of(request)
+        asked.orders = [
+            _Asked(_key(each), self._encode(each), None, cancel=self._cancel_of(each), basket=asked)
+            for each in _each_alone(request)
+        ]
+        for each in (asked, *asked.orders):
+            self._asked.setdefault(each.key, each)
+        while len(self._asked) > REMEMBERED_REQUESTS:
             self._asked.popitem(last=False)
         return asked
 
-    def _give_up(self, row: EventType, request: Json, asked: _Asked, *reasons: str) -> Decision:
-        changes_an_order = row.has_field("order")
-        decision = Decision(
-            request["id"],
-            request.get("order" if changes_an_order else "id"),
-            "block",
-            reasons,
-            timed_out=True,
-        )
-        # An order that had its answer, or that an amend names, may be in the market: it must stay reserved.
-        if not (changes_an_order or request.get("dry_run") or asked.answered) and asked.abandoned is None:
-            asked.abandoned = decision
-            cancel = {"type": "cancel", "order": request["id"], "date": request.get("date")}
-            task = asyncio.create_task(self._deliver(cancel))
-            self._cancels[task] = request["id"]
+    def _cancel_of(self, request: Json) -> bytes:
+        date = {"date": request["date"]} if request.get("date") else {}
+        return self._encode({"type": "cancel", "order": request["id"], **date, "manager": self._manager})
+
+    def _note_answer(self, asked: _Asked, decisions: list[Json]) -> None:
+        """An id that is still free is forgotten, since another try needs a new `expires`."""
+        for each in (asked, *asked.orders):
+            each.answered = True
+        if left_no_trace(decisions):
+            self._forget(asked, *asked.orders)
+        else:
+            pairs = zip(asked.orders, decisions, strict=False)
+            self._forget(*(each for each, decision in pairs if was_turned_away(decision)))
+
+    def _forget(self, *requests: _Asked) -> None:
+        for each in requests:
+            if self._asked.get(each.key) is each:
+                del self._asked[each.key]
+
+    def _give_up(self, request: Json, asked: _Asked, *reasons: str) -> Decision:
+        decision = _own_block(request, *reasons, timed_out=True)
+        whole = asked.basket or asked  # A basket's orders go together.
+        # What had its answer may be in the market: it must stay reserved.
+        if asked.answered or asked.abandoned is not None or not (whole.cancel or whole.orders):
+            return decision
+        unanswered = [each for each in (whole, *whole.orders) if not each.answered]
+        for each in unanswered:
+            kind, id_ = "basket" if each.orders else "order", each.key[1]
+            orders = [{"id": order.key[1]} for order in each.orders]
+            each.abandoned = _own_block({"type": kind, "id": id_, "orders": orders}, *reasons, timed_out=True)
+        if cancels := {each.cancel: each.key[1] for each in unanswered if each.cancel}:
+            task = asyncio.create_task(self._deliver(list(cancels)))
+            self._cancels[task] = list(cancels.values())
             task.add_done_callback(self._cancels.pop)
         return decision
 
-    async def _deliver(self, cancel: Json) -> None:
+    async def _deliver(self, cancels: list[bytes]) -> None:
         while True:
             with suppress(GateError):
-                return await self.send({name: value for name, value in cancel.items() if value})
+                return await self._store(EVENT_TYPES["cancel"].topic, cancels)
             await asyncio.sleep(_RETRY_SECONDS * 5)
 
     async def send(self, event: Mapping[str, Any]) -> None:
         """Reports a fill, a bust or a cancel. After a GateError, sending the same again is safe."""
         row = _row_of(dict(event), "send", lambda row: row.topic in OMS_TOPICS and not row.is_request)
-        raw = self._encode({**event, "manager": self._manager})
+        await self._store(row.topic, [self._encode({**event, "manager": self._manager})])
+
+    async def _store(self, topic: str, events: list[bytes]) -> None:
         try:
             async with asyncio.timeout(_SEND_SECONDS):
-                await self._transport.send(row.topic, raw)
+                await self._transport.send(topic, events)
         except TimeoutError:
             raise Outage(f"the event was not acknowledged in {_SEND_SECONDS} s") from None
+
+    async def reconcile(
+        self,
+        orders: Iterable[Mapping[str, Any]],
+        *,
+        funds: Sequence[str] | None = None,
+        traders: Sequence[str] | None = None,
+    ) -> Reconciliation:
+        """States the orders that are open here, and learns which the gate holds differently. HTTP only."""
+        query = []
+        for name, given in (("fund", funds), ("trader", traders)):
+            # An empty list would be taken for all, and the caller told to cancel other systems' orders.
+            if given is not None and (isinstance(given, str) or not given):
+                raise ValueError(f"{name}s must be a list of one or more names, or None for all")
+            query += [(name, each) for each in given or ()]
+        body = b"\n".join(self._encode(dict(order)) for order in orders)
+        return Reconciliation.of(await self._transport.read("/v1/reconciliation", query, body))
+
+    async def live_orders(self, *, fund: str | None = None, status: str | None = None) -> list[Json]:
+        """The rows of every page of GET /v1/orders. HTTP only."""
+        query = [("fund", fund or ""), ("status", status or ""), ("limit", str(_PAGE_ROWS))]
+        rows, after = [], ""
+        while after is not None:
+            page = await self._transport.read("/v1/orders", [*query, ("after", after)])
+            rows += page["orders"]
+            after = page["next"]
+        return rows
 
     @staticmethod
     def _encode(event: Json) -> bytes:
@@ -211,7 +280,50 @@ class Gate:
         return orjson.dumps(event, default=_exactly, option=orjson.OPT_SORT_KEYS)
 
 
-async def _until_answered(ask: Callable[[], Awaitable[Json]], trouble: list[Outage]) -> Json:
+def _as_request(request: Json) -> tuple[EventType, Json]:
+    row = _row_of(request, "check", lambda row: row.is_request)
+    if request.get("dry_run"):
+        if not row.has_field("dry_run"):
+            raise ValueError(f"the {row.name} cannot be a dry_run: it has no trial form")
+        request["id"] = f"what-if-{uuid4().hex}"  # Nothing else would tell two what-ifs' answers apart.
+    if not isinstance(request.get("id"), str):
+        raise ValueError(f"the {row.name} needs text as its id")
+    if row.name == "basket":
+        orders = request.get("orders")
+        if not isinstance(orders, list | tuple) or not all(
+            isinstance(each, Mapping) and isinstance(each.get("id"), str) for each in orders
+        ):
+            raise ValueError("the basket needs a list of `orders`, each with text as its id")
+        request["orders"] = [dict(each) for each in orders]
+    return row, request
+
+
+def _key(request: Json) -> tuple[str, str]:
+    return str(request.get("date") or datetime.now(_SHANGHAI).date()), request["id"]
+
+
+def _each_alone(request: Json) -> list[Json]:
+    """A basket's orders, as a later check of one of them would have it."""
+    shared = {name: request[name] for name in ("date", "manager") if request.get(name)}
+    return [
+        {
+            "type": "order",
+            **shared,
+            **{name: value for name, value in each.items() if value or name != "date"},
+        }
+        for each in orders_in(request)
+    ]
+
+
+def _own_block(request: Json, *reasons: str, timed_out: bool = False) -> Decision:
+    """One that the client gives, and not the service."""
+    changes_an_order = EVENT_TYPES[request["type"]].has_field("order")
+    order = None if request["type"] == "basket" else request.get("order" if changes_an_order else "id")
+    decision = Decision(request["id"], order, "block", reasons, timed_out=timed_out)
+    return with_orders(decision, [each["id"] for each in orders_in(request)])
+
+
+async def _until_answered(ask: Callable[[], Awaitable[list[Json]]], trouble: list[Outage]) -> list[Json]:
     while True:
         try:
             return await ask()
@@ -244,18 +356,3 @@ def _exactly(value: object) -> str:
     if isinstance(value, Decimal):
         return f"{value:f}"
     raise TypeError
-
-
-def _answers(request: Json, reused: bool, decision: Json) -> bool:
-    """Whether a decision with the request's id is the answer to this request, and not to an earlier one.
-
-    After a restart the service publishes old decisions again, and yesterday's may have today's id. `reused`
-    says that the id was already sent with other content, to which the only answer is `invalid`.
-    """
-    if _was_turned_away(decision):
-        return True
-    return not reused and str(request.get("date") or decision["date"]) == decision["date"]
-
-
-def _was_turned_away(decision: Json) -> bool:
-    return any(hit["rule"] in _FIRST_CHECKS for hit in decision["hits"])

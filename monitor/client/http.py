@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncGenerator, AsyncIterator, Callable
+from collections.abc import AsyncGenerator, AsyncIterator, Callable, Sequence
 from contextlib import aclosing, asynccontextmanager
 from ssl import SSLContext
 from typing import Any
@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 import aiohttp
 import orjson
 
-from monitor.client.answers import GateError, Outage
+from monitor.client.answers import AnswerTest, GateError, Outage, Query
 from monitor.model.errors import quote
 from monitor.model.output_kinds import DECISIONS
 from monitor.model.outputs import Json
@@ -163,14 +163,21 @@ class HttpTransport:
             self._listening = asyncio.create_task(_listen(batches, on_decision))
 
     async def ask(
-        self, topic: str, raw: bytes, request: str, answers: Callable[[Json], bool], trace: bytes | None
-    ) -> Json:
+        self, topic: str, raw: bytes, request: str, answers: AnswerTest, trace: bytes | None
+    ) -> list[Json]:
         outputs = await self._api.post(raw, trace)
-        _raise_reject(outputs[:1])  # An invalid order's block comes before its reject.
-        return next((output for output in outputs if output.get("request") == request), outputs[0])
+        decisions = [output for output in outputs if output["type"] == "decision"]
+        if not decisions:  # An invalid order has its block as well as its reject.
+            _raise_reject(outputs)
+            raise GateError(f"the service gave no decision on {quote(request)}")
+        return decisions
 
-    async def send(self, topic: str, raw: bytes) -> None:
-        _raise_reject(await self._api.post(raw))
+    async def send(self, topic: str, events: Sequence[bytes]) -> None:
+        _raise_reject(await self._api.post(b"\n".join(events)))
+
+    async def read(self, path: str, query: Query, body: bytes | None = None) -> Json:
+        method = "GET" if body is None else "POST"
+        return await self._api.call(method, path, params=[("manager", self._manager), *query], data=body)
 
     async def close(self) -> None:
         if self._listening:

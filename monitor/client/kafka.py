@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import orjson
 from aiokafka import TopicPartition, errors
@@ -11,7 +11,7 @@ from monitor.broker.clients import new_consumer, stop_client
 from monitor.broker.connection import Connection
 from monitor.broker.courier import Courier
 from monitor.broker.topics import partition_counts
-from monitor.client.answers import GateError, Outage
+from monitor.client.answers import AnswerTest, GateError, Outage, Query
 from monitor.model.errors import UserError
 from monitor.model.event_types import OMS_TOPICS
 from monitor.model.journal import partition_of
@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 
 _CLOSE_SECONDS = 2
 
-_Waiter = tuple[Callable[[Json], bool], asyncio.Future[Json]]
+_Waiter = tuple[AnswerTest, asyncio.Future[list[Json]]]
 
 
 class KafkaTransport:
@@ -33,6 +33,8 @@ class KafkaTransport:
         self._connection = Connection(broker) if isinstance(broker, str) else broker
         self._manager = manager
         self._waiting: dict[str, list[_Waiter]] = {}
+        # The decisions on the orders of each basket that is awaited, by their place among the outputs.
+        self._parts: dict[str, dict[tuple[int, int, int], Json]] = {}
         self._latest = (0, 0, 0)  # Of the highest id heard. A decision at or below it is a repeat.
         self._today = ""
         self._listening: asyncio.Task[None] | None = None
@@ -75,29 +77,45 @@ class KafkaTransport:
         if date < self._today and position[0] <= self._latest[0]:
             return  # An earlier day's, published again. Its id may be in use again today.
         self._today = date
-        for answers, answer in self._waiting.get(decision["request"], ()):
-            if not answer.done() and answers(decision):
-                answer.set_result(decision)
+        if decision.get("basket") in self._waiting:
+            self._parts.setdefault(decision["basket"], {})[position] = decision
+        if waiters := self._waiting.get(decision["request"]):
+            decisions = [*self._parts_of(decision, position), decision]
+            for answers, answer in waiters:
+                if not answer.done() and answers(decisions):
+                    answer.set_result(decisions)
         if position > self._latest:
             self._latest = position
             if on_decision:
                 on_decision(decision)
 
+    def _parts_of(self, decision: Json, position: tuple[int, int, int]) -> list[Json]:
+        """Only those of the same event: an earlier basket may have had this id."""
+        heard = self._parts.get(decision["request"], {}) if decision.get("request_type") == "basket" else {}
+        return [heard[place] for place in sorted(heard) if place[:2] == position[:2]]
+
     async def ask(
-        self, topic: str, raw: bytes, request: str, answers: Callable[[Json], bool], trace: bytes | None
-    ) -> Json:
+        self, topic: str, raw: bytes, request: str, answers: AnswerTest, trace: bytes | None
+    ) -> list[Json]:
         waiter: _Waiter = (answers, asyncio.get_running_loop().create_future())
         waiters = self._waiting.setdefault(request, [])
         waiters.append(waiter)
         try:
-            await self.send(topic, raw, trace)
+            await self._send(topic, raw, trace)
             return await waiter[1]
         finally:
             waiters.remove(waiter)
             if not waiters:
                 del self._waiting[request]
+                self._parts.pop(request, None)
 
-    async def send(self, topic: str, raw: bytes, trace: bytes | None = None) -> None:
+    async def send(self, topic: str, events: Sequence[bytes]) -> None:
+        await asyncio.gather(*(self._send(topic, raw) for raw in events))
+
+    async def read(self, path: str, query: Query, body: bytes | None = None) -> Json:
+        raise GateError(f"Kafka has no topic for {path}: ask through Gate.http, with a token of the role oms")
+
+    async def _send(self, topic: str, raw: bytes, trace: bytes | None = None) -> None:
         name, key = self._connection.topic(topic), self._manager.encode()
         try:
             await self._courier.send(topic, self._partition(topic), key, raw, trace)

@@ -145,7 +145,7 @@ class Reconciler:
                 seen.add(key)
                 if difference := _compare(gate, stated, found) if found else _never_judged(gate, stated):
                     report(difference)
-                if found and found.status == "open" and (rules := found.record.invalidated_by):
+                if found and (rules := gate.invalidated_by(found)):
                     invalidated.append(orjson.dumps({"order": stated.id, "date": key[0], "rules": rules}))
                 await pacer.breathe()
             agreed = len(seen) - len(rows)

@@ -180,7 +180,7 @@ async def test_a_number_that_is_not_finite_is_refused_by_its_field_and_nothing_i
 
 async def test_check_takes_only_requests_and_send_only_what_an_oms_reports(firm):
     async with gate_to(firm) as gate:
-        with pytest.raises(ValueError, match="one of: order, amend, payment, distribution"):
+        with pytest.raises(ValueError, match="one of: order, basket, amend, payment, distribution"):
             await gate.check(approval("yes", "a"))
         with pytest.raises(ValueError, match="needs text as its id"):
             await gate.check(order(7))

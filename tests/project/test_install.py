@@ -18,7 +18,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.timeout(900)]
 
 # Every Python name that a release's docs have offered. None may ever be taken away.
 OFFERED = {
-    "monitor.client": ["Gate", "Decision", "GateError"],
+    "monitor.client": ["Gate", "Decision", "GateError", "Reconciliation", "Difference"],
     "monitor.service.kafka.connection": ["Connection", "Login"],
 }
 

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypedDict
 from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.stored.blotter import BLOCKED, CANCELLED, EXPIRED, HELD, OPEN, Blotter, OrderRecord
+from monitor.engine.stored.halts import Halts
 from monitor.engine.views.lookup import require_portfolio
 from monitor.engine.views.outputs import DecisionBody, read_decision
 from monitor.engine.views.requests import names_order, type_of_request
@@ -16,6 +17,7 @@ from monitor.model.dates import LAST_DAY, Day
 from monitor.model.events import Order
 from monitor.model.names import Name, fold
 from monitor.model.numbers import plain
+from monitor.rules.built_in import HALTED
 
 # A cancelled order is live while its last fills are awaited.
 LIVE_STATUSES = (OPEN, HELD, CANCELLED)
@@ -124,6 +126,8 @@ class OrdersAtAMoment:
         self._blotter = Blotter()
         self._blotter.orders = {date: orders.copy() for date, orders in self._state.blotter.orders.items()}
         self._blotter.early_cancels = self._state.blotter.early_cancels.copy()
+        self._halts = Halts()
+        self._halts.standing = self._state.halts.standing.copy()
 
     def find(self, id_: str, date: Day | None) -> GateOrder | None:
         """With no date, the latest of that id."""
@@ -139,6 +143,13 @@ class OrdersAtAMoment:
             for batch in _batches(orders.values()):
                 live = (record for record in batch if record.reserved or record.status == HELD)
                 yield [_at_the_gate(record) for record in live if (date, record.order.id) not in but]
+
+    def invalidated_by(self, found: GateOrder) -> list[str]:
+        """The rules that would now block an open order."""
+        if found.status != OPEN:
+            return []
+        halted = [HALTED.id] if self._halts.covering(found.order.fund, found.order.trader) else []
+        return halted + list(found.record.invalidated_by)
 
     def describe(self, found: GateOrder) -> OrderFacts:
         return {**_describe(self._state.portfolios[found.order.fund], found.record), "status": found.status}
