@@ -5,15 +5,17 @@ set -u
 
 has() { command -v "$1" >/dev/null 2>&1; }
 
-java_is_recent() {
+# A JDK, and not only a JRE: the tests compile the Java example.
+jdk_is_recent() {
     major=$(java -version 2>&1 | sed -n 's/.* version "\([0-9]*\).*/\1/p')
-    [ "${major:-0}" -ge 17 ]
+    compiler=$(javac -version 2>&1 | sed -n 's/^javac \([0-9]*\).*/\1/p')
+    [ "${major:-0}" -ge 17 ] && [ "${compiler:-0}" -ge 17 ]
 }
 
 has_chinese_font() { has fc-list && [ -n "$(fc-list :lang=zh 2>/dev/null)" ]; }
 
 missing_packages() {
-    java_is_recent || echo openjdk-17-jre-headless
+    jdk_is_recent || echo openjdk-17-jdk-headless
     has mvn || echo maven
     has curl || echo curl
     has openssl || echo openssl
