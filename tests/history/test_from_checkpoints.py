@@ -11,7 +11,7 @@ from monitor.model import journal, wire
 from tests.golden.journals import pinned_journals
 from tests.history.test_archive import findings, seal
 from tests.support.days import DATES, days, marked, serve_into, trading
-from tests.support.events import fill, order
+from tests.support.events import fill, opening, order
 
 
 @pytest.fixture
@@ -176,3 +176,27 @@ def test_ids_with_a_generation_are_audited_as_their_managers(monitor, tmp_path):
     found = [("missing", "north:g7:7:0"), ("unexpected", "north:g7:99:0")]
     assert findings(monitor("audit", "data", "--manager", "north")) == found
     assert findings(monitor("audit", "data", "--manager", "north:g7")) == []
+
+
+def test_the_observing_report_and_a_halt_from_an_earlier_day(monitor, tmp_path, sources):
+    halt = {"type": "halt", "trader": "Li", "by": "Wang", "reason": "On leave"}
+    extras = [
+        [opening()[4] | {"mode": "observe"}, halt],
+        [order("through", 500_000, valid_until=DATES[2])],
+        [fill("f", 1234, order="through")],
+        [opening()[4]],
+        [],
+    ]
+    names = sources(
+        marked([event for day, more in zip(DATES, extras, strict=True) for event in days([day]) + more])
+    )
+    report = ("report", "-o", "r.html")
+    middle, daily = (
+        (*report, "--observing", "--from", DATES[1], "--to", DATES[3]),
+        (*report, "--date", DATES[2]),
+    )
+    others = [(*report, "--observing", *flags) for flags in ((), ("--from", DATES[3]))]
+
+    assert_same(monitor, tmp_path, names, [middle, daily, *others])
+    assert ">1,234<" in said(monitor, tmp_path, "data", *middle)[3]
+    assert "On leave" in said(monitor, tmp_path, "data", *daily)[3]

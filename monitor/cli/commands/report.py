@@ -1,16 +1,19 @@
-"""`monitor report`: a day's supervision report, from any source of history."""
+"""`monitor report`: a day's supervision report or the observing report, from any source of history."""
 
 import argparse
 import os
 import re
 import sys
+from collections import defaultdict
 from contextlib import closing
 from pathlib import Path
 
 from monitor.cli.options import source
 from monitor.engine.manager import Manager
-from monitor.files.report.compose import compose_report
+from monitor.files.report.answers import answers_to
+from monitor.files.report.compose import compose_observing_report, compose_report
 from monitor.files.report.day import DayLog
+from monitor.files.report.observing_log import ObservingLog
 from monitor.files.report.page import render_page
 from monitor.files.report.statement_log import LateStatements
 from monitor.files.report.words import LANGUAGES
@@ -18,6 +21,7 @@ from monitor.files.report.workbook import render_workbook
 from monitor.history.replay import History
 from monitor.history.stretches import Stretch
 from monitor.model import wire
+from monitor.model.dates import FIRST_DAY, LAST_DAY, Day
 from monitor.model.errors import UserError
 
 _RENDERERS = {".xlsx": render_workbook, ".html": render_page, ".htm": render_page}
@@ -46,19 +50,54 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--fund", help="default: all the manager's funds")
     parser.add_argument("--date", type=source.date, help="default: the latest day")
     parser.add_argument("--language", choices=LANGUAGES, default="en", help="default: en")
+    group = parser.add_argument_group("the observing report")
+    what = "in place of the daily report: what funds that only observe would have stopped, over many days"
+    group.add_argument("--observing", action="store_true", help=what)
+    group.add_argument(
+        "--from", dest="first", type=source.date, metavar="DATE", help="default: the first day"
+    )
+    group.add_argument("--to", dest="last", type=source.date, metavar="DATE", help="default: the latest day")
     source.add_source_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    _check_days(args)
     history = source.open_history(args)
-    manager, log = _replay(history, args.date, args.fund)
+    if args.observing:
+        observed = _observe(history, args.date or args.first, args.date or args.last)
+        report = compose_observing_report(history.manager(), observed, args.fund, args.language)
+    else:
+        report = compose_report(*_replay(history, args.date, args.fund), args.fund, args.language)
     for halt in history.halts:
         print(f"monitor: the history stops early: {halt}", file=sys.stderr)
-    report = compose_report(manager, log, args.fund, args.language)
     for path in args.out:
         _write(path, _RENDERERS[path.suffix.lower()](report))
         print(f"wrote {path}", file=sys.stderr)
     return 0
+
+
+def _check_days(args: argparse.Namespace) -> None:
+    if (args.first or args.last) and not args.observing:
+        raise UserError("--from and --to go with --observing; the daily report takes --date")
+    if (args.first or args.last) and args.date:
+        raise UserError("give --date for one day, or --from and --to for several, but not both")
+    if args.first and args.last and args.first > args.last:
+        raise UserError(f"--from {args.first} is after --to {args.last}")
+
+
+def _observe(history: History, first: Day | None, last: Day | None) -> ObservingLog:
+    logs: dict[str, ObservingLog] = defaultdict(ObservingLog)
+    since, until = first or FIRST_DAY, last or LAST_DAY
+    for manager, event, outputs, entry, *_ in history.steps(
+        last, needed=lambda stretch: stretch.has_days(since, until, history.chosen)
+    ):
+        if manager.today and since <= manager.today <= until:
+            answers = answers_to(event.fields, entry.received, outputs)
+            logs[manager.name].add(manager, event.fields, entry.received, answers)
+    if (log := logs.get(history.manager().name)) is None:
+        days = f"{f' from {first}' if first else ''}{f' to {last}' if last else ''}"
+        raise UserError(f"the history has no day{days}")
+    return log
 
 
 def _replay(history: History, date: str | None, fund: str | None) -> tuple[Manager, DayLog]:

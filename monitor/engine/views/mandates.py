@@ -1,9 +1,12 @@
-"""The rules and waivers that compliance has laid down. A compiled rule is immutable, so it is handed out."""
+"""The rules, waivers, modes and halts that compliance has laid down. A compiled rule is immutable."""
 
+from operator import attrgetter
 from typing import NamedTuple, TypedDict
 
+from monitor.engine.gate.order_checks import MAX_REASON_CHARACTERS
 from monitor.engine.manager import Manager
 from monitor.engine.views.lookup import find_portfolio, require_portfolio
+from monitor.model.dates import Day
 from monitor.model.events import Waiver
 from monitor.rules.accounts import AccountsCheck
 from monitor.rules.built_in import BUILT_IN_RULES
@@ -33,6 +36,20 @@ class RuleOnRequests(NamedTuple):
 class FundWaiver(NamedTuple):
     fund: str  # As the fund's own terms spell it.
     waiver: Waiver
+
+
+class HaltInForce(TypedDict):
+    fund: str | None  # None for every fund.
+    trader: str | None  # None for every trader.
+    by: str
+    reason: str
+    date: Day | None
+    seq: int
+
+
+class ModeChange(TypedDict):
+    mode: str
+    effective: Day
 
 
 def rulebook_names(manager: Manager) -> list[str]:
@@ -77,6 +94,38 @@ def rules_on_requests(manager: Manager, fund: str) -> list[RuleOnRequests]:
     on_orders = [rule for rule in portfolio.layout.order_rules if not isinstance(rule, HoldingRule)]
     on_instructions = [duty for duty in portfolio.duties() if not isinstance(duty.check, AccountsCheck)]
     return [RuleOnRequests(rule, rule.id in portfolio.waivers) for rule in (*on_orders, *on_instructions)]
+
+
+def observing_funds(manager: Manager) -> list[str]:
+    return [portfolio.name for portfolio in manager.state.portfolios.values() if portfolio.is_observing]
+
+
+def next_mode(manager: Manager, fund: str) -> ModeChange | None:
+    """The first change of mode among the terms that are yet to take effect."""
+    portfolio = require_portfolio(manager.state, fund)
+    schedule = manager.state.mandates.terms[portfolio.key]
+    for date in sorted({date for date, _ in schedule.versions if date > portfolio.today}):
+        if (terms := schedule.on(date)) and terms.mode != portfolio.terms.mode:
+            return {"mode": terms.mode, "effective": date}
+    return None
+
+
+def halts_in_force(manager: Manager, fund: str | None = None) -> list[HaltInForce]:
+    """Oldest first. With a fund, those that cover it, or some trader in it."""
+    state = manager.state
+    key = fund and require_portfolio(state, fund).key
+    return [
+        {
+            "fund": halt.fund and state.portfolios[halt.fund].name,
+            "trader": halt.trader and halt.trader.spelling,
+            "by": halt.by,
+            "reason": halt.reason[:MAX_REASON_CHARACTERS],  # Every fund's row may repeat it.
+            "date": date,
+            "seq": seq,
+        }
+        for halt, date, seq in sorted(state.halts.standing.values(), key=attrgetter("seq"))
+        if key is None or halt.fund in (None, key)
+    ]
 
 
 def every_waiver(manager: Manager) -> list[FundWaiver]:

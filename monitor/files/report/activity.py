@@ -1,14 +1,17 @@
-"""The sections about the day: stopped orders, approvals, waivers, violations and the rules on orders."""
+"""The sections on the day: stopped orders, baskets, halts, approvals, waivers, violations and order rules."""
 
-from monitor.engine.views.mandates import every_waiver, rules_on_requests
+from monitor.engine.views.mandates import HaltInForce, every_waiver, halts_in_force, rules_on_requests
+from monitor.engine.views.outputs import DecisionBody
 from monitor.engine.views.requests import term_names
+from monitor.files.report.answers import Answered
 from monitor.files.report.context import Context, Rows, beijing_time, number
-from monitor.files.report.day import Answered
 from monitor.files.report.document import Cell, ReportSection
 from monitor.files.report.reasons import detail, reasons
 from monitor.files.report.words import LANGUAGES
 from monitor.model.event_types import EVENT_TYPES, EventType
-from monitor.model.events import Amend, Order
+from monitor.model.events import Amend, Approval, Order
+from monitor.model.names import fold
+from monitor.model.outputs import some_of
 
 _LONGEST_TERM = 256
 # A request that has no entry here shows all its terms.
@@ -17,33 +20,48 @@ _CHIEF_TERMS = {"payment": ("payee", "purpose", "value_date"), "distribution": (
 
 def stopped(context: Context) -> ReportSection:
     words = context.words
-    answers = {answer.decision["order"]: answer.decision["verdict"] for answer in context.log.approvals}
+    answers = {answer.decision["order"]: answer.decision for answer in context.log.approvals}
     rows: Rows = []
     for answered in context.log.stopped:
-        request, _, decision = answered
+        decision = answered.decision
         if not context.covers(decision["fund"]):
             continue
-        verdict = words.named("verdict", decision["verdict"])
+        verdict = words["with_basket"] if answered.fell_with_basket else _verdict(context, decision)
         if later := answers.get(decision["request"]):
-            verdict += "\n→ " + words.named("verdict", later)
-        cells: dict[str, Cell] = {
-            **_heading(answered),
-            "terms": _terms(context, answered),
-            "quantity": number(request.get("quantity", request.get("amount")), "number"),
-            "price": number(request.get("price", request.get("per_unit")), "number"),
-            "verdict": verdict,
-            "reasons": reasons(context, decision),
-            "max_quantity": number(decision.get("max_quantity"), "number"),
-        }
-        rows.append((cells, ""))
+            verdict += "\n→ " + _verdict(context, later)
+        cells = request_cells(context, answered) | {"verdict": verdict}
+        rows.append((cells, "muted" if answered.fell_with_basket else ""))
     return context.section(
         "stopped", rows, "fund request time terms quantity price verdict reasons max_quantity"
     )
 
 
+def request_cells(context: Context, answered: Answered) -> dict[str, Cell]:
+    request, _, decision = answered
+    basket = context.words["in_basket"].format(decision["basket"]) if "basket" in decision else None
+    return {
+        **_heading(answered),
+        "terms": "\n".join(filter(None, [_terms(context, answered), basket])),
+        "quantity": number(request.get("quantity", request.get("amount")), "number"),
+        "price": number(request.get("price", request.get("per_unit")), "number"),
+        "reasons": reasons(context, decision),
+        "max_quantity": number(decision.get("max_quantity"), "number"),
+    }
+
+
+def _verdict(context: Context, decision: DecisionBody) -> str:
+    if "would" in decision:
+        return context.words.named("would", decision["would"])
+    return context.words.named("verdict", decision["verdict"])
+
+
+def _time_of_day(received: object) -> str | None:
+    moment = beijing_time(received)
+    return f"{moment:%H:%M:%S}" if moment else None
+
+
 def _heading(answered: Answered) -> dict[str, Cell]:
-    received = beijing_time(answered.received or answered.request.get("received"))
-    time = f"{received:%H:%M:%S}" if received else None
+    time = _time_of_day(answered.received or answered.request.get("received"))
     return {"fund": answered.decision["fund"], "request": answered.decision["request"], "time": time}
 
 
@@ -51,6 +69,8 @@ def _terms(context: Context, answered: Answered) -> str:
     row, order = EVENT_TYPES[answered.request["type"]], answered.decision["order"] or ""
     if row.record is Amend:
         return context.words["amend_of"].format(order)
+    if row.record is Approval:
+        return context.words["approval_of"].format(order)
     if row.record is not Order:
         names = _CHIEF_TERMS.get(row.name) or term_names(row)
         terms = (str(answered.request.get(name) or "")[:_LONGEST_TERM] for name in names)
@@ -69,6 +89,55 @@ def _label(context: Context, row: EventType) -> str:
     return row.label[LANGUAGES.index(context.words.language)] if word == row.name else word
 
 
+def baskets(context: Context) -> ReportSection:
+    rows: Rows = []
+    for answered, funds in context.log.baskets:
+        if context.fund is None or context.fund in funds:
+            decision = answered.decision
+            cells: dict[str, Cell] = {
+                **_heading(answered),
+                "basket_funds": some_of(list(dict.fromkeys(filter(None, funds)))),
+                "order_count": number(len(funds) or None, "number"),
+                "verdict": _verdict(context, decision),
+                "blocked_by": "\n".join(decision.get("blocked_by", ())) or reasons(context, decision),
+            }
+            rows.append((cells, ""))
+    return context.section(
+        "baskets", rows, "request time basket_funds order_count verdict blocked_by", "baskets_note"
+    )
+
+
+def halts(context: Context) -> ReportSection:
+    words, rows = context.words, Rows()
+    standing = {each["seq"] for each in halts_in_force(context.manager)}
+    steps = context.log.halts.steps
+    for place, (kind, terms, received) in enumerate(steps, 1):
+        fund = terms["fund"] and context.spelling(terms["fund"])
+        if fund is None or context.covers(fund):
+            is_in_force = terms["seq"] in standing
+            ended_by = next(
+                (each.kind for each in steps[place:] if _scope(each.terms) == _scope(terms)), None
+            )
+            fate = "state.in_force" if is_in_force else "replaced" if ended_by == "halt" else "lifted"
+            status = {"halt": fate, "other_resume": "lifted_none"}
+            cells: dict[str, Cell] = {
+                "step": words["step.halt" if kind == "halt" else "step.resume"],
+                "date": terms["date"],
+                "time": _time_of_day(received),
+                "halted_fund": fund or words["every_fund"],
+                "halted_trader": terms["trader"] or words["every_trader"],
+                "sent_by": terms["by"],
+                "reason": terms["reason"],
+                "status": words[status[kind]] if kind in status else None,
+            }
+            rows.append((cells, "bad" if is_in_force else ""))
+    return context.section("halts", rows, "step date time halted_fund halted_trader sent_by reason status")
+
+
+def _scope(terms: HaltInForce) -> tuple[str, str]:
+    return fold(terms["fund"] or ""), fold(terms["trader"] or "")
+
+
 def approvals(context: Context) -> ReportSection:
     rows: Rows = []
     for answered in context.log.approvals:
@@ -82,7 +151,7 @@ def approvals(context: Context) -> ReportSection:
                 "answer": context.words[f"approve.{request['approve']}"],
                 "overridden": "\n".join(context.title(fund, rule) for rule in overridden),
                 "reason": request["reason"],
-                "verdict": context.words.named("verdict", decision["verdict"]),
+                "verdict": _verdict(context, decision),
             }
             rows.append((cells, "warn" if overridden else ""))
     return context.section("approvals", rows, "fund request time order by answer overridden reason verdict")
@@ -136,7 +205,11 @@ def order_rules(context: Context) -> ReportSection:
                 "clause": context.clause(rule.clause),
                 "action": context.words.named("verdict", rule.action),
                 "hits": number(context.log.hits[fund, rule.id], "number"),
+                "observed_hits": number(context.log.observed_hits[fund, rule.id], "number"),
                 "status": context.words["state.waived" if is_waived else "state.in_force"],
             }
             rows.append((cells, ""))
-    return context.section("order_rules", rows, "fund rule clause action hits status", by_fund=True)
+    observed = "+observed_hits" if any(map(context.covers, context.log.observing.spells)) else ""
+    return context.section(
+        "order_rules", rows, f"fund rule clause action hits {observed} status", by_fund=True
+    )

@@ -7,6 +7,8 @@ from monitor.files.report.context import Context
 from monitor.files.report.day import DayLog
 from monitor.files.report.document import Report
 from monitor.files.report.limits import limits
+from monitor.files.report.observing import Observed
+from monitor.files.report.observing_log import ObservingLog
 from monitor.files.report.words import Words
 from monitor.model.wire import DEFAULT_MANAGER
 
@@ -18,23 +20,21 @@ def compose_report(manager: Manager, log: DayLog, fund: str | None, language: st
     words = Words(language)
     context = Context(manager, log, fund, words)
     listed, doubts = breaches_of(context), statements.doubts(context)
-    verdicts = dict.fromkeys(("pass", "warn", "hold", "block"), 0)
-    for (asker, verdict), count in log.verdicts.items():
-        verdicts[verdict] += count if context.covers(asker) else 0
-    is_named = manager.name != DEFAULT_MANAGER
-    subject = manager.name if is_named else words["every_fund"]
-    if context.fund:
-        subject = context.funds[0].name or context.fund
+    observed = Observed(context, log.observing)
+    halts, baskets = activity.halts(context), activity.baskets(context)
+    in_force = sum(row.tone == "bad" for row in halts.entries)
     return Report(
         language,
         str(log.date),
-        f"{subject} · {words['report']} · {log.date}",
+        f"{_subject(context)} · {words['report']} · {log.date}",
         [
-            *[(words["manager"], manager.name)] * is_named,
+            *_manager_fact(context),
             (words["as_of"], _moment(context)),
             *([(words["statement"], statements.summary(context))] if context.by_statement else ()),
             (words["breaches"], _breach_counts(words, listed)),
-            (words["requests"], words["request_counts"].format_map(verdicts)),
+            (words["requests"], _request_counts(context)),
+            *[(words["observing"], observed.summary())] * bool(observed.spells),
+            *[(words["halt_fact"], words["halt_count"].format(in_force))] * bool(in_force),
             *[(words["rejects"], words["reject_count"].format(log.rejects))] * bool(log.rejects),
         ],
         [
@@ -42,7 +42,10 @@ def compose_report(manager: Manager, log: DayLog, fund: str | None, language: st
             *([statements.arrivals(context)] if context.by_statement else ()),
             breaches(context, listed),
             *(section(context) for section in _OF_CASH if context.keeps_ladder),
+            *[halts] * bool(halts.entries),
             activity.stopped(context),
+            *[baskets] * bool(baskets.entries),
+            *([observed.by_fund(), observed.by_rule(), observed.orders(False)] if observed.spells else ()),
             activity.approvals(context),
             activity.waivers(context),
             activity.violations(context),
@@ -56,6 +59,49 @@ def compose_report(manager: Manager, log: DayLog, fund: str | None, language: st
         words["nothing"],
         [words["prepared_by"], words["reviewed_by"]],
     )
+
+
+def compose_observing_report(manager: Manager, log: ObservingLog, fund: str | None, language: str) -> Report:
+    """`manager` is as it stood at the end of the log's last day."""
+    words = Words(language)
+    context = Context(manager, DayLog(manager.today, manager.seq), fund, words)
+    observed, period = Observed(context, log), words["period"].format(log.first_day, manager.today)
+    return Report(
+        language,
+        context.date,
+        f"{_subject(context)} · {words['observing_report']} · {period}",
+        [
+            *_manager_fact(context),
+            (words["as_of"], words["at_event"].format(manager.today, manager.seq)),
+            (words["observing"], observed.summary()),
+        ],
+        [observed.by_fund(), observed.by_rule(), observed.by_day(), observed.orders(True)],
+        words["nothing"],
+        [words["prepared_by"], words["reviewed_by"]],
+    )
+
+
+def _subject(context: Context) -> str:
+    if context.fund:
+        return context.funds[0].name or context.fund
+    return context.words["every_fund"] if context.manager.name == DEFAULT_MANAGER else context.manager.name
+
+
+def _manager_fact(context: Context) -> list[tuple[str, str]]:
+    name = context.manager.name
+    return [] if name == DEFAULT_MANAGER else [(context.words["manager"], name)]
+
+
+def _request_counts(context: Context) -> str:
+    words, log = context.words, context.log
+    verdicts = dict.fromkeys(("pass", "warn", "hold", "block"), 0)
+    for (asker, verdict), count in log.verdicts.items():
+        verdicts[verdict] += count if context.covers(asker) else 0
+    fallen = sum(each.fell_with_basket and context.covers(each.decision["fund"]) for each in log.stopped)
+    observed = sum(context.covers(each.answered.decision["fund"]) for each in log.observing.let_through)
+    counts = words["request_counts"].format_map(verdicts)
+    counts += words["fallen_count"].format(fallen) if fallen else ""
+    return counts + words["observed_count"].format(observed) if observed else counts
 
 
 def _breach_counts(words: Words, listed: list[ListedBreach]) -> str:

@@ -58,6 +58,11 @@ _COLUMNS: dict[str, tuple[int, Style]] = {
     **dict.fromkeys(("date", "maturity", "market", "basis"), (15, "short")),
     **dict.fromkeys(("issuer", "remark", "arrival", "reading"), (32, "text")),
     **dict.fromkeys(("holding", "kind"), (21, "text")),
+    **dict.fromkeys(("would_block", "would_hold", "would_share", "then_filled"), (13, "number")),
+    **dict.fromkeys(("judged", "for_lack", "only_rule", "observed_hits", "order_count"), (13, "number")),
+    **dict.fromkeys(("would", "step"), (12, "short")),
+    **dict.fromkeys(("observed", "by_rules", "basket_funds", "blocked_by"), (48, "text")),
+    "filled": (19, "money"),
     "rulebooks": (42, "text"),
     "limit": (28, "short"),
 }
@@ -123,6 +128,11 @@ class Context:
 
     def covers(self, fund: str | None) -> bool:
         return self.fund is None or fund == self.fund
+
+    def spelling(self, fund: str) -> str:
+        """As the fund's own terms spell it, if the report is about it."""
+        subject = self._subjects.get(fold(fund))
+        return subject.id if subject else fund
 
     def is_of_replaced_statement(self, alert: AlertBody) -> bool:
         subject = self._subjects.get(fold(alert.get("fund") or ""))

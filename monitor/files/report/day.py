@@ -6,14 +6,12 @@ from typing import NamedTuple
 
 from monitor.engine.manager import Manager
 from monitor.engine.views.breaches import BreachIdentity, identity_of
-from monitor.engine.views.outputs import (
-    AlertBody,
-    DecisionBody,
-    read_alert,
-    read_breach_alert,
-    read_decision,
-)
+from monitor.engine.views.mandates import HaltInForce, halts_in_force
+from monitor.engine.views.outputs import AlertBody, read_alert, read_breach_alert
+from monitor.engine.views.statements import judges_statements
+from monitor.files.report.answers import Answered, answers_to
 from monitor.files.report.closings import Closings
+from monitor.files.report.observing_log import ObservingLog
 from monitor.files.report.statement_log import StatementLog
 from monitor.model.dates import Day
 from monitor.model.event_types import type_of
@@ -22,10 +20,37 @@ from monitor.model.outputs import Output
 from monitor.model.wire import Fields
 
 
-class Answered(NamedTuple):
-    request: Fields  # As it came. If it was invalid, its fields can hold anything.
-    received: str
-    decision: DecisionBody
+class HaltStep(NamedTuple):
+    kind: str  # "halt", "resume", or "other_resume" for one that lifted no halt.
+    terms: HaltInForce  # A resume has the same fields.
+    received: object = None
+
+
+class HaltLog:
+    """The halts in force as the day began, and then its own halts and resumes."""
+
+    def __init__(self) -> None:
+        self.steps: list[HaltStep] = []
+        self._has_begun = False
+
+    def add(self, manager: Manager, event: Fields, received: str, outputs: list[Output]) -> None:
+        labels, time = [output.label for output in outputs], received or event.get("received")
+        if not self._has_begun:
+            self.steps, self._has_begun = [HaltStep("halt", each) for each in halts_in_force(manager)], True
+        elif "halt_started" in labels:
+            started = (each for each in halts_in_force(manager) if each["seq"] == manager.seq)
+            self.steps += [HaltStep("halt", each, time) for each in started]
+        # A day of version 1 keeps the report that it had.
+        elif event.get("type") == "resume" and "reject" not in labels and judges_statements(manager):
+            terms: HaltInForce = {
+                "fund": event.get("fund"),
+                "trader": event.get("trader"),
+                "by": event["by"],
+                "reason": event["reason"],
+                "date": manager.today,
+                "seq": manager.seq,
+            }
+            self.steps.append(HaltStep("resume" if "halt_lifted" in labels else "other_resume", terms, time))
 
 
 @dataclass
@@ -36,8 +61,15 @@ class DayLog:
     last_seq: int = 0
     is_closed: bool = False
     rejects: int = 0
+    # These two leave out what was only observed.
     verdicts: Counter[tuple[str | None, str]] = field(default_factory=Counter)  # By fund and verdict.
     hits: Counter[tuple[str | None, str]] = field(default_factory=Counter)  # By fund and rule.
+    observed_hits: Counter[tuple[str | None, str]] = field(default_factory=Counter)
+    observing: ObservingLog = field(default_factory=ObservingLog)
+    halts: HaltLog = field(default_factory=HaltLog)
+    baskets: list[tuple[Answered, list[str | None]]] = field(
+        default_factory=list
+    )  # With their orders' funds.
     stopped: list[Answered] = field(default_factory=list)
     approvals: list[Answered] = field(default_factory=list)
     violations: list[AlertBody] = field(default_factory=list)
@@ -53,11 +85,14 @@ class DayLog:
 
     def add(self, manager: Manager, event: Fields, received: str, outputs: list[Output]) -> None:
         self.last_seq = manager.seq
+        answers = answers_to(event, received, outputs)
+        for answered in answers:
+            if answered.is_basket:
+                self.baskets.append((answered, [each.decision["fund"] for each in answers[:-1]]))
+            else:
+                self._add_decision(answered)
         for output in outputs:
-            if output.topic == DECISIONS:
-                if not output.repeat:
-                    self._add_decision(Answered(event, received, read_decision(output.body)))
-            elif output.topic not in (ORDER_ALERTS, REJECTS):
+            if output.topic not in (DECISIONS, ORDER_ALERTS, REJECTS):
                 self._add_alert(output)
         if any(output.topic == REJECTS for output in outputs):
             self.rejects += 1
@@ -65,6 +100,8 @@ class DayLog:
             self.is_closed = row.name == "close"
         self.statements.add(manager, event, received, outputs)
         self.closings.add(manager, event, outputs)
+        self.observing.add(manager, event, received, answers)
+        self.halts.add(manager, event, received, outputs)
 
     def _add_alert(self, output: Output) -> None:
         alert = read_alert(output.body)
@@ -84,10 +121,12 @@ class DayLog:
 
     def _add_decision(self, answered: Answered) -> None:
         decision = answered.decision
-        if decision.get("dry_run"):
-            return
-        self.verdicts[decision["fund"], decision["verdict"]] += 1
-        self.hits.update({(decision["fund"], hit["rule"]) for hit in decision["hits"]})
+        hits = {(decision["fund"], hit["rule"]) for hit in decision["hits"]}
+        if "would" in decision:
+            self.observed_hits.update(hits)
+        else:
+            self.verdicts[decision["fund"], decision["verdict"]] += 1
+            self.hits.update(hits)
         if answered.request.get("type") == "approval":
             self.approvals.append(answered)
         elif decision["verdict"] in ("block", "hold"):

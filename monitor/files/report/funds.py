@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from monitor.engine.views.holdings import HeldLine, fund_holdings
 from monitor.engine.views.limit_use import STATES
+from monitor.engine.views.mandates import halts_in_force
 from monitor.engine.views.status import FundStatus, MissingFact, RulebookVersion
 from monitor.files.report.context import TONES, Context, ReportedFund, Rows, number
 from monitor.files.report.document import Cell, ReportSection, Tone
@@ -37,13 +38,22 @@ def _books(context: Context, fund: ReportedFund) -> Iterator[tuple[dict[str, Cel
         is_overdrawn = Decimal(stated.figures["bank_cash"]) < 0
         yield _with_status(context, cells, worst, is_overdrawn, bool(stated.pools_short))
     if own := fund.status:
-        yield _with_status(
+        cells, tone = _with_status(
             context,
             _own_figures(context, own),
             own["state"] if own["valuation_date"] else "no_valuation",
             cash_short=any(day["state"] == "short" for day in own["cash_ladder"]),
             pool_short=any(pool["state"] == "short" for pool in own["pledge_pools"]),
         )
+        marks = [context.words.named("state", mark) for mark in _marks(context, fund.id)]
+        yield cells | {"status": "\n".join([str(cells["status"]), *marks])}, tone or ("warn" if marks else "")
+
+
+def _marks(context: Context, fund: str) -> Iterator[str]:
+    if halts := halts_in_force(context.manager, fund):
+        yield "trader_halted" if all(halt["trader"] for halt in halts) else "halted"
+    if spells := context.log.observing.spells.get(fund):
+        yield "observed_earlier" if spells[-1].end else "observing"
 
 
 def _with_status(

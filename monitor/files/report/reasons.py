@@ -17,7 +17,7 @@ def _reason(context: Context, decision: DecisionBody, hit: HitBody) -> str:
         source.append(
             clause if clause == words.named("clause", "house rule") else words["in_clause"].format(clause)
         )
-    if hit["action"] != decision["verdict"]:
+    if hit["action"] != decision.get("would", decision["verdict"]):
         source.append(words["only"].format(words.named("verdict", hit["action"]).lower()))
     if words.language == "en":
         return f"{hit['message']} [{', '.join(source)}]"

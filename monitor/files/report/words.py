@@ -1,5 +1,6 @@
 """A report's own words, in English and Chinese. Those that it shares are in model/messages/words.py."""
 
+from monitor.files.report.go_live_words import GO_LIVE_WORDS
 from monitor.model.messages.words import chinese_word, labels_of
 
 LANGUAGES = ("en", "zh")
@@ -280,6 +281,7 @@ _WORDS = {
     "side.payment": ("Payment", "划款"),
     "side.distribution": ("Distribution", "收益分配"),
     "unapproved": ("Fill with no approved order", "成交未经批准"),
+    **GO_LIVE_WORDS,
 }
 
 # The table of the shared words that has each family.
@@ -288,6 +290,7 @@ _SHARED = {
     "cause": "cause",
     "clause": "clause",
     "verdict": "verdict",
+    "would": "would",
     "side": "side",
     "finding": "output",
     "fact": "fact",

@@ -100,8 +100,11 @@ WORDS: dict[str, WordTable] = {
         "hold": ("Hold", "待审批"),
         "block": ("Block", "拦截"),
     },
+    # The real verdict of a request that a fund which only observes has let through.
+    "would": {"hold": ("Would hold", "本应待审批"), "block": ("Would block", "本应拦截")},
     # Of a limit or a fund, gravest first: the console sorts by this order.
     "state": {
+        "halted": ("Halted", "已暂停交易"),
         "overdue": ("Overdue", "已逾期"),
         "breach": ("Breach", "超限"),
         "cash_short": ("Cash short", "头寸不足"),
@@ -113,6 +116,9 @@ WORDS: dict[str, WordTable] = {
         "not_judged": ("Not judged", "未判断"),
         "ok": ("OK", "正常"),
         "not_in_force": ("Not in force", "暂不适用"),
+        # A fund has these beside its state.
+        "trader_halted": ("Trader halted", "交易员已暂停"),
+        "observing": ("Observing", "仅观察"),
     },
     "clause": {"house_rule": ("house rule", "内部规则")},
     "cause": {"active": ("Active", "主动"), "passive": ("Passive", "被动")},
