@@ -36,4 +36,6 @@ def _gravity(row: FundOverview) -> tuple[int, int, Day, float]:
         rank = min(rank, STATES.index("missing_data"))
     if row["cash_short_on"] or row["pools_short"]:
         rank = min(rank, STATES.index("exceeded"))
+    if any(halt["trader"] is None for halt in row["halts"]):
+        rank = -1
     return rank, -row["overdue_breaches"], row["next_deadline"] or LAST_DAY, use

@@ -3,12 +3,15 @@
 from rich.text import Text
 
 from monitor.cli.render.cash import LADDER_NOTE, reading_words, show_cash
+from monitor.cli.render.output_table import printable
 from monitor.cli.render.page import Page, amount, book_totals, custodians_totals, faint, marked, titles
 from monitor.cli.render.rules_upgrade import notice_lines
 from monitor.engine.views.breaches import OpenBreach
 from monitor.engine.views.limit_use import STATES, FundLimit, GroupUse, RatioLimit, limit_gravity
+from monitor.engine.views.mandates import HaltInForce
 from monitor.engine.views.status import FundInFull, MissingFact
 from monitor.model.dates import Day
+from monitor.model.vocabulary import OBSERVE
 from monitor.rules.limit_words import IN_TABLES, bound_words, level_words, use_words
 
 
@@ -43,6 +46,8 @@ def _show_fund(page: Page, fund: FundInFull, source: str) -> None:
     page.title(" ".join(filter(None, ("Fund", fund["fund"], fund["name"]))))
     page.facts(
         [
+            ("Halted", [Text(printable(_halt(halt)), "bold red") for halt in fund["halts"]]),
+            ("Mode", _mode(fund)),
             ("As of", f"{fund['date'] or 'before the first day'}, event {fund['seq']} of {fund['manager']}"),
             ("Replayed from", source),
             ("Valuation of", fund["valuation_date"] or "none yet"),
@@ -69,6 +74,23 @@ def _show_fund(page: Page, fund: FundInFull, source: str) -> None:
         page.heading(f"{titles(limit['title'], limit['title_zh'])}, {bound_words(limit, IN_TABLES)}")
         columns = ("state", "group", ">held", ">open orders", ">now", ">headroom")
         page.table(columns, (_group_row(limit, group, fund["date"]) for group in fund["groups"]))
+
+
+def _halt(halt: HaltInForce) -> str:
+    who = f"Trading by {halt['trader']}" if halt["trader"] else "All trading"
+    since = f"{halt['date'] or 'before the first day'} (event {halt['seq']})"
+    return f"{who} in {halt['fund'] or 'every fund'}, by {halt['by']}, since {since}: {halt['reason']}"
+
+
+def _mode(fund: FundInFull) -> list[object]:
+    """Nothing for a fund that enforces, and will go on doing so."""
+    lines: list[object] = []
+    if fund["mode"] == OBSERVE:
+        lines.append(Text("OBSERVING: an order that would be blocked or held is approved", "bold yellow"))
+    if coming := fund["next_mode"]:
+        verb = "Only observes" if coming["mode"] == OBSERVE else "Enforces"
+        lines.append(f"{verb} from {coming['effective']}")
+    return lines
 
 
 def _lack(lack: MissingFact) -> str:

@@ -29,6 +29,7 @@ from monitor.engine.views.limit_use import (
     ratio_limit,
 )
 from monitor.engine.views.lookup import portfolios_in_order, require_portfolio
+from monitor.engine.views.mandates import HaltInForce, ModeChange, halts_in_force, next_mode
 from monitor.engine.views.upgrades import UpgradeNotice, upgrade_notice
 from monitor.engine.watch.alerts import describe_gap
 from monitor.engine.watch.cures import HoldingFields, contributions
@@ -76,6 +77,9 @@ class FundHeadline(TypedDict):
     held_orders: int
     state: UseState  # That of its worst limit.
     lacks: list[MissingFact]
+    mode: str
+    next_mode: ModeChange | None
+    halts: list[HaltInForce]
 
 
 class FundStatus(FundHeadline):
@@ -133,6 +137,9 @@ def fund_status(manager: Manager, fund: str) -> FundStatus:
         "cash_ladder": cash_ladder(portfolio),
         "pledge_pools": pledge_pools(portfolio),
         "lacks": _lacks(state, portfolio, meters),
+        "mode": terms.mode,
+        "next_mode": next_mode(manager, fund),
+        "halts": halts_in_force(manager, fund),
     }
 
 

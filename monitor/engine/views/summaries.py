@@ -37,6 +37,7 @@ class FundSummary(NamedTuple):
     limit_use: dict[str, float]  # By rule, of the filled book: 1.0 is at the limit.
     breaches: BreachCount  # Of its own rules.
     cash: CashSummary | None  # None if it has no ladder.
+    is_observing: bool
 
 
 class ManagerSummary(NamedTuple):
@@ -74,6 +75,7 @@ def fund_summaries(manager: Manager) -> Iterator[FundSummary]:
             limit_use=uses,
             breaches=count_breaches(manager, portfolio.name),
             cash=_cash_summary(portfolio),
+            is_observing=portfolio.is_observing,
         )
 
 
@@ -137,6 +139,9 @@ def fund_overview(manager: Manager, fund: str) -> FundOverview:
         "held_orders": whole["held_orders"],
         "state": whole["state"],
         "lacks": whole["lacks"][:_LACKS_SHOWN],
+        "mode": whole["mode"],
+        "next_mode": whole["next_mode"],
+        "halts": whole["halts"],
         "lacks_count": len(whole["lacks"]),
         "worst": min(whole["limits"], key=limit_gravity, default=None),
         "states": Counter(limit["state"] for limit in whole["limits"]),

@@ -8,6 +8,7 @@ import { onRedraw } from "./lib/redraw.js";
 import { param, readRoute, route, takeToken } from "./lib/route.js";
 import { forgetAnswers } from "./parts/answer-form.js";
 import { card, empty, problem } from "./parts/basics.js";
+import { managerNotices } from "./parts/controls.js";
 import { say } from "./text/language.js";
 import { activityView, leaveActivity } from "./views/activity.js";
 import { breachesView } from "./views/breaches.js";
@@ -16,6 +17,7 @@ import { counts, keyHints, productName, topBar, trouble } from "./views/frame.js
 import { fundView } from "./views/fund.js";
 import { fundsView } from "./views/funds.js";
 import { gapsView } from "./views/gaps.js";
+import { forgetHalts, haltsView } from "./views/halts.js";
 import { heldView } from "./views/held.js";
 import { onKey } from "./views/keys.js";
 import { signInView } from "./views/sign-in.js";
@@ -30,6 +32,7 @@ const VIEWS = new Map(
     activity: activityView,
     whatif: whatIfView,
     gaps: gapsView,
+    halts: haltsView,
   }),
 );
 
@@ -48,7 +51,7 @@ function draw() {
 /** Nothing that one user saw or typed is left for the next. */
 function changeUser() {
   user = session.user;
-  for (const forget of [stopAndForget, leaveActivity, forgetAnswers, forgetTrial]) forget();
+  for (const forget of [stopAndForget, leaveActivity, forgetAnswers, forgetTrial, forgetHalts]) forget();
   if (mayRead()) refresh();
 }
 
@@ -75,6 +78,7 @@ function signedIn(page) {
       h(
         "main",
         { key: page, tabindex: -1, class: (connection.error || connection.late) && "stale" },
+        !obstacle && !["fund", "halts"].includes(route.view) && managerNotices(),
         content,
         keyHints(),
       ),

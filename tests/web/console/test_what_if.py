@@ -38,9 +38,11 @@ def test_a_repo_takes_a_maturity_and_collateral(console):
     terms = {"maturity": "2026-03-10", "counterparty": "中国银行", "settlement": "dvp", "quantity": "10m"}
     check(page, **terms, collateral="B1 10万; A2 200,001")
     expect(page.locator(".hits strong")).to_have_text(["Enough to deliver (A2)"])
-    check(page, collateral="B1 10万")
+    check(page, collateral="B1 10万", rate="1.85")
     expect(page.locator(".outcome h2")).to_have_text("Pass CALM Repo ¥10,000,000 to 2026-03-10")
     expect(page.locator(".largest strong")).to_have_text("¥125,000,000")  # Then bonds are 80% of assets.
+    page.get_by_role("link", name="Explanation").click()
+    expect(page.locator(".panel")).to_contain_text("Rate (% a year)1.85")
 
 
 def test_missing_or_unclear_fields_are_named_and_nothing_is_sent(console):

@@ -19,7 +19,7 @@ export function askAhead(output) {
 
 /** {type, terms}. It is undefined until it has come, and null if the monitor remembers no such request. */
 export function requestOf(output) {
-  if (typeof output.request !== "string" || output.dry_run) return null;
+  if (typeof output.request !== "string" || output.dry_run || output.request_type === "basket") return null;
   if (!known.has(output)) {
     waiting.add(output);
     if (!fetching) queueMicrotask(fetchWaiting);
@@ -37,9 +37,11 @@ async function fetchWaiting() {
         return { requests: [] };
       });
       // By seq, since a request that reuses an id is not the one that is remembered under it.
-      const bySeq = new Map(requests.map((each) => [each.decision.seq, each]));
+      // A basket's orders share one seq.
+      const keyOf = ({ seq, request }) => `${seq}/${request}`;
+      const found = new Map(requests.map((each) => [keyOf(each.decision), each]));
       for (const output of batch) {
-        known.set(output, bySeq.get(output.seq) ?? null);
+        known.set(output, found.get(keyOf(output)) ?? null);
         waiting.delete(output);
       }
       redrawSoon();

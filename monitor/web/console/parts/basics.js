@@ -20,6 +20,11 @@ export function verdictBadge(verdict) {
   return badge(verdict, word("verdict", verdict));
 }
 
+/** One that a fund only observed shows its real verdict, so that it is not taken for a warning. */
+export function decisionBadge({ verdict, would }) {
+  return would ? badge("observing", word("would", would)) : verdictBadge(verdict);
+}
+
 /** Rounded, with every digit in its tooltip. */
 export function figure(text) {
   return h("span", { title: exact(text) }, amount(text));

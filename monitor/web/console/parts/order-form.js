@@ -103,6 +103,7 @@ function contractFields(side) {
   return [
     quantityField(say("Principal (¥)", "本金（元）")),
     { name: "maturity", label: say("Maturity", "到期日"), required: true, type: "date" },
+    { name: "rate", label: say("Rate (% a year)", "年利率（%）"), parse: readNumber, example: "1.85" },
     ...(side === "deposit" ? [] : ofRepo),
   ];
 }

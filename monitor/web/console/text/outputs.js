@@ -2,7 +2,7 @@
 
 import { SEVERITIES } from "../catalogue.js";
 import { amount, exact, yuan } from "./figures.js";
-import { listed, say } from "./language.js";
+import { counted, listed, say } from "./language.js";
 import { ruleTitle } from "./rules.js";
 import { engineSentence, hitsSentence, orderSentence, particulars, titled } from "./sentences.js";
 import { word } from "./vocabulary.js";
@@ -13,11 +13,18 @@ const MOST_NAMED = 3;
 const TONES = { critical: "block", warning: "warn", info: "pass" };
 
 export function outputLabel(output) {
+  if (isObserved(output)) return word("would", output.would);
   if (output.type === "decision" || output.request_type) return word("verdict", output.verdict);
   return word("output", output.kind ?? output.type);
 }
 
+// An `order_invalidated` can have `would` too, and keeps its own label.
+function isObserved({ verdict, would }) {
+  return Boolean(verdict && would);
+}
+
 export function outputTone(output) {
+  if (isObserved(output)) return "observing";
   const kind = output.kind ?? output.type;
   return output.verdict ?? (Object.hasOwn(SEVERITIES, kind) ? TONES[SEVERITIES[kind]] : "warn");
 }
@@ -31,7 +38,19 @@ export function owner({ fund, funds, custodian }) {
 export function outputSentence(output, request) {
   const kind = output.request_type && word("event", output.request_type);
   const asked = request?.terms && (ASKED[request.type] ?? orderAsked)(request.terms);
-  return [kind, asked || followUp(output), sentenceOf(output)].filter(Boolean).join(" · ");
+  const parts = [kind, basketName(output), asked || followUp(output), sentenceOf(output)];
+  return parts.filter(Boolean).join(" · ");
+}
+
+export function basketName({ basket }) {
+  return basket && say(`Basket ${basket}`, `篮子 ${basket}`);
+}
+
+function basketSentence({ orders, blocked_by: culprits }) {
+  const size = say(counted(orders, "order"), `${orders} 笔`);
+  return culprits
+    ? say(`${size}, all blocked because of ${listed(culprits)}`, `${size}，因 ${listed(culprits)} 全部拦截`)
+    : say(`${size}, all approved`, `${size}，全部放行`);
 }
 
 // Its row has the order's id, so without this a blocked amend would read as a blocked order.
@@ -63,6 +82,7 @@ function orderAsked(terms) {
 }
 
 function sentenceOf(output) {
+  if (output.orders && output.request_type === "basket") return basketSentence(output);
   if (output.hits) return hitsSentence(output.hits);
   // Only some violations' sentences name their rule.
   if (output.fill) return titled(ruleTitle(output), particulars(output));

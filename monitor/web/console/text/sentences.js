@@ -7,6 +7,9 @@ import { inChinese, withoutStart } from "./messages.js";
 import { measured, subject } from "./rules.js";
 import { inEnglish, word } from "./vocabulary.js";
 
+// Their titles say what must be true, and would seem to contradict the sentence on one line with it.
+const SPEAK_FOR_THEMSELVES = ["halted", "basket"];
+
 export function titled(title, detail) {
   return detail ? `${title}${say(": ", "：")}${detail}` : title;
 }
@@ -29,7 +32,9 @@ export function particulars(about) {
 /** The first hit, and how many more there are. */
 export function hitsSentence([first, ...others]) {
   const more = others.length ? say(` (+${others.length} more)`, `（另有 ${others.length} 项）`) : "";
-  return first ? titled(subject(first), particulars(first)) + more : "";
+  if (!first) return "";
+  const sentence = particulars(first);
+  return (SPEAK_FOR_THEMSELVES.includes(first.rule) ? sentence : titled(subject(first), sentence)) + more;
 }
 
 /** The limit holds, but only until today's repos are rolled. */

@@ -82,6 +82,7 @@ function controls(waiting) {
     choice("verdict", say("Verdict", "结论"), [
       ["", say("Any verdict", "全部结论")],
       ...verdicts,
+      ["observed", say("Would have been stopped", "本应拦截或待审批")],
       ["whatif", say("What-ifs", "试算")],
     ]),
     fundChoice(),
@@ -96,7 +97,7 @@ function controls(waiting) {
 }
 
 function isWanted(output) {
-  const verdict = output.dry_run ? "whatif" : output.verdict;
+  const verdict = output.dry_run ? "whatif" : output.verdict && (output.would ? "observed" : output.verdict);
   const texts = () => [
     output.fund,
     referenceOf(output),

@@ -5,13 +5,14 @@ import { session, signOut } from "../data/session.js";
 import { connection, currentManager, managerName } from "../data/store.js";
 import { h } from "../lib/dom.js";
 import { change, go, link, param, route } from "../lib/route.js";
+import { haltsAmong } from "../parts/controls.js";
 import { marketDate, timeOfDay } from "../text/figures.js";
 import { listed, say, switchLanguage } from "../text/language.js";
 import { errorSentence } from "../text/sentences.js";
 import { word } from "../text/vocabulary.js";
 import { activityFeed } from "./activity.js";
 
-export const TABS = ["funds", "breaches", "held", "activity", "whatif", "gaps"];
+export const TABS = ["funds", "breaches", "held", "activity", "whatif", "gaps", "halts"];
 
 export function productName() {
   return say("Pre-trade monitor", "事前合规监控");
@@ -31,6 +32,7 @@ export function counts() {
     breaches: breaches().data?.total,
     held: heldOrders().data?.total,
     gaps: funds().data?.funds.filter((fund) => fund.lacks_count).length,
+    halts: haltsAmong(funds().data?.funds ?? []).length,
   };
 }
 
@@ -96,7 +98,7 @@ export function topBar(numbers) {
 
 export function keyHints() {
   const hints = [
-    ["1–6", say("views", "切换页面")],
+    ["1–7", say("views", "切换页面")],
     ["/", say("search", "搜索")],
     ["j k", say("next, previous row", "下一行、上一行")],
     ["Enter", say("open", "打开")],
@@ -117,8 +119,9 @@ function tabs(numbers) {
     activity: say("Activity", "动态"),
     whatif: say("What if", "试算"),
     gaps: say("Gaps", "缺数据"),
+    halts: say("Halts", "暂停"),
   };
-  const tones = { breaches: "breach", held: "hold", gaps: "near" };
+  const tones = { breaches: "breach", held: "hold", gaps: "near", halts: "halted" };
   const current = route.view === "fund" ? "funds" : route.view;
   const tab = (view) =>
     h(

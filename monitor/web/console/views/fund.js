@@ -1,12 +1,14 @@
 // One fund: its figures, what it lacks, its breaches, its limits and its live orders.
 
 import { breaches } from "../data/overview.js";
+import { hasRole } from "../data/session.js";
 import { read } from "../data/store.js";
 import { h } from "../lib/dom.js";
 import { link, linkHere, param } from "../lib/route.js";
 import { barLegend } from "../parts/bar.js";
 import {
   card,
+  decisionBadge,
   facts,
   figure,
   problem,
@@ -17,12 +19,14 @@ import {
 } from "../parts/basics.js";
 import { breachTable } from "../parts/breach-table.js";
 import { ladderCard, poolCard, shortfallSentence } from "../parts/cash.js";
+import { fundNotices } from "../parts/controls.js";
 import { toolbar } from "../parts/filters.js";
 import { gapCells, gapColumns } from "../parts/gaps.js";
 import { limitTable } from "../parts/limit-table.js";
 import { upgradeCard } from "../parts/upgrades.js";
 import { NONE } from "../text/figures.js";
 import { listed, say } from "../text/language.js";
+import { basketName } from "../text/outputs.js";
 import { orderSentence } from "../text/sentences.js";
 import { fundBadges } from "./funds.js";
 
@@ -34,6 +38,7 @@ export function fundView() {
   const orders = read(["orders"], { fund, limit: MOST_ORDERS }).data;
   return whenLoaded(read(["funds", fund]), (status) => [
     heading(status, open),
+    fundNotices(status),
     shortfallSentence(status) && problem(shortfallSentence(status)),
     card(null, summary(status)),
     upgradeCard(status.rulebooks),
@@ -77,6 +82,7 @@ function heading(status, open) {
     }),
     h("a.aside", { href: link("activity", { fund }) }, say("Its activity", "本基金动态")),
     h("a", { href: link("whatif", { fund }) }, say("Try an order", "试算指令")),
+    hasRole("compliance") && h("a", { href: link("halts", { fund }) }, say("Halt it", "暂停交易")),
   );
 }
 
@@ -102,6 +108,11 @@ function summary(status) {
   );
 }
 
+function orderBadge({ status, decision }) {
+  if (status === "held") return verdictBadge("hold");
+  return decision.verdict === "warn" ? decisionBadge(decision) : verdictBadge("pass");
+}
+
 function orderTable(orders) {
   const columns = [
     [say("Verdict", "结论"), "state"],
@@ -117,14 +128,12 @@ function orderTable(orders) {
     h(
       "tr",
       { key: `${order.date}/${order.order}` },
-      h(
-        "td",
-        verdictBadge(order.status === "held" ? "hold" : order.decision.verdict === "warn" ? "warn" : "pass"),
-      ),
+      h("td", orderBadge(order)),
       h(
         "td",
         h("a.opener", { href: linkHere({ open: order.decision.id }) }, order.order),
         order.status === "cancelled" && h("span.tag", say("cancelled", "已撤单")),
+        order.decision.basket && h("span.tag", basketName(order.decision)),
       ),
       h("td", orderSentence(order)),
       h("td", order.counterparty),

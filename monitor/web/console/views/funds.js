@@ -6,6 +6,7 @@ import { link, param } from "../lib/route.js";
 import { isAiming } from "../lib/steady.js";
 import { bar, barLegend, hasBar } from "../parts/bar.js";
 import { card, clipped, empty, figure, noFunds, stateBadge, table, whenLoaded } from "../parts/basics.js";
+import { comingMode } from "../parts/controls.js";
 import { choice, matchesSearch, searchBox, segments, toolbar } from "../parts/filters.js";
 import { stopsEveryOrder, stopsSomeOrder } from "../parts/gaps.js";
 import { NONE } from "../text/figures.js";
@@ -25,6 +26,11 @@ let places = new Map();
 
 /** The state of its worst limit, unless something graver is true of the fund. */
 export function fundState(fund) {
+  if (fund.halts?.some(({ trader }) => !trader)) return "halted";
+  return stateOfBook(fund);
+}
+
+function stateOfBook(fund) {
   if (fund.overdue_breaches) return "overdue";
   if (fund.state === "breach") return "breach";
   if (shortfalls(fund).length) return shortfalls(fund)[0];
@@ -36,9 +42,17 @@ function shortfalls({ cash_short_on: day, pools_short: pools }) {
   return [day && "cash_short", pools?.length > 0 && "pool_short"].filter(Boolean);
 }
 
-/** A shortfall is for the desk to mend today, so a graver state does not hide it. */
+/** A shortfall is for the desk to mend today, so a graver state does not hide it. Nor does a halt hide a breach. */
+function troubles(fund) {
+  return [...new Set([fundState(fund), stateOfBook(fund), ...shortfalls(fund)])];
+}
+
+function switches({ halts, mode }) {
+  return [halts?.some(({ trader }) => trader) && "trader_halted", mode === "observe" && "observing"].filter(Boolean);
+}
+
 function fundStates(fund) {
-  return [...new Set([fundState(fund), ...shortfalls(fund)])];
+  return [...troubles(fund), ...switches(fund)];
 }
 
 export function fundBadges(fund) {
@@ -127,7 +141,15 @@ function fundRow(row) {
   return h(
     "tr",
     { key: fund },
-    h("td.nowrap", fundBadges(row)),
+    h(
+      "td",
+      h(
+        "div.states",
+        h("span.nowrap", troubles(row).map(stateBadge)),
+        switches(row).map(stateBadge),
+        row.next_mode && h("span.tag", { title: comingMode(row.next_mode) }, modeTag(row.next_mode)),
+      ),
+    ),
     h(
       "td.clipped",
       { title: name },
@@ -149,16 +171,21 @@ function fundRow(row) {
   );
 }
 
+function modeTag({ mode, effective }) {
+  const day = effective.slice("YYYY-".length);
+  return mode === "observe" ? say(`observes ${day}`, `${day} 起观察`) : say(`enforces ${day}`, `${day} 起强制`);
+}
+
 function tightest(row) {
   const { worst, lacks } = row;
-  if (["cannot_trade", "missing_data"].includes(fundState(row)) && lacks.some(stopsSomeOrder)) {
+  if (["cannot_trade", "missing_data"].includes(stateOfBook(row)) && lacks.some(stopsSomeOrder)) {
     return clipped(gapSentence(lacks.find(stopsEveryOrder) ?? lacks[0]), { colspan: 4, class: "warn" });
   }
-  if (fundState(row) === "cash_short") {
+  if (stateOfBook(row) === "cash_short") {
     const day = row.cash_short_on;
     return clipped(say(`The bank account is short on ${day}`, `${day} 头寸不足`), { colspan: 4, class: "bad" });
   }
-  if (fundState(row) === "pool_short") {
+  if (stateOfBook(row) === "pool_short") {
     const markets = listed(row.pools_short.map((market) => word("market", market)));
     return clipped(say(`Repos exceed the pool in ${markets}`, `${markets}欠库`), { colspan: 4, class: "bad" });
   }

@@ -4,7 +4,7 @@ import { heldOrders, instrumentName } from "../data/overview.js";
 import { h } from "../lib/dom.js";
 import { linkHere, param } from "../lib/route.js";
 import { answerForm, answersGiven } from "../parts/answer-form.js";
-import { badge, card, empty, facts, fundLink, shownOf, whenLoaded } from "../parts/basics.js";
+import { badge, card, decisionBadge, empty, facts, fundLink, shownOf, whenLoaded } from "../parts/basics.js";
 import { fundChoice, toolbar } from "../parts/filters.js";
 import { hitList } from "../parts/hits.js";
 import { say } from "../text/language.js";
@@ -71,6 +71,7 @@ function outcome({ approval, decision }) {
     "li",
     { key: decision.id },
     badge(decision.verdict, label),
+    decision.would && decisionBadge(decision),
     h("a", { href: linkHere({ open: decision.id }) }, decision.order),
     h("span", decision.fund),
     h("span", { class: !stillBlocked && "muted" }, stillBlocked ? hitsSentence(decision.hits) : approval.reason),

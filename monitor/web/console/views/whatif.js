@@ -5,7 +5,8 @@ import { managerName } from "../data/store.js";
 import { h } from "../lib/dom.js";
 import { redraw } from "../lib/redraw.js";
 import { change, linkHere } from "../lib/route.js";
-import { card, empty, problem, verdictBadge } from "../parts/basics.js";
+import { card, decisionBadge, empty, problem } from "../parts/basics.js";
+import { observedNotice } from "../parts/controls.js";
 import { toolbar } from "../parts/filters.js";
 import { hitList } from "../parts/hits.js";
 import { orderFields, readOrder } from "../parts/order-form.js";
@@ -63,7 +64,7 @@ async function tryOrder(order) {
   try {
     const [decision, ...others] = await ask(order.quantity);
     const [bound] =
-      decision.type !== "decision" || decision.verdict === "block" ? [decision] : await ask(BEYOND_ANY_FUND);
+      decision.type !== "decision" || isBlock(decision) ? [decision] : await ask(BEYOND_ANY_FUND);
     Object.assign(mine, {
       decision,
       bound,
@@ -74,6 +75,11 @@ async function tryOrder(order) {
     mine.error = error;
   }
   redraw();
+}
+
+/** Also if the fund only observes, and so lets it through. */
+function isBlock({ verdict, would }) {
+  return (would ?? verdict) === "block";
 }
 
 function result(typed) {
@@ -90,7 +96,8 @@ function result(typed) {
     h(
       "div.outcome",
       { class: isOutdated && "outdated" },
-      h("h2", verdictBadge(decision.verdict), ` ${order.fund} ${orderSentence(order)}`),
+      h("h2", decisionBadge(decision), ` ${order.fund} ${orderSentence(order)}`),
+      observedNotice(decision),
       largest(trial),
       hitList(decision),
       h(
@@ -104,15 +111,20 @@ function result(typed) {
 
 function largest({ order, bound }) {
   const quantity = bound.max_quantity;
-  const title = h("span.muted", say("Largest size that is not blocked", "不被拦截的最大数量"));
-  if (bound.verdict !== "block")
+  const title = h(
+    "span.muted",
+    bound.would
+      ? say("Largest size that enforcing would not block", "强制执行时不被拦截的最大数量")
+      : say("Largest size that is not blocked", "不被拦截的最大数量"),
+  );
+  if (!isBlock(bound))
     return h("p.largest", title, h("strong", say("No rule limits it", "没有规则限制其数量")));
   if (quantity === "0")
     return h(
       "p.largest",
       title,
       h("strong", "0"),
-      h("span.muted", say("It is blocked at any size.", "任何数量都会被拦截。")),
+      !bound.would && h("span.muted", say("It is blocked at any size.", "任何数量都会被拦截。")),
     );
   const onclick = () => {
     change({ quantity });
