@@ -483,3 +483,56 @@ tests:
           - exp_labels: {severity: critical, team: compliance, job: j, manager: m}
             exp_annotations: {summary: 5 fund(s) of manager m are blocked until compliance sends resume.}
       - {eval_time: 6m, alertname: PretradeAwaitingResume}
+
+  - name: a halt by compliance warns compliance until it is lifted, and is not taken for a fault
+    interval: 1m
+    input_series:
+      - {series: 'pretrade_halted_funds{job="j", manager="m"}', values: 0x8}
+      - {series: 'pretrade_compliance_halts{job="j", manager="m", scope="all_traders"}', values: 0x8}
+      - {series: 'pretrade_compliance_halts{job="j", manager="m", scope="one_trader"}', values: 2 2 0x6}
+      - {series: 'pretrade_compliance_halts{job="j", manager="m", fund="F", scope="all_traders"}', values: 1 1 stale}
+    alert_rule_test:
+      - eval_time: 1m
+        alertname: PretradeHalted
+        exp_alerts:
+          - exp_labels: {severity: warning, team: compliance, job: j, manager: m, scope: one_trader}
+            exp_annotations: {summary: Compliance has halted 2 trader(s) in every fund of manager m.}
+          - exp_labels: {severity: warning, team: compliance, job: j, manager: m, fund: F, scope: all_traders}
+            exp_annotations: {summary: Compliance has halted all trading in F of manager m.}
+      - {eval_time: 1m, alertname: PretradeAwaitingResume}
+      - {eval_time: 5m, alertname: PretradeHalted}
+
+  - name: a rejected halt pages compliance, and a rejected resume does not
+    interval: 1m
+    input_series:
+      - {series: 'pretrade_last_reject_timestamp_seconds{job="j", manager="m", type="halt", topic="compliance"}', values: 30x20}
+      - {series: 'pretrade_last_reject_timestamp_seconds{job="j", manager="m", type="resume", topic="compliance"}', values: 30x20}
+    alert_rule_test:
+      - eval_time: 1m
+        alertname: PretradeHaltRejected
+        exp_alerts:
+          - exp_labels: {severity: critical, team: compliance, job: j, manager: m, type: halt, topic: compliance}
+            exp_annotations: {summary: "A halt for manager m was rejected, and has stopped nothing."}
+      - {eval_time: 17m, alertname: PretradeHaltRejected}
+
+  - name: a fund that observes is shown until it enforces, and warns for a while after it lets an order through
+    interval: 1m
+    input_series:
+      - {series: 'pretrade_observing{job="j", manager="m", fund="NEW"}', values: 1x10 0x15}
+      - {series: 'pretrade_observing{job="j", manager="m", fund="OLD"}', values: 0x25}
+      - {series: 'pretrade_observed_decisions_total{job="j", manager="m", fund="NEW", would="block"}', values: 0x3 1x22}
+      - {series: 'pretrade_observed_decisions_total{job="j", manager="m", fund="NEW", would="hold"}', values: 0x25}
+    alert_rule_test:
+      - eval_time: 2m
+        alertname: PretradeObserving
+        exp_alerts:
+          - exp_labels: {severity: info, team: compliance, job: j, manager: m, fund: NEW}
+            exp_annotations: {summary: "NEW only observes, so its limits stop no order."}
+      - {eval_time: 2m, alertname: PretradeLetThrough}
+      - eval_time: 5m
+        alertname: PretradeLetThrough
+        exp_alerts:
+          - exp_labels: {severity: warning, team: compliance, job: j, manager: m, fund: NEW}
+            exp_annotations: {summary: "NEW only observes, and has approved orders that would have been stopped."}
+      - {eval_time: 22m, alertname: PretradeObserving}
+      - {eval_time: 22m, alertname: PretradeLetThrough}

@@ -271,6 +271,44 @@ groups:
         annotations:
           summary: "{{ $value }} fund(s) of manager {{ $labels.manager }} are blocked until compliance sends resume."
 
+      # Compliance meant it, so nobody is paged. The alert keeps it from being forgotten.
+      - alert: PretradeHalted
+        expr: |
+          max by (cluster, namespace, job, deployment, manager, fund, scope) (
+            max_over_time(pretrade_compliance_halts[2m])
+            * on (cluster, namespace, job, instance) group_left (deployment) pretrade:worker
+          ) > 0
+        labels: {severity: warning, team: compliance}
+        annotations:
+          summary: 'Compliance has halted {{ if eq $labels.scope "one_trader" }}{{ $value }} trader(s){{ else }}all trading{{ end }} in {{ or $labels.fund "every fund" }} of manager {{ $labels.manager }}.'
+
+      # Over Kafka its sender gets no answer, and may believe that trading has stopped.
+      - alert: PretradeHaltRejected
+        expr: pretrade:last_reject:age_seconds{type="halt"} < 900
+        labels: {severity: critical, team: compliance}
+        annotations:
+          summary: 'A halt for manager {{ or $labels.manager "(not listed)" }} was rejected, and has stopped nothing.'
+
+      - alert: PretradeObserving
+        expr: |
+          max by (cluster, namespace, job, deployment, manager, fund) (
+            max_over_time(pretrade_observing[5m])
+            * on (cluster, namespace, job, instance) group_left (deployment) pretrade:worker
+          ) > 0
+        labels: {severity: info, team: compliance}
+        annotations:
+          summary: "{{ $labels.fund }} only observes, so its limits stop no order."
+
+      - alert: PretradeLetThrough
+        expr: |
+          group by (cluster, namespace, job, deployment, manager, fund) (
+            (increase(pretrade_observed_decisions_total[15m]) > 0)
+            * on (cluster, namespace, job, instance) group_left (deployment) pretrade:worker
+          )
+        labels: {severity: warning, team: compliance}
+        annotations:
+          summary: "{{ $labels.fund }} only observes, and has approved orders that would have been stopped."
+
       - alert: PretradeRejects
         expr: pretrade:last_reject:age_seconds < 900 unless pretrade:last_lost_fact:age_seconds
         labels: {severity: warning, team: sre}

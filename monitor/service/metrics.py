@@ -10,6 +10,7 @@ import orjson
 
 from monitor.engine.manager import Manager
 from monitor.engine.partition import Applied
+from monitor.engine.views.outputs import read_decision
 from monitor.model.event_types import EVENT_TYPES, TRADES, type_of
 from monitor.model.output_kinds import DECISIONS, REJECTS
 from monitor.model.outputs import Output
@@ -36,6 +37,9 @@ class Metrics:
         self.events: Counts = defaultdict(int)
         self.decisions: Counts = defaultdict(int)
         self.hits: Counts = defaultdict(int)
+        self.baskets: Counts = defaultdict(int)
+        self.observed: Counts = defaultdict(int)
+        self.observed_hits: Counts = defaultdict(int)
         self.alerts: Counts = defaultdict(int)
         self.rejects: Counts = defaultdict(int)
         # A counter's step before its first scrape cannot be seen, so what must alert also keeps its time.
@@ -67,12 +71,27 @@ class Metrics:
                     self.rejected_at[labels] = time()
                 elif output.topic != DECISIONS:
                     self.alerts[manager, output.label] += 1
-                elif not output.repeat:
+                elif output.repeat:
+                    continue
+                elif kind == "basket" and output is _last_decision(applied):
+                    self.baskets[manager, output.label] += 1
+                elif output.would:
+                    self._count_observed(manager, output, output.would)
+                else:
                     self.decisions[manager, output.label] += 1
                     for rule, action in output.hits:
                         self.hits[manager, rule, action] += 1
                         if rule == STALE.id:
                             self.stale_at[manager,] = time()
+
+    def _count_observed(self, manager: str, output: Output, would: str) -> None:
+        """Its hits stopped nothing, so they are kept from those that did."""
+        self.decisions[manager, output.label] += 1
+        decision = read_decision(output.body)
+        if not decision.get("dry_run"):
+            self.observed[manager, decision["fund"] or "", would] += 1
+            for rule, action in output.hits:
+                self.observed_hits[manager, rule, action] += 1
 
     def recall(self, again: Iterable[Applied], managers: Mapping[str, Manager]) -> None:
         """The worker that counted these may have died before it was scraped."""
@@ -100,6 +119,11 @@ class Metrics:
             seconds = max(now - arrived_us / 1e6, 0.0)
             self.latency_counts[bisect_left(LATENCY_BUCKETS_SECONDS, seconds)] += 1
             self.latency_sum_seconds += seconds
+
+
+def _last_decision(applied: Applied) -> Output | None:
+    """That of the request itself. A basket's orders have theirs before it."""
+    return next((output for output in reversed(applied.outputs) if output.topic == DECISIONS), None)
 
 
 def _manager_label(name: str, managers: Mapping[str, Manager]) -> str:

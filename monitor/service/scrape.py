@@ -1,5 +1,6 @@
 """A worker's metrics in Prometheus's text format, built in slices between decisions."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from functools import cache
@@ -12,6 +13,7 @@ from prometheus_client import CollectorRegistry, ProcessCollector, generate_late
 from monitor.engine.manager import Manager
 from monitor.engine.versions import ENGINE_VERSION
 from monitor.engine.views.calendar import coming_calendar
+from monitor.engine.views.mandates import halts_in_force, observing_funds
 from monitor.engine.views.summaries import CashSummary, fund_summaries, manager_summary
 from monitor.engine.views.upgrades import outdated_rulebooks
 from monitor.model.dates import at_time
@@ -34,7 +36,14 @@ _REJECTED = ("manager", "type", "topic")
 FAMILIES: dict[str, tuple[str, tuple[str, ...], str]] = {
     "events_total": ("counter", ("manager", "type"), "Events applied."),
     "decisions_total": ("counter", ("manager", "verdict"), "Decisions, without repeats."),
-    "rule_hits_total": ("counter", ("manager", "rule", "action"), "Hits in decisions."),
+    "rule_hits_total": ("counter", ("manager", "rule", "action"), "Hits in decisions, unless only observed."),
+    "baskets_total": ("counter", ("manager", "verdict"), "Baskets. Their orders are among the decisions."),
+    "observed_decisions_total": (
+        "counter",
+        (*_FUND, "would"),
+        "Requests let through, by their real verdict.",
+    ),
+    "observed_hits_total": ("counter", ("manager", "rule", "action"), "Hits in the requests let through."),
     "alerts_total": ("counter", ("manager", "kind"), "Alerts raised."),
     "rejects_total": ("counter", _REJECTED, "Events that could not be applied."),
     "last_reject_timestamp_seconds": ("gauge", _REJECTED, "When such an event was last rejected."),
@@ -67,7 +76,9 @@ FAMILIES: dict[str, tuple[str, tuple[str, ...], str]] = {
     "date_timestamp_seconds": ("gauge", ("manager",), "The manager's date, as its midnight in Shanghai."),
     "date_drift": ("gauge", ("manager",), "Trading days by which that date is ahead, or below 0 behind."),
     "generation": ("gauge", ("manager",), "The generation in its outputs' ids; 0 before any restore."),
-    "halted_funds": ("gauge", ("manager",), "Funds whose orders are blocked until a resume."),
+    "halted_funds": ("gauge", ("manager",), "Funds blocked by a restore or a fault until a resume."),
+    "compliance_halts": ("gauge", (*_FUND, "scope"), "Halts in force; manager-wide ones have no fund."),
+    "observing": ("gauge", _FUND, "1 if the fund only observes, so that its limits stop no order."),
     "rulebook_outdated": ("gauge", ("manager", "rulebook"), "1 if this release would change a fund's rules."),
     "journal_records": ("gauge", ("partition",), "Records that the journal keeps."),
     "journal_bytes": ("gauge", ("partition",), "Their size. On Kafka it is an estimate, for one replica."),
@@ -79,6 +90,7 @@ FAMILIES: dict[str, tuple[str, tuple[str, ...], str]] = {
 
 _DAY_SECONDS = 24 * 60 * 60
 _VERDICTS = ("pass", "warn", "hold", "block")
+_STOPPING = ("hold", "block")
 _TYPES_ON_TOPICS = sorted(
     {
         (name, topic)
@@ -127,7 +139,7 @@ def _latency_lines(metrics: Metrics) -> list[str]:
 def _samples(worker: Worker) -> Iterator[_Sample]:
     """Copies each table before it walks it, since events are applied between samples."""
     metrics, managers = worker.metrics, worker.managers()
-    yield from _event_samples(metrics, list(managers), worker.guards)
+    yield from _event_samples(metrics, managers, worker.guards)
     yield from _storage_samples(metrics)
     yield from [("consumer_lag_records", source, lag) for source, lag in metrics.lag.items()]
     yield "ready", (), int(not worker.reasons())
@@ -146,18 +158,30 @@ def _samples(worker: Worker) -> Iterator[_Sample]:
         yield from _manager_samples(manager)
 
 
-def _event_samples(metrics: Metrics, managers: list[str], guards: Guards) -> Iterator[_Sample]:
+def _event_samples(metrics: Metrics, managers: Mapping[str, Manager], guards: Guards) -> Iterator[_Sample]:
     # A series that starts at zero lets `increase` see its first step.
-    senders = [*managers, ""] if guards.managers else managers  # "" is for the names that it does not list.
+    senders = (
+        [*managers, ""] if guards.managers else [*managers]
+    )  # "" is for the names that it does not list.
     zeros: dict[str, list[tuple[str, ...]]] = {
         "decisions_total": [(name, verdict) for name in managers for verdict in _VERDICTS],
         "rule_hits_total": [(name, STALE.id, "block") for name in managers],
+        "baskets_total": [(name, verdict) for name in managers for verdict in _VERDICTS if verdict != "hold"],
+        "observed_decisions_total": [
+            (name, fund, would)
+            for name, manager in managers.items()
+            for fund in observing_funds(manager)
+            for would in _STOPPING
+        ],
         "rejects_total": [(name, *each) for name in senders for each in _TYPES_ON_TOPICS],
     }
     tables: dict[str, Mapping[tuple[str, ...], float]] = {
         "events_total": metrics.events,
         "decisions_total": metrics.decisions,
         "rule_hits_total": metrics.hits,
+        "baskets_total": metrics.baskets,
+        "observed_decisions_total": metrics.observed,
+        "observed_hits_total": metrics.observed_hits,
         "alerts_total": metrics.alerts,
         "rejects_total": metrics.rejects,
         "last_reject_timestamp_seconds": metrics.rejected_at,
@@ -190,10 +214,15 @@ def _manager_samples(manager: Manager) -> Iterator[_Sample]:
     yield "calendar_remaining_seconds", (manager.name,), summary.calendar_days_left * _DAY_SECONDS
     yield "generation", (manager.name,), summary.generation
     yield "halted_funds", (manager.name,), summary.halted_funds
+    halts = Counter({("", "all_traders"): 0, ("", "one_trader"): 0})
+    for halt in halts_in_force(manager):
+        halts[halt["fund"] or "", "one_trader" if halt["trader"] else "all_traders"] += 1
+    yield from (("compliance_halts", (manager.name, *labels), count) for labels, count in halts.items())
     for rulebook, is_outdated in outdated_rulebooks(manager):
         yield "rulebook_outdated", (manager.name, rulebook), int(is_outdated)
     for fund in fund_summaries(manager):
         labels = (manager.name, fund.fund)
+        yield "observing", labels, int(fund.is_observing)
         yield "open_orders", labels, fund.open_orders
         yield "held_orders", labels, fund.held_orders
         yield "nav_yuan", labels, fund.nav

@@ -9,7 +9,7 @@ from monitor.service.replica import SnapshotPolicy
 from monitor.service.scrape import FAMILIES, scrape
 from monitor.service.worker import Worker
 from tests.project.test_deploy import DEPLOY, load
-from tests.support.events import fill, order
+from tests.support.events import fill, opening, order
 from tests.support.processes import wait_until
 from tests.support.prometheus import JOB, Prometheus, fixed_target, promtool
 from tests.support.rig import CHECKOUT, Rig
@@ -103,6 +103,10 @@ def test_every_panel_shows_one_deployment_and_real_trouble_fires_its_alerts(conn
             listed = prometheus.wait_for(as_grafana_asks(managers.removeprefix("query_result"), ours))
             assert [labels for labels, _ in listed] == [{"manager": "default"}]
             rig.send([order("malformed", -1), fill("lost", -1), order("late", date="2020-01-06")])
+            halt = {"type": "halt", "by": "Wang", "reason": "Wrong prices"}
+            rig.send([opening()[4] | {"mode": "observe"}, halt | {"fund": "LEV"}, halt | {"fund": "GONE"}])
+            prometheus.wait_for("pretrade_observed_decisions_total")
+            rig.send([{"type": "basket", "id": "rebalance", "orders": [order("through", 10**6)]}])
             for query in queries:
                 prometheus.wait_for(as_grafana_asks(query, theirs if "unsafe_setting" in query else ours))
                 assert prometheus.query(as_grafana_asks(query, "no such deployment")) == []
@@ -111,6 +115,10 @@ def test_every_panel_shows_one_deployment_and_real_trouble_fires_its_alerts(conn
                 '"PretradeLostFact", type="bust"',
                 '"PretradeRejects", type="order"',
                 '"PretradeStaleOrders"',
+                '"PretradeHalted", fund="LEV", team="compliance"',
+                '"PretradeHaltRejected"',
+                '"PretradeObserving", fund="F1"',
+                '"PretradeLetThrough", fund="F1"',
                 '"PretradeStaleValuation"',
                 '"PretradeOverdueBreach"',
                 '"PretradeOverdraft", fund="LEV"',
@@ -121,6 +129,7 @@ def test_every_panel_shows_one_deployment_and_real_trouble_fires_its_alerts(conn
             ):
                 prometheus.wait_for(f'ALERTS{{alertname={alert}, alertstate="firing"}}')
             prometheus.wait_for('ALERTS{alertname="PretradeDateBehind"}')
+            assert prometheus.query('ALERTS{alertname="PretradeAwaitingResume"}') == []
             [(labels, _)] = prometheus.query(RELEASED_REJECTS_QUERY)
             assert labels == {"job": JOB, "manager": "default"}
 

@@ -243,3 +243,46 @@ async def test_a_restored_manager_shows_its_generation_and_its_blocked_funds_unt
     assert await scraped(opened, "halted_funds") == {("default",): 1}
     await opened.send({"type": "resume", "by": "compliance", "reason": "the books agree"})
     assert await scraped(opened, "halted_funds") == {("default",): 0}
+
+
+def basket(name, *orders):
+    return {"type": "basket", "id": name, "orders": list(orders)}
+
+
+async def test_what_was_only_observed_is_kept_from_what_was_blocked(opened):
+    await opened.send(order("blocked", 500_000), opening()[4] | {"mode": "observe"})
+    nothing_yet = {("F1", "default", would): 0 for would in ("block", "hold")}
+    assert await scraped(opened, "observed_decisions_total") == nothing_yet
+
+    await opened.send(*[order("through", 500_000)] * 2, order("trial", 500_000, dry_run=True))
+
+    decisions = await scraped(opened, "decisions_total")
+    assert (decisions["default", "block"], decisions["default", "warn"]) == (1, 2)
+    assert (await scraped(opened, "rule_hits_total"))["block", "default", "issuer"] == 1
+    assert await scraped(opened, "observed_decisions_total") == nothing_yet | {("F1", "default", "block"): 1}
+    assert await scraped(opened, "observed_hits_total") == {("block", "default", "issuer"): 1}
+    assert await scraped(opened, "observing") == {("F1", "default"): 1}
+    await opened.send(opening()[4])
+    assert await scraped(opened, "observing") == {("F1", "default"): 0}
+
+
+async def test_a_basket_counts_as_its_orders_and_apart_as_one_basket(opened):
+    passes = basket("passes", order("a"), order("b"), order("c"))
+    await opened.send(passes, passes, basket("blocked", order("d"), order("e", 500_000)), basket("empty"))
+
+    decisions, baskets = await scraped(opened, "decisions_total"), await scraped(opened, "baskets_total")
+    assert (decisions["default", "pass"], decisions["default", "block"]) == (3, 2)
+    assert baskets == {("default", "pass"): 1, ("default", "warn"): 0, ("default", "block"): 2}
+    assert (await scraped(opened, "rule_hits_total"))["block", "default", "basket"] == 1
+
+
+async def test_halts_are_counted_without_traders_names_and_are_no_fault(opened):
+    signed = {"by": "Wang", "reason": "Wrong prices"}
+    scopes = [{"fund": "f1"}, {"trader": "Li"}, {"trader": "Zhao"}]
+    await opened.send(*({"type": "halt", **signed, **scope} for scope in scopes))
+
+    wide = {("", "default", "all_traders"): 0, ("", "default", "one_trader"): 2}
+    assert await scraped(opened, "compliance_halts") == wide | {("F1", "default", "all_traders"): 1}
+    assert await scraped(opened, "halted_funds") == {("default",): 0}
+    await opened.send({"type": "resume", **signed, "fund": "F1"})
+    assert await scraped(opened, "compliance_halts") == wide
