@@ -60,6 +60,8 @@ def busy_firm(embedded):
     firm.post(order("a"), *needing_approval("b"), fill("f", 500_000), no_book)
     borrowing = {"side": "repo", "market": "szse", "quantity": 1000, "maturity": "2026-03-10"}
     firm.post({"type": "fill", "id": "r", "fund": "F1", **borrowing})
+    observes_later = {**no_book, "mode": "observe", "effective": "2026-04-01"}
+    firm.post(observes_later, {"type": "halt", "trader": "Li", "by": "Wang", "reason": "On leave"})
     return firm
 
 
