@@ -36,10 +36,6 @@ export function answerForm({ order, date, trader }, override = []) {
   const key = JSON.stringify([managerName(), date, order]);
   if (!drafts.has(key)) drafts.set(key, { reason: "", busy: false, problem: null, unanswered: null });
   const draft = drafts.get(key);
-  const oninput = (event) => {
-    Object.assign(draft, { reason: event.target.value, problem: null });
-    redraw();
-  };
   const button = (style, approve, text) => {
     const onclick = (event) => answer(draft, { order, approve, override }, event.target.form);
     return h(`button.${style}`, { type: "button", "aria-disabled": String(draft.busy), onclick }, text);
@@ -49,21 +45,30 @@ export function answerForm({ order, date, trader }, override = []) {
   return h(
     "form.answer",
     { key, onsubmit: (event) => event.preventDefault() },
-    h("input", {
-      name: "reason",
-      placeholder: label,
-      "aria-label": label,
-      maxlength: 500,
-      autocomplete: "off",
-      value: draft.reason,
-      oninput,
-    }),
+    reasonInput(draft, label),
     override.length
       ? button("danger", true, say("Override", "特批放行"))
       : button("primary", true, say("Approve", "批准")),
     !override.length && button("danger", false, say("Refuse", "拒绝")),
     draft.problem && problem(draft.problem()),
   );
+}
+
+/** Typing keeps the text in `draft.reason`, and clears `draft.problem`. */
+export function reasonInput(draft, label) {
+  const oninput = (event) => {
+    Object.assign(draft, { reason: event.target.value, problem: null });
+    redraw();
+  };
+  return h("input", {
+    name: "reason",
+    placeholder: label,
+    "aria-label": label,
+    maxlength: 500,
+    autocomplete: "off",
+    value: draft.reason,
+    oninput,
+  });
 }
 
 async function answer(draft, terms, form) {

@@ -7,6 +7,7 @@ import { managerName, refresh } from "../data/store.js";
 import { h } from "../lib/dom.js";
 import { redraw } from "../lib/redraw.js";
 import { param } from "../lib/route.js";
+import { reasonInput } from "../parts/answer-form.js";
 import { card, empty, fundLink, problem, table, whenLoaded } from "../parts/basics.js";
 import { haltScope, haltsAmong } from "../parts/controls.js";
 import { fundChoice, toolbar } from "../parts/filters.js";
@@ -74,10 +75,6 @@ function confirmation(rows) {
   const draft = pending;
   const [isHalt, scope] = [draft.event.type === "halt", haltScope(draft.event)];
   const label = say("Reason (required, kept in the journal)", "理由（必填，将记入日志）");
-  const oninput = (event) => {
-    Object.assign(draft, { reason: event.target.value, problem: null });
-    redraw();
-  };
   const cancel = () => {
     pending = null;
     redraw();
@@ -88,15 +85,7 @@ function confirmation(rows) {
     { key: "confirm", onsubmit: (event) => event.preventDefault() },
     h("h3", isHalt ? say(`Halt ${scope}?`, `暂停${scope}？`) : say(`Resume ${scope}?`, `恢复${scope}？`)),
     !isHalt && alsoLifted(draft.event, rows),
-    h("input", {
-      name: "reason",
-      placeholder: label,
-      "aria-label": label,
-      maxlength: 500,
-      autocomplete: "off",
-      value: draft.reason,
-      oninput,
-    }),
+    reasonInput(draft, label),
     h(
       isHalt ? "button.danger" : "button.primary",
       { type: "button", "aria-disabled": String(Boolean(draft.busy)), onclick: () => confirm(draft) },
