@@ -4,6 +4,7 @@ import asyncio
 import re
 from codecs import BOM_UTF8
 from collections.abc import Iterator
+from io import BytesIO
 from typing import Annotated, NamedTuple, TypedDict
 
 import orjson
@@ -29,11 +30,12 @@ from monitor.model.fields import (
 )
 from monitor.model.names import fold
 from monitor.model.numbers import plain
+from monitor.model.outputs import Json
 from monitor.model.schema import one_of, reader_of
 from monitor.model.vocabulary import CONTRACT_SIDES
 from monitor.service.timing import Pacer
-from monitor.web.access import Directory, ask_view, json_list
-from monitor.web.errors import Refusal, json_response
+from monitor.web.access import Directory, ask_view
+from monitor.web.errors import Refusal
 from monitor.web.tokens import Caller
 
 MAX_STATEMENT_BYTES = 32 * 1024 * 1024
@@ -109,6 +111,31 @@ class OrderDifference(TypedDict):
     gate: OrderFacts | None
 
 
+class _Findings:
+    """The answer, written as it is found. To join 100,000 rows at the end would hold decisions up."""
+
+    def __init__(self, manager: str, gate: OrdersAtAMoment) -> None:
+        self.count = 0
+        self.invalidated: list[Json] = []
+        self._actions: set[str] = set()
+        self._text = BytesIO()
+        moment = orjson.dumps({"manager": manager, "date": gate.date, "seq": gate.seq})
+        self._text.write(moment.removesuffix(b"}") + b',"differences":[')
+
+    def add(self, difference: OrderDifference) -> None:
+        self._text.write((b"," if self.count else b"") + orjson.dumps(difference))
+        self._actions.update(difference["actions"])
+        self.count += 1
+
+    def response(self, stated: int, agreed: int) -> web.Response:
+        advice = {
+            name: {"text": _ADVICE[name][0], "text_zh": _ADVICE[name][1]} for name in sorted(self._actions)
+        }
+        rest = {"stated": stated, "agreed": agreed, "invalidated": self.invalidated, "advice": advice}
+        self._text.write(b"]," + orjson.dumps(rest).removeprefix(b"{"))
+        return web.Response(body=self._text.getvalue(), content_type="application/json")
+
+
 class Reconciler:
     """Compares with a copy of the gate's orders, in small steps, so that decisions go on meanwhile."""
 
@@ -126,15 +153,7 @@ class Reconciler:
             funds = ask_view(fund_keys, manager, _scope(request, "fund"))
             traders = set(map(fold, _scope(request, "trader")))
             gate = OrdersAtAMoment(manager)
-            rows: list[bytes] = []
-            actions: set[str] = set()
-            invalidated: list[bytes] = []
-            seen: set[tuple[Day, str]] = set()
-
-            def report(difference: OrderDifference) -> None:
-                rows.append(orjson.dumps(difference))
-                actions.update(difference["actions"])
-
+            findings, seen = _Findings(manager.name, gate), set[tuple[Day, str]]()
             for number, stated in _stated_orders(body, manager.name):
                 found = gate.find(stated.id, stated.date)
                 key = ((found.order.date if found else stated.date) or "", stated.id)
@@ -144,25 +163,21 @@ class Reconciler:
                     )
                 seen.add(key)
                 if difference := _compare(gate, stated, found) if found else _never_judged(gate, stated):
-                    report(difference)
+                    findings.add(difference)
                 if found and (rules := gate.invalidated_by(found)):
-                    invalidated.append(orjson.dumps({"order": stated.id, "date": key[0], "rules": rules}))
+                    findings.invalidated.append({"order": stated.id, "date": key[0], "rules": rules})
                 await pacer.breathe()
-            agreed = len(seen) - len(rows)
+            agreed = len(seen) - findings.count
             for batch in gate.live(but=seen):
                 for found in batch:
                     order = found.order
                     if (not funds or order.fund in funds) and (
                         not traders or fold(order.trader or "") in traders
                     ):
-                        report(_not_stated(gate, found))
+                        findings.add(_not_stated(gate, found))
                         await pacer.breathe()
                 await pacer.breathe()
-        advice = {name: {"text": en, "text_zh": zh} for name, (en, zh) in _ADVICE.items() if name in actions}
-        moment = {"manager": manager.name, "date": gate.date, "seq": gate.seq}
-        counts = {"stated": len(seen), "agreed": agreed}
-        lists = {"differences": json_list(rows), "invalidated": json_list(invalidated)}
-        return json_response({**moment, **counts, **lists, "advice": advice})
+        return findings.response(len(seen), agreed)
 
 
 def _scope(request: web.Request, name: str) -> list[str]:
