@@ -121,6 +121,11 @@ class Metrics:
             self.latency_sum_seconds += seconds
 
 
+def request_arrivals(done: Iterable[Applied]) -> list[int]:
+    """In microseconds, for `Metrics.decided`. A basket is one request, however many decisions it gets."""
+    return [applied.entry.arrived_us for applied in done if applied.outputs and _last_decision(applied)]
+
+
 def _last_decision(applied: Applied) -> Output | None:
     """That of the request itself. A basket's orders have theirs before it."""
     return next((output for output in reversed(applied.outputs) if output.topic == DECISIONS), None)

@@ -16,6 +16,7 @@ from monitor.service.metrics import Metrics
 from monitor.service.scrape import scrape
 from tests.service.test_worker import memory  # noqa: F401
 from tests.support.events import as_bytes, entry, fill, opening, order
+from tests.support.server import Server
 from tests.web.borrowers import MILLION, borrowers, repo, roll
 
 
@@ -274,6 +275,12 @@ async def test_a_basket_counts_as_its_orders_and_apart_as_one_basket(opened):
     assert (decisions["default", "pass"], decisions["default", "block"]) == (3, 2)
     assert baskets == {("default", "pass"): 1, ("default", "warn"): 0, ("default", "block"): 2}
     assert (await scraped(opened, "rule_hits_total"))["block", "default", "basket"] == 1
+
+
+def test_a_basket_is_timed_once(tmp_path):
+    with Server(tmp_path) as server:
+        server.post([*opening(), basket("three", order("a"), order("b"), order("c")), order("alone")])
+        assert server.metric("pretrade_decision_latency_seconds_count") == 2
 
 
 async def test_halts_are_counted_without_traders_names_and_are_no_fault(opened):

@@ -12,12 +12,12 @@ from monitor.engine.partition import HALF_LOADED, Applied
 from monitor.engine.versions import ENGINE_VERSION
 from monitor.model import journal, wire
 from monitor.model.journal import CLOCK_SOURCE, Entry, JournalError
-from monitor.model.output_kinds import DECISIONS
 from monitor.model.outputs import Output
 from monitor.service.backend import Cursor, DiskFull, Inbound, PublishedOutput, Selection, Unavailable
 from monitor.service.embedded.folder import archived_at
 from monitor.service.embedded.preflight import OWN_MARK, prepare_journal
 from monitor.service.embedded.storage import RETRY_SECONDS, SqliteStorage
+from monitor.service.metrics import request_arrivals
 from monitor.service.replica import JournalRecord
 from monitor.service.snapshots import Snapshot
 from monitor.service.ticks import Ticks
@@ -143,9 +143,7 @@ class EmbeddedRuntime:
             if not answer.done():
                 answer.set_result(done[start : start + len(events)])
             start += len(events)
-        self._worker.metrics.decided(
-            each.entry.arrived_us for each in done for output in each.outputs if output.topic == DECISIONS
-        )
+        self._worker.metrics.decided(request_arrivals(done))
 
     def _records(self, group: list[_Request]) -> list[JournalRecord]:
         records: list[JournalRecord] = []

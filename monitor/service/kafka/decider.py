@@ -15,11 +15,11 @@ from monitor.broker.publisher import Publisher
 from monitor.broker.reader import KafkaRecord, missing_offset
 from monitor.engine.partition import Applied
 from monitor.model.journal import partition_of
-from monitor.model.output_kinds import DECISIONS
 from monitor.service.kafka.group_member import BATCH_RECORDS, GroupMember
 from monitor.service.kafka.inspection import Inspection
 from monitor.service.kafka.records import trace_of
 from monitor.service.kafka.storage import KafkaStorage
+from monitor.service.metrics import request_arrivals
 from monitor.service.replica import Replica
 from monitor.service.worker import Worker
 
@@ -129,14 +129,11 @@ class Decider(GroupMember):
 
     def _publish(self, done: list[Applied], again: bool) -> None:
         send, address_of, room = self.publisher.send, self.address_of, self._inspection.output_room
-        arrivals_us = []
         for applied in done:
             for output in applied.outputs:
                 where, key = address_of(output.topic, output.manager)
                 send(where, key, publishable(output.body, room), self._traces.get(applied.offset))
-                if output.topic == DECISIONS:
-                    arrivals_us.append(applied.entry.arrived_us)
-        if arrivals_us and not again:
+        if not again and (arrivals_us := request_arrivals(done)):
             self.publisher.when_sent(partial(self.worker.metrics.decided, arrivals_us))
 
     async def drain(self) -> None:
