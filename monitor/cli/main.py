@@ -19,11 +19,13 @@ COMMANDS = {
     "tail": "follow decisions, alerts or rejects",
     "explain": "show every rule that judged an order",
     "status": "show each limit, its use and its headroom",
+    "what-if": "try fills, purchases, a redemption or a market move on a copy of the book",
     "audit": "check published outputs or an archive against the journal",
     "journal": "export the journal for the archive, or load an export",
     "import": "turn statements, security masters, lists and FIX logs into events",
     "report": "write a day's supervision report",
 }
+_MODULES = {"import": "imports", "what-if": "what_if"}  # Where a command's name cannot be a module's.
 
 
 class _Version(argparse.Action):
@@ -41,7 +43,7 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
         if name == chosen:
-            module = import_module(f"monitor.cli.commands.{'imports' if name == 'import' else name}")
+            module = import_module(f"monitor.cli.commands.{_MODULES.get(name, name)}")
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser

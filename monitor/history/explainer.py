@@ -1,7 +1,8 @@
-"""Run as a program: replays up to one event and explains it, in a process where no decision waits for it.
+"""Run as a program: explains an event or answers a what-if, in a process where no decision waits for it.
 
-Standard input has frames, each after its length: the question, a snapshot or nothing, and then the journal's
-records from there on. Standard output has one JSON object.
+Standard input has frames, each after its length: the question, for a what-if its body as it was posted, a
+snapshot or nothing, and then the journal's records from there on. Standard output has one JSON object on a
+line. A what-if's answer follows it, so that the service can pass that on without reading it.
 """
 
 import gc
@@ -16,8 +17,10 @@ import orjson
 
 from monitor.engine.manager import Manager
 from monitor.engine.partition import Partition
+from monitor.engine.questions.asking import Question
 from monitor.engine.views.explanation import Witness
-from monitor.history.partition_replay import PartitionReplay, Wanted
+from monitor.files.questions import parse_question
+from monitor.history.partition_replay import Moment, PartitionReplay, Step, Wanted
 from monitor.model.errors import UserError
 from monitor.model.journal import Entry
 from monitor.model.outputs import Json
@@ -60,43 +63,91 @@ class _Recording:
         return enumerate(records, self._first_offset)
 
 
+class _Journal:
+    """The snapshot and the records after it, as they come through the pipe."""
+
+    def __init__(self, frames: Iterator[bytes], label: Json | None) -> None:
+        self._frames, packed = frames, next(frames)
+        self._snapshot = Snapshot(label["offset"], label["engine"], [packed]) if label else None
+        self._first_offset = self._snapshot.offset if self._snapshot else 0
+        self._recording = _Recording(self._first_offset)
+
+    def start(self, wanted: Wanted, moment: Moment | None) -> PartitionReplay | None:
+        """None if the snapshot is damaged, or is not from before that moment."""
+        snapshot, name = self._snapshot, wanted.manager or ""
+
+        def restored(poisoned: set[int]) -> Partition:
+            return restore_snapshot(snapshot, poisoned, {name}) if snapshot else Partition(poisoned)
+
+        try:
+            replay = PartitionReplay(wanted, self._recording.read, restored)
+        except Exception:  # Only restoring a snapshot can fail, so there is an earlier start to try.
+            return None
+        manager = replay.managers.get(name)
+        if manager is None or moment is None:
+            return replay
+        is_early = manager.seq < moment if isinstance(moment, int) else (manager.today or "") <= moment
+        return replay if is_early else None
+
+    def steps(self, replay: PartitionReplay) -> Iterator[Step | None]:
+        for offset, data in enumerate(self._frames, self._first_offset):
+            self._recording.add(data)
+            yield replay.apply(offset, data)
+
+
 def answer(source: BinaryIO) -> Json:
     frames = _frames(source)
-    question, packed = orjson.loads(next(frames)), next(frames)
-    name, seq, label = question["manager"], question["seq"], question["snapshot"]
-    snapshot = Snapshot(label["offset"], label["engine"], [packed]) if label else None
-    first_offset = snapshot.offset if snapshot else 0
-    recording, witness = _Recording(first_offset), None
+    question = orjson.loads(next(frames))
+    try:
+        return _what_if(question, frames) if "what_if" in question else _explain(question, frames)
+    except UserError as error:
+        return {"error": str(error)}
 
-    def start(poisoned: set[int]) -> Partition:
-        return restore_snapshot(snapshot, poisoned) if snapshot else Partition(poisoned)
+
+def _explain(question: Json, frames: Iterator[bytes]) -> Json:
+    journal, seq, witness = _Journal(frames, question["snapshot"]), question["seq"], None
 
     def prepare(manager: Manager, event: Decoded, entry: Entry) -> None:
         nonlocal witness
         if manager.seq == seq - 1:
             witness = Witness(manager, event, entry.topic, entry.received)
 
-    try:
-        replay = PartitionReplay(Wanted(name, prepare=prepare), recording.read, start)
-    except Exception:  # Only restoring a snapshot can fail, so there is an earlier start to try.
+    if (replay := journal.start(Wanted(question["manager"], prepare=prepare), seq)) is None:
         return {"needs_earlier": True}
-    if name in replay.managers and replay.managers[name].seq >= seq:
-        return {"needs_earlier": True}
-    try:
-        for offset, data in enumerate(frames, first_offset):
-            recording.add(data)
-            if (step := replay.apply(offset, data)) and witness:
-                explanation = witness.explanation(step.outputs)
-                return {"explanation": explanation and {**explanation, "received": step.entry.received}}
-    except UserError as error:
-        return {"error": str(error)}
+    for step in journal.steps(replay):
+        if step and witness:
+            explanation = witness.explanation(step.outputs)
+            return {"explanation": explanation and {**explanation, "received": step.entry.received}}
     return {"error": f"the journal ends before event {seq}"}
+
+
+def _what_if(question: Json, frames: Iterator[bytes]) -> Json:
+    """With no moment, it is asked of the book as the journal leaves it."""
+    name, kind, moment = question["manager"], question["what_if"], question["at"]
+    try:
+        asked = Question(kind, parse_question(kind, next(frames), "the body"))
+    except UserError as error:
+        return {"refused": str(error)}
+    journal = _Journal(frames, question["snapshot"])
+    if (replay := journal.start(Wanted(name, moment), moment)) is None:
+        return {"needs_earlier": True}
+    for _ in journal.steps(replay):
+        if name in replay.stopped:
+            break
+    if isinstance(moment, int) and name not in replay.stopped:
+        return {"error": f"the journal ends before event {moment}"}
+    try:
+        return {"answer": asked.answer(replay.managers.get(name) or Manager(name))}
+    except UserError as error:
+        return {"refused": str(error)}
 
 
 if __name__ == "__main__":
     gc.set_threshold(100_000)
     if sys.platform != "win32":
         os.nice(10)
-    sys.stdout.buffer.write(orjson.dumps(answer(sys.stdin.buffer)))
+    result = answer(sys.stdin.buffer)
+    rest = orjson.dumps(result.pop("answer")) if "answer" in result else b""
+    sys.stdout.buffer.writelines((orjson.dumps(result), b"\n", rest))
     sys.stdout.flush()
     os._exit(0)  # Freeing a large state would take as long as restoring it.

@@ -6,6 +6,7 @@ from pathlib import Path
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
+from monitor.files.questions import MAX_QUESTION_BYTES
 from monitor.model.traces import TRACE_HEADER
 from monitor.service.backend import Backend
 from monitor.service.worker import Worker
@@ -15,7 +16,7 @@ from monitor.web.connections.links import link_of, take_turns
 from monitor.web.dispatcher import Dispatcher
 from monitor.web.errors import Refusal, report_errors
 from monitor.web.events import MAX_BODY_BYTES, Intake
-from monitor.web.explanations import Explanations
+from monitor.web.explanations import Explanations, Replays
 from monitor.web.feed import Feed
 from monitor.web.managers import ManagerList
 from monitor.web.probes import add_probes
@@ -23,6 +24,7 @@ from monitor.web.reads import Reads
 from monitor.web.reconciliation import MAX_STATEMENT_BYTES, Reconciler
 from monitor.web.tokens import ROLES, Caller, Tokens
 from monitor.web.traffic import Traffic
+from monitor.web.what_if import WhatIfs
 
 OPENAPI = Path(__file__).with_name("openapi.json")
 CONSOLE = Path(__file__).with_name("console")
@@ -64,6 +66,7 @@ def make_app(
     )
     directory, dispatcher = Directory(worker), Dispatcher(worker, backend, traffic)
     reads, feed = Reads(directory), Feed(worker, backend, directory, dispatcher, traffic)
+    replays = Replays(backend)
     of_a_manager: list[tuple[str, Endpoint, tuple[str, ...]]] = [
         ("/v1/funds", reads.funds, _SUPERVISORS),
         (_FUND, reads.fund, _SUPERVISORS),
@@ -75,12 +78,16 @@ def make_app(
         ("/v1/rules", reads.rules, _SUPERVISORS),
         ("/v1/instruments", reads.instruments, ROLES),
         ("/v1/outputs", feed.outputs, ROLES),
-        ("/v1/explanations/{seq}", Explanations(backend, directory).get, _SUPERVISORS),
+        ("/v1/explanations/{seq}", Explanations(replays, directory).get, _SUPERVISORS),
     ]
     reconcile = dispatcher.at_the_owner(Reconciler(directory).post, MAX_STATEMENT_BYTES)
     routes: list[tuple[str, str, Endpoint, tuple[str, ...]]] = [
         ("POST", "/v1/events", Intake(worker, backend, dispatcher, traffic).post, ROLES),
         ("POST", "/v1/reconciliation", reconcile, ("oms", *_SUPERVISORS)),
+        *(
+            ("POST", f"/v1/what-if/{name}", dispatcher.at_the_owner(route, MAX_QUESTION_BYTES), _SUPERVISORS)
+            for name, route in WhatIfs(replays, directory).routes()
+        ),
         ("GET", "/v1/me", reads.me, ROLES),
         ("GET", "/v1/managers", ManagerList(worker, backend, traffic).get, ROLES),
         *(("GET", path, dispatcher.at_the_owner(route), roles) for path, route, roles in of_a_manager),

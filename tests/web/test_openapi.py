@@ -22,6 +22,10 @@ CONSOLE_ROUTES = {("GET", "/"), ("GET", "/console/{name}")}
 BODIES = {
     "/v1/events": [order("w", dry_run=True)],
     "/v1/reconciliation": [order("a", 7, filled=1), order("never sent", filled=0)],
+    "/v1/what-if/fills": [order("a"), order("large", 2_000_000)],
+    "/v1/what-if/room": [{"issuer": "ACME"}],
+    "/v1/what-if/redemption": [{"fund": "F1", "settle_date": "2026-03-06"}],
+    "/v1/what-if/scenario": [{"prices": [{"percent": 900, "issuer": "ACME"}]}],
 }
 
 
@@ -92,7 +96,7 @@ def test_an_answer_has_the_documented_fields_and_no_others(busy_firm, method, pa
         body = assert_documented(OPERATIONS[method, path], response)
     # An empty list would pass any schema.
     empty = [name for name, value in (body or {}).items() if value == []]
-    assert empty in ([], ["lacks"], ["reasons"], ["invalidated"])
+    assert empty in ([], ["lacks"], ["reasons"], ["invalidated"], ["unpriced"])
 
 
 @pytest.mark.parametrize("path", ["/v1/funds", "/v1/funds/{fund}", "/v1/funds/{fund}/limits/{rule}"])

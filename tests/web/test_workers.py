@@ -82,6 +82,12 @@ async def test_any_worker_answers_any_call_also_while_the_owner_leaves(connectio
             for each in (first, second)
         )
         assert (passed.json["agreed"], passed.body) == (1, direct.body)
+        asked = as_lines([{"instrument": "BOND"}])
+        passed, direct = (
+            each.request("POST", "/v1/what-if/room", "read", asked, manager=name, at=7)
+            for each in (first, second)
+        )
+        assert (passed.json["firm"]["quantity"], passed.body) == ("250000", direct.body)
         looped = first.request("GET", "/v1/funds", headers={PASSED_HEADER: "call"}, manager=name)
         assert looped.status == 421
 

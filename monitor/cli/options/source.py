@@ -40,6 +40,12 @@ def add_format_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_moment_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--at", type=moment, metavar="SEQ|DATE", help="just after this event, or at the end of this day"
+    )
+
+
 def wants_table(args: argparse.Namespace) -> bool:
     return args.format == "table" or (args.format is None and sys.stdout.isatty())
 

@@ -1,0 +1,236 @@
+"""Every limit before and after some events."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Literal, NamedTuple, TypedDict, get_args
+
+from monitor.engine.manager import Manager
+from monitor.engine.portfolio import Portfolio
+from monitor.engine.questions.standings import (
+    GroupStanding,
+    LimitKind,
+    LimitStanding,
+    fund_standings,
+    shared_standings,
+)
+from monitor.engine.stored.book import Slot
+from monitor.engine.stored.limit_states import Group
+from monitor.engine.views.cash import LadderDay, cash_ladder
+from monitor.engine.views.limit_use import UseState
+from monitor.model.dates import Day
+from monitor.model.numbers import AMOUNT, RATE, fixed, money, rate, ratio
+from monitor.rules.limit_words import LimitUnit, unit_of
+from monitor.rules.rule import RatioRule, Rule
+
+# Worst first.
+LimitOutcome = Literal["breaks", "stays_broken", "unknown", "cured", "waived", "holds", "not_in_force"]
+OUTCOMES: tuple[LimitOutcome, ...] = get_args(LimitOutcome)
+
+
+class LimitName(TypedDict):
+    rule: str
+    title: str
+    title_zh: str
+    rulebook: str | None
+    clause: str | None
+    kind: LimitKind
+    unit: LimitUnit
+    measure: str
+    of: str | None
+    day_end: bool
+    waiver: str | None
+
+
+class LimitFigures(TypedDict):
+    state: UseState
+    value: str
+    base: str | None
+    ratio: str | None
+    limit: str | None
+    headroom: str | None  # Open adverse orders count here, and nowhere else.
+    on: Day | None  # Of a floor on bank cash: its worst day.
+
+
+class LimitChange(LimitName):
+    group: str | None
+    outcome: LimitOutcome
+    before: LimitFigures | None  # None while nothing of the group is held.
+    after: LimitFigures | None
+
+
+class SharedChange(LimitChange):
+    among: str | None  # The custodian, or the lone fund, that it sums over. None for the whole manager.
+
+
+class FundTotals(TypedDict):
+    nav: str
+    total_assets: str
+    cash: str
+    bank_cash: str
+    gross_assets: str
+    cash_ladder: list[LadderDay]
+
+
+class FundChange(TypedDict):
+    fund: str
+    observing: bool
+    before: FundTotals | None  # None for a fund that had no valuation.
+    after: FundTotals
+    limits: list[LimitChange]
+
+
+class NewlyBroken(TypedDict):
+    fund: str | None
+    rule: str
+    group: str | None
+
+
+class BookChanges(TypedDict):
+    breaks: list[NewlyBroken]
+    funds: list[FundChange]
+    manager_wide: list[SharedChange]
+
+
+class _FundPicture(NamedTuple):
+    totals: FundTotals
+    limits: dict[str, LimitStanding]
+
+
+def name_of(rule: Rule, kind: LimitKind, waiver: str | None) -> LimitName:
+    ratio_rule = rule if isinstance(rule, RatioRule) else None
+    in_yuan = kind == "eligibility" or (ratio_rule is not None and not ratio_rule.base_text)
+    measure = "quantity" if kind == "delivery" else "market_value"
+    return {
+        "rule": rule.id,
+        "title": rule.title,
+        "title_zh": rule.title_zh,
+        "rulebook": rule.rulebook,
+        "clause": rule.clause,
+        "kind": kind,
+        "unit": "yuan" if in_yuan else unit_of(rule),
+        "measure": ratio_rule.measure if ratio_rule else measure,
+        "of": (ratio_rule and ratio_rule.base_text) or None,
+        "day_end": bool(ratio_rule and ratio_rule.day_end),
+        "waiver": waiver,
+    }
+
+
+class BeforeAndAfter:
+    """Make it before the events, and ask for its `changes` after them.
+
+    A limit with groups shows its worst one, and each whose state changes. With `every_move`, it also shows
+    each whose value does.
+    """
+
+    def __init__(
+        self,
+        copy: Manager,
+        funds: Sequence[Portfolio],
+        delivered: Mapping[Portfolio, Sequence[Slot]] | None = None,
+        every_move: bool = False,
+    ) -> None:
+        self._state = copy.state
+        self._delivered = delivered or {}
+        self._every_move = every_move
+        self._before = {fund: self._picture(fund) for fund in funds if fund.book.statements}
+        self._shared_before = shared_standings(self._state, funds)
+
+    def _picture(self, fund: Portfolio) -> _FundPicture:
+        figures = fund.figures
+        totals: FundTotals = {
+            "nav": money(figures.nav),
+            "total_assets": money(figures.total_assets),
+            "cash": money(figures.cash),
+            "bank_cash": money(figures.bank_cash),
+            "gross_assets": money(figures.gross_assets),
+            "cash_ladder": cash_ladder(fund),
+        }
+        return _FundPicture(totals, fund_standings(fund, self._delivered.get(fund, ())))
+
+    def changes(self, funds: Sequence[Portfolio], only_moved: bool = False) -> BookChanges:
+        changed: list[FundChange] = []
+        for fund in (each for each in funds if each.book.statements):
+            before, after = self._before.get(fund), self._picture(fund)
+            if only_moved and before == after:
+                continue
+            earlier = before.limits if before else {}
+            rules = dict.fromkeys((*after.limits, *earlier))
+            rows = [row for id_ in rules for row in self._rows(earlier.get(id_), after.limits.get(id_))]
+            changed.append(
+                {
+                    "fund": fund.name,
+                    "observing": fund.is_observing,
+                    "before": before.totals if before else None,
+                    "after": after.totals,
+                    "limits": sorted(rows, key=_worst_first),
+                }
+            )
+        shared = sorted(self._shared_rows(funds), key=_worst_first)
+        owned: list[tuple[str | None, Sequence[LimitChange]]] = [(c["fund"], c["limits"]) for c in changed]
+        breaks: list[NewlyBroken] = [
+            {"fund": name, "rule": row["rule"], "group": row["group"]}
+            for name, limits in (*owned, (None, shared))
+            for row in limits
+            if row["outcome"] == "breaks"
+        ]
+        return {"breaks": breaks, "funds": changed, "manager_wide": shared}
+
+    def _shared_rows(self, funds: Sequence[Portfolio]) -> Iterator[SharedChange]:
+        state, before, after = self._state, self._shared_before, shared_standings(self._state, funds)
+        for key in sorted({*before, *after}):
+            scope, owner, _ = key
+            among = state.portfolios[owner].name if scope == "alone" else None
+            among = among or state.reference.group_name("issuer", owner)
+            for row in self._rows(before.get(key), after.get(key)):
+                yield {**row, "among": among}
+
+    def _rows(self, before: LimitStanding | None, after: LimitStanding | None) -> Iterator[LimitChange]:
+        limit = after or before
+        assert limit is not None
+        old, new = before.groups if before else {}, after.groups if after else {}
+        is_short = limit.kind in ("pool", "delivery")
+        shown = {group for group in {*old, *new} if is_short or self._is_news(old.get(group), new.get(group))}
+        if ranked := new or old:
+            shown.add(min(ranked, key=lambda group: (ranked[group].gravity(), group or "")))
+        name = name_of(limit.rule, limit.kind, limit.waiver)
+        group: Group
+        for group in sorted(shown, key=lambda each: each or "") or [None]:
+            was, now = old.get(group), new.get(group)
+            yield {
+                **name,
+                "group": self._state.reference.group_name(limit.per, group),
+                "outcome": _outcome(was, now, limit.waiver) if after else "not_in_force",
+                "before": was and _figures(was),
+                "after": now and _figures(now),
+            }
+
+    def _is_news(self, was: GroupStanding | None, now: GroupStanding | None) -> bool:
+        states = [each.state if each else "ok" for each in (was, now)]
+        if states[0] != states[1] or "exceeded" in states:
+            return True
+        return self._every_move and (not (was and now) or was.value != now.value)
+
+
+def _outcome(was: GroupStanding | None, now: GroupStanding | None, waiver: str | None) -> LimitOutcome:
+    was_broken, state = bool(was and was.state == "exceeded"), now.state if now else "ok"
+    if state == "exceeded":
+        return "waived" if waiver else "stays_broken" if was_broken else "breaks"
+    if state == "missing_data":
+        return "unknown"
+    return "not_in_force" if state == "not_in_force" else "cured" if was_broken else "holds"
+
+
+def _figures(standing: GroupStanding) -> LimitFigures:
+    base, worst = standing.base, standing.worst_excess
+    return {
+        "state": standing.state,
+        "value": money(standing.value),
+        "base": None if base is None else money(base),
+        "ratio": None if base is None else ratio(standing.value, base),
+        "limit": rate(standing.level.limit) if standing.level else None,
+        "headroom": None if worst is None else fixed(-worst, AMOUNT * RATE, 2),
+        "on": standing.on,
+    }
+
+
+def _worst_first(row: LimitChange) -> int:
+    return OUTCOMES.index(row["outcome"])

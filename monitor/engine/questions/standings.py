@@ -1,0 +1,155 @@
+"""Where every limit and group stands at one moment, in figures that later events leave alone."""
+
+from collections.abc import Iterable, Iterator
+from typing import Literal, NamedTuple
+
+from monitor.engine.derived.gauges import Gauge
+from monitor.engine.derived.meters import Meter
+from monitor.engine.derived.readings import GroupReading, read_group
+from monitor.engine.derived.spreads import ByDay
+from monitor.engine.derived.timing import Span
+from monitor.engine.portfolio import Portfolio
+from monitor.engine.state import State
+from monitor.engine.stored.book import Slot
+from monitor.engine.stored.limit_states import Group
+from monitor.engine.views.cash import pool_amounts
+from monitor.engine.views.limit_use import STATES, UseState, state_of
+from monitor.model.dates import Day, add_days
+from monitor.model.numbers import PER_UNIT, RATE
+from monitor.rules.built_in import OVERSELL, STANDARD_BONDS
+from monitor.rules.rule import Level, Rule
+
+LimitKind = Literal["cap", "floor", "eligibility", "pool", "delivery"]
+
+
+class GroupStanding(NamedTuple):
+    """Of the filled book. A floor on bank cash is read on its worst day."""
+
+    state: UseState
+    value: int
+    base: int | None
+    excess: int | None = None  # Scaled by AMOUNT * RATE, like the next.
+    worst_excess: int | None = None  # With the open orders that are adverse.
+    on: Day | None = None
+    level: Level | None = None
+
+    def gravity(self) -> tuple[int, float]:
+        """Sorts the worst first."""
+        return STATES.index(self.state), -(self.excess or 0) / (abs(self.base or 0) or 1)
+
+
+class LimitStanding(NamedTuple):
+    rule: Rule
+    kind: LimitKind
+    groups: dict[Group, GroupStanding]
+    per: str = "instrument"
+    waiver: str | None = None
+
+
+def readings_of(meter: Meter, group: Group, days: Iterable[Day] = ()) -> list[Gauge]:
+    """A gauge for each of the rule's readings. Of a floor on bank cash, those of these days or else all."""
+    gauge, spread = meter.gauges.get(group) or Gauge(group), meter.spread
+    if spread is None:
+        return [gauge]
+    if not isinstance(spread, ByDay):
+        return spread.gauges(spread.every, gauge)
+    spans = [Span(day, add_days(day, 1)) for day in days or spread.turning_days()]
+    return [each for span in spans for each in spread.gauges(span, gauge)]
+
+
+def excesses(meter: Meter, gauge: Gauge) -> tuple[int, int]:
+    """Of the filled book, and of the worst case. The base must be known."""
+    value, base = meter.read(gauge)
+    assert base is not None
+    worst = meter.excess(value + gauge.reserved_value, base + gauge.reserved_base)
+    return meter.excess(value, base), worst
+
+
+def day_of_reading(gauge: Gauge) -> Day | None:
+    return gauge.which.get("on") if gauge.which else None
+
+
+def _group_standing(now: GroupReading) -> GroupStanding:
+    meter = now.meter
+    if now.base is None or meter.level is None:
+        return GroupStanding(state_of(now, None), now.value, now.base)
+    gauges = readings_of(meter, now.group)
+    filled, worst = zip(*[excesses(meter, gauge) for gauge in gauges], strict=True)
+    gravest = gauges[filled.index(max(filled))]
+    if meter.spread:
+        now = now._replace(value=meter.read(gravest)[0])
+    on = day_of_reading(gravest)
+    return GroupStanding(state_of(now, None), now.value, now.base, max(filled), max(worst), on, meter.level)
+
+
+def _ratio_standing(meters: list[Meter], waiver: str | None = None) -> LimitStanding:
+    """Several meters are several definitions of one manager-wide limit. The gravest speaks for a group."""
+    groups: dict[Group, GroupStanding] = {}
+    for meter in meters:
+        for group in meter.gauges:
+            now = read_group(meter, group)
+            if not now.is_empty or now.lacks_data:
+                found = _group_standing(now)
+                if group not in groups or found.gravity() < groups[group].gravity():
+                    groups[group] = found
+    first = meters[0]
+    return LimitStanding(first.rule, "cap" if first.sign > 0 else "floor", groups, first.per, waiver)
+
+
+def waiver_of(portfolio: Portfolio, rule: Rule) -> str | None:
+    waiver = portfolio.waivers.get(rule.id) if portfolio.rules.get(rule.id) is rule else None
+    return waiver.id if waiver else None
+
+
+def fund_standings(portfolio: Portfolio, delivered: Iterable[Slot] = ()) -> dict[str, LimitStanding]:
+    """By rule: its own ratios, cash, what it may hold, its pools, and the holdings in `delivered`."""
+    ratios = (
+        _ratio_standing([meter], waiver_of(portfolio, meter.rule))
+        for meter in (*portfolio.meters, portfolio.cash_meter)
+    )
+    others = (*_eligibility(portfolio), _pools(portfolio), _delivery(portfolio, delivered))
+    found = {each.rule.id: each for each in others if each.groups or each.kind == "eligibility"}
+    return {each.rule.id: each for each in ratios} | found
+
+
+def shared_standings(state: State, funds: Iterable[Portfolio]) -> dict[tuple[str, ...], LimitStanding]:
+    """Of the manager-wide limits that sum over any of these funds, by `LimitKey`."""
+    keys = sorted({meter.key for fund in funds for meter in fund.layout.shared})
+    return {key: _ratio_standing(state.definitions[key]) for key in keys}
+
+
+def _eligibility(portfolio: Portfolio) -> Iterator[LimitStanding]:
+    postings = portfolio.exposure.postings
+    doubtful = [(slot, held) for slot, held in postings.items() if held.shape.ineligible]
+    for rule in portfolio.holding_rules():
+        groups: dict[Group, GroupStanding] = {}
+        for slot, held in doubtful:
+            if held.measures[1] > 0 and rule.id in held.shape.ineligible:
+                is_sure = held.shape.ineligible[rule.id] is not None
+                groups[slot[0]] = GroupStanding(
+                    "exceeded" if is_sure else "missing_data", held.measures[0], None
+                )
+        yield LimitStanding(rule, "eligibility", groups, waiver=waiver_of(portfolio, rule))
+
+
+def _pool(used: int, ordered: int, available: int) -> GroupStanding:
+    excess = (used - available) * RATE
+    return GroupStanding("exceeded" if excess > 0 else "ok", used, available, excess, excess + ordered * RATE)
+
+
+def _pools(portfolio: Portfolio) -> LimitStanding:
+    groups: dict[Group, GroupStanding] = {
+        market: GroupStanding("missing_data", owed, None) if pool is None else _pool(owed, ordered, pool)
+        for market, pool, owed, ordered in pool_amounts(portfolio)
+    }
+    return LimitStanding(STANDARD_BONDS, "pool", groups, per="side")  # A market is spelt as a side is.
+
+
+def _delivery(portfolio: Portfolio, slots: Iterable[Slot]) -> LimitStanding:
+    """The units that are held, and not pledged, locked or in open sales. Below zero it is oversold."""
+    groups: dict[Group, GroupStanding] = {}
+    for slot in slots:
+        free = (portfolio.book.quantity(slot) - portfolio.spoken_for(*slot)) * PER_UNIT
+        found = GroupStanding("exceeded" if free < 0 else "ok", free, None, -free * RATE, -free * RATE)
+        groups[slot[0]] = min(found, groups.get(slot[0], found), key=GroupStanding.gravity)
+    return LimitStanding(OVERSELL, "delivery", groups)

@@ -1,0 +1,71 @@
+"""A what-if's orders, events or terms, as people write them: one JSON value, or JSON Lines."""
+
+import json
+from pathlib import Path
+
+from monitor.files.text import decode_text, open_binary
+from monitor.model import wire
+from monitor.model.errors import UserError, quote
+from monitor.model.wire import Fields
+
+MAX_QUESTION_BYTES = 4 * 1024 * 1024
+# White space and byte-order marks, in UTF-8 and UTF-16.
+_BEFORE_JSON = b" \t\r\n\x00\xef\xbb\xbf\xfe\xff"
+
+
+def is_table(path: str) -> bool:
+    """Whether the file is something other than JSON. A pipe, which is read only once, is taken for JSON."""
+    if not Path(path).is_file() or path.lower().endswith((".json", ".jsonl")):
+        return False
+    with open_binary(path) as file:
+        start = file.read(1024).lstrip(_BEFORE_JSON)
+    return start[:1] not in (b"{", b"[", b"")
+
+
+def parse_question(kind: str, data: bytes, name: str) -> Fields:
+    """Orders may also come as a list, or one a line, and so may a scenario's events."""
+    objects = parse_objects(data, name)
+    if kind == "fills":
+        return as_basket(objects)
+    if kind == "scenario" and (len(objects) != 1 or "type" in objects[0]):
+        return {"events": objects}
+    if len(objects) != 1:
+        raise UserError(f"{name} must be one JSON object")
+    return objects[0]
+
+
+def as_basket(objects: list[Fields]) -> Fields:
+    is_basket = len(objects) == 1 and ("orders" in objects[0] or objects[0].get("type") == "basket")
+    return objects[0] if is_basket else {"orders": objects}
+
+
+def parse_objects(data: bytes, name: str) -> list[Fields]:
+    """One object however it is laid out, a list of them, or one a line."""
+    text = decode_text(data, name)
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip("\ufeff \t")]
+    if not lines:
+        raise UserError(f"{name} is empty")
+    if len(lines) > 1 and wire.decode(lines[0][1].encode()).error is None:
+        return [_object(line, f"{name}, line {number}") for number, line in lines]
+    try:
+        value = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise UserError(f"{name}, line {error.lineno}: this is not JSON: {error.msg}") from None
+    except (RecursionError, ValueError):
+        value = None  # It is too deep, or has a huge number, and `_object` says so.
+    if not isinstance(value, list):
+        return [_object(text, name)]
+    items: list[object] = _object(f'{{"list":{text}}}', name)["list"]
+    if not (objects := [item for item in items if isinstance(item, dict)]) or len(objects) < len(items):
+        raise UserError(f"{name} must be a list of objects, not {quote(items)}")
+    return objects
+
+
+def _object(text: str, place: str) -> Fields:
+    event = wire.decode(text.encode())
+    if event.error is not None:
+        raise UserError(f"{place}: {event.error}")
+    # The parser keeps the last, and the engine would reject an event that had both.
+    if (key := wire.ambiguous_key(event)) is not None:
+        raise UserError(f"{place}: the field {quote(key)} is given twice, with different values")
+    return event.fields

@@ -1,0 +1,145 @@
+"""`monitor what-if`: its inputs, its moments, its pages, and the manual's examples."""
+
+import codecs
+import json
+
+import pytest
+
+from tests.files.test_docs import blocks, run_page
+from tests.support.world import TODAY
+
+__all__ = ["run_page"]
+
+BUY = {"fund": "F", "side": "buy", "instrument": "A", "price": 100, "trader": "王交易"}
+ORDERS = [{**BUY, "id": "a", "quantity": 300_000}, {**BUY, "id": "b", "quantity": 100_001}]
+LINES = "".join(json.dumps({"type": "order", **each}, ensure_ascii=False) + "\n" for each in ORDERS)
+BLOTTER = (
+    "委托编号,委托方向,证券代码,委托数量(张),净价\na,买入,149001.SH,300000,100\nb,买入,149001.SH,100001,100\n"
+)
+BROKEN = [{"fund": "F", "rule": "issuer", "group": "ACME"}]
+
+
+@pytest.fixture
+def what_if(monitor, save, world):
+    return lambda *words: monitor("what-if", *words, save(world.events))
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        LINES.encode(),
+        LINES.replace("\n", "\r\n\r\n").encode("gbk"),
+        LINES.encode("utf-16"),
+        codecs.BOM_UTF8 + json.dumps(ORDERS, indent=2).encode(),
+        json.dumps({"type": "basket", "id": "b1", "date": TODAY, "dry_run": True, "orders": ORDERS}).encode(),
+        json.dumps({"orders": ORDERS}, indent=2).encode(),
+    ],
+    ids=["lines", "gbk", "utf-16", "list", "basket", "laid out"],
+)
+def test_orders_come_in_any_form_of_json(what_if, tmp_path, data):
+    (tmp_path / "orders.txt").write_bytes(data)
+    answer = what_if("fills", "orders.txt").json
+    assert (answer["breaks"], answer["gate"]["basket"]["blocked_by"]) == (BROKEN, ["b"])
+
+
+def test_a_blotter_is_read_whole_or_not_at_all(what_if, world, tmp_path):
+    world.instrument("149001.SH", issuer="ACME")
+    (tmp_path / "orders.csv").write_bytes(BLOTTER.encode("gbk"))
+    done = what_if("fills", "orders.csv", "--fund", "F")
+    assert (done.json["breaks"], "2 orders" in done.err) == (BROKEN, True)
+
+    (tmp_path / "orders.csv").write_text(BLOTTER + "c,分红,149001.SH,5,100\n", "utf-8")
+    done = what_if("fills", "orders.csv", "--fund", "F")
+    assert (done.status, done.out, "分红" in done.err) == (2, "", True)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "orders.json is empty"),
+        (LINES + "{oops\n", "orders.json, line 3: "),
+        ('[\n{"id": "a",}\n]', "orders.json, line 2: this is not JSON"),
+        ("[1]", "must be a list of objects"),
+        ("[" * 100_000, "orders.json: "),
+        ('{"quantity": 1, "quantity": 2}', "'quantity' is given twice"),
+        (" " * (4 << 20) + "[]", "larger than the limit of 4 MiB"),
+    ],
+    ids=range(7),
+)
+def test_a_bad_file_of_orders_is_refused_with_its_cause(what_if, tmp_path, text, cause):
+    (tmp_path / "orders.json").write_text(text, "utf-8")
+    done = what_if("fills", "orders.json")
+    assert (done.status, done.out) == (2, "")
+    assert cause in done.err
+
+
+def test_a_question_is_asked_now_or_at_a_seq_or_at_a_days_end(what_if, world):
+    before = world.manager.seq
+    world.order("buy", "A", 150_000, id="o")
+    world.fill("o", 50_000)
+    world.do("day", date="2026-03-04")
+
+    def room(*moment):
+        answer = what_if("room", "--instrument", "A", *moment).json
+        return answer["date"], answer["firm"]["quantity"]
+
+    assert room("--at", before) == (TODAY, "400000")
+    assert room("--at", TODAY) == (TODAY, "250000")
+    assert room() == ("2026-03-04", "350000")
+    assert "no trading day has started" in what_if("room", "--instrument", "A", "--at", "2026-01-05").err
+
+
+def test_the_flags_of_a_scenario_become_events(what_if, save, world):
+    world.instrument("A", issuer="ACME", rating="AAA")
+    events = save([{"type": "price", "prices": {"A": 200}}], "events.jsonl")
+    moves = ["--price", "all=-1%", "--price", "issuer:ACME=+5%", "--rating", "instrument:A=-2"]
+    answer = what_if(
+        "scenario", "--events", events, *moves, "--rating", "issuer:acme=BB", "--issuer-only"
+    ).json
+
+    _, price, bond, party = answer["events"]
+    assert (price["prices"], bond["rating"]) == ({"A": "210", "GOV": "99"}, "AA")
+    assert (party, answer["breaks"]) == ({"type": "party", "id": "ACME", "rating": "BB"}, BROKEN)
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["--price", "instrument:A=95"], "must be like all=-2%"),
+        (["--price", "issuer: =-5%"], "must be like all=-2%"),
+        (["--price", "kind:bond=-5%"], "did you mean 'bonds'"),
+        (["--rating", "issuer:ACME=2"], "must be like issuer:NAME=AA-"),
+        ([], "the scenario is empty"),
+    ],
+)
+def test_a_move_that_could_be_misread_is_refused(what_if, words, cause):
+    done = what_if("scenario", *words)
+    assert (done.status, cause in done.err) == (2, True)
+
+
+def test_each_answer_has_a_page_on_which_users_text_stays_text(what_if, save, world):
+    name = "[red]\x1b[2J"
+    world.instrument("A", issuer=name)
+    world.fund(rulebooks=["house"], mode="observe")
+    world.do("price", prices={"REL": 100})
+    pages = {
+        ("fills", save(ORDERS, "orders.jsonl")): [
+            "1 limit would break",
+            "6% 10% ≤ 10% -100.00",
+            "would block",
+        ],
+        ("room", "--issuer", name): ["可买额度", "400,000 40,000,000.00 issuer", "Then: cash at 1,400,000"],
+        ("redemption", "--fund", "F", "--settle-date", TODAY): ["140,000,000.00 yuan, bound by cash"],
+        ("scenario", "--price", "instrument:A=+100%"): ["1 limit would break", "breach_opened"],
+    }
+    for words, expected in pages.items():
+        page = what_if(*words, "--format", "table").words
+        assert [each for each in (*expected, "only observes", "[red]\\x1b[2J") if each not in page] == []
+        assert "\x1b" not in page
+    assert "With an approval: 1,000,000" in what_if("room", "--instrument", "REL", "--format", "table").words
+
+
+def test_the_manuals_examples_run_and_show_what_it_says(run_page):
+    shown = " ".join(run_page("what-if.md").stdout.split())
+    for line in "".join(blocks("what-if.md", "text")).splitlines():
+        assert " ".join(line.split()) in shown
