@@ -1,6 +1,6 @@
 """Plays history twice, side by side: as it was, and with a rulebook that is not yet live."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import orjson
@@ -79,7 +79,8 @@ class _Trial:
         if outputs or step.outputs:
             self._compare_breaches(step.outputs, outputs)
             if (step.manager.today or "") >= self._since:
-                self._compare_decisions(step, outputs)
+                for was, now in _paired_answers(step.outputs, outputs):
+                    self._compare_decisions(step, was, now)
 
     def _follow_version(self, actual: Manager) -> None:
         if self._manager.version != actual.version:
@@ -95,11 +96,8 @@ class _Trial:
         rulebooks = names if self._alias in names else [*names, self._alias]
         return event._replace(fields={**event.fields, "rulebooks": rulebooks})
 
-    def _compare_decisions(self, step: Step, outputs: list[Output]) -> None:
-        was, now = _answer(step.outputs), _answer(outputs)
-        if not any(answer and answer.topic == DECISIONS and not answer.repeat for answer in (was, now)):
-            return
-        if was is None or now is None or was.repeat:
+    def _compare_decisions(self, step: Step, was: Output, now: Output) -> None:
+        if was.repeat or not any(answer.topic == DECISIONS and not answer.repeat for answer in (was, now)):
             return
         self._decisions += 1
         if was.body == now.body:
@@ -109,7 +107,10 @@ class _Trial:
             return
         decision = orjson.loads((was if was.topic == DECISIONS else now).body)
         change = {name: decision[name] for name in ("seq", "date", "request", "order", "fund")}
-        change |= {"type": fields["type"], "dry_run": decision.get("dry_run", False)}
+        change |= {
+            "type": "order" if "basket" in decision else fields["type"],
+            "dry_run": decision.get("dry_run", False),
+        }
         kind = "changed_grounds" if before["verdict"] == after["verdict"] else "changed_verdicts"
         self._found[kind].append({**change, "was": before, "would_be": after})
 
@@ -142,16 +143,27 @@ class _Trial:
         }
 
 
-def _answer(outputs: list[Output]) -> Output | None:
+def _paired_answers(actual: list[Output], tried: list[Output]) -> Iterator[tuple[Output, Output]]:
+    """A basket is compared order by order, unless one side refused it whole."""
+    was, now = _answers(actual), _answers(tried)
+    by_order = len(was) == len(now) > 1
+    return zip(was[:-1], now[:-1], strict=True) if by_order else zip(was[-1:], now[-1:], strict=False)
+
+
+def _answers(outputs: list[Output]) -> list[Output]:
     """An approval can get a reject in place of a decision."""
-    return next((output for output in outputs if output.topic in (DECISIONS, REJECTS)), None)
+    decisions = [output for output in outputs if output.topic == DECISIONS]
+    return decisions or [output for output in outputs if output.topic == REJECTS][:1]
 
 
 def _outcome(answer: Output) -> Json:
     fields = orjson.loads(answer.body)
     if answer.topic == REJECTS:
         return {"verdict": "reject", "max_quantity": None, "hits": [], "reason": fields["reason"]}
-    return {name: fields.get(name) for name in ("verdict", "max_quantity", "hits")}
+    return {
+        "verdict": answer.would or answer.label,
+        **{name: fields.get(name) for name in ("max_quantity", "hits")},
+    }
 
 
 def _grounds(outcome: Json) -> tuple[object, ...]:

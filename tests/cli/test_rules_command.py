@@ -77,6 +77,23 @@ def test_a_rulebook_that_cannot_be_read_is_refused(monitor, tmp_path, name, mess
     assert result.status == 2 and message in result.err
 
 
+@pytest.mark.parametrize(("mode", "first"), [("enforce", [("a", "pass", "block")]), ("observe", [])])
+def test_a_basket_is_tried_order_by_order_and_by_its_real_verdicts(
+    monitor, save, tmp_path, world, mode, first
+):
+    world.fund(rulebooks=["house"], mode=mode)
+    terms = {"fund": "F", "side": "buy", "instrument": "A", "price": 100}
+    world.do(
+        "basket",
+        id="k",
+        orders=[{"id": "a", "quantity": 1, **terms}, {"id": "b", "quantity": 200_000, **terms}],
+    )
+
+    report = monitor("rules", "test", write(tmp_path, "house.toml", STRICTER), save(world.events)).json
+
+    assert (report["decisions"], verdicts(report)) == (2, [*first, ("b", "pass", "block")])
+
+
 def test_a_stricter_namesake_shows_the_decisions_and_breaches_it_changes(monitor, save, tmp_path, world):
     world.order("buy", "A", 50_000, id="small")
     world.rulebook(HOUSE + "# The history's own later version must not undo the trial.")
