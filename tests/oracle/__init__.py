@@ -3,7 +3,7 @@
 from datetime import timedelta, timezone
 from functools import partial
 
-from tests.oracle import marks, parties, reference, requests, trades, valuations
+from tests.oracle import baskets, halts, marks, parties, reference, requests, trades, valuations
 from tests.oracle.basics import Record, Reject
 from tests.oracle.events import read_event
 from tests.oracle.gate import would_be_blocked
@@ -13,6 +13,7 @@ from tests.oracle.world import World
 
 BEIJING = timezone(timedelta(hours=8))
 FACTS = ("fill", "bust", "adjustment", "cancel")
+ANSWERED = ("order", "amend", "basket")  # Even when they are malformed.
 
 
 def is_early(world, event):
@@ -35,9 +36,7 @@ def then_recheck_orders(handler):
         handler(world, event)
         for order in allowed:
             if order.is_open and would_be_blocked(world, order):
-                world.emit(
-                    "alert", kind="order_invalidated", order=order.terms.id, order_date=str(order.terms.date)
-                )
+                world.tell_invalidated(order)
 
     return handle
 
@@ -56,10 +55,13 @@ class Model:
             "party": then_watch(parties.on_party),
             "price": then_watch(marks.on_price),
             "valuation": valuations.on_valuation,
-            "fund": then_watch(reference.on_fund),
+            "fund": then_recheck_orders(then_watch(reference.on_fund)),
             "rulebook": then_recheck_orders(then_watch(on_rulebook)),
             "list": then_recheck_orders(then_watch(reference.on_list)),
             "waiver": then_watch(reference.on_waiver),
+            "halt": halts.on_halt,
+            "resume": halts.on_resume,
+            "basket": baskets.on_basket,
             "order": requests.on_order,
             "amend": requests.on_amend,
             "approval": requests.on_approval,
@@ -86,10 +88,9 @@ class Model:
             else:
                 self.handlers[event.type](world, event)
         except Reject as reject:
-            if raw.get("type") in ("order", "amend") and type(raw.get("id")) is str and raw["id"].strip():
+            if raw.get("type") in ANSWERED and type(raw.get("id")) is str and raw["id"].strip():
                 requests.answer(world, Record(raw), requests.refusal("invalid"))
-            world.emit("reject", reason=str(reject))
-            world.note("reject")
+            world.reject(reject)
         self.apply_early_facts(world)
         for order in world.orders:
             order.ended_on = None if order.is_live else order.ended_on or world.today

@@ -77,6 +77,12 @@ def entry(value):
     return fields("id", id=text, settlement=each(method))({"id": value} if type(value) is str else value)
 
 
+def basket_member(value):
+    """As it came: whatever else is wrong with it is that order's fault, and not the basket's."""
+    fields("id", id=text)(value)
+    return value
+
+
 def prices(value):
     return {text(name): not_negative(price) for name, price in of_type(dict)(value).items()}
 
@@ -98,7 +104,7 @@ ORDER = dict(  # noqa: C408
     id=text, fund=text, side=one_of(*SIDES), quantity=positive, date=day, counterparty=text,
     settlement=method, trader=text, primary=flag, valid_until=day, expires=instant, dry_run=flag,
     instrument=text, price=positive, accrued=not_negative, maturity=day, market=market,
-    collateral=collateral, extends=text, settle_date=day,
+    collateral=collateral, extends=text, settle_date=day, rate=number,
 )
 POSITION = fields(
     "instrument quantity price", instrument=text, quantity=not_negative, price=not_negative,
@@ -142,6 +148,7 @@ READERS = {
     "fund": fields(
         "id rulebooks inception", id=text, rulebooks=each(text), inception=day, name=text, custodian=text,
         open_periods=each(period), public=flag, index_replica=flag, effective=day,
+        mode=one_of("enforce", "observe"),
     ),
     "rulebook": fields("name text", name=text, text=text),
     "list": fields("name entries", name=text, entries=each(entry), fund=text, effective=day),
@@ -153,22 +160,29 @@ READERS = {
         "id fund rule from until by reason", id=text, fund=text, rule=text, until=day, by=text,
         reason=text, **{"from": day},
     ),
+    "halt": fields("by reason", by=text, reason=text, fund=text, trader=text),
+    "resume": fields("by reason", by=text, reason=text, fund=text, trader=text),
+    "basket": fields(
+        "id orders", id=text, date=day, expires=instant, dry_run=flag,
+        orders=checked(each(basket_member), lambda orders: 1 <= len(orders) <= 1000),
+    ),
     "order": fields("id fund side quantity", currency=yuan, **ORDER),
     "amend": fields(
         "id order", id=text, order=text, date=day, quantity=positive, price=positive, expires=instant,
+        valid_until=day, rate=number,
     ),
     "cancel": fields("order", order=text, date=day, filled=not_negative),
     "fill": fields("id quantity", order=text, currency=text, **ORDER),
     "bust": fields("id fill", id=text, fill=text, date=day, fund=text),
 }
 # fmt: on
-COMPLIANCE = ("fund", "rulebook", "list", "approval", "waiver")
+COMPLIANCE = ("fund", "rulebook", "list", "approval", "waiver", "halt", "resume")
 
 
 def read_event(raw):
     kind = one_of(*READERS)(raw.get("type"))
     means_no = str(raw.get("dry_run") or "").strip().lower() in ("", "0", "false", "n", "no")
-    require(kind == "order" or means_no, "it has no trial form")
+    require(kind in ("order", "basket") or means_no, "it has no trial form")
     if kind in COMPLIANCE:
         require(set(raw) <= READERS[kind].known | {"type", "manager", "received"}, "a field is unknown")
     event = READERS[kind](raw).but(type=kind, **fields("", received=instant)(raw))

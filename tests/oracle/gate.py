@@ -5,7 +5,8 @@ from fractions import Fraction
 from math import ceil, floor
 
 from tests.oracle.book import book_of, effect_of, repos_before_maturities, sheet_of
-from tests.oracle.events import PURCHASING_SIDES
+from tests.oracle.events import CONTRACT_SIDES, PURCHASING_SIDES
+from tests.oracle.halts import is_halted
 from tests.oracle.marks import holds_a_doubted_instrument
 from tests.oracle.order_rules import far_price, has_matured, is_market_closed
 from tests.oracle.ratios import NO_GROUP
@@ -13,6 +14,7 @@ from tests.oracle.rulebooks import CASH, manager_wide_rules, order_rules, own_ra
 from tests.oracle.settlement.flows import EXCHANGES
 from tests.oracle.settlement.pledges import claims_of, drawn_on_pool, draws_on_pool, free_quantity, pool_of
 from tests.oracle.settlement.rolls import released_for, roll_bounds, spares_rolls
+from tests.oracle.world import blocking_rules
 
 SEVERITY = {None: 0, "warn": 1, "hold": 2, "block": 3}
 
@@ -24,13 +26,16 @@ def hit(rule, action="block", reason="limit", group=None, **figures):
 class Trial:
     """One request, which can be tried at any quantity.
 
-    `replaces` is an open order to leave out. An approval takes out the rules in `override`, and the holds
-    of those in `lifted`.
+    `replaces` is the order, if it was decided before. An approval takes out the rules in `override`, and the
+    holds of those in `lifted`.
     """
 
-    def __init__(self, world, fund, terms, filled=0, replaces=None, is_amend=False, override=(), lifted=()):
-        self.world, self.fund, self.terms, self.filled = world, fund, terms, filled
-        self.amended, self.override, self.lifted = replaces if is_amend else None, override, lifted
+    def __init__(self, world, fund, terms, replaces=None, is_amend=False, in_basket=False, override=()):
+        self.world, self.fund, self.terms = world, fund, terms
+        self.filled, self.override, self.lifted = replaces.filled if replaces else 0, override, ()
+        self.holds_block = is_amend or in_basket
+        # An order that is to live longer gets no allowance for what it had reserved.
+        self.amended = replaces if is_amend and terms.valid_until <= replaces.terms.valid_until else None
         self.book = book_of(world, fund)
         self.sheets = {each: sheet_of(world, each) for each in world.funds.values()}
         self.roll_bounds = roll_bounds(world, fund, terms)
@@ -48,10 +53,14 @@ class Trial:
         hits = self.hits(self.terms.quantity)
         actions = [found["action"] for found in hits]
         verdict = next((action for action in ("block", "hold", "warn") if action in actions), "pass")
-        if verdict != "block":
-            return {"verdict": verdict, "hits": hits}
-        blocking = {found["rule"] for found in hits if found["action"] == "block"}
-        return {"verdict": verdict, "hits": hits, "max_quantity": str(self.largest_allowed(blocking))}
+        result, blocking = {"verdict": verdict, "hits": hits}, blocking_rules(hits)
+        if blocking:
+            result["max_quantity"] = str(self.largest_allowed(blocking))
+        if verdict in ("block", "hold") and self.world.observes(self.fund):
+            if "halted" not in blocking:
+                return {**result, "verdict": "warn", "would": verdict}
+            self.world.note("halt of an observing fund")
+        return result
 
     def largest_allowed(self, blocking):
         """By bisection: a rule that allows a quantity allows every smaller one."""
@@ -70,7 +79,7 @@ class Trial:
     def hits(self, quantity, only=None):
         order = self.terms.but(quantity=Fraction(quantity))
         hits = []
-        is_new_or_larger = self.amended is None or self.is_larger(order)
+        is_new_or_larger = self.amended is None or self.is_larger(order) or self.has_another_rate(order)
         if is_new_or_larger:
             hits += self.book_hits(order) + self.order_rule_hits(order, only)
             if has_matured(self.world, order):
@@ -79,6 +88,8 @@ class Trial:
                 )
             if is_market_closed(self.world, order):
                 hits.append(hit("market-closed"))
+            if is_halted(self.world, self.fund, order.trader):
+                hits.append(hit("halted", why="a halt"))
         if (is_new_or_larger or order.price != self.amended.terms.price) and (
             far := far_price(self.world, order)
         ):
@@ -87,8 +98,8 @@ class Trial:
             hits += self.ratio_hits(order, only) + self.pool_hits(order)
             if only is None or "oversell" in only:
                 hits += self.oversell_hits(order)
-        if self.amended:
-            return [{**h, "action": "block"} if h["action"] == "hold" else h for h in hits]
+        if self.holds_block:
+            return [{"why": "a hold", **h, "action": "block"} if h["action"] == "hold" else h for h in hits]
         hits = [h for h in hits if h["rule"] not in self.override]
         return [h for h in hits if h["action"] != "hold" or h["rule"] not in self.lifted]
 
@@ -96,6 +107,9 @@ class Trial:
         old = self.amended.terms
         costs_more = order.quantity * (order.price or 1) > old.quantity * (old.price or 1)
         return order.quantity > old.quantity or costs_more
+
+    def has_another_rate(self, order):
+        return order.side in CONTRACT_SIDES and order.rate != self.amended.terms.rate
 
     def book_hits(self, order):
         holds_undefined = any(line.instrument.kind is None for line in self.sheets[self.fund].lines)
@@ -223,6 +237,10 @@ class Trial:
 
 
 def would_be_blocked(world, order):
-    """Whether what is left of an open order would be blocked if it were asked for now."""
-    trial = Trial(world, order.fund, order.terms, order.filled, replaces=order, override=order.override)
-    return any(found["action"] == "block" for found in trial.hits(order.filled + order.remainder))
+    """Whether what is left of an open order would be blocked if it were asked for now.
+
+    While its fund observes, the rules that it was approved in spite of are no news.
+    """
+    trial = Trial(world, order.fund, order.terms, replaces=order, override=order.override)
+    blocking = blocking_rules(trial.hits(order.filled + order.remainder))
+    return bool(blocking - order.observed if world.observes(order.fund) else blocking)

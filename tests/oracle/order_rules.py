@@ -5,10 +5,18 @@ A test is a function `(world, fund, order)` that returns None or `(action, reaso
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import inf
 
 from tests.oracle.basics import add_months
 from tests.oracle.book import sheet_of
-from tests.oracle.events import BONDS, COMPANY, CONTRACT_SIDES, DISPOSING_SIDES, PURCHASING_SIDES
+from tests.oracle.events import (
+    BONDS,
+    COMPANY,
+    CONTRACT_SIDES,
+    DISPOSING_SIDES,
+    FUTURES_SIDES,
+    PURCHASING_SIDES,
+)
 from tests.oracle.ratios import is_locked
 from tests.oracle.settlement.flows import placed
 from tests.oracle.world import lists_instrument
@@ -199,6 +207,21 @@ def collateral_cover(world, fund, order):
     if order.side not in ("repo", "reverse_repo") or not order.collateral:
         return None
     return WARN if sum(map(worth, order.collateral)) < order.quantity else None
+
+
+def order_size(world, fund, order, sides, yuan):
+    each = 1 if order.side in CONTRACT_SIDES else order.price
+    if order.side in FUTURES_SIDES:
+        each *= world.instrument(order.instrument).multiplier or 1
+    return BLOCK if order.side in sides and order.quantity * each > yuan else None
+
+
+def rate_band(world, fund, order, sides, lowest=-inf, highest=inf, action="block", without_rate=None):
+    if order.side not in sides:
+        return None
+    if order.rate is None:
+        return without_rate
+    return None if lowest <= order.rate <= highest else (action, "limit")
 
 
 def ipo_amount(world, fund, order):

@@ -4,7 +4,7 @@ from datetime import date
 
 from tests.oracle.basics import Record, fold, require
 from tests.oracle.events import patched
-from tests.oracle.rulebooks import CHECKS, GROUP_RULES, GROUP_RULES_TEXT, SHIPPED
+from tests.oracle.rulebooks import CHECKS, OWN_TEXTS, SHIPPED
 from tests.oracle.settlement.shortfalls import tell_of_cash
 from tests.oracle.watch import limits_in_force, tell_overdue, watch
 from tests.oracle.world import Fund
@@ -74,9 +74,8 @@ def on_fund(world, event):
 
 
 def on_rulebook(world, event, shipped_name_of_text):
-    """The model has no parser: it knows its own text, and copies of the shipped rulebooks."""
-    known = {text: SHIPPED[name] for text, name in shipped_name_of_text.items()}
-    known[GROUP_RULES_TEXT] = GROUP_RULES
+    """The model has no parser: it knows its own texts, and copies of the shipped rulebooks."""
+    known = OWN_TEXTS | {text: SHIPPED[name] for text, name in shipped_name_of_text.items()}
     require(event.text in known, "the rulebook does not validate")
     versions = world.rulebooks.setdefault(event.name, [])
     versions += versions_of(world, Record(rules=known[event.text]), is_first=not versions)

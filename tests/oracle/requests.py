@@ -5,10 +5,9 @@ from tests.oracle.events import CONTRACT_SIDES, require_fields_of_side
 from tests.oracle.gate import Trial, hit
 from tests.oracle.rulebooks import manager_wide_rules
 from tests.oracle.settlement.flows import can_settle
-from tests.oracle.world import Order
+from tests.oracle.world import Order, blocking_rules
 
 ALERTS = {"block": "order_blocked", "hold": "order_held", "warn": "order_warned"}
-STATUS = {"block": "blocked", "hold": "held", "warn": "approved", "pass": "approved"}
 
 
 def content(event):
@@ -24,17 +23,28 @@ def refusal(rule):
 
 def answer(world, event, result):
     order_id = event.id if event.type == "order" else event.order
-    decision = world.emit("decision", request=event.id, order=order_id, **result)
+    decision = world.emit("decision", request=event.id, request_type=event.type, order=order_id, **result)
     is_trial = event.type == "order" and event.dry_run is True
-    if result["verdict"] in ALERTS and not is_trial:
-        world.emit("alert", kind=ALERTS[result["verdict"]])
+    if result["verdict"] in ALERTS and not is_trial and event.type != "basket":
+        world.emit("alert", kind=ALERTS[result["verdict"]], would=result.get("would"))
     return decision
 
 
 def answer_and_remember(world, event, result, order):
     day = event.date or world.today
     decision = answer(world, event, result)
-    world.requests[day, event.id] = Record(event=event, decision=decision, order=order)
+    world.requests[day, event.id] = Record(event=event, decision=decision, orders=[order])
+
+
+def require_no_open_namesake(world, day, request_id):
+    earlier = [o for o in world.orders if o.terms.id == request_id and o.terms.date < day]
+    require(not any(o.is_open_or_held for o in earlier), "the id is taken by an order that is still open")
+
+
+def require_unused_id(world, day, request_id):
+    require((day, request_id) not in world.requests, "the id is taken")
+    require_no_open_namesake(world, day, request_id)
+    require((day, request_id) not in world.early_cancels, "it is already cancelled")
 
 
 def is_repeat(world, event):
@@ -42,16 +52,17 @@ def is_repeat(world, event):
     day = event.date or world.today
     first = world.requests.get((day, event.id))
     if first is None:
-        earlier = [o for o in world.orders if o.terms.id == event.id and o.terms.date < day]
-        require(not any(o.is_open_or_held for o in earlier), "the id is taken by an order that is still open")
+        require_no_open_namesake(world, day, event.id)
         return False
     require(content(first.event) == content(event), "the id is taken")
-    was_cancelled = first.order.status == "approved" and first.order.cancelled_at is not None
+    was_cancelled = first.orders[0].was_approved_and_cancelled
     was_approved = event.type == "order" or (event.type == "amend" and first.decision["verdict"] != "block")
     if was_cancelled and was_approved:
         world.note(f"{event.type} repeated after a cancel")
         raise Reject("the order has been cancelled")
     world.note("repeat")
+    if "basket" in first.decision:
+        world.note("order of a basket repeated alone")
     world.outputs.append(first.decision)
     return True
 
@@ -74,21 +85,31 @@ def require_dates_ahead(world, terms):
     require(terms.side not in CONTRACT_SIDES or terms.maturity > world.today, "maturity is not after today")
 
 
-def on_order(world, event):
+def require_well_formed(world, event):
     require_fields_of_side(event)
     require(world.side_fits(event), "the side does not fit the instrument")
+
+
+def terms_of(world, event):
+    """The order with its defaults. Raises Reject if a date is out of range."""
+    terms = event.but(date=world.today, valid_until=event.valid_until or world.today)
+    require_dates_ahead(world, terms)
+    if not can_settle(event, event.date or world.today):
+        world.note("order's settle_date out of range")
+        raise Reject("settle_date is out of range")
+    return terms
+
+
+def on_order(world, event):
+    require_well_formed(world, event)
     if world.today is None:
         answer(world, event, refusal("reference"))
         return
     if not event.dry_run:
         if is_repeat(world, event):
             return
-        require((event.date or world.today, event.id) not in world.early_cancels, "it is already cancelled")
-    terms = event.but(date=world.today, valid_until=event.valid_until or world.today)
-    require_dates_ahead(world, terms)
-    if not can_settle(event, event.date or world.today):
-        world.note("order's settle_date out of range")
-        raise Reject("settle_date is out of range")
+        require_unused_id(world, event.date or world.today, event.id)
+    terms = terms_of(world, event)
     if is_stale(world, event):
         answer(world, event, refusal("stale"))
     elif lacks_reference(world, event):
@@ -98,7 +119,7 @@ def on_order(world, event):
     else:
         order = Order(terms, world.fund(event.fund))
         result = Trial(world, order.fund, terms).decide()
-        order.status, order.decided_on = STATUS[result["verdict"]], world.today
+        order.take(result, world.today)
         world.orders.append(order)
         answer_and_remember(world, event, result, order)
 
@@ -109,16 +130,23 @@ def on_amend(world, event):
         return
     order = world.find_order(event.order, event.date or world.today)
     require(order and order.is_open, "nothing is open")
-    terms = order.terms.but(**{key: event[key] for key in ("quantity", "price") if key in event})
+    changes = {key: event[key] for key in ("quantity", "price", "valid_until", "rate") if key in event}
+    terms = order.terms.but(**changes)
+    is_extended = terms.valid_until > order.terms.valid_until
+    require(terms.valid_until >= world.today, "valid_until is past")
     require(terms.quantity >= order.filled, "more than that is filled")
-    if terms.quantity > order.terms.quantity:
+    if terms.quantity > order.terms.quantity or is_extended:
         require_dates_ahead(world, terms)
     if is_stale(world, event):
         answer(world, event, refusal("stale"))
         return
-    result = Trial(world, order.fund, terms, order.filled, replaces=order, is_amend=True).decide()
+    result = Trial(world, order.fund, terms, replaces=order, is_amend=True).decide()
+    if terms.valid_until != order.terms.valid_until:
+        age = "today's" if order.terms.date == world.today else "an earlier day's"
+        change = f"extension of {age} order" if is_extended else "shortening"
+        world.note(f"{change} {'blocked' if result['verdict'] == 'block' else 'approved'}")
     if result["verdict"] != "block":
-        order.terms = terms
+        order.terms, order.observed = terms, order.observed | blocking_rules(result["hits"])
     answer_and_remember(world, event, result, order)
 
 
@@ -128,6 +156,9 @@ def on_approval(world, event):
         return
     order, override = world.find_order(event.order, event.date or world.today), event.override or []
     require(order, "the order is unknown")
+    if order.in_basket:
+        world.note(f"approval of an order of a basket that was {order.status}")
+        raise Reject("an order of a basket is never held, and cannot be overridden")
     if fold(event.by) == fold(order.terms.trader):
         world.note(f"approval by the trader{'' if event.by == order.terms.trader else ', in other letters'}")
         raise Reject("a trader cannot approve their own order")
@@ -141,7 +172,7 @@ def on_approval(world, event):
     if event.approve:
         require_dates_ahead(world, order.terms)
     result = approve(world, order, frozenset(override)) if event.approve else refusal("approval")
-    order.status, order.decided_on = STATUS[result["verdict"]], world.today
+    order.take(result, world.today)
     answer_and_remember(world, event, result, order)
 
 
@@ -153,7 +184,7 @@ def approve(world, order, override):
     if order.is_held and order.override - override:
         world.note("approval of a hold keeps the overrides")
     order.override = order.override | override if order.is_held else override
-    trial = Trial(world, order.fund, order.terms, order.filled, override=order.override)
+    trial = Trial(world, order.fund, order.terms, replaces=order, override=order.override)
     holds = {found["rule"] for found in trial.hits(order.terms.quantity) if found["action"] == "hold"}
     if order.is_held:
         order.lifted |= holds
@@ -166,6 +197,9 @@ def approve(world, order, override):
 def on_cancel(world, event):
     require(world.today, "there is no order yet")
     day = event.date or world.today
+    if (first := world.requests.get((day, event.order))) and first.event.type == "basket":
+        world.note("cancel of a basket")
+        return
     order = world.find_order(event.order, day)
     if order and is_blocked_today(world, order):
         order.cancelled_at = order.filled

@@ -6,7 +6,7 @@ from functools import partial
 
 from tests.oracle import order_rules as o
 from tests.oracle import ratios as r
-from tests.oracle.events import COMPANY
+from tests.oracle.events import COMPANY, CONTRACT_SIDES
 
 NAMES = {
     "A": "debang-xintianli",
@@ -169,7 +169,7 @@ RULES = [
 # fmt: on
 SHIPPED = {name: [rule for letters, rule in RULES if letter in letters] for letter, name in NAMES.items()}
 CHECKS = ("invalid", "stale", "reference", "book", "oversell", "cash", "price", "matured")
-CHECKS += ("market-closed", "standard-bonds")
+CHECKS += ("market-closed", "standard-bonds", "halted", "basket")
 CASH = floor("cash", r.free_cash, 0, r.zero, 0, figure="bank_cash")
 
 # No shipped rule reads a party's `parent` or an issuer's rating, so the model has a rulebook of its own.
@@ -191,6 +191,42 @@ check = "forbidden"
 sides = "buy"
 select = "weak"
 """
+
+# Nor does any limit an order's size in yuan, or its rate.
+DEALING_RULES = [
+    order_rule(o.order_size, sides=("buy", "sell_open", "reverse_repo"), yuan=50_000_000),
+    order_rule(o.rate_band, sides=CONTRACT_SIDES, lowest=Fraction("1.5"), highest=3, action="hold"),
+    o.OrderRule("deposit-rate", partial(o.rate_band, sides=("deposit",), lowest=2, without_rate=o.MISSING)),
+    o.OrderRule("repo-rate", partial(o.rate_band, sides=("repo",), highest=Fraction("2.75"))),
+]
+DEALING_RULES_TEXT = """
+[rules.order-size]
+clause = "1"
+check = "order_size"
+sides = ["buy", "sell_open", "reverse_repo"]
+max = "50,000,000 yuan"
+
+[rules.rate-band]
+clause = "2"
+check = "rate_band"
+min = "1.5%"
+max = "3%"
+action = "hold"
+
+[rules.deposit-rate]
+clause = "3"
+check = "rate_band"
+sides = "deposit"
+min = "2%"
+rate_required = true
+
+[rules.repo-rate]
+clause = "4"
+check = "rate_band"
+sides = "repo"
+max = "2.75%"
+"""
+OWN_TEXTS = {GROUP_RULES_TEXT: GROUP_RULES, DEALING_RULES_TEXT: DEALING_RULES}
 
 
 def own_ratio_rules(world, fund):

@@ -10,7 +10,12 @@ from tests.oracle.events import FUTURES_SIDES
 
 LISTS_THAT_ADD_UP = ("restricted", "no_buy", "related_parties")
 LEGAL_FORM = re.compile("(股份有限公司|有限责任公司|有限公司)$")
+STATUS = {"block": "blocked", "hold": "held", "warn": "approved", "pass": "approved"}
 CORE_BANKS = ("中国工商银行", "中国银行", "中国建设银行", "中国农业银行", "交通银行")
+
+
+def blocking_rules(hits):
+    return frozenset(hit["rule"] for hit in hits if hit["action"] == "block")
 
 
 @dataclass(eq=False)
@@ -41,6 +46,16 @@ class Order:
     lifted: frozenset = frozenset()  # The rules whose holds an approval has answered.
     expired: bool = False
     ended_on: date | None = None
+    in_basket: bool = False
+    observed: frozenset = frozenset()  # The rules that would have blocked it, when it was approved.
+
+    def take(self, result, today):
+        self.status, self.decided_on = STATUS[result["verdict"]], today
+        self.observed = blocking_rules(result["hits"])
+
+    @property
+    def was_approved_and_cancelled(self):
+        return self.status == "approved" and self.cancelled_at is not None
 
     @property
     def remainder(self):
@@ -99,6 +114,7 @@ class World:
         self.funds = {}
         self.lists = []
         self.waivers = {}
+        self.halts = set()  # Of (fund, trader). None stands for any.
         self.orders = []
         self.early_facts = []
         self.blocked_before_early_facts = []  # Open orders, as the last `day` found them.
@@ -124,6 +140,13 @@ class World:
     def note(self, turn):
         """Names a turn that this event took and its outputs do not show."""
         self.notes.append(turn)
+
+    def reject(self, why):
+        self.emit("reject", reason=str(why))
+        self.note("reject")
+
+    def tell_invalidated(self, order):
+        self.emit("alert", kind="order_invalidated", order=order.terms.id, order_date=str(order.terms.date))
 
     def fund(self, name):
         require(fold(name) in self.funds, "the fund is unknown")
@@ -206,6 +229,9 @@ class World:
     def terms(self, fund):
         return self.in_force(fund.versions)
 
+    def observes(self, fund):
+        return self.terms(fund).mode == "observe"
+
     def rules(self, fund):
         texts = [self.in_force(self.rulebooks[name]) for name in self.terms(fund).rulebooks]
         return {rule.id: rule for text in texts for rule in text.rules}
@@ -235,9 +261,10 @@ class World:
         return self.today > self.calendar.after(day, 1)
 
     def forget_what_is_over(self):
-        """An order, with its amends and approvals, is remembered through the trading day after it ends."""
+        """An order, with every request that is about it, is remembered through the trading day after it ends."""
         self.orders = [o for o in self.orders if not self.is_past_next_trading_day(o.ended_on or self.today)]
-        self.requests = {key: first for key, first in self.requests.items() if first.order in self.orders}
+        kept = set(self.orders)
+        self.requests = {key: first for key, first in self.requests.items() if kept & set(first.orders)}
         self.early_cancels = {key for key in self.early_cancels if key[0] >= self.today}
 
     def find_order(self, order_id, day):

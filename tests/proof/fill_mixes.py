@@ -1,36 +1,78 @@
 """The gate's promise: approved orders may fill at the mark in any mix, and break no limit on any day."""
 
 import json
+from datetime import timedelta
 
 from tests.oracle.book import book_of, sheet_of
 from tests.oracle.rulebooks import own_ratio_rules
 from tests.oracle.settlement.flows import placed
 from tests.oracle.settlement.rolls import Bounds
+from tests.proof.engines import copy_of, decisions_in, encode, run
 from tests.proof.makers.desk import headroom, order_terms
 from tests.proof.makers.feeds import any_fund
-from tests.proof.rig import copy_of, encode, run
 
 ORDERS = 8
 MIXES = 4
+REDEEMED = 10_000_000
+
+
+def approved_by(rig, request):
+    """The orders that it approves and no fund merely observes, each with the model's decision."""
+    rig.send(request)
+    decisions = [each for each in decisions_in(rig.world.outputs) if each["request_type"] != "basket"]
+    sound = [each for each in decisions if each["verdict"] in ("pass", "warn") and "would" not in each]
+    return {rig.world.find_order(each["order"], rig.world.today): each for each in sound}
+
+
+def is_at_the_mark(world, terms):
+    return terms["side"] != "ipo" and terms.get("price") == world.mark(terms.get("instrument"), default=None)
 
 
 def approve_orders_up_to_the_limits(rig, rng, fund, wanted):
+    """Some or none of them go as one basket."""
     candidates = [{"type": "order", "fund": fund.id, **terms} for terms in wanted]
     while len(candidates) < ORDERS:
         whose = fund if rng.random() < 0.8 else any_fund(rig, rng)
         candidates.append(order_terms(rig, rng, whose, at_the_mark=True))
-    for terms in rng.sample(candidates, ORDERS):
-        mark = rig.world.mark(terms.get("instrument"), default=None)
-        most = headroom(rig, terms)
-        if most > 1 and terms["side"] != "ipo" and terms.get("price") == mark:
+    approved, basket, alone = {}, [], rng.choice([ORDERS, ORDERS, ORDERS // 2, 0])
+    for place, terms in enumerate(rng.sample(candidates, ORDERS)):
+        most = headroom(rig, terms, after=None if place < alone else basket)
+        if most > 1 and is_at_the_mark(rig.world, terms):
             order = {**terms, "id": rig.new_id("m"), "quantity": rng.choice([most, most, most // 2])}
-            if rig.send(order)[0]["verdict"] in ("pass", "warn"):
-                yield rig.world.find_order(order["id"], rig.world.today)
+            if place < alone:
+                approved |= approved_by(rig, order)
+            else:
+                basket.append(order)
+    if basket:
+        approved |= approved_by(rig, {"type": "basket", "id": rig.new_id("k"), "orders": basket})
+    return approved
 
 
-def rolled_past(world, orders):
+def extend_with_less_room(rig, rng, fund):
+    """A redemption voids the promise to the fund's open orders. It holds again for each that is extended."""
+    redemption = {"type": "adjustment", "fund": fund.id, "reason": "redemption"}
+    rig.send({**redemption, "id": rig.new_id("j"), "cash": -REDEEMED})
+    rig.send({"type": "close"})
+    extended = {}
+    orders = [o for o in rig.world.open_orders(fund) if o.is_open and is_at_the_mark(rig.world, o.terms)]
+    for order in orders[-ORDERS:]:
+        amend = {
+            "type": "amend",
+            "order": order.terms.id,
+            "valid_until": order.terms.valid_until + timedelta(1),
+        }
+        extended |= approved_by(rig, {**amend, "id": rig.new_id("a")})
+        if order not in extended and (most := int(rig.world.outputs[0].get("max_quantity", 0))):
+            extended |= approved_by(rig, {**amend, "id": rig.new_id("a"), "quantity": most})
+    try_mixes(
+        rig, rng, {order: each for order, each in extended.items() if order.remainder >= 1}, "extensions"
+    )
+    rig.send({**redemption, "id": rig.new_id("j"), "cash": REDEEMED})
+
+
+def rolled_past(approved):
     """Each (fund, cap) that only warned of one of these orders because it is a roll."""
-    hits = [(o.fund, hit) for o in orders for hit in world.requests[world.today, o.terms.id].decision["hits"]]
+    hits = [(order.fund, hit) for order, decision in approved.items() for hit in decision["hits"]]
     return {(fund, hit["rule"]) for fund, hit in hits if hit.get("why", "").startswith("a roll")}
 
 
@@ -74,7 +116,7 @@ def check_by_the_model(rig, mix, rolled):
     """The engine's alerts tell only of today and tomorrow, so the model works out every day."""
     world, books = rig.world, {order.fund: book_of(rig.world, order.fund) for order, _ in mix}
     for order, quantity in mix:
-        fill = order.terms.but(quantity=quantity, contract_id=order.contract_id)
+        fill = order.terms.but(quantity=quantity, date=world.today, contract_id=order.contract_id)
         books[order.fund].trade(placed(world, fill))
         before, after = sheet_of(world, order.fund), sheet_of(world, order.fund, books[order.fund])
         check_balances(rig, order.fund, before, after)
@@ -91,18 +133,26 @@ def check_by_the_engine(rig, mix, rolled):
             assert not is_harm(rig.world, output, rolled), f"{encode(events)} led to {output}"
 
 
+def try_mixes(rig, rng, approved, what):
+    rolled = rolled_past(approved)
+    for _ in range(MIXES if approved else 0):
+        orders = rng.sample(list(approved), rng.randint(1, len(approved)))
+        mix = [(o, rng.choice([o.remainder] * 3 + [rng.randint(1, int(o.remainder))])) for o in orders]
+        check_by_the_engine(rig, mix, rolled)
+        check_by_the_model(rig, mix, rolled)
+        rig.reached[f"mix of several {what}"] += len(mix) > 1
+        rig.reached["mix of several orders of a basket"] += sum(order.in_basket for order in orders) > 1
+
+
 def fill_mixes(rig, rng, fund=None, wanted=()):
     """`wanted` has the terms of orders of that fund to try among the random ones."""
     # Day-end rules that are already exceeded open their breaches now, not after the fills.
     rig.send({"type": "close"})
-    approved = list(approve_orders_up_to_the_limits(rig, rng, fund or any_fund(rig, rng), wanted))
-    rolled = rolled_past(rig.world, approved)
-    for _ in range(MIXES if approved else 0):
-        orders = rng.sample(approved, rng.randint(1, len(approved)))
-        mix = [(o, rng.choice([o.remainder] * 3 + [rng.randint(1, int(o.remainder))])) for o in orders]
-        check_by_the_engine(rig, mix, rolled)
-        check_by_the_model(rig, mix, rolled)
-        rig.reached["mix of several fills"] += len(mix) > 1
+    fund = fund or any_fund(rig, rng)
+    approved = approve_orders_up_to_the_limits(rig, rng, fund, wanted)
+    try_mixes(rig, rng, approved, "fills")
+    if rng.random() < 0.25:
+        extend_with_less_room(rig, rng, fund)
     for order in approved:
         if rng.random() < 0.7:
             rig.send({"type": "cancel", "order": order.terms.id})

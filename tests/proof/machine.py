@@ -6,9 +6,10 @@ from functools import cache
 from random import Random
 
 from tests.proof import universe
+from tests.proof.engines import encode
 from tests.proof.fill_mixes import fill_mixes
-from tests.proof.makers import aims, cash, desk, facts, feeds, parties, prices, repos, week
-from tests.proof.rig import Rig, encode
+from tests.proof.makers import aims, baskets, cash, controls, desk, facts, feeds, parties, prices, repos, week
+from tests.proof.rig import Rig
 from tests.proof.shrink import shortest_failing
 
 RUNS_IN_A_BATCH, STEPS_IN_A_RUN = 10, 40
@@ -40,6 +41,10 @@ STEPS = {
     "a busy week": [week.busy_week],
     "repos": [repos.rolls],
     "collateral": [repos.pools, repos.renamed_repo],
+    "baskets": [baskets.rebalance, baskets.block_order, baskets.funding],
+    "odd baskets": [baskets.faulty_orders] * 3 + [baskets.faulty_basket, baskets.overnight],
+    "controls": [controls.observing, controls.halts],
+    "amends": [controls.extensions, controls.sizes_and_rates],
 }
 
 

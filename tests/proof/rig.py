@@ -4,31 +4,42 @@ import json
 from collections import Counter
 from datetime import timedelta
 from decimal import Decimal
-from fractions import Fraction
 
-from monitor.engine import snapshot
 from monitor.engine.replay import Replay
 from monitor.rules.shipped import rulebook_file, shipped_text
 from tests.oracle import Model
-from tests.oracle.basics import decimal_text, fold
+from tests.oracle.basics import fold
 from tests.oracle.events import YUAN
 from tests.oracle.gate import would_be_blocked
 from tests.oracle.rulebooks import NAMES
+from tests.proof import promises
+from tests.proof.engines import copy_of, decide, decisions_in, encode, run, sums_of
 
 RULEBOOK_TEXTS = {shipped_text(rulebook_file(name)): name for name in NAMES.values()}
-REQUESTS = ("order", "amend", "approval")
-SETTLEMENT_FIELDS = ("settle_date", "workdays", "pending", "pledge_rate", "total_assets")
+REQUESTS = ("order", "amend", "approval", "basket")
+COUNTED_FIELDS = ("settle_date", "workdays", "pending", "pledge_rate", "total_assets", "rate")
 NO_EVENT = {"type": "nothing"}
 
 FIGURES = ("value", "base", "ratio", "limit")
 BREACH = ("fund", "rule", "group", "cause", "opened", "deadline", "provisional")
 # What the contract fixes about each output. The engine's other alerts are its own.
 COMPARED = {
-    "decision": ("request", "verdict", "max_quantity"),
+    "decision": (
+        "request",
+        "request_type",
+        "verdict",
+        "would",
+        "max_quantity",
+        "basket",
+        "orders",
+        "blocked_by",
+    ),
     "reject": (),
     "order_blocked": (),
     "order_held": (),
-    "order_warned": (),
+    "order_warned": ("would",),
+    "halt_started": ("fund", "trader", "by", "reason"),
+    "halt_lifted": ("fund", "trader", "by", "reason"),
     "reconciliation": ("fund",),
     "price_doubted": ("instrument",),
     "overdraft": ("fund", "amount"),
@@ -42,26 +53,10 @@ COMPARED = {
 }
 
 
-def encode(event):
-    def as_text(value):
-        return decimal_text(value) if isinstance(value, Fraction) else value.isoformat()
-
-    return json.dumps(event, ensure_ascii=False, default=as_text).encode()
-
-
-def run(engine, event):
-    return [output.body for output in engine.apply(encode(event))]
-
-
-def copy_of(engine):
-    copy = Replay()
-    for name, manager in engine.managers.items():
-        copy.managers[name] = snapshot.restore(snapshot.capture(manager))
-    return copy
-
-
 def pick(output, keys):
     def plain(key, value):
+        if key == "trader":
+            return fold(value)
         is_number = value is not None and key in (*FIGURES, "excess", "max_quantity", "amount")
         return f"{Decimal(value).normalize():f}" if is_number else value
 
@@ -83,7 +78,7 @@ def describe(outputs):
             line = f"{label} {pick(output, ('manager', 'seq', 'date', *COMPARED[label]))}"
             lines[line] = 1 if label == "reconciliation" else lines[line] + 1
         if label == "decision":
-            lines.update(f"hit {describe_hit(hit)}" for hit in output["hits"])
+            lines.update(f"hit of {output['request']} {describe_hit(hit)}" for hit in output["hits"])
     return lines
 
 
@@ -101,7 +96,7 @@ class Rig:
         self.restore_every = restore_every
         self.events = []
         self.ids = Counter()
-        self.told_invalid = set()
+        self.told_invalid, self.decided = set(), set()
         self.reached = Counter()
 
     def on(self, days_from_today):
@@ -116,6 +111,10 @@ class Rig:
     def ask(self, order):
         return json.loads(run(self.oracle, {**order, "id": "question", "dry_run": True})[0])
 
+    def ask_basket(self, orders):
+        numbered = [{**order, "id": f"question {place}"} for place, order in enumerate(orders)]
+        return decide(self.oracle, {"type": "basket", "id": "question", "orders": numbered, "dry_run": True})
+
     def ask_a_copy(self, request):
         return json.loads(run(copy_of(self.oracle), request)[0])
 
@@ -124,6 +123,8 @@ class Rig:
         self.events.append(event)
         closed_earlier = set(map(id, self.world.closed_today.values()))
         was_open = set(map(id, self.world.breaches.values()))
+        sums = event["type"] == "basket" and sums_of(self.engine)
+        orders = {order.terms.id: order.terms for order in self.world.orders}
 
         bodies = run(self.engine, event)
         outputs = [json.loads(body) for body in bodies]
@@ -133,8 +134,10 @@ class Rig:
             f"only the model: {list(ours - theirs)}\nonly the engine: {list(theirs - ours)}"
         )
 
-        self.check_invalidated(expected, outputs)
-        self.check_max_quantity(event, outputs)
+        self.check_invalidated(event, expected, outputs)
+        decisions = decisions_in(outputs)
+        if decisions and decisions[0]["manager"] == "default" and not self.is_old_decision(decisions[0]):
+            self.check_promises(event, decisions, sums, orders)
         run(self.oracle, event)
         self.check_restored(event, bodies)
         notes = self.model.world(event.get("manager") or "default").notes
@@ -148,8 +151,8 @@ class Rig:
     def is_old_decision(self, output):
         return output["type"] == "decision" and output["seq"] < self.engine.managers[output["manager"]].seq
 
-    def check_invalidated(self, expected, outputs):
-        """The contract does not say how often to tell. Each alert must be true, and none may be missing."""
+    def check_invalidated(self, event, expected, outputs):
+        """Each alert must be true, and none missing. Only for a halt does the contract say how often."""
 
         def invalidated(alerts):
             named = {(a["order_date"], a["order"]) for a in alerts if a.get("kind") == "order_invalidated"}
@@ -160,20 +163,34 @@ class Rig:
             was_blocked = order in self.world.blocked_before_early_facts
             assert is_blocked or was_blocked, f"{order.terms.id} is still good"
             self.told_invalid.add(order)
-            self.reached["order_invalidated"] += 1
+            self.reached.update(["order_invalidated", f"order_invalidated by {event['type']}"])
+            if order.observed and not self.world.observes(order.fund):
+                self.reached["order_invalidated once its fund enforces"] += 1
+        if event["type"] == "halt":
+            assert invalidated(outputs) == invalidated(expected), (
+                "a halt tells of other orders than it covers"
+            )
         for order in invalidated(expected):
             assert order in self.told_invalid, f"nobody was told that {order.terms.id} would now be blocked"
+        for alert in (output for output in outputs if output.get("kind") == "order_invalidated"):
+            observes = self.world.observes(self.world.fund(alert["fund"]))
+            is_halt = any(hit["rule"] == "halted" for hit in alert["hits"])
+            assert alert.get("would") == ("block" if observes and not is_halt else None), "`would` is wrong"
+            self.reached["order_invalidated in a fund that observes"] += "would" in alert
 
-    def check_max_quantity(self, event, outputs):
-        if event["type"] not in ("order", "amend") or not outputs or self.is_old_decision(outputs[0]):
+    def check_promises(self, event, decisions, sums, orders):
+        """`sums` and `orders` are as they were before the event."""
+        if event["type"] == "basket":
+            promises.check_basket(self, event, decisions, sums)
             return
-        if most := int(outputs[0].get("max_quantity") or 0):
-            ask = self.ask if event["type"] == "order" else self.ask_a_copy
-            assert ask({**event, "quantity": most})["verdict"] != "block", "max_quantity is blocked"
-            assert ask({**event, "quantity": most + 1})["verdict"] == "block", "a unit more is not blocked"
-            self.reached[f"max_quantity of an {event['type']}"] += 1
-            if any(hit["reason"] == "missing_data" for hit in outputs[0]["hits"]):
-                self.reached[f"max_quantity of an {event['type']} beside unplaced holdings"] += 1
+        [decision] = decisions
+        if event["type"] == "order":
+            promises.check_order(self, event, decision)
+        elif event["type"] == "amend":
+            promises.check_amend(self, event, decision, orders.get(decision["order"]))
+        else:
+            promises.check_approval(self, event, decision)
+        promises.check_observed(self, event, decision)
 
     def check_restored(self, event, bodies):
         assert run(self.restored, event) == bodies, "a restored engine answers differently"
@@ -184,19 +201,36 @@ class Rig:
         # A `day` is applied whatever becomes of the early facts that it brings due.
         is_reject, is_repeat = "reject" in notes, "repeat" in notes and event["type"] != "day"
         if is_repeat:
-            assert len(outputs) == (event["type"] in REQUESTS), "a repeat has outputs of its own"
+            answers = len(event["orders"]) + 1 if event["type"] == "basket" else event["type"] in REQUESTS
+            assert len(outputs) == answers, "a repeat has outputs of its own"
+            assert self.decided.issuperset(bodies), "a repeat's decision has other bytes"
             self.reached[f"repeated {event['type']}"] += 1
-        if is_reject or is_repeat or (event["type"] == "order" and event.get("dry_run")):
+        self.decided.update(bodies)
+        if is_reject or is_repeat or (event["type"] in ("order", "basket") and event.get("dry_run")):
             run(self.spared, {**NO_EVENT, "manager": event.get("manager")})
         else:
             assert run(self.spared, event) == bodies, "a repeat, a reject or a dry run changed something"
+
+    def count_decision(self, decision):
+        hits = decision["hits"]
+        name = "order in a basket" if "basket" in decision else decision["request_type"]
+        self.reached[f"{name} {decision['verdict']}"] += 1
+        if "would" in decision:
+            self.reached[f"{name} would {decision['would']}"] += 1
+        self.reached.update(f"hit {hit['rule']}" for hit in hits)
+        self.reached.update(f"{name} hit {hit['rule']}" for hit in hits if name != "order")
+        self.reached.update(f"{name} {hit['action']} for {hit['why']}" for hit in hits if "why" in hit)
+        self.reached.update(f"reason {hit['reason']}" for hit in hits)
+        self.reached["hit on a later day"] += any(
+            hit.get("on", "") > (decision["date"] or "") for hit in hits
+        )
 
     def count(self, event, outputs, notes):
         outcome = f"{'rejected' if 'reject' in notes else 'applied'} {event['type']}"
         self.reached.update([outcome, *notes])
         if event.get("dry_run") is True:
             self.reached[f"{outcome} as a dry run"] += 1
-        self.reached.update(f"{outcome} with {field}" for field in SETTLEMENT_FIELDS if event.get(field))
+        self.reached.update(f"{outcome} with {field}" for field in COUNTED_FIELDS if event.get(field))
         if type(event.get("currency")) is str:
             self.reached[
                 f"{outcome} in {'yuan' if fold(event['currency']) in YUAN else 'another currency'}"
@@ -204,17 +238,7 @@ class Rig:
         for output in outputs:
             kind = output.get("kind")
             if output["type"] == "decision":
-                self.reached[f"{event['type']} {output['verdict']}"] += 1
-                self.reached.update(f"hit {hit['rule']}" for hit in output["hits"])
-                self.reached.update(
-                    f"{event['type']} {hit['action']} for {hit['why']}"
-                    for hit in output["hits"]
-                    if "why" in hit
-                )
-                self.reached.update(f"reason {hit['reason']}" for hit in output["hits"])
-                self.reached["hit on a later day"] += any(
-                    hit.get("on", "") > (output["date"] or "") for hit in output["hits"]
-                )
+                self.count_decision(output)
             elif kind in COMPARED:
                 self.reached[kind] += 1
             if kind == "breach_overdue":

@@ -12,8 +12,8 @@ from random import Random
 import pytest
 
 from tests.proof import fuzz
+from tests.proof.engines import encode
 from tests.proof.machine import sample_events
-from tests.proof.rig import encode
 
 FUZZ_SECONDS = float(os.environ.get("FUZZ_SECONDS", "0"))
 FIRST_SEED = int(os.environ.get("PROOF_SEED", "0"))
@@ -149,3 +149,14 @@ def test_input_past_a_limit_is_rejected_within_the_caps_and_told_why(case):
     [reject] = replay_under_caps(make())
     assert reject["type"] == "reject"
     assert words in reject["reason"]
+
+
+@pytest.mark.parametrize(("size", "answers"), [(1000, 1001), (1001, 1), (70_000, 1)])
+def test_a_basket_past_its_limit_gets_one_answer_within_the_caps(size, answers):
+    terms = {"fund": "F", "side": "buy", "instrument": "X", "quantity": 1, "price": 1}
+    orders = [{"id": str(number), **terms} for number in range(size)]
+    outputs = replay_under_caps(encode({"type": "basket", "id": "k", "orders": orders, "dry_run": True}))
+    assert [each["verdict"] for each in outputs if each["type"] == "decision"] == ["block"] * answers
+    assert ["1,000" in each["reason"] for each in outputs if each["type"] == "reject"] == [True] * (
+        size > 1000
+    )

@@ -35,5 +35,5 @@ def test_the_model_gives_what_each_scenario_expects(path):
         assert unmet(expectations, caused[position]) == [], position
         left = [output.get("kind", output["type"]) for output in caused[position]]
         assert all(
-            kind.startswith(("order_", "reconciliation", "overdraft", "cash_ahead")) for kind in left
+            kind.startswith(("order_", "reconciliation", "overdraft", "cash_ahead", "halt_")) for kind in left
         ), position

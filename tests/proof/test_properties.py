@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from collections import Counter
+from itertools import product
 
 import pytest
 
@@ -12,15 +13,23 @@ from monitor.engine.replay import Replay
 from tests.oracle import FACTS
 from tests.oracle.events import READERS
 from tests.oracle.ratios import Ratio
-from tests.oracle.rulebooks import CHECKS, GROUP_RULES, RULES
+from tests.oracle.rulebooks import CHECKS, DEALING_RULES, GROUP_RULES, RULES
+from tests.proof.engines import copy_of, encode, run
 from tests.proof.machine import run_batch, sample_events
-from tests.proof.rig import COMPARED, copy_of, encode, run
+from tests.proof.rig import COMPARED
 
 SECONDS = float(os.environ.get("PROOF_SECONDS", "0"))
 FIRST_SEED = int(os.environ.get("PROOF_SEED", "0"))
 LEAST_BATCHES, MOST_BATCHES = 3, 12
 
 HOLDING_RULES = {rule.id for _, rule in RULES if isinstance(rule, Ratio)} | {"scope", "abs-rating"}
+HITS_IN_BASKETS = ("invalid", "stale", "reference", "basket", "issuer", "cash", "oversell", "standard-bonds")
+HITS_IN_BASKETS += ("manager-issue", "custodian-issue", "leverage")
+FAULTS_IN_BASKETS = (
+    *("the id is taken", "it has the basket's id", "it has an earlier order's id", "it is already cancelled"),
+    *("it is not an order", "it is another manager's", "it is a trial in a real basket", "price is missing"),
+    "the id is taken by an order that is still open",
+)
 MUST_REACH = {
     *(f"applied {event_type}" for event_type in READERS),
     *(f"rejected {name}" for name in ("order", "amend", "approval", "fill", "bust", "valuation", "day")),
@@ -102,6 +111,51 @@ MUST_REACH = {
     "statement opens a breach with its old dates",
     "statement's breach was cured since",
     "breach_overdue by valuation",
+    *(
+        f"{name} {verdict}"
+        for name in ("basket", "order in a basket")
+        for verdict in ("pass", "warn", "block")
+    ),
+    *(f"{outcome} basket{how}" for outcome in ("applied", "rejected") for how in ("", " as a dry run")),
+    *(f"order in a basket hit {rule_id}" for rule_id in HITS_IN_BASKETS),
+    *(f"order in a basket is invalid: {why}" for why in FAULTS_IN_BASKETS),
+    "order in a basket block for a hold",
+    "order in a basket warn for a roll under leverage",
+    "basket hit invalid",
+    "basket blocked by more orders than it names",
+    "trial basket under open orders' ids",
+    "repeated basket",
+    "basket repeated after a cancel",
+    "order of a basket repeated alone",
+    "cancel of a basket",
+    *(f"approval of an order of a basket that was {status}" for status in ("approved", "blocked")),
+    "basket set beside its orders one by one",
+    *(f"max_quantity of {name}" for name in ("a later order of a basket", "an extension")),
+    *(f"mix of several {what}" for what in ("orders of a basket", "extensions")),
+    *(f"{name} would block" for name in ("order", "amend", "approval", "basket", "order in a basket")),
+    "order would hold",
+    "observed order in a blocked basket",
+    "observed decision set beside the enforced one",
+    *(f"fund {turn} to observe on a later day" for turn in ("begins", "ceases")),
+    *(f"order_invalidated {how}" for how in ("by halt", "in a fund that observes", "once its fund enforces")),
+    *(
+        f"halt_{turn} for {funds} fund and {traders} trader"
+        for turn, funds, traders in product(("started", "lifted"), ("a", "any"), ("a", "any"))
+    ),
+    *(f"{name} block for a halt" for name in ("order", "amend", "approval", "order in a basket")),
+    *(f"rejected {name}" for name in ("halt", "resume")),
+    "resume matches no halt",
+    "halt of an observing fund",
+    "approved beside a halt of others",
+    *(
+        f"extension of {age} order {fate}"
+        for age, fate in product(("today's", "an earlier day's"), ("approved", "blocked"))
+    ),
+    "shortening approved",
+    *(f"hit {rule.id}" for rule in DEALING_RULES),
+    *(f"applied {name} with rate" for name in ("order", "amend", "fill")),
+    "amend hit rate-band",
+    "trade_violation rate-band",
 }
 
 

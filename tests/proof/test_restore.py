@@ -22,6 +22,7 @@ EVENTS = 400
 PARTIES = ("P", "Q", "R", "甲", "甲有限公司", "甲股份有限公司")
 BONDS = ("A", "B", "C", "D")
 FUNDS = ("F", "G", "H")
+TRADERS = ("t", "T", "u")
 RULES = """
 [sets]
 banned = { issuer_on_list = "restricted" }
@@ -72,6 +73,16 @@ of = "nav"
 clause = "9"
 [rules.cover]
 use = "collateral-cover"
+[rules.size]
+check = "order_size"
+sides = "buy"
+max = "45,000 yuan"
+clause = "10"
+[rules.rate]
+check = "rate_band"
+max = "3%"
+action = "hold"
+clause = "11"
 """
 MARKETS = ("sse", "sse", "szse", "interbank")
 
@@ -81,7 +92,7 @@ class Churn:
 
     def __init__(self, rng):
         self.rng, self.pick, self.today = rng, rng.choice, date(2026, 3, 3)
-        self.count, self.sent = 0, []
+        self.count, self.sent, self.halts = 0, [], []
 
     def on(self, *days):
         return str(self.today + timedelta(self.pick(days)))
@@ -90,7 +101,8 @@ class Churn:
         return {name: self.pick(values) for name, values in fields.items() if self.rng.random() < 0.5}
 
     def earlier(self, kind):
-        return self.pick([event.get("id") for event in self.sent if event["type"] == kind][-4:] or ["none"])
+        events = [each for event in self.sent for each in (event, *event.get("orders", ()))]
+        return self.pick([event.get("id") for event in events if event["type"] == kind][-4:] or ["none"])
 
     def dated(self):
         early = {"date": self.on(1), "received": f"{self.on(1)}T09:00:00+08:00"}
@@ -176,6 +188,7 @@ class Churn:
     def fund(self, name=None):
         books = self.pick([["house"], ["house"], ["debang-xintianli", "house"]])
         terms = self.some(custodian=PARTIES, effective=[self.on(0, 2)])
+        terms |= {} if name else self.some(mode=["observe", "observe", "enforce"])
         return {"id": name or self.pick(FUNDS), "rulebooks": books, "inception": "2020-01-06", **terms}
 
     def rulebook(self, more=("", SETTLEMENT_RULES, SETTLEMENT_RULES)):
@@ -190,8 +203,14 @@ class Churn:
         dates = {"from": self.on(0, 1), "until": self.on(1, 2)}
         return {"id": "w", "fund": self.pick(FUNDS), "rule": "issuer", **dates, **self.signed()}
 
+    def halt(self):
+        self.halts.append(self.some(fund=FUNDS, trader=TRADERS))
+        return {**self.halts[-1], **self.signed()}
+
     def resume(self):
-        return self.signed()
+        """Mostly of a halt that stands."""
+        scope = self.halts.pop() if self.halts and self.rng.random() < 0.9 else self.some(fund=FUNDS)
+        return {**scope, **self.signed()}
 
     def approval(self):
         answer = {"approve": self.rng.random() < 0.9, **self.some(override=[["issuer", "group"], ["firm"]])}
@@ -210,17 +229,25 @@ class Churn:
             "market": self.pick(MARKETS),
             "counterparty": self.pick(PARTIES),
         }
-        contract |= self.collateral()
+        contract |= self.collateral() | self.some(rate=[2, 4])
         return {"fund": self.pick(FUNDS), **self.pick([bond, bond, contract]), **self.settling()}
 
     def order(self):
-        return {"id": f"o{self.count}", "valid_until": self.on(0, 5, 5), **self.terms()}
+        terms = self.terms() | self.some(trader=TRADERS)
+        return {"id": f"o{self.count}", "valid_until": self.on(0, 5, 5), **terms}
+
+    def basket(self):
+        ids = [self.pick([f"o{self.count}-{n}"] * 15 + [self.earlier("order")]) for n in range(3)]
+        orders = [{"type": "order", **self.order(), "id": name} for name in ids[: self.pick([1, 2, 2, 3])]]
+        return {"id": f"k{self.count}", "orders": orders, "dry_run": self.rng.random() < 0.2}
 
     def amend(self):
-        return {"id": f"a{self.count}", "order": self.earlier("order"), "quantity": self.pick([50, 500])}
+        changes = self.some(valid_until=[self.on(0, 6)], rate=[2, 4]) or {"quantity": self.pick([50, 500])}
+        return {"id": f"a{self.count}", "order": self.earlier("order"), **changes}
 
     def cancel(self):
-        return {"order": self.earlier("order"), **self.some(filled=[5]), **self.dated()}
+        named = self.earlier(self.pick(["order"] * 5 + ["basket"]))
+        return {"order": named, **self.some(filled=[5]), **self.dated()}
 
     def fill(self):
         what = self.pick([self.terms(), {"order": self.earlier("order"), "quantity": 5, "price": 100}])
@@ -257,6 +284,7 @@ class Churn:
         ]
         self.sent = [{"type": kind, **fields} for kind, fields in opening]
         kinds = [*EVENT_TYPES, *("order", "party", "fill", "price") * 3, *("valuation", "adjustment", "day")]
+        kinds += ["basket", "resume"]
         for self.count in range(EVENTS):
             kind = self.pick(kinds)
             is_repeat = self.rng.random() < 0.05
@@ -294,6 +322,7 @@ def compare(seed, upgrade_at):
         if place % 10 == 0:
             assert shown(restarted) == shown(steady), f"seed {seed}, event {place}: the funds look different"
         labels = [output.label for output in outputs]
+        reached["observed"] += any(b'"would":' in output.body for output in outputs)
         reached.update(labels if "reject" in labels else [*labels, event["type"]])
     return reached
 
@@ -304,4 +333,5 @@ def test_an_engine_restored_before_every_event_gives_the_same_bytes_also_across_
     reached = sum((compare(seed, upgrade_at=seed % 2 * 100) for seed in range(RUNS)), Counter())
 
     alerts = ("order_invalidated", "price_doubted", "data_gap", "data_suspect", "breach_closed")
+    alerts += ("halt_started", "halt_lifted", "observed")
     assert [name for name in (*EVENT_TYPES, *alerts, "pass", "hold", "block") if not reached[name]] == []

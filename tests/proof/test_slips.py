@@ -8,7 +8,8 @@ from random import Random
 import pytest
 
 from monitor.engine.replay import Replay
-from tests.proof.rig import Rig, encode, run
+from tests.proof.engines import encode, run
+from tests.proof.rig import Rig
 from tests.proof.slips import clean_day, probes, slips_of
 
 SEED = int(os.environ.get("PROOF_SEED", "0"))

@@ -70,8 +70,11 @@ def order_terms(rig, rng, fund, at_the_mark=False):
     return {"type": "order", "fund": spelled(rng, fund.id), "trader": "t1", **terms}
 
 
-def headroom(rig, terms):
-    return int(rig.ask({**terms, "quantity": TOO_MUCH}).get("max_quantity", 0))
+def headroom(rig, terms, after=None):
+    """`after` has the orders before it in a basket."""
+    order = {**terms, "quantity": TOO_MUCH}
+    decision = rig.ask(order) if after is None else rig.ask_basket([*after, order])[-2]
+    return int(decision.get("max_quantity", 0))
 
 
 def size_near_limit(rig, rng, terms):
@@ -132,6 +135,8 @@ def amend(rig, rng, order=None):
         most = int(rig.ask_a_copy({**event, "quantity": TOO_MUCH}).get("max_quantity", 0))
         sizes = [most, most + 1, 2 * most, order.filled, order.terms.quantity // 2, order.terms.quantity + 1]
         event["quantity"] = max(1, rng.choice(sizes))
+    if rng.random() < 0.15:
+        event["valid_until"] = rig.on(rng.choice([0, 1, 3]))
     rig.send(event)
 
 

@@ -1,0 +1,64 @@
+"""Ways to run the engine, to copy it, and to look at its running sums."""
+
+import json
+from fractions import Fraction
+
+from monitor.engine import snapshot
+from monitor.engine.replay import Replay
+from tests.oracle.basics import decimal_text
+
+
+def encode(event):
+    def as_text(value):
+        return decimal_text(value) if isinstance(value, Fraction) else value.isoformat()
+
+    return json.dumps(event, ensure_ascii=False, default=as_text).encode()
+
+
+def run(engine, event):
+    return [output.body for output in engine.apply(encode(event))]
+
+
+def decisions_in(outputs):
+    return [output for output in outputs if output["type"] == "decision"]
+
+
+def decide(engine, event):
+    return decisions_in(map(json.loads, run(engine, event)))
+
+
+def copy_of(engine):
+    copy = Replay()
+    for name, manager in engine.managers.items():
+        copy.managers[name] = snapshot.restore(snapshot.capture(manager))
+    return copy
+
+
+def sums_of_meter(meter):
+    """Under each reading too, if it has several."""
+    gauges = list(meter.gauges.values())
+    if meter.spread:
+        gauges += meter.spread.gauges(meter.spread.every, gauges[0])
+    sums = [(g.group, g.which, g.value, g.base, g.reserved_value, g.reserved_base, g.unsure) for g in gauges]
+    return sums, meter.spread and list(meter.spread.turning_days())
+
+
+def sums_of(engine):
+    """All that reserving an order moves, by name. An entry that is empty or zero counts as one."""
+    state = engine.managers["default"].state
+    sums = {f"holders of {name}": {fund.key for fund in funds} for name, funds in state.holders.items()}
+    for name, fund in state.portfolios.items():
+        reservations = fund.reservations
+        own = {
+            "open orders": reservations.count,
+            "orders by instrument": {key: set(orders) for key, orders in reservations.by_instrument.items()},
+            "working quantities": dict(reservations.working),
+            "counterparties": set(reservations.counterparties),
+            "claims": {key: sorted(claims) for key, claims in fund.locks._claims.items()},
+            "locks": dict(fund.locks._totals),
+            "pools": dict(fund.pools.ordered),
+        }
+        for place, meter in enumerate(fund.exposure.classifier.meters):
+            own[f"meter {place}, {meter.rule.id}"] = sums_of_meter(meter)
+        sums |= {f"{name}'s {what}": value for what, value in own.items()}
+    return sums
