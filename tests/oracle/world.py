@@ -261,7 +261,7 @@ class World:
         return self.today > self.calendar.after(day, 1)
 
     def forget_what_is_over(self):
-        """An order, with every request that is about it, is remembered through the trading day after it ends."""
+        """An order, with the requests about it, is remembered through the trading day after it ends."""
         self.orders = [o for o in self.orders if not self.is_past_next_trading_day(o.ended_on or self.today)]
         kept = set(self.orders)
         self.requests = {key: first for key, first in self.requests.items() if kept & set(first.orders)}
