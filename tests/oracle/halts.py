@@ -23,6 +23,9 @@ def tell(world, kind, scope, event):
 
 def on_halt(world, event):
     scope = scope_of(world, event)
+    if scope in world.halts:
+        world.note("repeat")
+        return
     world.halts.add(scope)
     tell(world, "halt_started", scope, event)
     for order in world.orders:

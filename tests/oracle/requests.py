@@ -23,9 +23,11 @@ def refusal(rule):
 
 def answer(world, event, result):
     order_id = event.id if event.type == "order" else event.order
-    decision = world.emit("decision", request=event.id, request_type=event.type, order=order_id, **result)
-    is_trial = event.type == "order" and event.dry_run is True
-    if result["verdict"] in ALERTS and not is_trial and event.type != "basket":
+    named = {"request_type": "basket"} if event.type == "basket" else {}
+    decision = world.emit("decision", request=event.id, order=order_id, **named, **result)
+    is_trial = event.type in ("order", "basket") and event.dry_run is True
+    # A basket's orders raise their own.
+    if result["verdict"] in ALERTS and not is_trial and "orders" not in result:
         world.emit("alert", kind=ALERTS[result["verdict"]], would=result.get("would"))
     return decision
 

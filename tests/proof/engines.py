@@ -4,6 +4,7 @@ import json
 from fractions import Fraction
 
 from monitor.engine import snapshot
+from monitor.engine.derived.spreads import ByDay
 from monitor.engine.replay import Replay
 from tests.oracle.basics import decimal_text
 
@@ -40,7 +41,11 @@ def sums_of_meter(meter):
     if meter.spread:
         gauges += meter.spread.gauges(meter.spread.every, gauges[0])
     sums = [(g.group, g.which, g.value, g.base, g.reserved_value, g.reserved_base, g.unsure) for g in gauges]
-    return sums, meter.spread and list(meter.spread.turning_days())
+    if not isinstance(meter.spread, ByDay):
+        return sums
+    # A day on which nothing changes may stay listed until tomorrow, as it does after a cancel.
+    ladders = (meter.spread._values, meter.spread._bases)
+    return sums, [[step for step in zip(each.days, each._changes, strict=True) if step[1]] for each in ladders]
 
 
 def sums_of(engine):
@@ -55,8 +60,8 @@ def sums_of(engine):
             "working quantities": dict(reservations.working),
             "counterparties": set(reservations.counterparties),
             "claims": {key: sorted(claims) for key, claims in fund.locks._claims.items()},
-            "locks": dict(fund.locks._totals),
-            "pools": dict(fund.pools.ordered),
+            "locks": dict(+fund.locks._totals),
+            "pools": dict(+fund.pools.ordered),
         }
         for place, meter in enumerate(fund.exposure.classifier.meters):
             own[f"meter {place}, {meter.rule.id}"] = sums_of_meter(meter)

@@ -19,7 +19,7 @@ REDEEMED = 10_000_000
 def approved_by(rig, request):
     """The orders that it approves and no fund merely observes, each with the model's decision."""
     rig.send(request)
-    decisions = [each for each in decisions_in(rig.world.outputs) if each["request_type"] != "basket"]
+    decisions = [each for each in decisions_in(rig.world.outputs) if "request_type" not in each]
     sound = [each for each in decisions if each["verdict"] in ("pass", "warn") and "would" not in each]
     return {rig.world.find_order(each["order"], rig.world.today): each for each in sound}
 

@@ -211,9 +211,8 @@ class Rig:
         else:
             assert run(self.spared, event) == bodies, "a repeat, a reject or a dry run changed something"
 
-    def count_decision(self, decision):
+    def count_decision(self, name, decision):
         hits = decision["hits"]
-        name = "order in a basket" if "basket" in decision else decision["request_type"]
         self.reached[f"{name} {decision['verdict']}"] += 1
         if "would" in decision:
             self.reached[f"{name} would {decision['would']}"] += 1
@@ -238,7 +237,7 @@ class Rig:
         for output in outputs:
             kind = output.get("kind")
             if output["type"] == "decision":
-                self.count_decision(output)
+                self.count_decision("order in a basket" if "basket" in output else event["type"], output)
             elif kind in COMPARED:
                 self.reached[kind] += 1
             if kind == "breach_overdue":

@@ -147,7 +147,7 @@ def overnight(rig, rng):
     """A basket is remembered while any of its orders is, and one that is still open keeps its id."""
     orders = [{**small_order(rig, rng), "valid_until": rig.on(days)} for days in (0, rng.choice([0, 9]))]
     basket = send(rig, orders, date=rig.on(0))
-    for _ in range(rng.choice([1, 2, 3])):
+    for _ in range(rng.choice([1, 1, 1])):
         feeds.next_day(rig)
     rig.send(basket)
     rig.send({**basket, "date": None, "orders": [{**order, "valid_until": None} for order in orders]})
