@@ -23,10 +23,10 @@ def tell(world, kind, scope, event):
 
 def on_halt(world, event):
     scope = scope_of(world, event)
-    if scope in world.halts:
+    if world.halts.get(scope) == (event.by, event.reason):
         world.note("repeat")
         return
-    world.halts.add(scope)
+    world.halts[scope] = (event.by, event.reason)
     tell(world, "halt_started", scope, event)
     for order in world.orders:
         if order.is_open and covers(scope, order.fund, order.terms.trader):
@@ -36,7 +36,7 @@ def on_halt(world, event):
 def on_resume(world, event):
     scope = scope_of(world, event)
     if scope in world.halts:
-        world.halts.remove(scope)
+        del world.halts[scope]
         tell(world, "halt_lifted", scope, event)
     elif world.halts:
         world.note("resume matches no halt")

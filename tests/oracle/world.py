@@ -114,7 +114,7 @@ class World:
         self.funds = {}
         self.lists = []
         self.waivers = {}
-        self.halts = set()  # Of (fund, trader). None stands for any.
+        self.halts = {}  # Who and why, by (fund, trader). None stands for any.
         self.orders = []
         self.early_facts = []
         self.blocked_before_early_facts = []  # Open orders, as the last `day` found them.

@@ -45,7 +45,9 @@ def sums_of_meter(meter):
         return sums
     # A day on which nothing changes may stay listed until tomorrow, as it does after a cancel.
     ladders = (meter.spread._values, meter.spread._bases)
-    return sums, [[step for step in zip(each.days, each._changes, strict=True) if step[1]] for each in ladders]
+    return sums, [
+        [step for step in zip(each.days, each._changes, strict=True) if step[1]] for each in ladders
+    ]
 
 
 def sums_of(engine):
@@ -60,8 +62,8 @@ def sums_of(engine):
             "working quantities": dict(reservations.working),
             "counterparties": set(reservations.counterparties),
             "claims": {key: sorted(claims) for key, claims in fund.locks._claims.items()},
-            "locks": dict(+fund.locks._totals),
-            "pools": dict(+fund.pools.ordered),
+            "locks": dict(fund.locks._totals),
+            "pools": dict(fund.pools.ordered),
         }
         for place, meter in enumerate(fund.exposure.classifier.meters):
             own[f"meter {place}, {meter.rule.id}"] = sums_of_meter(meter)

@@ -144,6 +144,7 @@ MUST_REACH = {
     ),
     *(f"{name} block for a halt" for name in ("order", "amend", "approval", "order in a basket")),
     *(f"rejected {name}" for name in ("halt", "resume")),
+    "repeated halt",
     "resume matches no halt",
     "halt of an observing fund",
     "approved beside a halt of others",

@@ -39,7 +39,8 @@ def gained_today(world, fund):
 
 def is_late_roll(world, fund, order, fill):
     """Of an approved fill: it comes on a later day, and by its own some repo had fallen due."""
-    if fill.side != "repo" or order.override or not order.terms.date == fill.date < world.today:
+    was_let_off = order.override or order.observed
+    if fill.side != "repo" or was_let_off or not order.terms.date == fill.date < world.today:
         return False
     contracts = book_of(world, fund, unwound_through=date.min).contracts.values()
     return any(

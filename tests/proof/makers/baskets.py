@@ -2,9 +2,12 @@
 
 from fractions import Fraction
 
+from tests.oracle.book import book_of
+from tests.oracle.settlement.pledges import free_quantity
 from tests.proof.makers import desk, feeds
 from tests.proof.makers.cash import MILLION, probe_balances, trade
 from tests.proof.makers.feeds import any_fund
+from tests.proof.makers.parties import fund_with
 from tests.proof.makers.repos import MARKETS, lever_up, pledge, probe_pledges, repo
 
 LATE = {"expires": "2026-03-03T10:00:00+08:00"}
@@ -78,7 +81,7 @@ def rebalance(rig, rng):
 def block_order(rig, rng):
     """Every fund buys of one small issue, which a rule may sum over them all."""
     names = rng.choice([("Y1", "Y2"), ("Y1", "Y2"), ("S1",), ("X1", "X2")])
-    funds = [*rig.world.funds.values(), any_fund(rig, rng)]
+    funds = [*rig.world.funds.values(), fund_with(rig, rng, "custodian-issue")]
     wanted = [member(rig, fund, trade(rig, "buy", rng.choice(names))) for fund in funds]
     afterwards(rig, rng, send_near_the_limits(rig, rng, wanted))
 
@@ -88,8 +91,14 @@ def funding(rig, rng):
     fund, market, kind = any_fund(rig, rng), rng.choice(MARKETS), rng.choice(["bonds", "pool", "roll"])
     wanted, sale = [repo(rig, market), repo(rig, market, 2)], None
     if kind == "bonds":
-        secured = repo(rig, market, 3, collateral=[{"instrument": "GOV", "quantity": 1_500_000}])
-        desk.place(rig, fund, **secured, quantity=MILLION)
+        free = free_quantity(book_of(rig.world, fund), rig.world.open_orders(fund), ("gov", "held"))
+        collateral = [{"instrument": "GOV", "quantity": max(free // rng.choice([2, 3, 5]), 0) + 1}]
+        secured = repo(rig, market, 3, collateral=collateral)
+        if order := desk.place(rig, fund, **secured, quantity=MILLION):
+            twins = [
+                {**member(rig, fund, secured, quantity=MILLION), "id": i} for i in (order.terms.id, "new")
+            ]
+            send(rig, rng.sample(twins, 2), dry_run=True)
         wanted = [secured, trade(rig, "sell", "GOV"), rng.choice([secured, trade(rig, "sell", "GOV")])]
     elif kind == "pool":
         pledge(rig, fund, "GOV", 100_000, quantity=100_000)
@@ -147,7 +156,7 @@ def overnight(rig, rng):
     """A basket is remembered while any of its orders is, and one that is still open keeps its id."""
     orders = [{**small_order(rig, rng), "valid_until": rig.on(days)} for days in (0, rng.choice([0, 9]))]
     basket = send(rig, orders, date=rig.on(0))
-    for _ in range(rng.choice([1, 1, 1])):
+    for _ in range(rng.choice([1, 2, 2, 3])):
         feeds.next_day(rig)
     rig.send(basket)
     rig.send({**basket, "date": None, "orders": [{**order, "valid_until": None} for order in orders]})

@@ -33,6 +33,16 @@ def cancel_all_since(rig, known):
         rig.send({"type": "cancel", "order": order.terms.id})
 
 
+def late_repo(rig, rng, fund):
+    """Far more than fell due, and filled after the day's end: being observed does not make it a roll."""
+    desk.book_fill(rig, fund, **repo(rig, "interbank"), quantity=MILLION)
+    feeds.next_day(rig)
+    if order := place(rig, fund, **repo(rig, "interbank", 3), quantity=450 * MILLION):
+        feeds.next_day(rig)
+        key = desk.book_fill(rig, fund, order=order.terms.id, quantity=450 * MILLION, date=order.terms.date)
+        desk.bust(rig, rng, key)
+
+
 def observing(rig, rng):
     """One fund observes for a while, with orders from before it began and into the time when it enforces."""
     fund, known, lasting = any_fund(rig, rng), set(rig.world.orders), {"valid_until": rig.on(20)}
@@ -54,16 +64,17 @@ def observing(rig, rng):
 
     switch_to("observe")
     order = place(rig, fund, **too_much)
+    desk.approval(rig, rng, rng.choice(waiting))
     moves = [
         lambda: place(rig, fund, **held_sale(rig)),
         lambda: desk.order(rig, rng, fund),
         lambda: desk.amend(rig, rng, order),
-        lambda: desk.approval(rig, rng, rng.choice(waiting)),
+        lambda: late_repo(rig, rng, fund),
         lambda: [forbid(rig, fund, *names) for names in (["X1", "GOV"], [])],
         lambda: halts(rig, rng, fund),
         *[with_another_fund] * 2,
     ]
-    for move in rng.sample(moves, 4):
+    for move in rng.sample(moves, 3):
         move()
     if rng.random() < 0.9:
         switch_to(rng.choice(["enforce", None]))
@@ -88,12 +99,12 @@ def halts(rig, rng, fund=None):
         lambda: rig.send({"type": "order", **small_order(), "dry_run": rng.random() < 0.3}),
         lambda: baskets.send(rig, [small_order(), small_order()]),
         lambda: desk.approval(rig, rng, held),
-        lambda: rng.choice([desk.amend, desk.amend, extend, desk.fill])(rig, rng, opened),
+        lambda: rng.choice([desk.amend, extend, extend, desk.fill])(rig, rng, opened),
         lambda: rig.send({"type": rng.choice(["halt", "resume"]), **SIGNED, "fund": "WHO"}),
     ]
     scopes = [scope() for _ in range(rng.choice([1, 2]))]
-    for each in scopes:
-        rig.send({"type": "halt", **SIGNED, **each})
+    for each in [*scopes, *scopes[: rng.choice([0, 0, 1])]]:
+        rig.send({"type": "halt", **SIGNED, "reason": rng.choice(["test", "inquiry"]), **each})
     rig.send({"type": "resume", **SIGNED, **scope()})
     for move in rng.sample(moves, 3):
         move()
@@ -113,17 +124,18 @@ def extensions(rig, rng):
     """An order takes all the room that there is. Then there may be less, or it may be forbidden."""
     fund, known = any_fund(rig, rng), set(rig.world.orders)
     loan = {**repo(rig, "interbank"), "side": "reverse_repo"}
-    terms = rng.choice([*[trade(rig, "buy", "X1")] * 2, trade(rig, "sell", "GOV"), repo(rig, "sse", 3), loan])
+    terms = rng.choice([*[trade(rig, "buy", "X1")] * 3, trade(rig, "sell", "GOV"), repo(rig, "sse", 3), loan])
     most = desk.headroom(rig, {"type": "order", "fund": fund.id, **terms})
     order = place(rig, fund, **terms, quantity=max(most, 1), valid_until=rig.on(rng.choice([0, 4, 4])))
     if order and rng.random() < 0.4:
         fill = {"type": "fill", "id": rig.new_id("f"), "order": order.terms.id, "price": terms.get("price")}
         rig.send({**fill, "quantity": most // 10 + 1})
     redeem(rig, fund, amount := rng.choice([0, 20, 20]) * MILLION)
-    for _ in range(2):
-        if rng.random() < 0.4:
-            feeds.next_day(rig)
+    for _ in range(rng.choice([1, 2])):
         extend(rig, rng, order)
+        if order and order.terms.valid_until > rig.world.today and rng.random() < 0.5:
+            feeds.next_day(rig)
+            extend(rig, rng, order)
     redeem(rig, fund, -amount)
     cancel_all_since(rig, known)
 
