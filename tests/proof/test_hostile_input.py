@@ -157,6 +157,5 @@ def test_a_basket_past_its_limit_gets_one_answer_within_the_caps(size, answers):
     orders = [{"id": str(number), **terms} for number in range(size)]
     outputs = replay_under_caps(encode({"type": "basket", "id": "k", "orders": orders, "dry_run": True}))
     assert [each["verdict"] for each in outputs if each["type"] == "decision"] == ["block"] * answers
-    assert ["1,000" in each["reason"] for each in outputs if each["type"] == "reject"] == [True] * (
-        size > 1000
-    )
+    reasons = [each["reason"] for each in outputs if each["type"] == "reject"]
+    assert reasons == [f"orders: must have from 1 to 1000 orders, not {size}"] * (size > 1000)
