@@ -1,6 +1,7 @@
 """A what-if's orders, events or terms, as people write them: one JSON value, or JSON Lines."""
 
 import json
+import re
 from pathlib import Path
 
 from monitor.files.text import decode_text, open_binary
@@ -11,6 +12,7 @@ from monitor.model.wire import Fields
 MAX_QUESTION_BYTES = 4 * 1024 * 1024
 # White space and byte-order marks, in UTF-8 and UTF-16.
 _BEFORE_JSON = b" \t\r\n\x00\xef\xbb\xbf\xfe\xff"
+_WHOLE_OBJECT = re.compile(r"\s*\{.*\}\s*")  # A first line like this starts JSON Lines.
 
 
 def is_table(path: str) -> bool:
@@ -45,7 +47,7 @@ def parse_objects(data: bytes, name: str) -> list[Fields]:
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip("\ufeff \t")]
     if not lines:
         raise UserError(f"{name} is empty")
-    if len(lines) > 1 and wire.decode(lines[0][1].encode()).error is None:
+    if len(lines) > 1 and _WHOLE_OBJECT.fullmatch(lines[0][1]):
         return [_object(line, f"{name}, line {number}") for number, line in lines]
     try:
         value = json.loads(text)

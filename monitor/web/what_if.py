@@ -29,7 +29,8 @@ class WhatIfs:
         if isinstance(moment, int):
             check_has_happened(moment, manager)
         question = {"manager": manager.name, "what_if": name, "at": moment}
-        too_old = in_the_archive(f"event {moment}" if isinstance(moment, int) else str(moment), "what-if")
+        when = f"event {moment}" if isinstance(moment, int) else moment or "the start of the history"
+        too_old = in_the_archive(when, "what-if")
         async with self._replays.turn(request, "what-if"):
             before = moment if isinstance(moment, int) else manager.seq + 1
             result, answer = await self._replays.ask(question, before, too_old, await request.read())

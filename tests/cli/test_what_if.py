@@ -59,12 +59,13 @@ def test_a_blotter_is_read_whole_or_not_at_all(what_if, world, tmp_path):
         ("", "orders.json is empty"),
         (LINES + "{oops\n", "orders.json, line 3: "),
         ('[\n{"id": "a",}\n]', "orders.json, line 2: this is not JSON"),
+        ('{"price": NaN}\n' + LINES, "orders.json, line 1: "),
         ("[1]", "must be a list of objects"),
         ("[" * 100_000, "orders.json: "),
         ('{"quantity": 1, "quantity": 2}', "'quantity' is given twice"),
         (" " * (4 << 20) + "[]", "larger than the limit of 4 MiB"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_bad_file_of_orders_is_refused_with_its_cause(what_if, tmp_path, text, cause):
     (tmp_path / "orders.json").write_text(text, "utf-8")
