@@ -110,7 +110,7 @@ def _explain(question: Json, frames: Iterator[bytes]) -> Json:
     def prepare(manager: Manager, event: Decoded, entry: Entry) -> None:
         nonlocal witness
         if manager.seq == seq - 1:
-            witness = Witness(manager, event, entry.topic, entry.received)
+            witness = Witness(manager, event, entry.topic, entry.received, question.get("order"))
 
     if (replay := journal.start(Wanted(question["manager"], prepare=prepare), seq)) is None:
         return {"needs_earlier": True}

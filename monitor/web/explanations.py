@@ -5,6 +5,7 @@ import sys
 from collections.abc import AsyncIterator
 from contextlib import aclosing, asynccontextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import orjson
 from aiohttp import web
@@ -12,6 +13,7 @@ from aiohttp import web
 from monitor.engine.manager import Manager
 from monitor.history import explainer
 from monitor.history.explainer import frame
+from monitor.model.errors import quote
 from monitor.model.journal import JournalError
 from monitor.model.outputs import Json
 from monitor.service.backend import Backend
@@ -118,28 +120,37 @@ def in_the_archive(what: str, command: str) -> str:
     return f"{what} is no longer in the journal, so {advice}"
 
 
+class _Asked(NamedTuple):
+    manager: str
+    seq: int
+    order: str | None  # In a basket.
+
+
 class Explanations:
     def __init__(self, replays: Replays, directory: Directory) -> None:
         self._replays = replays
         self._directory = directory
-        self._known: dict[tuple[str, int], Json | None] = {}
+        self._known: dict[_Asked, Json | None] = {}
 
     async def get(self, request: web.Request, _: Caller) -> web.Response:
         seq = whole_number(request.match_info["seq"], "seq", 2**63 - 1)
         manager = await self._directory.manager(request)
         check_has_happened(seq, manager)
-        if (manager.name, seq) not in self._known:
+        asked = _Asked(manager.name, seq, request.query.get("order") or None)
+        if asked not in self._known:
             async with self._replays.turn(request, "explain"):
-                await self._learn(manager.name, seq)
-        if (explanation := self._known[manager.name, seq]) is None:
+                await self._learn(asked)
+        if (explanation := self._known[asked]) is None:
             raise Refusal("not_found", f"event {seq} got no decision")
+        if asked.order not in (None, explanation["order"]):
+            raise Refusal("not_found", f"event {seq} got no decision on the order {quote(asked.order)}")
         return view(manager, explanation=explanation)
 
-    async def _learn(self, manager: str, seq: int) -> None:
-        if (manager, seq) not in self._known:
-            too_old = in_the_archive(f"event {seq}", "explain")
-            result, _ = await self._replays.ask({"manager": manager, "seq": seq}, seq, too_old)
-            self._known[manager, seq] = result["explanation"]
+    async def _learn(self, asked: _Asked) -> None:
+        if asked not in self._known:
+            too_old = in_the_archive(f"event {asked.seq}", "explain")
+            result, _ = await self._replays.ask(asked._asdict(), asked.seq, too_old)
+            self._known[asked] = result["explanation"]
         if len(self._known) > _REMEMBERED:
             del self._known[next(iter(self._known))]
 

@@ -171,6 +171,17 @@ def test_an_explanation_shows_the_state_as_it_was_before_later_snapshots(firm):
 
 
 @in_both_modes
+def test_a_basket_is_explained_whole_or_by_its_order(firm):
+    outputs = firm.post({"type": "basket", "id": "k", "orders": [order("a", 300_000), order("b", 200_000)]})
+    path = f"/v1/explanations/{outputs[0]['seq']}"
+
+    assert [each["request"] for each in firm.get(path)["explanation"]["orders"]] == ["a", "b"]
+    second = firm.get(path, order="b")["explanation"]
+    assert [each["order"] for each in second["rules"][0]["open_orders"]] == ["a"]
+    assert firm.status(path, order="c") == 404
+
+
+@in_both_modes
 def test_the_latest_outputs_come_oldest_first_once_each_and_page_back(firm):
     made = firm.post(order("a"), order("b", 10**6), {"type": "nonsense"}, order("c"))
     firm.post(order("a"))

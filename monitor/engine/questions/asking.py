@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from monitor.engine.manager import Manager
+from monitor.engine.questions.copies import check_manager
 from monitor.engine.questions.fills import FillsQuestion, check_fills, if_all_fill
 from monitor.engine.questions.redemption import RedemptionQuestion, largest_redemption
 from monitor.engine.questions.room import RoomQuestion, check_room, room_to_buy
 from monitor.engine.questions.scenario import ScenarioQuestion, check_scenario, what_breaks
-from monitor.engine.questions.trial import check_manager
 from monitor.model.errors import UserError
 from monitor.model.outputs import Json
 from monitor.model.schema import reader_of

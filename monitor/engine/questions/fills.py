@@ -13,8 +13,7 @@ from monitor.engine.gate.admission import (
 from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.questions.changes import BeforeAndAfter, BookChanges
-from monitor.engine.questions.subjects import instrument_named
-from monitor.engine.questions.trial import (
+from monitor.engine.questions.copies import (
     AnyEvent,
     check_manager,
     chosen_funds,
@@ -22,6 +21,7 @@ from monitor.engine.questions.trial import (
     try_event,
     valued_fund,
 )
+from monitor.engine.questions.subjects import instrument_named
 from monitor.engine.stored.blotter import OPEN, OrderRecord
 from monitor.engine.stored.book import LONG, SHORT, Slot
 from monitor.engine.stored.flows import maturity_of

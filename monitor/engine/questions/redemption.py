@@ -13,8 +13,8 @@ from monitor.engine.gate.admission import check_settle_date
 from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.questions.changes import LimitName, name_of
+from monitor.engine.questions.copies import trial_id, try_event, valued_fund
 from monitor.engine.questions.standings import day_of_reading, excesses, readings_of, waiver_of
-from monitor.engine.questions.trial import trial_id, try_event, valued_fund
 from monitor.engine.stored.limit_states import Group
 from monitor.model.dates import Day
 from monitor.model.errors import UserError, quote

@@ -6,9 +6,9 @@ from typing import NamedTuple, TypedDict
 from monitor.engine.gate.findings import Finding, one_per_rule_and_group
 from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
+from monitor.engine.questions.copies import chosen_funds
 from monitor.engine.questions.purchases import Purchase, Reach
 from monitor.engine.questions.subjects import instrument_named, issued_by, party_named
-from monitor.engine.questions.trial import chosen_funds
 from monitor.model.dates import LAST_DAY
 from monitor.model.errors import UserError, quote
 from monitor.model.events import Instrument, Order

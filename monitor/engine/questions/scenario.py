@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from monitor.engine.manager import Manager
 from monitor.engine.questions.changes import BeforeAndAfter, BookChanges
+from monitor.engine.questions.copies import AnyEvent, chosen_funds, try_event
 from monitor.engine.questions.moves import (
     PriceMove,
     RatingMove,
@@ -14,7 +15,6 @@ from monitor.engine.questions.moves import (
     rating_events,
 )
 from monitor.engine.questions.subjects import instrument_named
-from monitor.engine.questions.trial import AnyEvent, chosen_funds, try_event
 from monitor.model.errors import UserError
 from monitor.model.fields import Named
 from monitor.model.names import fold

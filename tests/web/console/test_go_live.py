@@ -147,7 +147,9 @@ def test_each_order_of_a_basket_has_its_own_terms_and_all_of_it_reads_in_chinese
     console.row("2 orders").click()
     expect(page.locator(".panel tbody tr")).to_contain_text(["o-b", "o-a"])
     page.locator(".panel").get_by_role("link", name="o-b").click()
-    expect(page.locator(".panel")).to_contain_text("TermsBuy 222,000 × A1 @ 100Largest size30,000")
+    expect(page.locator(".panel")).to_contain_text("Rules that it passed")
+    expect(page.locator(".panel")).to_contain_text("Largest size30,000")
+    expect(page.locator(".panel details.override")).to_have_count(0)
 
     console.open("activity", role=None, lang="zh")
     expect(page.locator(".activity")).to_contain_text("已解除对基金 OVER 的交易的暂停")

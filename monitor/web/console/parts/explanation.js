@@ -70,7 +70,6 @@ function requestFacts({
     [word("event", type), request],
     [word("event", "order"), order !== request && order],
     [word("event", "basket"), rest.basket],
-    [say("If enforced", "若非观察模式"), rest.would && verdictBadge(rest.would)],
     [say("Fund", "基金"), fund && [fundLink(fund), name && ` ${name}`]],
     [say("Terms", "指令内容"), terms?.side && orderSentence(terms)],
     [say("Instrument", "证券名称"), terms?.instrument && instrumentName(terms.instrument)],

@@ -1,19 +1,17 @@
 // The side panel: one decision with its explanation, or one alert or reject. `open` in the address is its id.
 
 import { read } from "../data/store.js";
-import { requestOf } from "../data/terms.js";
 import { h } from "../lib/dom.js";
-import { change, link, param } from "../lib/route.js";
+import { change, param } from "../lib/route.js";
 import { badge, facts, figure, fundLink, problem, table, whenLoaded } from "../parts/basics.js";
 import { observedNotice } from "../parts/controls.js";
 import { explanationOf } from "../parts/explanation.js";
 import { hitList } from "../parts/hits.js";
 import { holdingsTable } from "../parts/holdings.js";
-import { exact } from "../text/figures.js";
 import { listed, say } from "../text/language.js";
 import { VERDICT_OF_ALERT, outputLabel, outputSentence, outputTone } from "../text/outputs.js";
 import { source } from "../text/rules.js";
-import { cureSentence, orderSentence } from "../text/sentences.js";
+import { cureSentence } from "../text/sentences.js";
 import { activityFeed } from "./activity.js";
 
 export function detailPanel() {
@@ -62,27 +60,9 @@ function describe(output, close) {
   ];
 }
 
-// The explanation of its seq is the whole basket's.
-function orderOfBasket(output) {
-  const href = link("activity", { show: "decisions", q: output.basket, verdict: output.dry_run && "whatif" });
-  const terms = requestOf(output)?.terms;
-  return [
-    facts([
-      [say("Order", "指令编号"), output.request],
-      [say("Basket", "篮子编号"), h("a", { href }, output.basket)],
-      [say("Fund", "基金"), output.fund && fundLink(output.fund)],
-      [say("Terms", "指令内容"), terms && orderSentence(terms)],
-      [say("Counterparty", "交易对手"), terms?.counterparty],
-      [say("Trader", "交易员"), terms?.trader],
-      [say("Largest size", "最大可下单量"), output.max_quantity && exact(output.max_quantity)],
-    ]),
-    hitList(output),
-  ];
-}
-
 function request(output) {
-  if (output.basket) return orderOfBasket(output);
-  const answer = read(["explanations", output.seq], {}, { lasting: true });
+  const within = output.basket ? { order: output.request } : {};
+  const answer = read(["explanations", output.seq], within, { lasting: true });
   if (answer.data) return explanationOf(answer.data.explanation);
   // The decision's own hits are shown at once, and stay if it is of a kind that has no explanation.
   return [
