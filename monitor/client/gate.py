@@ -16,7 +16,8 @@ import orjson
 
 from monitor.client.answers import Decision, GateError, Outage, Reconciliation, Transport, with_orders
 from monitor.client.matching import is_answer, left_no_trace, orders_in, was_turned_away
-from monitor.model.errors import quote
+from monitor.model.dates import read_time
+from monitor.model.errors import InvalidEvent, quote
 from monitor.model.event_types import EVENT_TYPES, OMS_TOPICS, EventType, type_of
 from monitor.model.outputs import Json
 from monitor.model.traces import valid_trace
@@ -47,6 +48,7 @@ class _Asked:
     content: bytes
     expires: datetime | None  # Kept, because a repeat with another `expires` would be `invalid`.
     answered: bool = False
+    is_old: bool = False
     abandoned: Decision | None = None
     cancel: bytes | None = None  # None for what reserves nothing under its own id.
     orders: list["_Asked"] = field(default_factory=list)  # Of a basket.
@@ -67,6 +69,7 @@ class Gate:
         self._timeout = timeout
         self._on_decision = on_decision
         self._asked: OrderedDict[tuple[str, str], _Asked] = OrderedDict()
+        self._lasting: dict[str, tuple[str, str]] = {}  # Orders that outlive their day: from, and until.
         self._cancels: dict[asyncio.Task[None], list[str]] = {}
 
     @classmethod
@@ -139,6 +142,8 @@ class Gate:
             return _own_block(request, f"The id {quote(taken)} was used by an earlier request.")
         is_new = _key(request) not in self._asked
         asked = self._remember(request, content, timeout)
+        # It cannot be approved now. So any approval is from before a restart, and it may be at the venue.
+        asked.is_old |= is_new and _has_expired(request)
         if asked.abandoned is not None:
             return asked.abandoned
         raw, reused = self._encode({"expires": asked.expires, **request}), asked.content != content
@@ -189,11 +194,27 @@ class Gate:
         ]
         for each in (asked, *asked.orders):
             self._asked.setdefault(each.key, each)
+        for part in (request, *_each_alone(request)):
+            self._note_lasting(part)
         while len(self._asked) > REMEMBERED_REQUESTS:
             self._asked.popitem(last=False)
         return asked
 
-    def _cancel_of(self, request: Json) -> bytes:
+    def _note_lasting(self, request: Json) -> None:
+        today, id_ = _key(request)
+        if (last := str(request.get("valid_until") or "")) > today:
+            id_ = str(request.get("order")) if request["type"] == "amend" else id_
+            since, known = self._lasting.get(id_, (today, last))
+            self._lasting[id_] = since, max(known, last)
+            if len(self._lasting) > REMEMBERED_REQUESTS:
+                self._lasting = {key: days for key, days in self._lasting.items() if days[1] >= today}
+
+    def _cancel_of(self, request: Json) -> bytes | None:
+        """None if the cancel could free an order that is at the venue."""
+        today, id_ = _key(request)
+        since, last = self._lasting.get(id_, (today, today))
+        if since < today <= last:
+            return None  # An earlier day's order may still have this id.
         date = {"date": request["date"]} if request.get("date") else {}
         return self._encode({"type": "cancel", "order": request["id"], **date, "manager": self._manager})
 
@@ -216,7 +237,12 @@ class Gate:
         decision = _own_block(request, *reasons, timed_out=True)
         whole = asked.basket or asked  # A basket's orders go together.
         # What had its answer may be in the market: it must stay reserved.
-        if asked.answered or asked.abandoned is not None or not (whole.cancel or whole.orders):
+        if (
+            asked.answered
+            or whole.is_old
+            or asked.abandoned is not None
+            or not (whole.cancel or whole.orders)
+        ):
             return decision
         unanswered = [each for each in (whole, *whole.orders) if not each.answered]
         for each in unanswered:
@@ -278,6 +304,16 @@ class Gate:
     def _encode(event: Json) -> bytes:
         _check_finite(event, "")
         return orjson.dumps(event, default=_exactly, option=orjson.OPT_SORT_KEYS)
+
+
+def _has_expired(request: Json) -> bool:
+    expires = request.get("expires")
+    try:
+        return read_time(expires.isoformat() if isinstance(expires, datetime) else expires) < datetime.now(
+            UTC
+        )
+    except InvalidEvent:
+        return False
 
 
 def _as_request(request: Json) -> tuple[EventType, Json]:

@@ -103,6 +103,30 @@ async def test_a_caller_that_stops_waiting_cancels_too(firm):
     assert live_orders(firm) == []
 
 
+async def test_a_time_out_never_cancels_an_earlier_days_order_of_the_same_id(firm):
+    async with gate_to(firm) as gate:
+        assert await gate.check(order("long", date=TODAY, valid_until="2026-03-04"))
+        assert await gate.check(order("extended", date=TODAY))
+        longer = {"type": "amend", "id": "m", "order": "extended", "valid_until": "2026-03-04", "date": TODAY}
+        assert await gate.check(longer)
+        firm.post({"type": "day", "date": "2026-03-04"})
+        again = [order("long", 5, date="2026-03-04"), order("extended", 5), order("new", 5)]
+        with frozen(firm.server):
+            await gate.check(again[0], timeout=0.3)
+            await gate.check(
+                {"type": "basket", "id": "k", "date": "2026-03-04", "orders": again[1:]}, timeout=0.3
+            )
+    assert live_orders(firm) == ["extended", "long"]
+
+
+async def test_a_time_out_never_cancels_the_repeat_of_an_order_that_has_expired(firm):
+    firm.post(order("a"))
+    async with gate_to(firm) as gate:
+        with frozen(firm.server):
+            assert (await gate.check(order("a", expires="2020-01-01T00:00:00Z"), timeout=0.3)).timed_out
+    assert live_orders(firm) == ["a"]
+
+
 async def test_a_time_out_never_cancels_an_order_that_may_be_in_the_market(firm):
     async with gate_to(firm) as gate:
         assert await gate.check(order("a"))

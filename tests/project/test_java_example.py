@@ -147,6 +147,15 @@ def test_a_pass_a_block_a_repeat_a_fill_and_a_cancel_that_frees_the_room(gate, r
     }
 
 
+def test_an_id_is_not_new_while_an_earlier_days_order_may_have_it(gate):
+    gate.prepare(order("long", valid_until="2026-03-05"))
+    gate.prepare({"type": "amend", "id": "longer", "order": "extended", "valid_until": "2026-03-05"})
+
+    for name in ("long", "extended"):
+        assert gate.prepare(order(name, date="2026-03-05")) == f"the id {name} is not new"
+        assert gate.prepare(order(name, date="2026-03-06")) is None
+
+
 def test_a_fill_has_the_terms_to_be_booked_without_its_order(gate):
     room = gate.room()
     gate.call("fill", event=order("never asked"), id="g", date=TODAY, quantity=10)

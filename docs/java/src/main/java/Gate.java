@@ -84,6 +84,7 @@ public final class Gate implements AutoCloseable {
     private final Map<String, long[]> latestOutputs = new HashMap<>();
     private final Map<Key, Request> waiting = new ConcurrentHashMap<>();
     private final TreeMap<String, Set<String>> usedIds = new TreeMap<>();
+    private final Map<String, String> lastingIds = new HashMap<>(); // Each is taken through its valid_until.
     private final Set<JsonNode> unsentCancels = ConcurrentHashMap.newKeySet();
     private volatile Heartbeat heartbeat = new Heartbeat(Instant.EPOCH, null);
 
@@ -157,16 +158,28 @@ public final class Gate implements AutoCloseable {
     public Request prepare(ObjectNode fields, Duration patience) {
         ObjectNode event = fields.deepCopy().put("manager", manager);
         event.put("expires", Instant.now().plus(patience).toString());
-        List<String> ids = new ArrayList<>(List.of(text(event, "id")));
-        if (text(event, "type").equals("basket")) event.path("orders").forEach(o -> ids.add(text(o, "id")));
+        String date = text(event, "date");
+        List<JsonNode> parts = new ArrayList<>(List.of(event));
+        if (text(event, "type").equals("basket")) event.path("orders").forEach(parts::add);
+        List<String> ids = parts.stream().map(part -> text(part, "id")).toList();
         synchronized (usedIds) {
             // Under a used id, an old decision could pass a new order, or a time-out cancel a working one.
-            Set<String> used = usedIds.computeIfAbsent(text(event, "date"), date -> new HashSet<>());
+            Set<String> used = usedIds.computeIfAbsent(date, day -> new HashSet<>());
             for (String id : ids) {
-                if (used.contains(id)) throw new IllegalArgumentException("the id " + id + " is not new");
+                if (used.contains(id) || lastingIds.getOrDefault(id, "").compareTo(date) >= 0) {
+                    throw new IllegalArgumentException("the id " + id + " is not new");
+                }
             }
             used.addAll(ids);
-            today().ifPresent(date -> usedIds.headMap(date).clear());
+            for (JsonNode part : parts) {
+                if (!part.hasNonNull("valid_until")) continue;
+                String order = text(part, part.has("order") ? "order" : "id"); // An amend may extend its order.
+                lastingIds.merge(order, text(part, "valid_until"), (a, b) -> a.compareTo(b) > 0 ? a : b);
+            }
+            today().filter(day -> !usedIds.headMap(day).isEmpty()).ifPresent(day -> {
+                usedIds.headMap(day).clear();
+                lastingIds.values().removeIf(last -> last.compareTo(day) < 0);
+            });
         }
         return new Request(event, patience);
     }
