@@ -165,7 +165,7 @@ def _flatten(tables: list[tuple[Any, dict[Any, Any]]]) -> Iterator[tuple[Any, An
 
 def _answers(request: type) -> Section:
     def rows(state: State) -> Iterator[tuple[Any, ...]]:
-        answers = _flatten([(date, table.copy()) for date, table in state.blotter.answers.items()])
+        answers = _flatten([(date, table.copy()) for date, table in sorted(state.blotter.answers.items())])
         return ((date, *answer) for date, _, answer in answers if type(answer.request) is request)
 
     def load(state: State, date: str, *answer: Any) -> None:

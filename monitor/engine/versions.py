@@ -68,6 +68,9 @@ class Switches(NamedTuple):
     observing: Annotated[bool, Since(2, "A `fund` takes `mode`, and one that observes stops no order.")]
     halts: Annotated[bool, Since(2, "A `halt` blocks new orders, and a `resume` takes `trader`.")]
     extensions: Annotated[bool, Since(2, "An `amend` takes `valid_until`.")]
+    fixed_terms: Annotated[
+        bool, Since(2, "An amend that names another counterparty, or the like, is `invalid`.")
+    ]
     order_rates: Annotated[bool, Since(2, "A contract takes `rate`, which the check `rate_band` judges.")]
     sizes_in_yuan: Annotated[bool, Since(2, "The check `order_size` takes a limit in yuan.")]
 

@@ -35,6 +35,7 @@ MAX_BASKET_ORDERS = 1000
 
 SettleDate = Annotated[Date, Needs("settlement_days")]
 YearlyRate = Annotated[Number, Needs("order_rates")]  # In percent.
+_RESTATED = Needs("fixed_terms")
 
 # Market data and accounting.
 
@@ -320,6 +321,15 @@ class Amend(NamedTuple):
     settle_date: SettleDate | None = None  # It cannot change, and must not seem to.
     valid_until: Annotated[Date, Needs("extensions")] | None = None
     rate: YearlyRate | None = None
+    # Nor can these.
+    fund: Annotated[Named, _RESTATED] | None = None
+    side: Annotated[Side, _RESTATED] | None = None
+    instrument: Annotated[Named, _RESTATED] | None = None
+    maturity: Annotated[Date, _RESTATED] | None = None
+    market: Annotated[Market, _RESTATED] | None = None
+    collateral: Annotated[tuple[Pledge, ...], _RESTATED] | None = None
+    counterparty: Annotated[Named, _RESTATED] | None = None
+    settlement: Annotated[Settlement, _RESTATED] | None = None
 
 
 class Cancel(NamedTuple):

@@ -14,7 +14,7 @@ from monitor.engine.views.orders import GateOrder, OrderFacts, OrdersAtAMoment, 
 from monitor.engine.views.requests import RecordTerms, TermValue, record_terms
 from monitor.model import wire
 from monitor.model.dates import FIRST_DAY, Day
-from monitor.model.errors import InvalidEvent, quote
+from monitor.model.errors import InvalidEvent, quote, suggest
 from monitor.model.events import Order, Pledge
 from monitor.model.fields import (
     Date,
@@ -42,6 +42,7 @@ MAX_STATEMENT_BYTES = 32 * 1024 * 1024
 MAX_STATED_ORDERS = 100_000
 
 _MOST_AT_ONCE = 2  # Each holds a copy of the tables of orders.
+_PARAMETERS = {"manager", "fund", "trader"}
 _LINE = re.compile(rb"([^\r\n]*)(?:\r\n?|\n|\Z)")
 _AMENDABLE = frozenset(("quantity", "price", "rate", "valid_until"))
 _ADVICE = {
@@ -144,6 +145,10 @@ class Reconciler:
         self._turns = asyncio.Semaphore(_MOST_AT_ONCE)
 
     async def post(self, request: web.Request, _: Caller) -> web.Response:
+        # Taken for no filter, a misspelt one would have the caller cancel the orders of every other system.
+        if unknown := sorted(request.query.keys() - _PARAMETERS):
+            advice = suggest(unknown[0], _PARAMETERS)
+            raise Refusal("bad_request", f"there is no parameter {quote(unknown[0])}: {advice}")
         async with self._turns:
             body = await request.read()
             if max(body.count(b"\n", 0, -1), body.count(b"\r", 0, -2)) >= MAX_STATED_ORDERS:
@@ -182,7 +187,6 @@ class Reconciler:
 
 def _scope(request: web.Request, name: str) -> list[str]:
     given = request.query.getall(name, [])
-    # Taken for no filter, it would have the caller cancel the orders of every other system.
     if not all(map(str.strip, given)):
         raise Refusal("bad_request", f"{name} is blank: name one, or leave it out to mean all")
     return given

@@ -67,6 +67,16 @@ def test_neither_an_amend_nor_a_fill_with_no_order_gets_round_the_band():
     assert [alert["rule"] for alert in alerts_of(outputs, "trade_violation")] == ["unapproved", "own"]
 
 
+def test_a_fill_whose_own_rate_is_outside_the_band_is_told_of():
+    world = world_with(BAND)
+    world.order("repo", None, 1000, id="o", rate=2, **LOAN)
+
+    assert not alerts_of(world.fill("o", 1, rate=3), "data_suspect")
+    assert [alert["code"] for alert in alerts_of(world.fill("o", 1, rate=9), "data_suspect")] == [
+        "suspect.fill_rate"
+    ]
+
+
 @pytest.mark.parametrize(
     ("rule", "cause"),
     [

@@ -137,6 +137,7 @@ def test_the_orders_of_other_funds_and_traders_are_left_to_their_own_systems(fir
     assert list(found(reconcile(firm, trader="LI"))) == ["a"]
     assert list(found(reconcile(firm, stated("a", 11), fund="F2", trader="Li"))) == ["a"]
     assert [ask(firm, b"", **query).status for query in ({"fund": "F9"}, {"trader": " "})] == [404, 400]
+    assert "did you mean 'fund'" in ask(firm, b"", funds="F1").body.decode()
 
 
 def test_a_bom_crlf_and_blank_lines_change_nothing(firm):

@@ -18,6 +18,9 @@ from monitor.model.schema import inside, reader_of
 from monitor.model.wire import DEFAULT_MANAGER, Fields
 from monitor.rules.built_in import BASKET
 
+# On the basket itself, one of these would seem to apply to its orders.
+_TERMS = [name for name in Order._fields if name not in Basket._fields]
+
 
 class _Labelled(NamedTuple):
     id: Id
@@ -69,6 +72,13 @@ def basket_reader(off: frozenset[str]) -> Callable[[Fields], Basket]:
                 members.append(read_member(each, fields.get("manager") or DEFAULT_MANAGER))
             except InvalidEvent as error:
                 raise inside(f"orders[{index}]", error) from None
+        for term in (term for term in _TERMS if term in fields):
+            for each, order in zip(given, members, strict=True):
+                if (
+                    isinstance(order, Order)
+                    and read_order({**each, term: fields[term] or each.get(term)}) != order
+                ):
+                    raise InvalidEvent(term, Message("basket.term_on_top", order=quote(order.id)))
         return basket._replace(orders=tuple(members))
 
     return read

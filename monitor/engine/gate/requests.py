@@ -19,6 +19,7 @@ from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import BLOCKED, HELD, OPEN, OrderRecord
 from monitor.engine.stored.flows import maturity_of
+from monitor.engine.stored.ledger import by_instrument
 from monitor.engine.versions import Switches
 from monitor.model.dates import FIRST_DAY, Day
 from monitor.model.errors import InvalidEvent, quote, suggest
@@ -28,6 +29,9 @@ from monitor.model.names import fold
 from monitor.model.numbers import plain
 from monitor.model.vocabulary import CONTRACT_SIDES
 from monitor.rules.built_in import REFUSED
+
+_FIXED_OF_TRADE = ("fund", "side", "instrument", "counterparty", "settlement")
+_FIXED_OF_CONTRACT = ("fund", "side", "maturity", "market", "collateral", "counterparty", "settlement")
 
 
 def judge_order(
@@ -55,6 +59,7 @@ def judge_amend(state: State, amend: Amend, date: Day, received: object) -> Judg
     if not record.is_open:
         status = "wholly filled" if record.status == OPEN else record.status
         raise InvalidEvent("order", Message("amend.nothing_open", order=quote(amend.order), status=status))
+    _check_terms_stay(state, record.order, amend)
     order = _amended(record.order, amend)
     if order.quantity < record.filled:
         raise InvalidEvent("quantity", Message("amend.below_filled", filled=plain(record.filled)))
@@ -74,6 +79,19 @@ def judge_amend(state: State, amend: Amend, date: Day, received: object) -> Judg
     # On the days that an extension adds, all of the remainder is new.
     candidate.amending, candidate.cannot_wait = not is_extended, True
     return Judgement(order.id, fund, judge(candidate, state.reference), candidate)
+
+
+def _check_terms_stay(state: State, order: Order, amend: Amend) -> None:
+    """A pass would be taken for an approval of the new terms."""
+    party = state.reference.parties.key_of
+    for term in _FIXED_OF_CONTRACT if order.side in CONTRACT_SIDES else _FIXED_OF_TRADE:
+        new, old = getattr(amend, term), getattr(order, term)
+        if term == "counterparty" and new and old:
+            new, old = party(new), party(old)
+        elif term == "collateral" and new is not None:
+            new, old = by_instrument(new), by_instrument(old)
+        if new is not None and new != old:
+            raise InvalidEvent(term, Message("amend.fixed_term"))
 
 
 def _amended(order: Order, amend: Amend) -> Order:

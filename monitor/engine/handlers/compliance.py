@@ -54,7 +54,9 @@ class Compliance:
         mandates.add_terms(effective, terms, today)
         portfolio = portfolio or state.add_fund(terms)
         self._review([portfolio])
-        suspects.tell(state, self._out, portfolio, portfolio.name, loosening.in_definition(replaced, terms))
+        later = loosening.in_later_terms(terms, effective, mandates.terms[terms.id])
+        found = (*loosening.in_definition(replaced, terms), *later)
+        suspects.tell(state, self._out, portfolio, portfolio.name, found)
         self._gaps.of_sums()
 
     def rulebook(self, event: RulebookText, shipped: Attachments) -> None:

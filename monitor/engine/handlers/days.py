@@ -67,7 +67,11 @@ class Days:
         for portfolio in portfolios:
             self._turn_over(portfolio, day.date)
         self._forget(day.date)
+        enforcing = [portfolio for portfolio in portfolios if not portfolio.is_observing]
         state.review(portfolios)
+        for portfolio in (each for each in enforcing if each.is_observing):
+            doubt = Message("suspect.now_observes", fund=portfolio.name)
+            suspects.tell(state, self._out, portfolio, portfolio.name, [doubt])
         if new_calendar:
             self._watch.breaches.recount_deadlines()
         self._watch.run(_what_tightened(state, before))

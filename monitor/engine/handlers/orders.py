@@ -119,6 +119,9 @@ class OpenOrders:
         state.restores.note_cancel(date, cancel.order, cancel.filled)
         if (record is None or record.date < date) and self._withdraw_instruction(date, cancel.order):
             return
+        if record and record.withdrawn and (record.date == date or record.reserved):
+            doubts = suspects.in_second_cancel(record, cancel.filled)
+            suspects.tell(state, self._out, state.portfolios[record.order.fund], cancel.order, doubts)
         if record and record.status == BLOCKED and record.ended == today and state.switches.final_cancels:
             state.update_order(record._replace(status=CANCELLED))  # So that nobody overrides it.
         if record is None or (record.date < date and not record.is_live):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from monitor.engine.stored.marks import is_far_above
+from monitor.engine.stored.schedule import Schedule
 from monitor.model.dates import LAST_DAY, Day, add_months
 from monitor.model.events import FundTerms, Instrument, OpenPeriod, PartyFacts, Waiver
 from monitor.model.messages import Message
@@ -98,6 +99,14 @@ def _show(value: object) -> str:
         case tuple():
             return some_of([_show(each) for each in value])
     return str(value)
+
+
+def in_later_terms(terms: FundTerms, effective: Day, schedule: Schedule[FundTerms]) -> Iterator[Message]:
+    """Terms are replaced whole, so ones that were sent while it observed would undo its going live."""
+    later = sorted(date for date, _ in schedule.versions if date > effective)
+    observing = (date for date in later if (schedule.on(date) or terms).mode == OBSERVE)
+    if terms.mode != OBSERVE and (date := next(observing, None)):
+        yield Message("suspect.will_observe", fund=terms.id.spelling, date=date)
 
 
 def in_ban_list(

@@ -19,6 +19,8 @@ from monitor.model.names import Name, fold
 from monitor.model.numbers import ONE, PER_UNIT, money, plain
 from monitor.model.outputs import Outbox, some_of
 from monitor.model.vocabulary import CONTRACT_SIDES, EXCHANGES, FUTURE, MAX_SETTLEMENT_DAYS
+from monitor.rules.limit_words import subject
+from monitor.rules.order_figures import RateBand
 
 # As fractions: 1/20 of NAV in one event, cash that is off by 1/100 of NAV, and interest of 1/5 of the price.
 _NAV_JUMP = 20
@@ -133,6 +135,8 @@ def in_fill(portfolio: Portfolio, trade: Order, order: Order | None) -> Iterator
         if order and (trade.maturity, trade.market) != (order.maturity, order.market or trade.market):
             terms, ordered = (f"{each.maturity} {each.market or ''}".strip() for each in (trade, order))
             yield Message("suspect.fill_terms", fill=trade.id, terms=terms, ordered=ordered)
+        if order and trade.rate != order.rate:
+            yield from _outside_bands(portfolio, trade)
         return
     assert trade.instrument is not None
     mark = portfolio.mark(trade.instrument)
@@ -143,6 +147,13 @@ def in_fill(portfolio: Portfolio, trade: Order, order: Order | None) -> Iterator
         yield Message("suspect.fill_yield", fill=trade.id, price=plain(trade.price))
     if abs(trade.accrued) * _MOST_ACCRUED > trade.price:
         yield Message("suspect.accrued", fill=trade.id, accrued=plain(trade.accrued))
+
+
+def _outside_bands(portfolio: Portfolio, trade: Order) -> Iterator[Message]:
+    asset = portfolio.asset_of(trade, portfolio.today)
+    for rule in portfolio.weigh(trade, asset)[0].order_rules:
+        if isinstance(rule.check, RateBand) and (objection := rule.check.judge(trade, asset, portfolio)):
+            yield Message("suspect.fill_rate", fill=trade.id, hit=objection.message.about(subject(rule)))
 
 
 def in_adjustment(state: State, adjustment: Adjustment, movement: Movement) -> Iterator[Message]:
@@ -185,6 +196,12 @@ def in_approval(record: OrderRecord) -> Iterator[Message]:
     shown = {hit["rule"] for hit in orjson.loads(record.decision)["hits"]}
     if unseen := [rule for rule in record.lifted if rule not in shown]:
         yield Message("suspect.later_holds", order=record.order.id, rules=some_of(unseen))
+
+
+def in_second_cancel(record: OrderRecord, filled: int | None) -> Iterator[Message]:
+    if filled is not None and min(filled, record.order.quantity) != record.approved:
+        first, second = plain(record.approved), plain(filled)
+        yield Message("suspect.cancel_again", order=record.order.id, first=first, second=second)
 
 
 def not_booked(id_: str, date: Day, book: Book) -> Iterator[Message]:

@@ -1,4 +1,4 @@
-"""What is said of baskets, halts and observing."""
+"""What is said of baskets, amends, rates, halts and observing."""
 
 TEMPLATES = {
     "basket.size": (
@@ -26,6 +26,31 @@ TEMPLATES = {
     "basket.other_blocked": (
         "The basket {basket} is approved whole or not at all, and its order {order} is blocked.",
         "篮子 {basket} 须整体通过，其中的指令 {order} 已被拦截。",
+    ),
+    "basket.term_on_top": (
+        "is a term of an order, and {order} does not have it: put it on each order",
+        "是单笔指令的要素，而指令 {order} 与之不符：请在每笔指令中填写",
+    ),
+    "amend.fixed_term": (
+        "is not the order's, and an amend cannot change it. Cancel the order, and send a new one",
+        "与原指令不一致，改单不能变更该要素。请撤单后重新下达",
+    ),
+    "suspect.cancel_again": (
+        "The order {order} was cancelled with {first} filled. This cancel says {second}, and is ignored.",
+        "指令 {order} 撤单时的成交数量为 {first}，本次撤单为 {second}，不予更改。",
+    ),
+    "suspect.fill_rate": (
+        "The fill {fill} has another rate than its order. {hit}",
+        "成交 {fill} 的利率与指令不一致。{hit}",
+    ),
+    "suspect.will_observe": (
+        "Terms that were sent earlier have {fund} only observe from {date}. "
+        "If it is to go on enforcing, send those terms again with that `effective`.",
+        "此前提交的条款使基金 {fund} 自 {date} 起仅观察、不拦截。如需继续拦截，请以该生效日重新提交条款。",
+    ),
+    "suspect.now_observes": (
+        "From today {fund} only observes, and its limits stop no order.",
+        "基金 {fund} 自今日起处于观察模式，各项限额不再拦截指令。",
     ),
     "approval.in_basket": (
         "{order} was blocked in the basket {basket}, and cannot be overridden: send it alone, under a new id",

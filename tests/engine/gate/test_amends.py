@@ -71,8 +71,49 @@ def test_a_loan_whose_maturity_has_come_can_be_ended_sooner_but_not_later(world)
     assert world.amend("r", valid_until="2026-03-04", quantity=500)["verdict"] == "pass"
 
 
+LOAN = {"market": "interbank", "maturity": "2026-03-10", "counterparty": "Bank", "settlement": "dvp"}
+PLEDGES = [{"instrument": "GOV", "quantity": 10}, {"instrument": "gov", "quantity": 10}]
+
+
+@pytest.mark.parametrize(
+    ("order", "term"),
+    [
+        ("o", {"fund": "G"}),
+        ("o", {"side": "sell"}),
+        ("o", {"instrument": "GOV"}),
+        ("o", {"counterparty": "Bank"}),
+        ("r", {"counterparty": "Another"}),
+        ("r", {"settlement": "fop"}),
+        ("r", {"maturity": "2029-01-01"}),
+        ("r", {"market": "sse"}),
+        ("r", {"collateral": []}),
+    ],
+)
+def test_an_amend_may_restate_the_other_terms_but_not_change_them(world, order, term):
+    world.fill("o", 100)  # Or a repo would break the floor on bonds.
+    world.do("party", id="Bank", aliases=["The Bank"])
+    world.do("list", name="counterparties", entries=["Bank"])
+    assert not hits(world.order("repo", None, 1000, id="r", collateral=PLEDGES, **LOAN))
+    same = {
+        "o": {"fund": "f", "side": "buy", "instrument": "a", "market": "sse"},
+        "r": {**LOAN, "counterparty": "the bank", "collateral": [{"instrument": "GOV", "quantity": 20}]},
+    }[order]
+
+    assert world.refuse("amend", id="x", order=order, quantity=500, **same | term).startswith(
+        next(iter(term))
+    )
+    assert world.amend(order, quantity=500, **same)["verdict"] == "pass"
+
+
 def test_the_first_version_ignores_it(world):
     world.manager.set_version(FIRST_VERSION)
 
     assert world.amend("o", valid_until="2026-03-04")["verdict"] == "pass"
     assert violations_tomorrow(world) == ["unapproved"]
+
+
+def test_a_second_cancel_that_disagrees_is_told_of(world):
+    world.do("cancel", order="o", filled=1000)
+
+    assert world.do("cancel", order="o", filled=1000) == world.do("cancel", order="o") == []
+    assert [alert["code"] for alert in world.do("cancel", order="o", filled=0)] == ["suspect.cancel_again"]

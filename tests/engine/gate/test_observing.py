@@ -93,6 +93,16 @@ def test_open_orders_are_told_of_when_the_fund_starts_to_enforce(world):
     assert world.ask("buy", "A", 1)["verdict"] == "block"
 
 
+def test_terms_sent_ahead_do_not_undo_going_live_in_silence(world):
+    world.fund("F", mode="observe", effective="2026-03-04", name="A new name")
+
+    assert [alert["code"] for alert in world.fund("F")] == ["suspect.will_observe"]
+    assert [alert["code"] for alert in world.do("day", date="2026-03-04")] == ["suspect.now_observes"]
+    world.fund("F", mode="observe", effective="2026-03-06")
+    world.fund("F", effective="2026-03-06")
+    assert world.fund("F") == []
+
+
 def test_a_fund_that_stops_enforcing_is_told_of(world):
     (alert,) = alerts_of(world.fund("G", mode="observe"), "data_suspect")
 

@@ -191,6 +191,15 @@ def test_a_malformed_basket_is_blocked_whole(world, orders, field):
     assert [reject["field"] for reject in of_type(outputs, "reject")] == [field]
 
 
+@pytest.mark.parametrize(
+    "term", [{"trader": "T"}, {"currency": "USD"}, {"fund": "G"}, {"valid_until": "2026-03-09"}]
+)
+def test_an_orders_term_on_the_basket_itself_is_not_dropped_in_silence(world, term):
+    assert world.refuse("basket", id="k", orders=[buy("a")], **term).startswith(next(iter(term)))
+    harmless = {"trader": "T", "fund": "f", "currency": "CNY", "counterparty": None, "strategy": "x"}
+    assert answers(send(world, buy("a", trader="T", counterparty="C"), **harmless))["k"] == ("pass",)
+
+
 def test_a_thousand_orders_are_taken(world):
     verdicts = answers(send(world, *(buy(str(n), 1) for n in range(1000))))
 
