@@ -20,6 +20,7 @@ from monitor.engine.views.explanation_rows import (
     JudgedRule,
     RollRoom,
     UnjudgedRule,
+    as_only_observed,
     not_judged,
     objected,
     passed,
@@ -218,7 +219,8 @@ class Witness:
         # A request whose id is taken is judged like any other, but is then answered as invalid.
         if self._seen is not None and all(hit["rule"] != INVALID.id for hit in decision["hits"]):
             rules = [*self._seen["rules"], *_all_passed(checks)]
-            rules += [self._stopped_by(BASKET, hit) for hit in decision["hits"] if _is_for_basket(hit)]
+            for hit in filter(_is_for_basket, decision["hits"]):
+                rules = [self._stopped_by(BASKET, hit), *map(as_only_observed, rules)]
             return {**self._seen, "rules": sorted(rules, key=lambda row: -SEVERITY[row["outcome"]])}
         # It never reached the rules, so the fund is still as it was.
         state, [hit] = self._manager.state, decision["hits"]

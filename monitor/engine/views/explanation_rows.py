@@ -5,6 +5,7 @@ from typing import Literal, TypedDict, final
 from monitor.engine.derived.gauges import WhichReading
 from monitor.engine.views.codes import Codes, codes_of
 from monitor.model.dates import Day
+from monitor.model.messages import Message
 from monitor.rules.limit_words import LimitTerms
 from monitor.rules.rule import Rule
 
@@ -90,6 +91,15 @@ def objected(rule: Rule, action: str, missing_data: bool, message: str) -> Judge
     }
     add_message(row, message)
     return row
+
+
+def as_only_observed(row: JudgedRule) -> JudgedRule:
+    """Of an order that only its basket blocked. A rule that would have is not a ground of that decision."""
+    if row["outcome"] != "block":
+        return row
+    observed: JudgedRule = {**row, "outcome": "warn"}
+    add_message(observed, Message("rule.only_observed", hit=row["message"] or ""))
+    return observed
 
 
 def add_message(row: CitedRule, message: str) -> None:

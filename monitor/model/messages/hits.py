@@ -4,6 +4,10 @@ TEMPLATES = {
     # A rule's title comes from its rulebook, in both languages.
     "rule.title": ("{title}", "{title_zh}"),
     "rule.group": ("{title} ({group})", "{title_zh}（{group:group}）"),
+    "rule.only_observed": (
+        "The fund only observes, so this did not stop the order. {hit}",
+        "该基金处于观察模式，本项未拦截指令。{hit}",
+    ),
     # The checks that every fund has.
     "request.invalid": ("The request is invalid: {cause}.", "指令无效：{cause}。"),
     "request.other_day": (

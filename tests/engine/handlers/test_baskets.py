@@ -306,6 +306,19 @@ def test_an_order_that_only_its_basket_blocks_is_explained_so(world):
     assert "issuer" in [row["rule"] for row in rules]
 
 
+def test_a_rule_that_was_only_observed_is_not_given_as_a_ground(world):
+    world.fund("F", ["house"], mode="observe")
+
+    first, second, *_ = explain(world, [buy("a", 1, "REL"), buy("b", 2_000_000, fund="G")], "a")["rules"]
+
+    assert (first["rule"], first["outcome"]) == ("basket", "block")
+    assert (second["rule"], second["outcome"], second["code"]) == (
+        "related-party",
+        "warn",
+        "rule.only_observed",
+    )
+
+
 @pytest.mark.parametrize("order", [None, "k"])
 def test_a_basket_is_explained_by_the_decisions_on_its_orders(world, order):
     explanation = explain(world, [buy("a"), buy("b", 1, "REL")], order)

@@ -172,7 +172,7 @@ function judgedRule(row, decision) {
       h("strong", ` ${subject(row)} `),
       h("span.muted.small", source(row)),
     ),
-    hit && h("p", particulars(hit)),
+    (hit || row.message) && h("p", particulars(hit ?? row)),
     row.figures && arithmetic(row),
     row.open_orders?.length > 0 && openOrders(row.open_orders),
   );
