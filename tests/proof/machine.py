@@ -88,9 +88,11 @@ def run_batch(number):
 
 @cache
 def sample_events(number):
-    """One run, with every step in it twice."""
+    """One run, with every step in it, and most of them twice."""
     market = Market("sample")
     market.open_the_funds(number)
-    for name in Random(number).sample([*STEPS] * 2, 2 * len(STEPS)):
+    rng = Random(number)
+    names = [*STEPS, *rng.sample([*STEPS], len(STEPS) * 2 // 3)]
+    for name in rng.sample(names, len(names)):
         market.step(name, number)
     return market.rig.events

@@ -115,10 +115,8 @@ def check_basket(rig, basket, decisions, sums_before):
     if basket.get("dry_run") or not is_approved(whole):
         check_no_trace(rig, sums_before)
     else:
-        reserving = sum(order["side"] != "ipo" for order in basket["orders"])
-        assert open_orders(sums_of(rig.engine)) == open_orders(sums_before) + reserving, (
-            "not all are reserved"
-        )
+        added = open_orders(sums_of(rig.engine)) - open_orders(sums_before)
+        assert added == len(members), "not all are reserved"
     if not members:
         return
     assert [each["request"] for each in members] == [order["id"] for order in basket["orders"]]

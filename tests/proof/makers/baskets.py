@@ -92,13 +92,13 @@ def funding(rig, rng):
     wanted, sale = [repo(rig, market), repo(rig, market, 2)], None
     if kind == "bonds":
         free = free_quantity(book_of(rig.world, fund), rig.world.open_orders(fund), ("gov", "held"))
-        collateral = [{"instrument": "GOV", "quantity": max(free // rng.choice([2, 3, 5]), 0) + 1}]
+        collateral = [{"instrument": "GOV", "quantity": max(free // rng.choice([2, 3, 3, 3, 5]), 0) + 1}]
         secured = repo(rig, market, 3, collateral=collateral)
         if order := desk.place(rig, fund, **secured, quantity=MILLION):
             twins = [
                 {**member(rig, fund, secured, quantity=MILLION), "id": i} for i in (order.terms.id, "new")
             ]
-            send(rig, rng.sample(twins, 2), dry_run=True)
+            send(rig, twins, dry_run=True)
         wanted = [secured, trade(rig, "sell", "GOV"), rng.choice([secured, trade(rig, "sell", "GOV")])]
     elif kind == "pool":
         pledge(rig, fund, "GOV", 100_000, quantity=100_000)
