@@ -1,10 +1,11 @@
-"""A what-if's orders, events or terms, as people write them: one JSON value, or JSON Lines."""
+"""A what-if's orders, events or terms, as people write them: one JSON value, JSON Lines or a blotter."""
 
 import json
 import re
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 
-from monitor.files.text import decode_text, open_binary
+from monitor.files.text import STDIN, decode_text, open_binary, read_bytes
 from monitor.model import wire
 from monitor.model.errors import UserError, quote
 from monitor.model.wire import Fields
@@ -15,13 +16,40 @@ _BEFORE_JSON = b" \t\r\n\x00\xef\xbb\xbf\xfe\xff"
 _WHOLE_OBJECT = re.compile(r"\s*\{.*\}\s*")  # A first line like this starts JSON Lines.
 
 
-def is_table(path: str) -> bool:
-    """Whether the file is something other than JSON. A pipe, which is read only once, is taken for JSON."""
-    if not Path(path).is_file() or path.lower().endswith((".json", ".jsonl")):
+def is_table(path: str, piped: bytes | None) -> bool:
+    """Whether the file is something other than JSON. `piped` is its content, if it can be read only once."""
+    if path.lower().endswith((".json", ".jsonl")):
         return False
-    with open_binary(path) as file:
-        start = file.read(1024).lstrip(_BEFORE_JSON)
-    return start[:1] not in (b"{", b"[", b"")
+    if piped is None:
+        with open_binary(path) as file:
+            piped = file.read(1024)
+    return piped.lstrip(_BEFORE_JSON)[:1] not in (b"{", b"[", b"")
+
+
+def read_if_piped(path: str) -> bytes | None:
+    return None if path != STDIN and Path(path).is_file() else read_bytes(path, MAX_QUESTION_BYTES)
+
+
+def read_blotter(path: str, piped: bytes | None, fund: str | None) -> tuple[list[Fields], str]:
+    """Its orders, and the importer's summary."""
+    from monitor.files.imports.blotter.orders import import_orders  # The importers are slow to import.
+    from monitor.files.imports.job import Job
+    from monitor.files.tables.sheets import read_sheets
+
+    job = Job(path, fund=fund)
+    if piped is not None:
+        with NamedTemporaryFile() as kept:
+            kept.write(piped)
+            kept.flush()
+            try:
+                job.sheets = read_sheets(kept.name)
+            except UserError as error:
+                raise UserError(str(error).replace(kept.name, job.file)) from None
+    orders = import_orders(job)
+    summary = f"{job.file}: " + "\n".join(job.summary.lines(False))
+    if job.summary.is_incomplete:
+        raise UserError(f"an answer for only some rows would mislead, and not all could be read of {summary}")
+    return orders, summary
 
 
 def parse_question(kind: str, data: bytes, name: str) -> Fields:

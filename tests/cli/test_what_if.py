@@ -1,6 +1,7 @@
 """`monitor what-if`: its inputs, its moments, its pages, and the manual's examples."""
 
 import codecs
+import io
 import json
 
 import pytest
@@ -51,6 +52,20 @@ def test_a_blotter_is_read_whole_or_not_at_all(what_if, world, tmp_path):
     (tmp_path / "orders.csv").write_text(BLOTTER + "c,分红,149001.SH,5,100\n", "utf-8")
     done = what_if("fills", "orders.csv", "--fund", "F")
     assert (done.status, done.out, "分红" in done.err) == (2, "", True)
+
+
+def test_standard_input_may_have_a_blotter_or_json(what_if, world, monkeypatch):
+    world.instrument("149001.SH", issuer="ACME")
+
+    def piped(data, *flags):
+        monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(data)))
+        return what_if("fills", *flags, "-")
+
+    for encoding in ("gbk", "utf-8-sig", "utf-16"):
+        assert piped(BLOTTER.encode(encoding), "--fund", "F").json["breaks"] == BROKEN
+        assert piped(LINES.encode(encoding)).json["breaks"] == BROKEN
+    assert "standard input: this is a PDF" in piped(b"%PDF-1.7").err
+    assert "standard input is empty" in piped(b"").err
 
 
 @pytest.mark.parametrize(
@@ -123,6 +138,7 @@ def test_each_answer_has_a_page_on_which_users_text_stays_text(what_if, save, wo
     world.instrument("A", issuer=name)
     world.fund(rulebooks=["house"], mode="observe")
     world.do("price", prices={"REL": 100})
+    world.do("halt", by="me", reason=name, trader="somebody")
     pages = {
         ("fills", save(ORDERS, "orders.jsonl")): [
             "1 limit would break",
@@ -135,9 +151,29 @@ def test_each_answer_has_a_page_on_which_users_text_stays_text(what_if, save, wo
     }
     for words, expected in pages.items():
         page = what_if(*words, "--format", "table").words
-        assert [each for each in (*expected, "only observes", "[red]\\x1b[2J") if each not in page] == []
+        assert [
+            each
+            for each in (*expected, "only observes", "F halted me has halted", "[red]\\x1b[2J")
+            if each not in page
+        ] == []
         assert "\x1b" not in page
     assert "With an approval: 1,000,000" in what_if("room", "--instrument", "REL", "--format", "table").words
+
+
+def test_the_top_of_a_page_tells_what_gets_worse_cannot_be_checked_or_was_left_alone(what_if, world):
+    world.instrument("LEASES", "abs", originator="ACME", rating="AAA")
+    world.instrument("NOBODYS", issuer=None)
+    for name, units in (("A", 500_000), ("NOBODYS", 100)):
+        world.do("fill", id=name, fund="F", side="buy", instrument=name, quantity=units, price=100)
+    page = what_if(
+        "scenario", "--price", "instrument:A=+5%", "--rating", "issuer:ACME=B", "--format", "table"
+    )
+
+    top = page.words.split("Fund F")[0]
+    expected = ("would get worse", "F issuer ACME 11% 11.", "cannot be checked", "LEASES AAA an ABS is rated")
+    assert [each for each in (*expected, "add --rating instrument:") if each not in top] == []
+    top = what_if("redemption", "--fund", "F", "--settle-date", TODAY, "--format", "table").words
+    assert f"issuer (ACME) on {TODAY}, and a redemption worsens it Cannot be checked issuer" in top
 
 
 def test_the_manuals_examples_run_and_show_what_it_says(run_page):

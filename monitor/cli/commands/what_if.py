@@ -15,7 +15,14 @@ from monitor.cli.options.source import (
     wants_table,
 )
 from monitor.engine.questions.asking import Question
-from monitor.files.questions import MAX_QUESTION_BYTES, as_basket, is_table, parse_objects
+from monitor.files.questions import (
+    MAX_QUESTION_BYTES,
+    as_basket,
+    is_table,
+    parse_objects,
+    read_blotter,
+    read_if_piped,
+)
 from monitor.files.text import STDIN, display_name, read_bytes
 from monitor.model.errors import UserError, quote
 from monitor.model.vocabulary import SETTLEMENTS
@@ -60,28 +67,18 @@ def _add_fills(parser: argparse.ArgumentParser) -> None:
 
 
 def _fills(args: argparse.Namespace) -> Fields:
-    if is_table(args.orders):
-        return {"orders": _blotter(args.orders, args.fund)}
+    piped = read_if_piped(args.orders)
+    if is_table(args.orders, piped):
+        orders, summary = read_blotter(args.orders, piped, args.fund)
+        print(summary, file=sys.stderr)
+        return {"orders": orders}
     if args.fund:
         raise UserError("--fund is for a blotter: in JSON, each order names its fund")
-    return as_basket(_objects_in(args.orders))
+    return as_basket(_objects_in(args.orders, piped))
 
 
-def _objects_in(path: str) -> list[Fields]:
-    return parse_objects(read_bytes(path, MAX_QUESTION_BYTES), display_name(path))
-
-
-def _blotter(path: str, fund: str | None) -> list[Fields]:
-    from monitor.files.imports.blotter.orders import import_orders  # The importers are slow to import.
-    from monitor.files.imports.job import Job
-
-    job = Job(path, fund=fund)
-    orders = import_orders(job)
-    summary = f"{job.file}: " + "\n".join(job.summary.lines(False))
-    if job.summary.is_incomplete:
-        raise UserError(f"an answer for only some rows would mislead, and not all could be read of {summary}")
-    print(summary, file=sys.stderr)
-    return orders
+def _objects_in(path: str, piped: bytes | None = None) -> list[Fields]:
+    return parse_objects(read_bytes(path, MAX_QUESTION_BYTES) if piped is None else piped, display_name(path))
 
 
 def _add_room(parser: argparse.ArgumentParser) -> None:

@@ -14,18 +14,22 @@ _TOTALS = {
     "cash": "cash",
     "bank_cash": "bank cash",
 }
-_STYLES = {"breaks": "bold red", "stays_broken": "red", "unknown": "yellow", "cured": "green"}
+_STYLES = {
+    **dict.fromkeys(("breaks", "worsens"), "bold red"),
+    "stays_broken": "red",
+    "unknown": "yellow",
+    "cured": "green",
+}
+_HEADLINES = {
+    "breaks": "would break",
+    "worsens": "already broken would get worse",
+    "unknown": "cannot be checked",
+}
 _COLUMNS = ("=outcome", "rule", ">before", ">after", ">limit", ">headroom after")
 
 
 def show_changes(page: Page, changes: BookChanges) -> None:
-    breaks = changes["breaks"]
-    if breaks:
-        page.say(f"{counted(len(breaks), 'limit')} would break.", "bold red")
-        rows = ([each["fund"] or "manager-wide", each["rule"], each["group"]] for each in breaks)
-        page.table(("fund", "rule", "group"), rows)
-    else:
-        page.say("No limit that holds now would break.", "green")
+    _show_headline(page, changes)
     for fund in changes["funds"]:
         _show_fund(page, fund)
     if shared := changes["manager_wide"]:
@@ -33,10 +37,31 @@ def show_changes(page: Page, changes: BookChanges) -> None:
         page.table(_COLUMNS, (_row(each, each["among"]) for each in shared))
     page.say("")
     page.say(
-        "`before` and `after` are the filled book, and a floor on bank cash is shown on its worst day. "
+        "`before` and `after` are the filled book, and a floor on bank cash is shown on the day named. "
         "`headroom` counts open orders too, and is in yuan or, against an issue's size, in units.",
         "dim",
     )
+
+
+def _show_headline(page: Page, changes: BookChanges) -> None:
+    owned = [(fund["fund"], row) for fund in changes["funds"] for row in fund["limits"]]
+    owned += [("manager-wide", row) for row in changes["manager_wide"]]
+    for outcome, words in _HEADLINES.items():
+        rows = [
+            [owner, row["rule"], row["group"], *_before_and_after(row)]
+            for owner, row in owned
+            if row["outcome"] == outcome
+        ]
+        if rows:
+            page.say("")
+            page.say(f"{counted(len(rows), 'limit')} {words}.", _STYLES[outcome])
+            page.table(("fund", "rule", "group", ">before", ">after"), rows)
+    if not changes["breaks"]:
+        page.say("")
+        if changes["worsens"] or changes["unknown"]:
+            page.say("No other limit would break.")
+        else:
+            page.say("No limit would break or get worse.", "green")
 
 
 def _show_fund(page: Page, fund: FundChange) -> None:
@@ -69,16 +94,19 @@ def bound_of(name: LimitName, limit: str | None) -> str | None:
 
 
 def _row(change: LimitChange, among: str | None = None) -> list[object]:
-    before, after, outcome = change["before"], change["after"], change["outcome"]
+    after, outcome = change["after"], change["outcome"]
     is_near = outcome in ("holds", "cured") and after and after["state"] == "near"
     return [
         [Text(outcome.replace("_", " "), _STYLES.get(outcome, "")), marked("near") if is_near else None],
         rule_cell(change, change["group"], among),
-        before and _standing(change, before),
-        after and _standing(change, after),
+        *_before_and_after(change),
         after and bound_of(change, after["limit"]),
         after and amount(change["measure"], after["headroom"]),
     ]
+
+
+def _before_and_after(change: LimitChange) -> list[object]:
+    return [each and _standing(change, each) for each in (change["before"], change["after"])]
 
 
 def _standing(change: LimitChange, figures: LimitFigures) -> list[object]:

@@ -7,13 +7,20 @@ from rich.text import Text
 
 from monitor.cli.render.limit_changes import bound_of, observing_note, rule_cell, show_changes
 from monitor.cli.render.page import Page, counted, faint, grouped, marked, titles
+from monitor.engine.questions.cautions import Caution
 from monitor.engine.questions.fills import FillsAnswer
-from monitor.engine.questions.redemption import RedemptionAnswer, RedemptionLimit
+from monitor.engine.questions.moves import LeftAlone
+from monitor.engine.questions.redemption import RedemptionAnswer, RedemptionBound, RedemptionLimit
 from monitor.engine.questions.room import BondRoom, PurchasePlan, RoomAnswer
 from monitor.engine.questions.scenario import ScenarioAnswer
 from monitor.model.outputs import Json
 
 _MOST_FOLLOWING = 3
+_WHY_LEFT = {
+    "abs": "an ABS is rated apart from its originator",
+    "unrated": "it has no rating of its own",
+    "other_scale": "its rating is of another scale",
+}
 
 
 def show_answer(answer: Json, source: str) -> None:
@@ -21,7 +28,19 @@ def show_answer(answer: Json, source: str) -> None:
     page.title(title)
     as_of = f"{answer['date']}, event {answer['seq']} of {answer['manager']}"
     page.facts([("As of", as_of), ("Replayed from", source)])
+    _show_cautions(page, answer["cautions"])
     show(page, answer)
+
+
+def _show_cautions(page: Page, cautions: list[Caution]) -> None:
+    if cautions:
+        page.heading("Take care  注意")
+        rows = (
+            [each["fund"], Text(each["kind"].replace("_", " "), "bold red"), each["message"]]
+            for each in cautions
+        )
+        page.table(("fund", "=what", "why"), rows)
+        page.say("")
 
 
 def _show_fills(page: Page, answer: FillsAnswer) -> None:
@@ -54,6 +73,7 @@ def _hits(hits: list[Json]) -> list[str]:
 
 def _show_scenario(page: Page, answer: ScenarioAnswer) -> None:
     page.say(f"After {counted(len(answer['events']), 'event')} on a copy of the book:")
+    _show_left_alone(page, answer["left_alone"])
     show_changes(page, answer)
     if outputs := answer["outputs"]:
         page.title("What the monitor would tell")
@@ -68,6 +88,16 @@ def _show_scenario(page: Page, answer: ScenarioAnswer) -> None:
         page.table(("fund", "=what", "why"), rows)
     if untold := answer["total_outputs"] - len(outputs):
         page.say(f"And {untold:,} more.", "dim")
+
+
+def _show_left_alone(page: Page, bonds: list[LeftAlone]) -> None:
+    if bonds:
+        page.heading("These ratings did not follow the issuer's")
+        rows = (
+            [each["issuer"], each["instrument"], each["rating"], _WHY_LEFT[each["why"]]] for each in bonds
+        )
+        page.table(("issuer", "instrument", "=rating", "why"), rows)
+        page.say(f"To move one, add --rating instrument:{bonds[0]['instrument']}=RATING", "yellow")
 
 
 def _show_room(page: Page, answer: RoomAnswer) -> None:
@@ -131,21 +161,38 @@ def _bond_row(fund: str, bond: BondRoom) -> list[object]:
 
 
 def _show_redemption(page: Page, answer: RedemptionAnswer) -> None:
-    bound_by = f", bound by {', '.join(answer['binds'])}" if answer["binds"] else ", the whole NAV"
-    broken = [row["rule"] for row in answer["limits"] if row["outcome"] == "already_broken"]
+    limits = answer["limits"]
+    broken = [
+        _limit_words(row) + (", and a redemption worsens it" if row["worsens"] else "")
+        for row in limits
+        if row["outcome"] == "already_broken"
+    ]
     page.facts(
         [
             ("Fund", [answer["fund"], observing_note(answer["observing"])]),
             ("NAV", f"{grouped(answer['nav'])} yuan"),
             ("Paid on", f"{answer['settle_date']}, with nothing sold"),
-            ("At most", f"{grouped(answer['amount'])} yuan{bound_by}"),
-            ("With open orders", f"{grouped(answer['with_open_orders'])} yuan"),
-            ("Broken already", ", ".join(dict.fromkeys(broken))),
+            ("At most", _bound_words(answer["amount"], answer["binds"])),
+            ("With open orders", _bound_words(answer["with_open_orders"], answer["binds_with_open_orders"])),
+            ("Broken anyway", broken),
+            ("Cannot be checked", [_limit_words(row) for row in limits if row["outcome"] == "unknown"]),
         ]
     )
     page.heading("The largest redemption at which each limit holds, in yuan")
     columns = ("=outcome", "rule", ">limit", ">at most", ">with open orders", "note")
-    page.table(columns, map(_redemption_row, answer["limits"]))
+    page.table(columns, map(_redemption_row, limits))
+    page.say("")
+    page.say("Each day until the payment is judged by its own limits. Repos are taken as rolled.", "dim")
+
+
+def _bound_words(amount: str, binds: list[RedemptionBound]) -> str:
+    bound_by = f"bound by {'; '.join(map(_limit_words, binds))}" if binds else "the whole NAV"
+    return f"{grouped(amount)} yuan, {bound_by}"
+
+
+def _limit_words(limit: RedemptionBound | RedemptionLimit) -> str:
+    group, day = limit["group"], limit["on"]
+    return " ".join(filter(None, (limit["rule"], group and f"({group})", day and f"on {day}")))
 
 
 def _redemption_row(row: RedemptionLimit) -> list[object]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from monitor.engine.manager import Manager
+from monitor.engine.questions.cautions import every_caution
 from monitor.engine.questions.copies import check_manager
 from monitor.engine.questions.fills import FillsQuestion, check_fills, if_all_fill
 from monitor.engine.questions.redemption import RedemptionQuestion, largest_redemption
@@ -17,7 +18,7 @@ from monitor.model.wire import Fields
 
 class _QuestionRow(NamedTuple):
     record: Any
-    answer: Callable[[Manager, Any], Mapping[str, object]]
+    answer: Callable[[Manager, Any], Mapping[str, Any]]
     check: Callable[[Any], None] = lambda _: None  # Of what can be seen to be wrong without a book.
 
 
@@ -47,4 +48,7 @@ class Question:
             raise UserError("no trading day has started yet")
         check_manager(copy, self._fields, "the question")
         head = {"manager": copy.name, "date": copy.today, "seq": copy.seq, "question": self.name}
-        return {**head, **self._row.answer(copy, self._asked)}
+        cautions = every_caution(copy.state)  # First, since a scenario's prices would settle a doubt.
+        answer = self._row.answer(copy, self._asked)
+        funds = {each["fund"] for each in answer.get("funds", [answer])}
+        return {**head, "cautions": [each for each in cautions if each["fund"] in funds], **answer}

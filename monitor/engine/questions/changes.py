@@ -6,13 +6,13 @@ from typing import Literal, NamedTuple, TypedDict, get_args
 from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.questions.standings import (
+    Deliveries,
     GroupStanding,
     LimitKind,
     LimitStanding,
     fund_standings,
     shared_standings,
 )
-from monitor.engine.stored.book import Slot
 from monitor.engine.stored.limit_states import Group
 from monitor.engine.views.cash import LadderDay, cash_ladder
 from monitor.engine.views.limit_use import UseState
@@ -22,7 +22,9 @@ from monitor.rules.limit_words import LimitUnit, unit_of
 from monitor.rules.rule import RatioRule, Rule
 
 # Worst first.
-LimitOutcome = Literal["breaks", "stays_broken", "unknown", "cured", "waived", "holds", "not_in_force"]
+LimitOutcome = Literal[
+    "breaks", "worsens", "stays_broken", "unknown", "cured", "waived", "holds", "not_in_force"
+]
 OUTCOMES: tuple[LimitOutcome, ...] = get_args(LimitOutcome)
 
 
@@ -47,7 +49,7 @@ class LimitFigures(TypedDict):
     ratio: str | None
     limit: str | None
     headroom: str | None  # Open adverse orders count here, and nowhere else.
-    on: Day | None  # Of a floor on bank cash: its worst day.
+    on: Day | None  # Of a floor on bank cash: its worst day, or the worst that breaks or worsens.
 
 
 class LimitChange(LimitName):
@@ -78,14 +80,16 @@ class FundChange(TypedDict):
     limits: list[LimitChange]
 
 
-class NewlyBroken(TypedDict):
+class NamedLimit(TypedDict):
     fund: str | None
     rule: str
     group: str | None
 
 
 class BookChanges(TypedDict):
-    breaks: list[NewlyBroken]
+    breaks: list[NamedLimit]
+    worsens: list[NamedLimit]
+    unknown: list[NamedLimit]
     funds: list[FundChange]
     manager_wide: list[SharedChange]
 
@@ -125,7 +129,7 @@ class BeforeAndAfter:
         self,
         copy: Manager,
         funds: Sequence[Portfolio],
-        delivered: Mapping[Portfolio, Sequence[Slot]] | None = None,
+        delivered: Mapping[Portfolio, Deliveries] | None = None,
         every_move: bool = False,
     ) -> None:
         self._state = copy.state
@@ -144,7 +148,7 @@ class BeforeAndAfter:
             "gross_assets": money(figures.gross_assets),
             "cash_ladder": cash_ladder(fund),
         }
-        return _FundPicture(totals, fund_standings(fund, self._delivered.get(fund, ())))
+        return _FundPicture(totals, fund_standings(fund, self._delivered.get(fund, {})))
 
     def changes(self, funds: Sequence[Portfolio], only_moved: bool = False) -> BookChanges:
         changed: list[FundChange] = []
@@ -166,13 +170,22 @@ class BeforeAndAfter:
             )
         shared = sorted(self._shared_rows(funds), key=_worst_first)
         owned: list[tuple[str | None, Sequence[LimitChange]]] = [(c["fund"], c["limits"]) for c in changed]
-        breaks: list[NewlyBroken] = [
-            {"fund": name, "rule": row["rule"], "group": row["group"]}
-            for name, limits in (*owned, (None, shared))
-            for row in limits
-            if row["outcome"] == "breaks"
-        ]
-        return {"breaks": breaks, "funds": changed, "manager_wide": shared}
+
+        def those(outcome: LimitOutcome) -> list[NamedLimit]:
+            return [
+                {"fund": name, "rule": row["rule"], "group": row["group"]}
+                for name, limits in (*owned, (None, shared))
+                for row in limits
+                if row["outcome"] == outcome
+            ]
+
+        return {
+            "breaks": those("breaks"),
+            "worsens": those("worsens"),
+            "unknown": those("unknown"),
+            "funds": changed,
+            "manager_wide": shared,
+        }
 
     def _shared_rows(self, funds: Sequence[Portfolio]) -> Iterator[SharedChange]:
         state, before, after = self._state, self._shared_before, shared_standings(self._state, funds)
@@ -194,26 +207,56 @@ class BeforeAndAfter:
         name = name_of(limit.rule, limit.kind, limit.waiver)
         group: Group
         for group in sorted(shown, key=lambda each: each or "") or [None]:
-            was, now = old.get(group), new.get(group)
+            was, now = _most_telling(old.get(group), new.get(group))
             yield {
                 **name,
                 "group": self._state.reference.group_name(limit.per, group),
-                "outcome": _outcome(was, now, limit.waiver) if after else "not_in_force",
+                "outcome": _outcome(was, now, before and before.waiver, limit.waiver)
+                if after
+                else "not_in_force",
                 "before": was and _figures(was),
                 "after": now and _figures(now),
             }
 
     def _is_news(self, was: GroupStanding | None, now: GroupStanding | None) -> bool:
         states = [each.state if each else "ok" for each in (was, now)]
-        if states[0] != states[1] or "exceeded" in states:
+        if states[0] != states[1] or states[1] in ("exceeded", "missing_data"):
             return True
         return self._every_move and (not (was and now) or was.value != now.value)
 
 
-def _outcome(was: GroupStanding | None, now: GroupStanding | None, waiver: str | None) -> LimitOutcome:
+def _most_telling(
+    was: GroupStanding | None, now: GroupStanding | None
+) -> tuple[GroupStanding | None, GroupStanding | None]:
+    """A floor that is short on one day can still break, or get worse, on another. Then it is that day's."""
+    if not (was and now and was.days and now.days and was.state == "exceeded"):
+        return was, now
+    first = now.days[0].on or ""
+    days = sorted({each.on for each in (*was.days, *now.days) if each.on and each.on >= first})
+    short = [(was.as_on(day), then) for day in days if (then := now.as_on(day)).state == "exceeded"]
+    breaking = [pair for pair in short if pair[0].state != "exceeded"]
+    telling = breaking or [pair for pair in short if _is_worse(*pair)]
+    return min(telling, key=lambda pair: pair[1].gravity()) if telling else (was, now)
+
+
+def _is_worse(was: GroupStanding, now: GroupStanding) -> bool:
+    """In yuan or as a ratio: the two can part when the base moves."""
+    if was.excess is None or now.excess is None:
+        return now.value > was.value  # Of what may not be held.
+    old_base, new_base = abs(was.base or 1), abs(now.base or 1)
+    return now.excess > was.excess or now.excess * old_base > was.excess * new_base
+
+
+def _outcome(
+    was: GroupStanding | None, now: GroupStanding | None, old_waiver: str | None, waiver: str | None
+) -> LimitOutcome:
     was_broken, state = bool(was and was.state == "exceeded"), now.state if now else "ok"
-    if state == "exceeded":
-        return "waived" if waiver else "stays_broken" if was_broken else "breaks"
+    if now and state == "exceeded":
+        if waiver:
+            return "waived"
+        if was is None or not was_broken or old_waiver:
+            return "breaks"
+        return "worsens" if _is_worse(was, now) else "stays_broken"
     if state == "missing_data":
         return "unknown"
     return "not_in_force" if state == "not_in_force" else "cured" if was_broken else "holds"

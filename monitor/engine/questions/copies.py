@@ -45,7 +45,7 @@ def check_manager(copy: Manager, fields: Fields, where: str) -> None:
         raise UserError(f"{where} is of the manager {quote(fields['manager'])}, not {quote(copy.name)}")
 
 
-def trial_id(copy: Manager, number: int) -> str:
+def trial_id(copy: Manager, number: int | str) -> str:
     """For a fill or an adjustment. No earlier event can have foreseen the `seq`, short of trying to."""
     return f"what-if {copy.seq}/{number}"
 

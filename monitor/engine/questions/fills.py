@@ -10,6 +10,8 @@ from monitor.engine.gate.admission import (
     check_settle_date,
     check_side_fits,
 )
+from monitor.engine.gate.candidate import Candidate
+from monitor.engine.gate.delivery import _released
 from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.questions.changes import BeforeAndAfter, BookChanges
@@ -21,6 +23,7 @@ from monitor.engine.questions.copies import (
     try_event,
     valued_fund,
 )
+from monitor.engine.questions.standings import Deliveries
 from monitor.engine.questions.subjects import instrument_named
 from monitor.engine.stored.blotter import OPEN, OrderRecord
 from monitor.engine.stored.book import LONG, SHORT, Slot
@@ -124,11 +127,22 @@ def _drawn_on(order: Order) -> list[tuple[Name, str]]:
     return []
 
 
-def _delivered(copy: Manager, orders: list[Order]) -> dict[Portfolio, list[Slot]]:
-    slots: dict[Portfolio, list[Slot]] = defaultdict(list)
+def _delivered(copy: Manager, orders: list[Order]) -> dict[Portfolio, Deliveries]:
+    """What today's maturities released may be pledged again, as at the gate. It may not be sold."""
+    state, found = copy.state, defaultdict[Portfolio, dict[Slot, int]](dict)
+    sold = {(order.fund, slot) for order in orders if order.side != "repo" for slot in _drawn_on(order)}
+    pledged: Counter[tuple[Name, Slot]] = Counter()
     for order in orders:
-        slots[copy.state.portfolios[order.fund]] += _drawn_on(order)
-    return slots
+        portfolio = state.portfolios[order.fund]
+        slots = found[portfolio]
+        for slot in _drawn_on(order):
+            slots.setdefault(slot, 0)
+        for pledge in order.collateral if order.side == "repo" and state.switches.pledges else ():
+            slot, key = (pledge.instrument, LONG), (order.fund, (pledge.instrument, LONG))
+            pledged[key] += pledge.quantity
+            released = _released(Candidate(portfolio, order, portfolio.today), pledge.instrument)
+            slots[slot] = max(slots[slot], min(released, pledged[key]) if key in sold else released)
+    return dict(found)
 
 
 def _as_approved(copy: Manager, order: Order) -> OrderRecord | None:

@@ -1,15 +1,17 @@
 """Turns a move in prices or in a rating into the events that a data feed would send."""
 
 from collections.abc import Iterator, Sequence
-from typing import Annotated, NamedTuple
+from typing import Annotated, Literal, NamedTuple, TypedDict
 
 from monitor.engine.questions.subjects import issued_by, listings_of, party_named
 from monitor.engine.state import State
 from monitor.engine.stored.reference import Reference
+from monitor.model.dates import LAST_DAY
 from monitor.model.errors import UserError, quote
 from monitor.model.events import Instrument
 from monitor.model.fields import Flag, Id, Named, Number
 from monitor.model.numbers import ONE, divide_half_up, plain
+from monitor.model.outputs import some_of
 from monitor.model.schema import one_of
 from monitor.model.vocabulary import DEBT_KINDS, INSTRUMENT_KINDS, RATINGS, rating_rank
 from monitor.model.wire import Fields
@@ -33,6 +35,15 @@ class RatingMove(NamedTuple):
     rating: Id | None = None
     notches: Number | None = None  # Negative for a downgrade.
     with_bonds: Flag = True  # Whether an issuer's rated bonds follow it.
+
+
+class LeftAlone(TypedDict):
+    """One of an issuer's bonds whose own rating did not follow the issuer's."""
+
+    issuer: str
+    instrument: str
+    rating: str | None
+    why: Literal["abs", "unrated", "other_scale"]
 
 
 def check_price_move(move: PriceMove, where: str) -> None:
@@ -91,7 +102,33 @@ def rating_events(state: State, move: RatingMove) -> list[Fields]:
     if events := [patch for patch in patches if patch]:
         return events
     name = move.instrument or move.issuer
-    raise UserError(f"{quote(name and name.spelling)} has no rating to move by notches: give the rating")
+    cause = f"{quote(name and name.spelling)} has no rating to move by notches: give the rating"
+    if originated := [each["instrument"] for each in left_alone(state, [move]) if each["why"] == "abs"]:
+        cause += f". Its ABS are rated apart, so move each as an instrument: {some_of(originated)}"
+    raise UserError(cause)
+
+
+def left_alone(state: State, moves: Sequence[RatingMove]) -> list[LeftAlone]:
+    """Less those that another of the moves names."""
+    reference, today = state.reference, state.require_today()
+    named = {each.id for move in moves if move.instrument for each in listings_of(reference, move.instrument)}
+    parties = [(party_named(reference, move.issuer), move.with_bonds) for move in moves if move.issuer]
+    following = {name for party, with_bonds in parties if with_bonds for name in party.names}
+    found: dict[str, LeftAlone] = {}
+    for party, with_bonds in parties:
+        for each in issued_by(reference, party):
+            is_on_scale = rating_rank(each.rating) is not None
+            is_moved = each.id in named or (is_on_scale and each.issuer in following)
+            is_live = each.kind in DEBT_KINDS and (each.maturity or LAST_DAY) > today
+            is_own = each.issuer in party.names
+            if is_live and not is_moved and (with_bonds or not is_own):
+                found[each.id] = {
+                    "issuer": party.name,
+                    "instrument": each.id.spelling,
+                    "rating": each.rating,
+                    "why": "abs" if not is_own else "other_scale" if each.rating else "unrated",
+                }
+    return list(found.values())
 
 
 def _of_issuer(state: State, move: RatingMove) -> Iterator[Fields | None]:

@@ -1,25 +1,18 @@
-"""How large a redemption, paid on a stated day with nothing sold, can a fund take before each limit breaks?
-
-Under any one reading a limit's excess is linear in the amount. So the engine books one yuan, and what that
-does to each reading gives the last fen at which it holds.
-"""
+"""How large a redemption, paid on a stated day with nothing sold, can a fund take before a limit breaks?"""
 
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 from typing import Literal, NamedTuple, TypedDict, get_args
 
-from monitor.engine.derived.meters import Meter
-from monitor.engine.derived.readings import read_group
 from monitor.engine.gate.admission import check_settle_date
 from monitor.engine.manager import Manager
-from monitor.engine.portfolio import Portfolio
-from monitor.engine.questions.changes import LimitName, name_of
-from monitor.engine.questions.copies import trial_id, try_event, valued_fund
-from monitor.engine.questions.standings import day_of_reading, excesses, readings_of, waiver_of
-from monitor.engine.stored.limit_states import Group
+from monitor.engine.questions.changes import LimitName
+from monitor.engine.questions.copies import valued_fund
+from monitor.engine.questions.slopes import Course, DaysLimit, Slope, courses_until
 from monitor.model.dates import Day
 from monitor.model.errors import UserError, quote
 from monitor.model.fields import Date, Named
-from monitor.model.numbers import AMOUNT, FEN, money, rate
+from monitor.model.numbers import FEN, money
 from monitor.rules.built_in import CASH_CHECK
 
 RedemptionOutcome = Literal["already_broken", "breaks", "unknown", "never", "waived", "not_in_force"]
@@ -32,14 +25,23 @@ class RedemptionQuestion(NamedTuple):
 
 
 class RedemptionLimit(LimitName):
-    limit: str | None
+    """Every figure is of this one group."""
+
+    limit: str | None  # As it is on the day `on`.
     group: str | None
     outcome: RedemptionOutcome
     amount: str | None  # The largest redemption at which it holds. None if even the whole NAV would do.
     with_open_orders: str | None  # The same, if every open order that is adverse to it filled.
     once_valued: str | None  # The same, of a limit on prior NAV, once that has the redemption in it.
-    on: Day | None  # Of a floor on bank cash: the day on which it would be, or is, broken.
+    on: Day | None  # The day on which it would be, or is, broken.
     worsens: bool | None  # Of one that is already broken: whether a redemption adds to its excess.
+
+
+class RedemptionBound(TypedDict):
+    rule: str
+    group: str | None
+    limit: str | None
+    on: Day
 
 
 class RedemptionAnswer(TypedDict):
@@ -47,152 +49,132 @@ class RedemptionAnswer(TypedDict):
     observing: bool
     settle_date: Day
     nav: str
-    amount: str  # The largest that breaks nothing new today, or on any coming day's balance.
+    amount: str  # The largest that breaks nothing new until it is paid, or on any later day's balance.
+    binds: list[RedemptionBound]
     with_open_orders: str
-    binds: list[str]
+    binds_with_open_orders: list[RedemptionBound]
     limits: list[RedemptionLimit]
 
 
-class _Slope(NamedTuple):
-    """One reading of one group."""
+class _First(NamedTuple):
+    """The reading that breaks first, and the last fen at which it holds."""
 
-    group: Group
-    on: Day | None
-    excess: int
-    worst_excess: int  # With the open orders.
-    rise: int = 0  # For each yuan redeemed.
-
-    def last_fen(self, excess: int) -> int:
-        return max(0, -excess * (AMOUNT // FEN) // self.rise)
-
-
-class _Verdict(NamedTuple):
-    """On one limit. Amounts are in fen."""
-
-    outcome: RedemptionOutcome
-    group: Group = None
-    on: Day | None = None
-    amount: int | None = None
-    with_open_orders: int | None = None
-    once_valued: int | None = None
-    worsens: bool | None = None
+    fen: int
+    slope: Slope
 
 
 def largest_redemption(copy: Manager, question: RedemptionQuestion) -> RedemptionAnswer:
     portfolio, pay_day = valued_fund(copy, question.fund), question.settle_date
     check_settle_date(pay_day, portfolio.today)
-    nav, meters = portfolio.figures.nav, [*portfolio.meters, portfolio.cash_meter]
+    name, is_observing, nav = portfolio.name, portfolio.is_observing, portfolio.figures.nav
     if nav < FEN:
-        raise UserError(f"the fund {quote(portfolio.name)} has a NAV of {money(nav, ',')}: nothing to redeem")
-    days = {m: sorted({pay_day, *(m.spread.turning_days() if m.spread else ())}) for m in meters}
-    before = {meter: (_read(meter, days[meter]), _read_once_valued(meter, days[meter])) for meter in meters}
-    terms = {"fund": portfolio.name, "reason": "redemption", "cash": -1, "settle_date": pay_day}
-    try_event(copy, {"type": "adjustment", "id": trial_id(copy, 0), **terms}, "the redemption")
-
-    verdicts: list[tuple[Meter, _Verdict]] = []
-    for meter, (today, once_valued) in before.items():
-        slopes = _with_rises(today, _read(meter, days[meter]))
-        later = _with_rises(once_valued, _read_once_valued(meter, days[meter]))
-        verdicts += ((meter, each) for each in _judge(portfolio, meter, slopes, later, pay_day, nav // FEN))
-    verdicts.sort(key=lambda each: (_OUTCOMES.index(each[1].outcome), each[1].amount or 0))
-
-    # A limit that is broken already sets no bound, but money that is not there cannot be paid.
-    bounds = [
-        (meter.rule.id, each._replace(amount=0, with_open_orders=0) if each.worsens else each)
-        for meter, each in verdicts
-        if each.outcome != "already_broken" or meter.rule is CASH_CHECK
+        raise UserError(f"the fund {quote(name)} has a NAV of {money(nav, ',')}: nothing to redeem")
+    courses, whole = courses_until(copy, portfolio, pay_day), nav // FEN
+    # What is broken anyway sets no bound, but money that is not there cannot be paid.
+    bounding = [
+        course.slopes if rule == CASH_CHECK.id else _holding(course.slopes)
+        for rule, course in courses.items()
     ]
-    most = _least((each.amount for _, each in bounds), nav // FEN)
+    amount, binds = _most(bounding, whole, with_open_orders=False)
+    with_open_orders, binds_with_open_orders = _most(bounding, whole, with_open_orders=True)
     return {
-        "fund": portfolio.name,
-        "observing": portfolio.is_observing,
+        "fund": name,
+        "observing": is_observing,
         "settle_date": pay_day,
         "nav": money(nav),
-        "amount": money(most * FEN),
-        "with_open_orders": money(_least((each.with_open_orders for _, each in bounds), most) * FEN),
-        "binds": [rule for rule, each in bounds if each.amount == most],
-        "limits": [_describe(copy, portfolio, *each) for each in verdicts],
+        "amount": amount,
+        "binds": binds,
+        "with_open_orders": with_open_orders,
+        "binds_with_open_orders": binds_with_open_orders,
+        "limits": sorted((row for each in courses.values() for row in _rows(each, whole)), key=_worst_first),
     }
 
 
-def _least(amounts: Iterable[int | None], at_most: int) -> int:
-    return min([at_most, *(amount for amount in amounts if amount is not None)])
+def _holding(slopes: list[Slope]) -> list[Slope]:
+    """Each day and group stands alone. Readings of gross assets do not: a breach goes by the greatest."""
+    broken = {(each.group, each.on) for each in slopes if each.excess > 0}
+    return [each for each in slopes if (each.group, each.on) not in broken]
 
 
-def _read(meter: Meter, days: list[Day]) -> list[_Slope]:
-    groups = (read_group(meter, group) for group in sorted(meter.gauges, key=lambda group: group or ""))
-    return [
-        _Slope(now.group, day_of_reading(gauge), *excesses(meter, gauge))
-        for now in groups
-        if now.base is not None and now.group is not None and not now.lacks_data
-        for gauge in readings_of(meter, now.group, days)
+def _first(slopes: Iterable[Slope], whole: int, with_open_orders: bool = False) -> _First | None:
+    """None if even the `whole` NAV breaks none. Of equals it is the earliest."""
+    found = (_First(each.last_fen(with_open_orders), each) for each in slopes if each.rise > 0)
+    return min((each for each in found if each.fen < whole), key=lambda each: each.fen, default=None)
+
+
+def _most(
+    by_rule: list[list[Slope]], whole: int, with_open_orders: bool
+) -> tuple[str, list[RedemptionBound]]:
+    firsts = [first for slopes in by_rule if (first := _first(slopes, whole, with_open_orders))]
+    most = min((first.fen for first in firsts), default=whole)
+    return money(most * FEN), [
+        {"rule": slope.of.name["rule"], "group": slope.group, "limit": slope.of.limit, "on": slope.on}
+        for fen, slope in firsts
+        if fen == most
     ]
 
 
-def _read_once_valued(meter: Meter, days: list[Day]) -> list[_Slope]:
-    """A limit on prior NAV, with today's NAV in its place. Turnover will have started again by then."""
-    rule, figures, prior_nav = meter.rule, meter.figures, meter.figures.prior_nav
-    if rule.measure == "bought_today" or all(name != "prior_nav" for _, name in rule.base.figures):
-        return []
-    figures.prior_nav = figures.nav
-    meter.take_figures()
-    slopes = _read(meter, days)
-    figures.prior_nav = prior_nav
-    meter.take_figures()
-    return slopes
-
-
-def _with_rises(before: list[_Slope], after: list[_Slope]) -> list[_Slope]:
-    return [old._replace(rise=new.excess - old.excess) for old, new in zip(before, after, strict=True)]
-
-
-def _judge(
-    portfolio: Portfolio, meter: Meter, slopes: list[_Slope], later: list[_Slope], pay_day: Day, whole: int
-) -> Iterator[_Verdict]:
-    """One for each group that is broken or cannot be judged, and one for the first of the rest to break."""
-    if meter.level is None or waiver_of(portfolio, meter.rule):
-        yield _Verdict("not_in_force" if meter.level is None else "waived")
-        return
-
-    def part(slope: _Slope) -> tuple[Group, bool]:
-        """A floor that is short only until the money is paid still has to hold from then on."""
-        return slope.group, (slope.on or pay_day) >= pay_day
-
-    gravest: dict[Group, _Slope] = {}
-    for slope in sorted((each for each in slopes if each.excess > 0), key=lambda s: (s.rise <= 0, -s.excess)):
+def _rows(course: Course, whole: int) -> list[RedemptionLimit]:
+    """One for each group that is broken, that cannot be judged, or that has the least of some figure."""
+    gravest: dict[str | None, Slope] = {}
+    broken = (each for each in course.slopes if each.excess > 0)
+    for slope in sorted(broken, key=lambda each: (each.rise <= 0, each.on, -each.excess)):
         gravest.setdefault(slope.group, slope)
-    yield from (_Verdict("already_broken", s.group, s.on, worsens=s.rise > 0) for s in gravest.values())
-    readings = (read_group(meter, group) for group in sorted(meter.gauges, key=lambda group: group or ""))
-    unknown = [now.group for now in readings if now.lacks_data]
-    yield from (_Verdict("unknown", group) for group in unknown)
-
-    broken = {part(slope) for slope in slopes if slope.excess > 0}
-    rising = [slope for slope in slopes if slope.rise > 0 and part(slope) not in broken]
-    first = min(rising, key=lambda slope: slope.last_fen(slope.excess), default=None)
-    amounts = [
-        _least((slope.last_fen(slope.excess) for slope in rising), whole),
-        _least((slope.last_fen(slope.worst_excess) for slope in rising), whole),
-        _least((s.last_fen(s.excess) for s in later if s.rise > 0 and part(s) not in broken), whole),
+    rows = [
+        *(_row(s.of, "already_broken", s.group, s.on, worsens=s.rise > 0) for s in gravest.values()),
+        *(_row(limit, "unknown", group) for group, limit in course.unknown.items()),
+        *_rows_with_figures(course, whole),
     ]
-    amount, with_open_orders, once_valued = (each if each < whole else None for each in amounts)
-    if first and amount is not None:
-        yield _Verdict("breaks", first.group, first.on, amount, with_open_orders, once_valued)
-    elif min(amounts) < whole or not (gravest or unknown):
-        yield _Verdict("never", with_open_orders=with_open_orders, once_valued=once_valued)
+    if rows:
+        return rows
+    in_force = [each for each in course.limits if each.limit is not None]
+    if binding := [each for each in in_force if not each.name["waiver"]]:
+        return [_row(binding[-1], "never")]
+    return [_row(in_force[-1], "waived") if in_force else _row(course.limits[-1], "not_in_force")]
 
 
-def _describe(copy: Manager, portfolio: Portfolio, meter: Meter, verdict: _Verdict) -> RedemptionLimit:
-    def yuan(fen: int | None) -> str | None:
-        return None if fen is None else money(fen * FEN)
+def _rows_with_figures(course: Course, whole: int) -> Iterator[RedemptionLimit]:
+    holding = _holding(course.slopes)
+    sound = {(each.group, each.on) for each in holding}
+    valued = [each for each in course.once_valued if (each.group, each.on) in sound]
+    figures = ((holding, False), (holding, True), (valued, False))
+    leaders = (_first(slopes, whole, with_open_orders) for slopes, with_open_orders in figures)
+    for group, leader in {each.slope.group: each.slope for each in leaders if each}.items():
+        filled, worst, once_valued = (
+            _first((each for each in slopes if each.group == group), whole, with_open_orders)
+            for slopes, with_open_orders in figures
+        )
+        slope = filled.slope if filled else leader
+        row = _row(slope.of, "breaks", group, slope.on) if filled else _row(slope.of, "never", group)
+        row["amount"], row["with_open_orders"] = _yuan(filled), _yuan(worst)
+        row["once_valued"] = _yuan(once_valued)
+        yield row
 
+
+def _yuan(first: _First | None) -> str | None:
+    return None if first is None else money(first.fen * FEN)
+
+
+def _row(
+    limit: DaysLimit,
+    outcome: RedemptionOutcome,
+    group: str | None = None,
+    on: Day | None = None,
+    worsens: bool | None = None,
+) -> RedemptionLimit:
     return {
-        **name_of(meter.rule, "cap" if meter.sign > 0 else "floor", waiver_of(portfolio, meter.rule)),
-        "limit": rate(meter.limit) if meter.level else None,
-        "group": copy.state.reference.group_name(meter.per, verdict.group),
-        "outcome": verdict.outcome,
-        "amount": yuan(verdict.amount),
-        "with_open_orders": yuan(verdict.with_open_orders),
-        "once_valued": yuan(verdict.once_valued),
-        "on": verdict.on,
-        "worsens": verdict.worsens,
+        **limit.name,
+        "limit": limit.limit,
+        "group": group,
+        "outcome": outcome,
+        "amount": None,
+        "with_open_orders": None,
+        "once_valued": None,
+        "on": on,
+        "worsens": worsens,
     }
+
+
+def _worst_first(row: RedemptionLimit) -> tuple[int, Decimal]:
+    least = row["amount"] or row["with_open_orders"] or row["once_valued"] or "Infinity"
+    return _OUTCOMES.index(row["outcome"]), Decimal(least)

@@ -7,10 +7,12 @@ from monitor.engine.manager import Manager
 from monitor.engine.questions.changes import BeforeAndAfter, BookChanges
 from monitor.engine.questions.copies import AnyEvent, chosen_funds, try_event
 from monitor.engine.questions.moves import (
+    LeftAlone,
     PriceMove,
     RatingMove,
     check_price_move,
     check_rating_move,
+    left_alone,
     price_event,
     rating_events,
 )
@@ -36,6 +38,7 @@ class ScenarioQuestion(NamedTuple):
 
 
 class ScenarioAnswer(BookChanges):
+    left_alone: list[LeftAlone]
     events: list[Fields]  # As they were applied.
     outputs: list[Json]  # The first of what they caused.
     total_outputs: int
@@ -81,6 +84,7 @@ def what_breaks(copy: Manager, question: ScenarioQuestion) -> ScenarioAnswer:
         outputs = [each for each in outputs if not each.get("fund") or fold(each["fund"]) in question.funds]
     return {
         **comparison.changes(chosen_funds(copy, question.funds), only_moved=not question.funds),
+        "left_alone": left_alone(copy.state, question.ratings),
         "events": events,
         "outputs": outputs[:MOST_OUTPUTS],
         "total_outputs": len(outputs),

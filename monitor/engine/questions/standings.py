@@ -1,6 +1,6 @@
 """Where every limit and group stands at one moment, in figures that later events leave alone."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal, NamedTuple
 
 from monitor.engine.derived.gauges import Gauge
@@ -20,6 +20,8 @@ from monitor.rules.built_in import OVERSELL, STANDARD_BONDS
 from monitor.rules.rule import Level, Rule
 
 LimitKind = Literal["cap", "floor", "eligibility", "pool", "delivery"]
+# The holdings that some orders draw on, each with how much of it a repo may pledge a second time.
+Deliveries = Mapping[Slot, int]
 
 
 class GroupStanding(NamedTuple):
@@ -32,6 +34,12 @@ class GroupStanding(NamedTuple):
     worst_excess: int | None = None  # With the open orders that are adverse.
     on: Day | None = None
     level: Level | None = None
+    # Of a floor on bank cash: it stands so from each of these days until the next.
+    days: tuple["GroupStanding", ...] = ()
+
+    def as_on(self, day: Day) -> "GroupStanding":
+        begun = [each for each in self.days if each.on and each.on <= day]
+        return begun[-1]._replace(on=day) if begun else self
 
     def gravity(self) -> tuple[int, float]:
         """Sorts the worst first."""
@@ -73,13 +81,14 @@ def _group_standing(now: GroupReading) -> GroupStanding:
     meter = now.meter
     if now.base is None or meter.level is None:
         return GroupStanding(state_of(now, None), now.value, now.base)
-    gauges = readings_of(meter, now.group)
-    filled, worst = zip(*[excesses(meter, gauge) for gauge in gauges], strict=True)
-    gravest = gauges[filled.index(max(filled))]
-    if meter.spread:
-        now = now._replace(value=meter.read(gravest)[0])
-    on = day_of_reading(gravest)
-    return GroupStanding(state_of(now, None), now.value, now.base, max(filled), max(worst), on, meter.level)
+    readings = []
+    for gauge in readings_of(meter, now.group):
+        own = now._replace(value=meter.read(gauge)[0])
+        figures = (own.value, own.base, *excesses(meter, gauge))
+        readings.append(GroupStanding(state_of(own, None), *figures, day_of_reading(gauge), meter.level))
+    gravest = max(readings, key=lambda each: each.excess or 0)
+    worst = max(each.worst_excess or 0 for each in readings)
+    return gravest._replace(worst_excess=worst, days=tuple(readings) if gravest.on else ())
 
 
 def _ratio_standing(meters: list[Meter], waiver: str | None = None) -> LimitStanding:
@@ -101,7 +110,7 @@ def waiver_of(portfolio: Portfolio, rule: Rule) -> str | None:
     return waiver.id if waiver else None
 
 
-def fund_standings(portfolio: Portfolio, delivered: Iterable[Slot] = ()) -> dict[str, LimitStanding]:
+def fund_standings(portfolio: Portfolio, delivered: Deliveries) -> dict[str, LimitStanding]:
     """By rule: its own ratios, cash, what it may hold, its pools, and the holdings in `delivered`."""
     ratios = (
         _ratio_standing([meter], waiver_of(portfolio, meter.rule))
@@ -145,11 +154,12 @@ def _pools(portfolio: Portfolio) -> LimitStanding:
     return LimitStanding(STANDARD_BONDS, "pool", groups, per="side")  # A market is spelt as a side is.
 
 
-def _delivery(portfolio: Portfolio, slots: Iterable[Slot]) -> LimitStanding:
+def _delivery(portfolio: Portfolio, slots: Deliveries) -> LimitStanding:
     """The units that are held, and not pledged, locked or in open sales. Below zero it is oversold."""
     groups: dict[Group, GroupStanding] = {}
-    for slot in slots:
-        free = (portfolio.book.quantity(slot) - portfolio.spoken_for(*slot)) * PER_UNIT
-        found = GroupStanding("exceeded" if free < 0 else "ok", free, None, -free * RATE, -free * RATE)
+    for slot, released in slots.items():
+        free = (portfolio.book.quantity(slot) - portfolio.spoken_for(*slot) + released) * PER_UNIT
+        state: UseState = "exceeded" if free < 0 else "near" if free < released * PER_UNIT else "ok"
+        found = GroupStanding(state, free, None, -free * RATE, -free * RATE)
         groups[slot[0]] = min(found, groups.get(slot[0], found), key=GroupStanding.gravity)
     return LimitStanding(OVERSELL, "delivery", groups)

@@ -34,5 +34,5 @@ def row_of(rows, rule, group=None):
     return row
 
 
-def broken_by(answer):
-    return {(each["fund"], each["rule"], each["group"]) for each in answer["breaks"]}
+def broken_by(answer, listed="breaks"):
+    return {(each["fund"], each["rule"], each["group"]) for each in answer[listed]}

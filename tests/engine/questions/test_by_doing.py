@@ -184,7 +184,7 @@ def assert_agrees_with_the_watch(answer, before, after, outputs):
     exceeded = {
         (fund, row["rule"], row["group"])
         for fund, row in rows
-        if row["outcome"] in ("breaks", "stays_broken")
+        if row["outcome"] in ("breaks", "worsens", "stays_broken")
     }
     still_open = {(each["fund"], each["rule"], each["group"]) for each in open_breaches(after)}
     opened = {(each["fund"], each["rule"], each["group"]) for each in alerts_of(outputs, "breach_opened")}

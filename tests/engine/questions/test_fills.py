@@ -7,6 +7,7 @@ from monitor.engine.manager import Manager
 from monitor.model.wire import decode
 from monitor.rules.shipped import attachments_for
 from tests.engine.questions.asking import ask, broken_by, refusal, row_of
+from tests.engine.settlement import THU, WED, contract, firm, state
 from tests.support.events import opening
 from tests.support.world import MILLION, TODAY, alerts_of, hits
 
@@ -56,6 +57,65 @@ def test_a_sale_that_cures_a_breach_says_so(world):
         for units in (99_999, 100_000)
     ]
     assert outcomes == ["stays_broken", "cured"]
+
+
+def test_a_purchase_that_deepens_a_breach_is_listed(world):
+    world.value({"GOV": 660 * MILLION, "X1": 95 * MILLION, "Y1": 95 * MILLION}, cash=150 * MILLION)
+    world.adjust(cash=-60 * MILLION)
+    answer = ask(world.manager, "fills", orders=[trade("buy", "X2", 1)])
+
+    assert (answer["breaks"], broken_by(answer, "worsens")) == ([], {("F", "issuer", "X")})
+    assert row_of(limits(answer), "issuer", "Y")["outcome"] == "stays_broken"
+    escalated = alerts_of(world.do("fill", id="f", **trade("buy", "X2", 1)), "breach_escalated")
+    assert [alert["group"] for alert in escalated] == ["X"]
+
+
+@pytest.mark.parametrize(
+    ("units", "day", "outcome", "on"),
+    [
+        (1_000_000, "2026-03-09", "stays_broken", THU),
+        (1_000_001, "2026-03-09", "breaks", "2026-03-09"),
+        (1, THU, "worsens", THU),
+    ],
+)
+def test_a_floor_that_is_short_on_one_day_can_break_on_another(world, units, day, outcome, on):
+    world.adjust(cash=-120 * MILLION, other_assets=120 * MILLION, settle_date=THU)
+    world.adjust(cash=120 * MILLION, other_assets=-120 * MILLION, settle_date="2026-03-06")
+    order = trade("buy", "GOV", units, settle_date=day)
+    row = row_of(limits(ask(world.manager, "fills", orders=[order])), "cash-floor")
+
+    assert (row["outcome"], row["before"]["on"], row["after"]["on"]) == (outcome, on, on)
+    world.do("fill", id="f", **order)
+    world.do("day", date="2026-03-09")
+    opened = [alert["rule"] for alert in alerts_of(world.do("close"), "breach_opened")]
+    assert opened == ["cash-floor"] * (outcome == "breaks")
+
+
+def test_what_a_matured_repo_pledged_may_be_pledged_again_as_at_the_gate_but_not_sold():
+    world = firm()
+    state(world, 100, contract("repo", 40, WED), held={"GOV.IB": 100}, pledged={"GOV.IB": 900_000})
+    world.do("day", date=WED)
+
+    def roll(units):
+        pledge = [{"instrument": "GOV.IB", "quantity": units}]
+        terms = {"market": "interbank", "maturity": THU, "quantity": 40 * MILLION, "collateral": pledge}
+        return {"fund": "F", "side": "repo", "counterparty": "BANK", **terms}
+
+    for orders, after, action in (
+        ([roll(100_000)], "ok", None),
+        ([roll(900_000)], "near", "warn"),
+        ([roll(900_001)], "exceeded", "block"),
+        ([trade("sell", "GOV.IB", 100_000, **DEALT | {"settle_date": WED}), roll(500_000)], "near", "warn"),
+        (
+            [roll(500_000), trade("sell", "GOV.IB", 100_001, **DEALT | {"settle_date": WED})],
+            "exceeded",
+            "block",
+        ),
+    ):
+        answer = ask(world.manager, "fills", orders=orders)
+        assert row_of(limits(answer), "oversell", "GOV.IB")["after"]["state"] == after
+        assert (("F", "oversell", "GOV.IB") in broken_by(answer)) == (action == "block")
+        assert hits(answer["gate"]["orders"][-1]).get("oversell") == action
 
 
 def test_cash_is_read_on_the_day_that_a_purchase_settles(world):

@@ -33,6 +33,10 @@ def assert_is_the_most(world, rule, amount, day, *later):
     assert rule in told_after(world, Decimal(amount) + FEN, day, *later)
 
 
+def bound(answer, figure="binds"):
+    return [(each["rule"], each["group"], each["on"]) for each in answer[figure]]
+
+
 def close_of(day):
     return {"type": "day", "date": day}, {"type": "close"}
 
@@ -47,10 +51,10 @@ def test_each_limit_holds_at_its_figure_and_breaks_with_one_more_fen(world):
     assert rows == [
         ("cash-floor", None, "105263157.89", THURSDAY),
         ("cash", None, "150000000.00", THURSDAY),
-        ("leverage", None, "285714285.71", None),
-        ("issuer", "X", "300000000.00", None),
+        ("leverage", None, "285714285.71", TODAY),
+        ("issuer", "X", "300000000.00", TODAY),
     ]
-    assert (answer["amount"], answer["binds"]) == ("105263157.89", ["cash-floor"])
+    assert (answer["amount"], bound(answer)) == ("105263157.89", [("cash-floor", None, THURSDAY)])
     assert row_of(answer["limits"], "bond-floor")["outcome"] == "never"
     for rule, _, amount, _ in rows:
         assert_is_the_most(world, rule, amount, THURSDAY, *close_of(THURSDAY))
@@ -88,7 +92,7 @@ def test_open_orders_have_a_figure_of_their_own(world):
     answer = redemption(world)
 
     assert (answer["amount"], answer["with_open_orders"]) == ("105263157.89", "63157894.73")
-    assert row_of(answer["limits"], "issuer")["with_open_orders"] == "600000000.00"
+    assert row_of(answer["limits"], "issuer", "X")["with_open_orders"] == "600000000.00"
     world.fill("open", 400_000)
     assert_is_the_most(world, "cash-floor", answer["with_open_orders"], THURSDAY, *close_of(THURSDAY))
 
@@ -99,7 +103,7 @@ def test_a_limit_in_breach_is_told_apart_and_its_other_groups_still_bind(world):
 
     broken = row_of(answer["limits"], "issuer", "X")
     assert (broken["outcome"], broken["amount"], broken["worsens"]) == ("already_broken", None, True)
-    assert (answer["amount"], answer["binds"]) == ("50000000.00", ["issuer"])
+    assert (answer["amount"], bound(answer)) == ("50000000.00", [("issuer", "Y", TODAY)])
     assert_is_the_most(world, "issuer", answer["amount"], THURSDAY)
 
 
@@ -114,10 +118,40 @@ def test_a_floor_that_is_short_only_today_still_binds_on_the_day_of_payment(worl
     ]
 
 
+def test_a_floor_that_is_short_only_on_a_later_day_still_binds_today(world):
+    world.value({"GOV": 940 * MILLION}, cash=60 * MILLION)
+    world.adjust(cash=-11 * MILLION, other_assets=11 * MILLION, settle_date=THURSDAY)
+    world.adjust(cash=11 * MILLION, other_assets=-11 * MILLION, settle_date="2026-03-06")
+    answer = redemption(world, TODAY)
+
+    assert (answer["amount"], bound(answer)) == ("10526315.78", [("cash-floor", None, TODAY)])
+    assert (answer["limits"][0]["outcome"], answer["limits"][0]["on"]) == ("already_broken", THURSDAY)
+    assert_is_the_most(world, "cash-floor", answer["amount"], TODAY, {"type": "close"})
+
+
+def test_each_figure_is_beside_the_group_that_it_is_of(world):
+    world.value({"GOV": 800 * MILLION, "X1": 50 * MILLION}, cash=150 * MILLION)
+    world.order("buy", "Y1", 995_000, id="open")
+    answer = redemption(world)
+
+    rows = [row for row in answer["limits"] if row["rule"] == "issuer"]
+    assert [(row["group"], row["amount"], row["with_open_orders"]) for row in rows] == [
+        ("X", "500000000.00", "500000000.00"),
+        ("Y", None, "5000000.00"),
+    ]
+    assert bound(answer, "binds_with_open_orders") == [("cash-floor", None, THURSDAY)]
+    world.fill("open", 995_000)
+    assert_is_the_most(world, "issuer", "5000000.00", THURSDAY)
+
+
 def test_a_fund_that_will_be_overdrawn_anyway_can_pay_nothing(world):
     world.adjust(cash=-151 * MILLION, settle_date=THURSDAY)
     answer = redemption(world, TOMORROW)
-    assert (answer["amount"], answer["with_open_orders"], answer["binds"]) == ("0.00", "0.00", ["cash"])
+    assert (answer["amount"], answer["with_open_orders"], bound(answer)) == (
+        "0.00",
+        "0.00",
+        [("cash", None, THURSDAY)],
+    )
 
 
 def test_a_limit_on_prior_nav_does_not_move_until_the_next_valuation(world):
@@ -136,6 +170,8 @@ def test_a_limit_on_prior_nav_does_not_move_until_the_next_valuation(world):
         totals = {"nav": str(1000 * MILLION - amount), "cash": str(400 * MILLION - amount), "confirm": True}
         statement = {"type": "valuation", "fund": "F", "date": TODAY, **totals, **lines}
         assert told_after(world, amount, TODAY, statement, *close_of(TOMORROW)) == told
+    later = redemption(world, TOMORROW)
+    assert (later["amount"], bound(later)) == ("250000000.00", [("repos", None, TOMORROW)])
 
 
 def test_a_waived_limit_and_one_that_lacks_a_fact_set_no_figure(world):
@@ -150,7 +186,7 @@ def test_a_waived_limit_and_one_that_lacks_a_fact_set_no_figure(world):
         "waived",
         "unknown",
     ]
-    assert (answer["amount"], answer["binds"]) == ("150000000.00", ["cash"])
+    assert (answer["amount"], bound(answer)) == ("150000000.00", [("cash", None, THURSDAY)])
 
 
 @pytest.mark.parametrize(

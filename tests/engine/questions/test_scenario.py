@@ -92,6 +92,60 @@ def test_an_issuers_rating_moves_wherever_it_is_stated_and_takes_its_rated_bonds
     assert [events(notches=notches)[0]["rating"] for notches in (5, -50)] == ["AAA", "D"]
 
 
+def test_what_does_not_follow_an_issuers_rating_is_named_until_it_is_moved_too(world):
+    world.instrument("PAPER", "cp", issuer="X", rating="A-1")
+    world.instrument("REPAID", issuer="X", maturity=TODAY)
+    issuer = {"issuer": "X", "rating": "CCC"}
+
+    def left(*moves):
+        answer = ask(world.manager, "scenario", ratings=list(moves))
+        return {each["instrument"]: each["why"] for each in answer["left_alone"]}, answer
+
+    bonds, answer = left(issuer)
+    assert (bonds, answer["breaks"]) == ({"ABS": "abs", "PAPER": "other_scale", "X2": "unrated"}, [])
+    assert left({**issuer, "with_bonds": False})[0] == {"ABS": "abs"}
+    assert "ABS" not in left(issuer, {"issuer": "TRUST", "rating": "CCC"})[0]
+    bonds, answer = left(issuer, {"instrument": "ABS", "rating": "CCC"})
+    assert "ABS" not in bonds
+    assert broken_by(answer) == really(world, answer) == {("F", "abs-rating", "ABS")}
+    world.instrument("LEASES", "abs", originator="LESSOR", rating="AAA")
+    cause = refusal(world.manager, "scenario", ratings=[{"issuer": "LESSOR", "notches": -1}])
+    assert cause.endswith("move each as an instrument: LEASES")
+
+
+def test_every_limit_that_cannot_be_checked_is_listed(world):
+    world.instrument("NOBODYS", issuer=None)
+    for name in ("X1", "Y1"):
+        world.do("instrument", id=name, kind="corporate", market="sse", issuer=name[0])
+    holdings = {"GOV": 731 * MILLION, "NOBODYS": 99 * MILLION, "X1": 10 * MILLION, "Y1": 10 * MILLION}
+    told = alerts_of(world.value(holdings, cash=150 * MILLION), "missing_data")
+    answer = ask(world.manager, "scenario", prices=[{"instrument": "NOBODYS", "percent": 20}])
+
+    sizes = {(None, "manager-issue", name) for name in ("X1", "Y1")}
+    assert (answer["breaks"], broken_by(answer, "unknown")) == ([], {("F", "issuer", None), *sizes})
+    assert {alert["rule"] for alert in told} == {"issuer", "manager-issue"}
+
+
+def test_a_breach_is_worse_if_its_ratio_rises_though_its_excess_in_yuan_falls(world):
+    world.value({"GOV": 700 * MILLION, "X1": 150 * MILLION}, cash=150 * MILLION)
+    moves = [{"instrument": "X1", "percent": -10}, {"instrument": "GOV", "percent": -15}]
+    answer = ask(world.manager, "scenario", prices=moves)
+
+    row = row_of(answer["funds"][0]["limits"], "issuer", "X")
+    assert [(row[when]["ratio"], row[when]["headroom"]) for when in ("before", "after")] == [
+        ("0.150000", "-50000000.00"),
+        ("0.153409", "-47000000.00"),
+    ]
+    assert broken_by(answer, "worsens") == {("F", "issuer", "X")}
+
+
+def test_a_limit_breaks_when_its_waiver_ends(world):
+    world.do("waiver", id="w", fund="F", rule="issuer", from_=TODAY, until=TODAY, by="me", reason="agreed")
+    world.do("fill", id="f", fund="F", side="buy", instrument="X1", quantity=600_000, price=100)
+    answer = ask(world.manager, "scenario", events=[{"type": "day", "date": "2026-03-04"}])
+    assert broken_by(answer) == really(world, answer) == {("F", "issuer", "X")}
+
+
 def test_an_issuer_that_no_event_defines_can_be_given_a_rating_and_its_open_orders_are_told_of(world):
     world.rulebook(
         '[sets]\ngood = { rating_at_least = "AA", rating_of = "issuer" }\n'
