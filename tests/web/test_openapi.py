@@ -25,7 +25,9 @@ BODIES = {
     "/v1/what-if/fills": [order("a"), order("large", 2_000_000)],
     "/v1/what-if/room": [{"issuer": "ACME"}],
     "/v1/what-if/redemption": [{"fund": "F1", "settle_date": "2026-03-06"}],
-    "/v1/what-if/scenario": [{"prices": [{"percent": 900, "issuer": "ACME"}]}],
+    "/v1/what-if/scenario": [
+        {"prices": [{"percent": 900, "issuer": "ACME"}], "ratings": [{"issuer": "ACME", "rating": "A"}]}
+    ],
 }
 
 
