@@ -67,7 +67,6 @@ _WATCHED: dict[type, dict[str, Callable[[Any, Any], bool]]] = {
     FundTerms: {
         **dict.fromkeys(("inception", "custodian", "public"), _changed),
         "index_replica": lambda old, new: new and not old,
-        "mode": lambda old, new: new == OBSERVE != old,
         "rulebooks": _lost_some,
         "open_periods": _other_periods,
     },
@@ -82,6 +81,8 @@ def in_definition(old: Definition | None, new: Definition) -> Iterator[Message]:
     ]
     if changes:
         yield Message("suspect.definition", name=new.id.spelling, changes="; ".join(changes))
+    if isinstance(old, FundTerms) and isinstance(new, FundTerms) and new.mode == OBSERVE != old.mode:
+        yield Message("suspect.stops_enforcing", fund=new.id.spelling)
 
 
 def _show(value: object) -> str:

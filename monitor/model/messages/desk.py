@@ -48,6 +48,10 @@ TEMPLATES = {
         "If it is to go on enforcing, send those terms again with that `effective`.",
         "此前提交的条款使基金 {fund} 自 {date} 起仅观察、不拦截。如需继续拦截，请以该生效日重新提交条款。",
     ),
+    "suspect.stops_enforcing": (
+        "New terms have {fund} stop enforcing and only observe. Under them its limits stop no order.",
+        "新条款将基金 {fund} 由强制执行改为仅观察。该条款生效期间，各项限额不再拦截指令。",
+    ),
     "suspect.now_observes": (
         "From today {fund} only observes, and its limits stop no order.",
         "基金 {fund} 自今日起处于观察模式，各项限额不再拦截指令。",

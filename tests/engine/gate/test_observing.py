@@ -1,6 +1,9 @@
+import re
+
 import pytest
 
 from monitor.engine import snapshot
+from monitor.model.messages.chinese import in_chinese
 from tests.support.world import MILLION, World, alerts_of, decision_of, hits, of_type
 
 
@@ -106,5 +109,7 @@ def test_terms_sent_ahead_do_not_undo_going_live_in_silence(world):
 def test_a_fund_that_stops_enforcing_is_told_of(world):
     (alert,) = alerts_of(world.fund("G", mode="observe"), "data_suspect")
 
-    assert "mode enforce → observe" in alert["message"]
+    assert (alert["code"], alert["args"]) == ("suspect.stops_enforcing", {"fund": "G"})
+    assert not re.search("[a-z]", in_chinese(alert))
+    assert not alerts_of(world.fund("G", mode="observe", name="Still observing"), "data_suspect")
     assert "'observe'" in world.refuse("fund", id="G", rulebooks=[], inception="2020-01-06", mode="observing")
