@@ -110,6 +110,7 @@ class _Trial:
         change |= {
             "type": "order" if "basket" in decision else fields["type"],
             "dry_run": decision.get("dry_run", False),
+            "observed": before["observed"] or after["observed"],
         }
         kind = "changed_grounds" if before["verdict"] == after["verdict"] else "changed_verdicts"
         self._found[kind].append({**change, "was": before, "would_be": after})
@@ -159,10 +160,12 @@ def _answers(outputs: list[Output]) -> list[Output]:
 def _outcome(answer: Output) -> Json:
     fields = orjson.loads(answer.body)
     if answer.topic == REJECTS:
-        return {"verdict": "reject", "max_quantity": None, "hits": [], "reason": fields["reason"]}
+        reason = fields["reason"]
+        return {"verdict": "reject", "max_quantity": None, "hits": [], "reason": reason, "observed": False}
     return {
         "verdict": answer.would or answer.label,
         **{name: fields.get(name) for name in ("max_quantity", "hits")},
+        "observed": bool(answer.would),  # It is approved all the same.
     }
 
 

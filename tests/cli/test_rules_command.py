@@ -94,6 +94,30 @@ def test_a_basket_is_tried_order_by_order_and_by_its_real_verdicts(
     assert (report["decisions"], verdicts(report)) == (2, [*first, ("b", "pass", "block")])
 
 
+@pytest.mark.parametrize(
+    ("mode", "cap", "sides", "row"),
+    [
+        ("observe", "13%", (True, False), "F o would block → pass"),
+        ("observe", "1%", (True, True), "F o would block → would block"),
+        ("enforce", "13%", (False, False), "F o block → pass"),
+    ],
+)
+def test_a_verdict_that_was_only_observed_does_not_read_as_a_block(
+    monitor, save, tmp_path, world, mode, cap, sides, row
+):
+    world.fund(rulebooks=["house"], mode=mode)
+    world.order("buy", "A", 450_000, id="o")
+    rulebook = write(tmp_path, "house.toml", STRICTER.replace("7%", cap))
+    command = ("rules", "test", rulebook, save(world.events))
+
+    report, words = monitor(*command).json, monitor(*command, "--format", "table").words
+
+    (change,) = report["changed_verdicts"] + report["changed_grounds"]
+    assert (change["was"]["observed"], change["would_be"]["observed"]) == sides
+    assert change["observed"] == ("1, of which 1 only observed" in words) == (mode == "observe")
+    assert row in words
+
+
 def test_a_stricter_namesake_shows_the_decisions_and_breaches_it_changes(monitor, save, tmp_path, world):
     world.order("buy", "A", 50_000, id="small")
     world.rulebook(HOUSE + "# The history's own later version must not undo the trial.")

@@ -80,8 +80,8 @@ def show_trial(report: Json, source: str) -> None:
                 for name, funds in places.items()
             ),
             ("Decisions", f"{report['decisions']:,} judged again"),
-            ("Other verdict", f"{len(report['changed_verdicts']):,}"),
-            ("Same verdict, other grounds", f"{len(report['changed_grounds']):,}"),
+            ("Other verdict", _changes_counted(report["changed_verdicts"])),
+            ("Same verdict, other grounds", _changes_counted(report["changed_grounds"])),
             (
                 "New breaches",
                 f"{len(report['breaches_opened']):,} in the past, {len(report['breaches_now']):,} now",
@@ -116,6 +116,16 @@ def show_trial(report: Json, source: str) -> None:
     )
     standing = [_breach_row(breach)[2:] for breach in report["breaches_now"]]
     _section(page, "Breaches that it would open if it went live now", breaches[2:], standing)
+    if any(change["observed"] for change in (*report["changed_verdicts"], *report["changed_grounds"])):
+        page.say("")
+        page.say(
+            "`would block` and `would hold` are approved all the same, as the fund only observed.", "dim"
+        )
+
+
+def _changes_counted(changes: list[Json]) -> str:
+    observed = sum(change["observed"] for change in changes)
+    return f"{len(changes):,}" + (f", of which {observed:,} only observed" if observed else "")
 
 
 def _section(page: Page, heading: str, columns: tuple[str, ...], rows: list[list[object]]) -> None:
@@ -136,9 +146,15 @@ def _change_row(change: Json) -> list[object]:
     if now["max_quantity"] not in (None, was["max_quantity"]):
         earlier = f", not {grouped(was['max_quantity'])}" if was["max_quantity"] else ""
         lines.append(f"The largest quantity allowed is {grouped(now['max_quantity'])}{earlier}.")
-    verdicts = marked(was["verdict"]) + Text(" → ") + marked(now["verdict"])
-    request = [change["request"], faint(change["dry_run"] and "dry run")]
+    verdicts = _verdict(was) + Text(" → ") + _verdict(now)
+    notes = (change["dry_run"] and "dry run", change["observed"] and "observed")
+    request = [change["request"], *map(faint, notes)]
     return [change["seq"], change["date"], change["fund"], request, verdicts, [*lines, now.get("reason")]]
+
+
+def _verdict(outcome: Json) -> Text:
+    verdict = outcome["verdict"]
+    return Text(f"would {verdict}", "yellow") if outcome["observed"] else marked(verdict)
 
 
 def _breach_row(breach: Json) -> list[object]:
