@@ -166,6 +166,15 @@ def test_the_status_table_shows_a_breach_and_every_group_of_a_rule(monitor, save
     assert "ok PARENT 0.00 100,000.00" in words
 
 
+def test_the_status_table_shows_an_issuer_that_open_orders_would_take_over_its_cap(monitor, save, world):
+    world.fund(rulebooks=["house"], mode="observe")
+    world.order("buy", "REL", 1_100_000)
+    words = monitor("status", save(world.events), "--rule", "issuer", "--format", "table").words
+    assert "If they fill issuer PARENT would be 11%, against ≤ 10%" in words
+    assert "ACME 6% ≤ 10% 60.0% 40,000,000.00 ok issuer PARENT 0% ≤ 10% 0.0% -10,000,000.00" in words
+    assert words.count("-10,000,000.00 beyond if filled") == 2
+
+
 def test_of_several_managers_one_must_be_named(monitor, save, world):
     world.order("buy", "A", 10, id="o")
     day = save([{**event, "manager": name} for event in world.events for name in ("north", "south")] + [b"{"])

@@ -1,5 +1,7 @@
 """Funds' limits and breaches, for people."""
 
+from collections.abc import Iterator
+
 from rich.text import Text
 
 from monitor.cli.render.cash import LADDER_NOTE, reading_words, show_cash
@@ -13,6 +15,8 @@ from monitor.engine.views.status import FundInFull, MissingFact
 from monitor.model.dates import Day
 from monitor.model.vocabulary import OBSERVE
 from monitor.rules.limit_words import IN_TABLES, bound_words, level_words, use_words
+
+_BEYOND_IF_FILLED = Text("beyond if filled", "bold red")
 
 
 def show_funds(funds: list[FundInFull], source: str) -> None:
@@ -54,6 +58,7 @@ def _show_fund(page: Page, fund: FundInFull, source: str) -> None:
             ("Book, in yuan", book_totals(fund["nav"], fund["total_assets"], fund["cash"])),
             *([custodians_totals(fund["bank_cash"], fund["gross_assets"])] if fund["cash_ladder"] else []),
             ("Orders", f"{fund['open_orders']:,} open, {fund['held_orders']:,} held"),
+            ("If they fill", [line for limit in fund["limits"] for line in _if_filled(limit)]),
             ("Rulebooks", [f"{book['name']}, version {book['version']}" for book in fund["rulebooks"]]),
             ("Newer rules", notice_lines(fund["rulebooks"])),
             ("Lacks", [_lack(lack) for lack in fund["lacks"]]),
@@ -65,7 +70,7 @@ def _show_fund(page: Page, fund: FundInFull, source: str) -> None:
     show_cash(page, fund["cash_ladder"], fund["pledge_pools"])
     page.heading("Limits")
     limits = sorted(fund["limits"], key=limit_gravity)
-    rows = (_limit_row(limit, fund["date"]) for limit in limits)
+    rows = (row for limit in limits for row in _limit_rows(limit, fund["date"]))
     page.table(("state", "rule", ">now", ">limit", ">use", ">headroom"), rows)
     if "groups" in fund:
         limit = next(
@@ -105,23 +110,42 @@ def _breach_row(breach: OpenBreach) -> list[object]:
     return [breach["rule"], breach["cause"], breach["opened"], deadline, breach["message"]]
 
 
-def _limit_row(limit: FundLimit, today: Day | None) -> list[object]:
-    state = [marked(limit["state"]), "waived" if limit["waiver"] else None]
+def _if_filled(limit: FundLimit) -> Iterator[Text]:
+    if limit["kind"] != "eligibility":
+        for group in limit["beyond_if_filled"]:
+            what = " ".join(filter(None, (limit["rule"], group["group"], limit["waiver"] and "(waived)")))
+            level = group["worst_ratio"] and level_words(limit["unit"], group["worst_ratio"], IN_TABLES)
+            line = f"{what} would be {level or 'beyond its limit'}, against {bound_words(limit, IN_TABLES)}"
+            yield Text(printable(line), "bold red")
+
+
+def _limit_rows(limit: FundLimit, today: Day | None) -> list[list[object]]:
+    """Its worst group, and each other that open orders would take beyond it."""
+    waived = "waived" if limit["waiver"] else None
     if limit["kind"] == "eligibility":
-        return [state, limit["rule"], None, None, None, None]
+        return [[[marked(limit["state"]), waived], limit["rule"], None, None, None, None]]
+    others = [group for group in limit["beyond_if_filled"] if group["group"] != limit["group"]]
     return [
-        state,
-        Text("  ").join(filter(None, (Text(limit["rule"]), faint(limit["group"])))),
-        _now(limit, limit),
-        bound_words(limit, IN_TABLES),
-        limit["use"] and use_words(limit["use"]),
-        _headroom(limit, limit, today),
+        [
+            [*_state(limit, group), waived],
+            Text("  ").join(filter(None, (Text(limit["rule"]), faint(group["group"])))),
+            _now(limit, group),
+            bound_words(limit, IN_TABLES),
+            group["use"] and use_words(group["use"]),
+            _headroom(limit, group, today),
+        ]
+        for group in (limit, *others)
     ]
+
+
+def _state(limit: RatioLimit, group: GroupUse) -> list[Text]:
+    is_beyond = any(each["group"] == group["group"] for each in limit["beyond_if_filled"])
+    return [marked(group["state"]), *[_BEYOND_IF_FILLED] * is_beyond]
 
 
 def _group_row(limit: RatioLimit, group: GroupUse, today: Day | None) -> list[object]:
     return [
-        marked(group["state"]),
+        _state(limit, group),
         group["group"] or ("the whole fund" if limit["per"] == "fund" else "not known"),
         amount(limit["measure"], group["value"]),
         amount(limit["measure"], group["reserved"]),

@@ -60,6 +60,7 @@ class RatioLimit(RuleHeading, RatioTerms, GroupUse):
     manager_wide: bool
     day_end: bool
     groups: int
+    beyond_if_filled: list[GroupUse]  # Within the limit, until their open orders fill. Worst first.
 
 
 class EligibilityLimit(RuleHeading):
@@ -144,6 +145,30 @@ def _worst_group(state: State, meter: Meter, groups: list[Group]) -> GroupUse:
     return min((describe_group(state, meter, group) for group in candidates or groups), key=group_gravity)
 
 
+def _beyond_if_filled(state: State, meter: Meter, groups: list[Group]) -> list[GroupUse]:
+    gauges = meter.gauges
+    ordered = (
+        group
+        for group in (groups if meter.level is not None else ())
+        if meter.spread or ((gauge := gauges.get(group)) and (gauge.reserved_value or gauge.reserved_base))
+    )
+    found = [describe_group(state, meter, group) for group in ordered if _orders_take_beyond(meter, group)]
+    return sorted(found, key=lambda group: (-float(group["worst_use"] or 0), group["group"] or ""))
+
+
+def _orders_take_beyond(meter: Meter, group: Group) -> bool:
+    gauge = meter.gravest_gauge(group)
+    value, base = meter.read(gauge)
+    if group is None or base is None or not (gauge.reserved_value or gauge.reserved_base):
+        return False
+    is_beyond = meter.excess(value + gauge.reserved_value, base + gauge.reserved_base) > 0
+    return is_beyond and not read_group(meter, group).exceeded
+
+
+def beyond_if_filled(limit: FundLimit) -> list[GroupUse]:
+    return [] if limit["kind"] == "eligibility" else limit["beyond_if_filled"]
+
+
 def group_gravity(group: GroupUse) -> tuple[int, float, str]:
     """Sorts the worst first."""
     return STATES.index(group["state"]), -float(group["use"] or 0), group["group"] or ""
@@ -199,6 +224,7 @@ def ratio_limit(state: State, portfolio: Portfolio, meter: Meter, groups: list[G
         "day_end": rule.day_end,
         "groups": len(groups),
         **_worst_group(state, meter, groups),
+        "beyond_if_filled": _beyond_if_filled(state, meter, groups),
     }
 
 

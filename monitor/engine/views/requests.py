@@ -29,9 +29,11 @@ class OrderTerms(TypedDict):
     side: str
     instrument: str | None
     name: str | None
-    # Of an amend, these two are its own. One that it leaves out is None: an earlier amend may have set it.
+    # Of an amend, these four are its own. One that it leaves out is None: an earlier amend may have set it.
     quantity: str | None
     price: str | None
+    rate: str | None
+    valid_until: Day | None
     maturity: Day | None
     settle_date: Day | None
     counterparty: str | None
@@ -79,6 +81,12 @@ def describe_requests(manager: Manager, ids: list[str], date: Day) -> list[Remem
         for each in found
         if each is not None
     ]
+
+
+def present_terms(manager: Manager, order: str, date: Day) -> OrderTerms | None:
+    """As amended so far, of the order that an event of this date would mean by the id."""
+    record = manager.state.blotter.latest(order, date)
+    return _order_terms(manager.state, record.order, record.order) if record else None
 
 
 def record_terms(request: AnyRequest) -> RecordTerms:
@@ -129,6 +137,8 @@ def _order_terms(state: State, order: Order, size: Order | Amend) -> OrderTerms:
         "name": instrument.name if instrument else None,
         "quantity": plain(size.quantity) if size.quantity else None,
         "price": plain(size.price) if size.price else None,
+        "rate": None if size.rate is None else plain(size.rate),
+        "valid_until": size.valid_until,
         "maturity": order.maturity,
         "settle_date": order.settle_date,
         "counterparty": order.counterparty and order.counterparty.spelling,

@@ -8,7 +8,14 @@ from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.views.breaches import BreachCount, count_breaches
 from monitor.engine.views.cash import DayAmounts, PoolAmounts, ladder_amounts, pool_amounts
-from monitor.engine.views.limit_use import FundLimit, UseState, highest_use, limit_gravity, meters_with_groups
+from monitor.engine.views.limit_use import (
+    FundLimit,
+    UseState,
+    beyond_if_filled,
+    highest_use,
+    limit_gravity,
+    meters_with_groups,
+)
 from monitor.engine.views.status import FundHeadline, fund_status, valuation_age
 from monitor.model.dates import Day, days_between, year_of
 from monitor.model.numbers import AMOUNT
@@ -56,6 +63,7 @@ class FundOverview(FundHeadline):
     next_deadline: Day | None
     cash_short_on: Day | None  # The first day of its ladder that is short.
     pools_short: list[str]  # By market.
+    rules_beyond_if_filled: list[str]
 
 
 def fund_summaries(manager: Manager) -> Iterator[FundSummary]:
@@ -150,4 +158,5 @@ def fund_overview(manager: Manager, fund: str) -> FundOverview:
         "next_deadline": breaches.next_deadline,
         "cash_short_on": next((day["date"] for day in whole["cash_ladder"] if day["state"] == "short"), None),
         "pools_short": [pool["market"] for pool in whole["pledge_pools"] if pool["state"] == "short"],
+        "rules_beyond_if_filled": [limit["rule"] for limit in whole["limits"] if beyond_if_filled(limit)],
     }

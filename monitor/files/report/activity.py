@@ -1,5 +1,7 @@
 """The sections on the day: stopped orders, baskets, halts, approvals, waivers, violations and order rules."""
 
+from collections.abc import Mapping
+
 from monitor.engine.views.mandates import HaltInForce, every_waiver, halts_in_force, rules_on_requests
 from monitor.engine.views.outputs import DecisionBody
 from monitor.engine.views.requests import term_names
@@ -11,11 +13,12 @@ from monitor.files.report.words import LANGUAGES
 from monitor.model.event_types import EVENT_TYPES, EventType
 from monitor.model.events import Amend, Approval, Order
 from monitor.model.names import fold
-from monitor.model.outputs import some_of
+from monitor.model.outputs import MAX_LISTED, some_of
 
 _LONGEST_TERM = 256
 # A request that has no entry here shows all its terms.
 _CHIEF_TERMS = {"payment": ("payee", "purpose", "value_date"), "distribution": ("class", "pay_date")}
+_FURTHER_TERMS = ("rate", "settle_date", "valid_until")
 
 
 def stopped(context: Context) -> ReportSection:
@@ -37,13 +40,15 @@ def stopped(context: Context) -> ReportSection:
 
 
 def request_cells(context: Context, answered: Answered) -> dict[str, Cell]:
-    request, _, decision = answered
+    request, decision = answered.request, answered.decision
+    is_approval = request["type"] == "approval"
+    size: Mapping[str, object] = (answered.order or {}) if is_approval else request
     basket = context.words["in_basket"].format(decision["basket"]) if "basket" in decision else None
     return {
         **_heading(answered),
         "terms": "\n".join(filter(None, [_terms(context, answered), basket])),
-        "quantity": number(request.get("quantity", request.get("amount")), "number"),
-        "price": number(request.get("price", request.get("per_unit")), "number"),
+        "quantity": number(size.get("quantity", size.get("amount")), "number"),
+        "price": number(size.get("price", size.get("per_unit")), "number"),
         "reasons": reasons(context, decision),
         "max_quantity": number(decision.get("max_quantity"), "number"),
     }
@@ -67,20 +72,42 @@ def _heading(answered: Answered) -> dict[str, Cell]:
 
 def _terms(context: Context, answered: Answered) -> str:
     row, order = EVENT_TYPES[answered.request["type"]], answered.decision["order"] or ""
-    if row.record is Amend:
-        return context.words["amend_of"].format(order)
-    if row.record is Approval:
-        return context.words["approval_of"].format(order)
-    if row.record is not Order:
+    request = answered.request
+    if row.record is Order:
+        lines = [_order_words(context, request), _further_terms(context, request)]
+    elif row.record is Amend:
+        about = context.by_statement and answered.order and _order_words(context, answered.order)
+        lines = [context.words["amend_of"].format(order), about or "", _further_terms(context, request)]
+    elif row.record is Approval:
+        lines = [context.words["approval_of"].format(order), _approved_terms(context, answered)]
+    else:
         names = _CHIEF_TERMS.get(row.name) or term_names(row)
-        terms = (str(answered.request.get(name) or "")[:_LONGEST_TERM] for name in names)
-        return "\n".join(filter(None, [_label(context, row), *terms]))
+        lines = [_label(context, row), *(_term(request, name) for name in names)]
+    return "\n".join(filter(None, lines))
+
+
+def _term(terms: Mapping[str, object], name: str) -> str:
+    return str(terms.get(name) or "")[:_LONGEST_TERM]
+
+
+def _order_words(context: Context, terms: Mapping[str, object]) -> str:
     side, instrument, maturity, counterparty, trader = (
-        str(answered.request.get(name) or "")[:_LONGEST_TERM]
-        for name in ("side", "instrument", "maturity", "counterparty", "trader")
+        _term(terms, name) for name in ("side", "instrument", "maturity", "counterparty", "trader")
     )
     what = f"{context.words.named('side', side)} {context.instrument(instrument) or maturity}".strip()
     return "\n".join(filter(None, [what, counterparty, trader and context.words["trader"].format(trader)]))
+
+
+def _further_terms(context: Context, terms: Mapping[str, object]) -> str:
+    """A day of version 1 keeps the report that it had, without them. A rate can be zero."""
+    given = (name for name in _FURTHER_TERMS if context.by_statement and terms.get(name) not in (None, ""))
+    return "\n".join(context.words[f"term.{name}"].format(str(terms[name])[:_LONGEST_TERM]) for name in given)
+
+
+def _approved_terms(context: Context, answered: Answered) -> str:
+    if (order := answered.order) is None:
+        return ""
+    return "\n".join(filter(None, [_order_words(context, order), _further_terms(context, order)]))
 
 
 def _label(context: Context, row: EventType) -> str:
@@ -91,20 +118,34 @@ def _label(context: Context, row: EventType) -> str:
 
 def baskets(context: Context) -> ReportSection:
     rows: Rows = []
-    for answered, funds in context.log.baskets:
+    words = context.words
+    for answered, orders in context.log.baskets:
+        funds = [order["fund"] for order in orders]
         if context.fund is None or context.fund in funds:
             decision = answered.decision
+            observed = [
+                words["observed_order"].format(order["request"], order["fund"], _verdict(context, order))
+                for order in orders
+                if "would" in order
+            ]
             cells: dict[str, Cell] = {
                 **_heading(answered),
                 "basket_funds": some_of(list(dict.fromkeys(filter(None, funds)))),
                 "order_count": number(len(funds) or None, "number"),
-                "verdict": _verdict(context, decision),
+                "verdict": words["basket_approved"] if observed else _verdict(context, decision),
                 "blocked_by": "\n".join(decision.get("blocked_by", ())) or reasons(context, decision),
+                "only_observed_orders": _first_lines(context, observed),
             }
-            rows.append((cells, ""))
-    return context.section(
-        "baskets", rows, "request time basket_funds order_count verdict blocked_by", "baskets_note"
-    )
+            rows.append((cells, "warn" if observed else ""))
+    columns = "request time basket_funds order_count verdict blocked_by"
+    if any(cells["only_observed_orders"] for cells, _ in rows):
+        return context.section("baskets", rows, f"{columns} only_observed_orders", "observed_baskets_note")
+    return context.section("baskets", rows, columns, "baskets_note")
+
+
+def _first_lines(context: Context, lines: list[str]) -> str:
+    more = len(lines) - MAX_LISTED
+    return "\n".join(lines[:MAX_LISTED] + [context.words["and_more"].format(more)] * (more > 0))
 
 
 def halts(context: Context) -> ReportSection:
@@ -141,12 +182,13 @@ def _scope(terms: HaltInForce) -> tuple[str, str]:
 def approvals(context: Context) -> ReportSection:
     rows: Rows = []
     for answered in context.log.approvals:
-        request, _, decision = answered
+        request, decision = answered.request, answered.decision
         if context.covers(fund := decision["fund"]):
             overridden = request.get("override") or []
             cells: dict[str, Cell] = {
-                **_heading(answered),
+                **request_cells(context, answered),
                 "order": decision["order"],
+                "terms": _approved_terms(context, answered),
                 "by": request["by"],
                 "answer": context.words[f"approve.{request['approve']}"],
                 "overridden": "\n".join(context.title(fund, rule) for rule in overridden),
@@ -154,7 +196,8 @@ def approvals(context: Context) -> ReportSection:
                 "verdict": _verdict(context, decision),
             }
             rows.append((cells, "warn" if overridden else ""))
-    return context.section("approvals", rows, "fund request time order by answer overridden reason verdict")
+    columns = "fund request time order +terms +quantity +price by answer overridden reason verdict"
+    return context.section("approvals", rows, columns)
 
 
 def waivers(context: Context) -> ReportSection:

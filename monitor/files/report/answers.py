@@ -2,7 +2,11 @@
 
 from typing import NamedTuple
 
+from monitor.engine.manager import Manager
 from monitor.engine.views.outputs import DecisionBody, read_decision
+from monitor.engine.views.requests import OrderTerms, present_terms
+from monitor.model.dates import Day, read_day
+from monitor.model.errors import InvalidEvent
 from monitor.model.output_kinds import DECISIONS
 from monitor.model.outputs import Output
 from monitor.model.wire import Fields
@@ -12,6 +16,22 @@ class Answered(NamedTuple):
     request: Fields  # As it came. If it was invalid, its fields can hold anything.
     received: str
     decision: DecisionBody
+    order: OrderTerms | None = None  # What an amend or an approval is about, if that is known.
+
+    @property
+    def date(self) -> Day:
+        """The request's own, which tells apart two days' orders with one id."""
+        try:
+            return read_day(self.request.get("date"))
+        except InvalidEvent:
+            return self.decision["date"] or ""
+
+    def with_order(self, manager: Manager) -> "Answered":
+        """Call it straight after the event, since the order may change or be forgotten."""
+        named = self.decision["order"]
+        if named is None or self.request["type"] == "order":
+            return self
+        return self._replace(order=present_terms(manager, named, self.date))
 
     @property
     def is_basket(self) -> bool:

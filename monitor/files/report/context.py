@@ -62,6 +62,7 @@ _COLUMNS: dict[str, tuple[int, Style]] = {
     **dict.fromkeys(("judged", "for_lack", "only_rule", "observed_hits", "order_count"), (13, "number")),
     **dict.fromkeys(("would", "step"), (12, "short")),
     **dict.fromkeys(("observed", "by_rules", "basket_funds", "blocked_by"), (48, "text")),
+    "only_observed_orders": (48, "text"),
     "filled": (19, "money"),
     "rulebooks": (42, "text"),
     "limit": (28, "short"),

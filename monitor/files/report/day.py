@@ -7,7 +7,7 @@ from typing import NamedTuple
 from monitor.engine.manager import Manager
 from monitor.engine.views.breaches import BreachIdentity, identity_of
 from monitor.engine.views.mandates import HaltInForce, halts_in_force
-from monitor.engine.views.outputs import AlertBody, read_alert, read_breach_alert
+from monitor.engine.views.outputs import AlertBody, DecisionBody, read_alert, read_breach_alert
 from monitor.engine.views.statements import judges_statements
 from monitor.files.report.answers import Answered, answers_to
 from monitor.files.report.closings import Closings
@@ -67,9 +67,7 @@ class DayLog:
     observed_hits: Counter[tuple[str | None, str]] = field(default_factory=Counter)
     observing: ObservingLog = field(default_factory=ObservingLog)
     halts: HaltLog = field(default_factory=HaltLog)
-    baskets: list[tuple[Answered, list[str | None]]] = field(
-        default_factory=list
-    )  # With their orders' funds.
+    baskets: list[tuple[Answered, list[DecisionBody]]] = field(default_factory=list)  # With their orders'.
     stopped: list[Answered] = field(default_factory=list)
     approvals: list[Answered] = field(default_factory=list)
     violations: list[AlertBody] = field(default_factory=list)
@@ -88,9 +86,9 @@ class DayLog:
         answers = answers_to(event, received, outputs)
         for answered in answers:
             if answered.is_basket:
-                self.baskets.append((answered, [each.decision["fund"] for each in answers[:-1]]))
+                self.baskets.append((answered, [each.decision for each in answers[:-1]]))
             else:
-                self._add_decision(answered)
+                self._add_decision(answered.with_order(manager))
         for output in outputs:
             if output.topic not in (DECISIONS, ORDER_ALERTS, REJECTS):
                 self._add_alert(output)

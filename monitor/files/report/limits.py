@@ -73,7 +73,17 @@ def _own_rows(context: Context, fund: FundStatus, rule: Rule | None, limit: Fund
     groups: list[GroupUse] = [limit]
     if limit["groups"] > 1 and limit["state"] not in ("ok", "not_in_force"):
         groups = _worth_showing(limit_groups(context.manager, name, limit["rule"]))
-    return [_row(context, name, rule, limit, group["state"], group) for group in groups]
+    # A day of version 1 keeps the report that it had.
+    beyond = {group["group"]: group for group in limit["beyond_if_filled"] if context.by_statement}
+    rows = Rows()
+    for group in ({group["group"]: group for group in groups} | beyond).values():
+        cells, tone = _row(context, name, rule, limit, group["state"], group)
+        if group["group"] in beyond:
+            mark = context.words.named("state", "beyond_if_filled")
+            cells["status"] = f"{text_of(cells['status'])}\n{mark}"
+            tone = tone or "warn"
+        rows.append((cells, tone))
+    return rows
 
 
 def _row(

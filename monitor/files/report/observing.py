@@ -27,8 +27,7 @@ class Observed:
         if not self.spells:
             return words["none_observed"]
         would = Counter(each.answered.decision["would"] for each in self._requests)
-        filled = sum(each.filled > 0 for each in self._requests)
-        found = words["would_counts"].format(would["block"], would["hold"], filled)
+        found = words["would_counts"].format(would["block"], would["hold"], _orders_filled(self._requests))
         sentences = [
             words["only_observed"].format(some_of(list(self.spells))),
             found if would else words["none_would"],
@@ -65,7 +64,7 @@ class Observed:
                 "would_hold": sum(hit["action"] == "hold" for hit in hits),
                 "for_lack": sum(hit["reason"] == "missing_data" for hit in hits),
                 "only_rule": sum(len(_stopping_hits(each)) == 1 for each in requests),
-                "then_filled": sum(each.filled > 0 for each in requests),
+                "then_filled": len({id(each.earlier or each) for each in requests if each.filled}),
             }
             cells: dict[str, Cell] = {
                 "rule": context.title(_fund_of(requests[0]), rule),
@@ -91,11 +90,14 @@ class Observed:
         context, rows = self._context, Rows()
         for each in self._requests:
             decision = each.answered.decision
+            filled = number(each.filled, "number")
+            if each.earlier and each.filled:
+                filled = context.words["filled_under"].format(each.earlier.answered.decision["request"])
             cells: dict[str, Cell] = {
                 **request_cells(context, each.answered),
                 "date": decision["date"],
                 "would": context.words.named("verdict", decision["would"]),
-                "filled": number(each.filled, "number"),
+                "filled": filled,
                 "status": context.words[f"order.{each.standing['status']}"],
             }
             rows.append((cells, "warn" if each.filled else ""))
@@ -148,6 +150,11 @@ def _stopping_hits(request: LetThrough) -> dict[str, HitBody]:
     return {hit["rule"]: hit for action in ("hold", "block") for hit in hits if hit["action"] == action}
 
 
+def _orders_filled(requests: list[LetThrough]) -> int:
+    """An order counts with its first request, so that the days add up to the whole."""
+    return sum(each.filled > 0 and each.earlier is None for each in requests)
+
+
 def _counts(requests: list[LetThrough], judged: int) -> dict[str, Cell]:
     would = Counter(each.answered.decision["would"] for each in requests)
     return {
@@ -155,5 +162,5 @@ def _counts(requests: list[LetThrough], judged: int) -> dict[str, Cell]:
         "would_block": number(would["block"], "number"),
         "would_hold": number(would["hold"], "number"),
         "would_share": number(Decimal(len(requests)) / judged if judged else None, "percent"),
-        "then_filled": number(sum(each.filled > 0 for each in requests), "number"),
+        "then_filled": number(_orders_filled(requests), "number"),
     }

@@ -35,10 +35,11 @@ class LetThrough:
     order_date: Day
     standing: OrderStanding
     filled_before: Decimal  # An amend does not answer for the fills before it.
+    earlier: "LetThrough | None" = None  # The first that is listed of the same order, unless this is.
 
     @property
     def filled(self) -> Decimal:
-        return max(Decimal(0), Decimal(self.standing["filled"]) - self.filled_before)
+        return Decimal(self.standing["filled"]) - self.filled_before
 
 
 class ObservingLog:
@@ -84,14 +85,18 @@ class ObservingLog:
         if fund not in self._observing or fund is None or order is None or "request_type" in decision:
             return
         self.judged[fund, today] += 1
-        known = latest_order(manager, order, today) if "would" in decision else None
+        known = latest_order(manager, order, answered.date) if "would" in decision else None
         if known and (standing := order_standing(manager, known.date, order)):
-            found = LetThrough(answered, known.date, standing, Decimal(standing["filled"]))
-            self.let_through.append(found)
-            self._followed.setdefault(order, []).append(found)
+            followed = self._followed.setdefault(order, [])
+            earlier = next((each for each in followed if each.order_date == known.date), None)
+            filled = Decimal(standing["filled"])
+            followed.append(LetThrough(answered.with_order(manager), known.date, standing, filled, earlier))
+            self.let_through.append(followed[-1])
 
     def _follow(self, manager: Manager, order: str) -> None:
         for each in self._followed.pop(order):
             if standing := order_standing(manager, each.order_date, order):
                 each.standing = standing
+                # Otherwise the bust of an earlier fill would hide later ones.
+                each.filled_before = min(each.filled_before, Decimal(standing["filled"]))
                 self._followed.setdefault(order, []).append(each)

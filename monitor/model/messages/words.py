@@ -117,6 +117,7 @@ WORDS: dict[str, WordTable] = {
         "ok": ("OK", "正常"),
         "not_in_force": ("Not in force", "暂不适用"),
         # A fund has these beside its state.
+        "beyond_if_filled": ("Beyond if filled", "成交后将超限"),
         "trader_halted": ("Trader halted", "交易员已暂停"),
         "observing": ("Observing", "仅观察"),
     },

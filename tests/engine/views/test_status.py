@@ -2,7 +2,7 @@ import pytest
 
 from monitor.engine.views import status
 from monitor.engine.views.breaches import open_breaches
-from monitor.engine.views.summaries import fund_summaries, manager_summary
+from monitor.engine.views.summaries import fund_overview, fund_summaries, manager_summary
 from monitor.model.errors import UserError
 from tests.support.world import MILLION
 
@@ -19,6 +19,28 @@ def test_a_limit_shows_its_worst_group_with_open_orders_taken_off_the_headroom(w
     assert shown == ["X", "0.600000", "0.750000", "15000000.00", "25000000.00", "ok", 2]
     assert [row["group"] for row in status.limit_groups(world.manager, "F", "issuer")] == ["X", "Y"]
     assert [held["instrument"] for held in status.group_holdings(world.manager, "F", "issuer", "Y")] == ["Y1"]
+
+
+def test_a_limit_names_each_group_that_open_orders_would_take_beyond_it(world):
+    def beyond(rule):
+        return [(row["group"], row["headroom"]) for row in limit(world, rule)["beyond_if_filled"]]
+
+    world.value({"GOV": 750 * MILLION, "X1": 60 * MILLION, "Y1": 40 * MILLION}, cash=150 * MILLION)
+    world.fund("F", mode="observe")
+    world.order("buy", "Y1", 600_000)
+    assert beyond("issuer") == fund_overview(world.manager, "F")["rules_beyond_if_filled"] == []
+
+    world.order("buy", "Y1", 1, id="last")
+    assert [limit(world, "issuer")[name] for name in ("group", "state")] == ["X", "ok"]
+    assert beyond("issuer") == [("Y", "-100.00")]
+    assert fund_overview(world.manager, "F")["rules_beyond_if_filled"] == ["issuer"]
+    world.order("buy", "X2", 500_000)
+    assert beyond("issuer") == [("X", "-10000000.00"), ("Y", "-100.00")]
+    assert beyond("cash-floor") == [(None, "-10000100.00")]
+
+    world.do("cancel", order="last")
+    world.do("price", prices={"X1": 110})
+    assert [group for group, _ in beyond("issuer")] == ["X"]
 
 
 def test_a_floor_is_fully_used_at_its_limit_and_a_day_end_one_is_exceeded_until_the_close(world):

@@ -20,7 +20,7 @@ clause = "2"
 """
 WEDNESDAY, THURSDAY, FRIDAY, MONDAY = "2026-03-04", "2026-03-05", "2026-03-06", "2026-03-09"
 SIGNED = {"by": "Wang", "reason": "Wrong prices"}
-COUNTS = ("Would block", "Would hold", "Went on to fill")
+COUNTS = ("Would block", "Would hold", "Orders that filled")
 
 
 @pytest.fixture
@@ -65,7 +65,7 @@ def test_an_observed_order_is_neither_a_warning_nor_stopped_and_counts_once(worl
     report = written(world, TODAY)
 
     assert "1 passed, 0 warned, 0 held, 1 blocked; 3 more let through while observing" in report.page
-    assert "2 would have been blocked and 1 held; 1 of them went on to fill." in report.page
+    assert "2 would have been blocked and 1 held; 1 of their orders went on to fill." in report.page
     assert report.rows("Blocked and held orders", "Request") == [("real",)]
     assert report.rows("Observing, by fund", "Fund", "Requests", *COUNTS, "Share of requests") == [
         ("F", 4, 2, 1, 1, 0.75)
@@ -117,13 +117,91 @@ def test_an_observed_amend_or_approval_shows_its_real_verdict_and_only_the_fills
 
     report = written(world, TODAY)
 
-    assert report.rows("Would have been stopped", "Request", "Terms", "Filled") == [
-        ("more", "Amend of o", 5_000),
-        ("second", "Buy KIN", 0),
-        ("yes", "Approval of held", 0),
+    assert report.rows("Would have been stopped", "Request", "Terms", "Quantity", "Price", "Filled") == [
+        ("more", "Amend of o\nBuy A", 150_000, None, 5_000),
+        ("second", "Buy KIN", 60_000, 100, 0),
+        ("yes", "Approval of held\nBuy KIN", 60_000, 100, 0),
     ]
-    assert report.rows("Approvals and overrides", "Verdict") == [("Would block",)]
+    assert report.rows("Approvals and overrides", "Terms", "Quantity", "Price", "Verdict") == [
+        ("Buy KIN", 60_000, 100, "Would block")
+    ]
     assert report.rows("Blocked and held orders", "Verdict") == [("Hold\n→ Would block",)]
+
+
+def test_an_order_and_its_amends_count_their_fills_once(world, tmp_path):
+    world.order("buy", "A", 150_000, id="o", valid_until=WEDNESDAY)
+    world.fill("o", 40_000)
+    world.do("day", date=WEDNESDAY)
+    world.amend("o", id="longer", valid_until=FRIDAY)
+    world.fill("o", 5_000)
+    world.amend("o", id="more", quantity=160_000)
+
+    sheets, page = observing_report(world, tmp_path)
+
+    assert "3 would have been blocked and 0 held; 1 of their orders went on to fill." in page
+    assert picked(sheets["Observing, by fund"], *COUNTS) == [(3, 0, 1)]
+    assert picked(sheets["Observing, by rule"], *COUNTS) == [(3, 0, 1)]
+    assert picked(sheets["Observing, by day"], *COUNTS) == [(1, 0, 1), (2, 0, 0)]
+    assert picked(sheets["Would have been stopped"], "Terms", "Filled") == [
+        (f"Buy A\nValid until: {WEDNESDAY}", 45_000),
+        (f"Amend of o\nBuy A\nValid until: {FRIDAY}", "Under o"),
+        ("Amend of o\nBuy A", 0),
+    ]
+    sheets, _ = observing_report(world, tmp_path, "--from", WEDNESDAY)
+    assert picked(sheets["Would have been stopped"], "Request", "Filled") == [("longer", 5_000), ("more", 0)]
+
+
+def test_the_bust_of_a_fill_before_an_amend_does_not_hide_one_after_it(world, tmp_path):
+    world.order("buy", "A", 50_000, id="o")
+    world.fill("o", 20_000, id="undone")
+    world.amend("o", quantity=150_000)
+    world.do("bust", id="b", fill="undone")
+    world.fill("o", 5_000)
+
+    assert picked(observing_report(world, tmp_path)[0]["Would have been stopped"], "Filled") == [(5_000,)]
+
+
+@pytest.mark.parametrize(
+    ("language", "sheet", "column", "terms"),
+    [
+        ("en", "Blocked and held orders", "Terms", "Amend of r\nReverse repo {}\nRate: 0%\nValid until: {}"),
+        ("zh", "拦截及待审批指令", "指令内容", "修改 r\n逆回购 {}\n年利率：0%\n有效期至：{}"),
+    ],
+)
+def test_a_blocked_amend_shows_its_order_and_its_new_terms(world, written, language, sheet, column, terms):
+    repo = {"fund": "G", "side": "reverse_repo", "market": "interbank", "maturity": MONDAY}
+    world.do("order", id="r", quantity=MILLION, rate=1.8, **repo)
+    world.amend("r", quantity=200 * MILLION, rate=0, valid_until=WEDNESDAY)
+    world.refuse("amend", id="odd", order="nothing", date=["x"], rate="<b>")
+
+    known, unknown = written(world, TODAY, "--language", language).rows(sheet, column)
+
+    assert known == (terms.format(MONDAY, WEDNESDAY),)
+    assert "nothing" in unknown[0] and "<b>" in unknown[0]
+
+
+def test_a_group_that_open_orders_take_beyond_its_limit_is_listed_beside_the_largest(world, written):
+    world.order("buy", "B", 50_000, id="held")
+    world.fill("held", 50_000)
+    world.order("buy", "A", 150_000)
+
+    assert written(world, TODAY, "--fund", "F").rows("Limits", "Group", "Headroom", "Status")[-2:] == [
+        ("B-issuer", 5 * MILLION, "OK"),
+        ("A-issuer", -5 * MILLION, "OK\nBeyond if filled"),
+    ]
+
+
+def test_an_enforcing_funds_report_names_the_observed_orders_of_an_approved_basket(world, written):
+    observed = [buy(f"o{number}", "A", 150_000) for number in range(22)]
+    world.do("basket", id="k", orders=[buy("g", "B", 5, "G"), buy("fine", "B", 5), *observed])
+
+    ((verdict, named),) = written(world, TODAY, "--fund", "G").rows("Baskets", "Verdict", "Only observed")
+    chinese = written(world, TODAY, "--fund", "G", "--language", "zh")
+
+    lines = named.splitlines()
+    assert (verdict, lines[0]) == ("Approved", "o0, of the observing fund F: Would block")
+    assert lines[20:] == ["And 2 more"]
+    assert "已放行" in chinese.page and "o0（基金 F 仅观察）：本应拦截" in chinese.page
 
 
 def test_a_baskets_orders_count_as_orders_and_the_basket_does_not(world, written):
@@ -148,7 +226,7 @@ def test_a_baskets_orders_count_as_orders_and_the_basket_does_not(world, written
     *whole, empty = report.rows("Baskets", "Request", "Funds", "Orders", "Verdict", "Blocked by")
     assert whole == [
         ("no", "G, F", 3, "Block", "b"),
-        ("yes", "G, F", 2, "Would block", None),
+        ("yes", "G, F", 2, "Approved", None),
         ("twice", "G", 2, "Block", "x"),
     ]
     assert "from 1 to" in empty[-1]

@@ -41,6 +41,36 @@ def test_a_fund_that_observes_is_marked_in_every_view_and_its_orders_show_their_
     expect(page.locator(".panel .notice")).to_contain_text("Otherwise it would have been blocked.")
 
 
+def test_an_issuer_that_open_orders_would_take_over_its_cap_is_plain_to_see(console):
+    observe(console)
+    console.post({"type": "basket", "id": "k", "orders": [order("B1", 950_000)]})
+    page = console.open("funds", role="read", state="beyond_if_filled")
+    expect(page.locator(".funds tbody tr")).to_contain_text(["Beyond if filled"])
+    console.row("CALM").get_by_role("link", name="CALM").click()
+    expect(page.locator(".toolbar")).to_contain_text("Beyond if filled")
+    expect(console.row("甲公司")).not_to_contain_text("Beyond if filled")
+    beyond = page.locator(".limits tr.group")
+    expect(beyond).to_contain_text(["乙公司OKBeyond if filled"])
+    expect(beyond).to_contain_text(["10.50%"])
+    beyond.click()
+    expect(beyond).to_contain_text(["甲公司OK", "乙公司OKBeyond if filled"])
+
+    console.open("activity", role=None)
+    expect(console.row("1 order")).to_contain_text("all approved, but only because a fund observes")
+
+
+def test_activity_shows_the_rate_and_the_validity_of_an_order_and_of_its_amend(console):
+    terms = {"side": "reverse_repo", "quantity": 1000, "market": "sse", "maturity": "2026-03-10", "rate": 1.8}
+    console.post(
+        {"type": "order", "id": "r", "fund": "CALM", **terms, "valid_until": "2026-03-04"},
+        {"type": "amend", "id": "m", "order": "r", "rate": 0, "valid_until": "2026-03-05"},
+    )
+    rows = console.open("activity", show="decisions").locator(".activity tbody tr")
+    expect(rows).to_contain_text(["rate to 0%, valid until 2026-03-05", "rate 1.8%, valid until 2026-03-04"])
+    console.open("activity", role=None, show="decisions", lang="zh")
+    expect(rows).to_contain_text(["年利率改为 0%，有效期改至 2026-03-05", "年利率 1.8%，有效期至 2026-03-04"])
+
+
 def test_a_what_if_in_an_observing_fund_gives_the_real_verdict_and_the_real_room(console):
     observe(console)
     page = console.open("whatif", role="read")

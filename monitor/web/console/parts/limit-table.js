@@ -35,12 +35,25 @@ export function limitTable(fund, limits) {
 // Within a state they keep the rulebook's order, so that rows do not trade places with every price.
 function worstFirst(limits) {
   return limits.toSorted(
-    (one, other) => gravity(one.state) - gravity(other.state) || isUnused(one) - isUnused(other),
+    (one, other) =>
+      gravity(one.state) - gravity(other.state) ||
+      goesBeyond(other) - goesBeyond(one) ||
+      isUnused(one) - isUnused(other),
   );
 }
 
+/** Whether open orders would take a group that is within the limit beyond it. */
+export function goesBeyond(limit) {
+  return limit.beyond_if_filled?.length > 0;
+}
+
+function isBeyondIfFilled(limit, row) {
+  return goesBeyond(limit) && limit.beyond_if_filled.some(({ group }) => group === row.group);
+}
+
 function isUnused(limit) {
-  return limit.state === "ok" && limit.kind === "cap" && !Number(limit.value) && !Number(limit.reserved);
+  const isEmpty = !Number(limit.value) && !Number(limit.reserved) && !goesBeyond(limit);
+  return limit.state === "ok" && limit.kind === "cap" && isEmpty;
 }
 
 function columns() {
@@ -88,7 +101,7 @@ function limitRows(fund, limit) {
     h("td", opener),
     cells(limit, limit),
   );
-  if (!isOpen) return [summary];
+  if (!isOpen) return [summary, ...otherGroupsBeyond(limit)];
   const clause = nested(
     `${key}/source`,
     h(
@@ -105,6 +118,20 @@ function limitRows(fund, limit) {
   ];
 }
 
+// The limit's own row is of the group that holds the most, which need not be one of these.
+function otherGroupsBeyond(limit) {
+  const others = (limit.beyond_if_filled ?? []).filter(({ group }) => group !== limit.group);
+  return others.slice(0, FIRST_GROUPS).map((row) => {
+    const onclick = () => change({ rule: limit.rule, group: row.group, all: "" });
+    return h(
+      "tr.group",
+      { key: `beyond/${limit.rule}/${row.group}` },
+      h("td", disclosure(false, onclick, groupName(row.group))),
+      cells(limit, row),
+    );
+  });
+}
+
 function groupRows(fund, limit) {
   const answer = read(["funds", fund, "limits", limit.rule], { limit: MOST_GROUPS });
   const groups = answer.data?.groups;
@@ -119,7 +146,8 @@ function groupRows(fund, limit) {
     ];
   const opened = route.params.getAll("group");
   const shown = groups.filter(
-    ({ group }, rank) => param("all") || rank < FIRST_GROUPS || opened.includes(group ?? UNNAMED),
+    (row, rank) =>
+      param("all") || rank < FIRST_GROUPS || opened.includes(row.group ?? UNNAMED) || isBeyondIfFilled(limit, row),
   );
   const showAll = h(
     "button.more",
@@ -160,7 +188,7 @@ function cells(limit, row) {
       ? NONE
       : [figure(text), limit.measure === "quantity" && h("span.muted", quantityUnit(limit))];
   return [
-    h("td", stateBadge(row.state)),
+    h("td", h("div.states", stateBadge(row.state), isBeyondIfFilled(limit, row) && stateBadge("beyond_if_filled"))),
     h("td", bar(limit, row)),
     h("td.number", h("strong", standing(limit, row.ratio))),
     h(

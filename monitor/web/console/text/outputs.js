@@ -46,8 +46,10 @@ export function basketName({ basket }) {
   return basket && say(`Basket ${basket}`, `篮子 ${basket}`);
 }
 
-function basketSentence({ orders, blocked_by: culprits }) {
+function basketSentence({ orders, would, blocked_by: culprits }) {
   const size = say(counted(orders, "order"), `${orders} 笔`);
+  if (would && !culprits)
+    return say(`${size}, all approved, but only because a fund observes`, `${size}，因有基金仅观察而全部放行`);
   return culprits
     ? say(`${size}, all blocked because of ${listed(culprits)}`, `${size}，因 ${listed(culprits)} 全部拦截`)
     : say(`${size}, all approved`, `${size}，全部放行`);
@@ -68,17 +70,24 @@ const ASKED = {
     approve ? titled(say(`Approved by ${by}`, `${by} 批准`), orderAsked(terms)) : orderAsked(terms),
 };
 
-function amendAsked({ side, name, instrument, quantity, price }) {
+function amendAsked({ side, name, instrument, quantity, price, rate, valid_until: until }) {
   const order = [word("side", side), name ?? instrument].filter(Boolean).join(" ");
   const changes = [
     quantity && say(`quantity to ${exact(quantity)}`, `数量改为 ${exact(quantity)}`),
     price && say(`price to ${exact(price)}`, `价格改为 ${exact(price)}`),
+    rate && say(`rate to ${rate}%`, `年利率改为 ${rate}%`),
+    until && say(`valid until ${until}`, `有效期改至 ${until}`),
   ];
   return titled(word("event", "amend"), [order, ...changes].filter(Boolean).join(say(", ", "，")));
 }
 
-function orderAsked(terms) {
-  return orderSentence({ ...terms, instrument: terms.name ?? terms.instrument });
+function orderAsked({ rate, valid_until: until, ...terms }) {
+  const parts = [
+    orderSentence({ ...terms, instrument: terms.name ?? terms.instrument }),
+    rate && say(`rate ${rate}%`, `年利率 ${rate}%`),
+    until && say(`valid until ${until}`, `有效期至 ${until}`),
+  ];
+  return parts.filter(Boolean).join(say(", ", "，"));
 }
 
 function sentenceOf(output) {

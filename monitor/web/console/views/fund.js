@@ -22,7 +22,7 @@ import { ladderCard, poolCard, shortfallSentence } from "../parts/cash.js";
 import { fundNotices } from "../parts/controls.js";
 import { toolbar } from "../parts/filters.js";
 import { gapCells, gapColumns } from "../parts/gaps.js";
-import { limitTable } from "../parts/limit-table.js";
+import { goesBeyond, limitTable } from "../parts/limit-table.js";
 import { upgradeCard } from "../parts/upgrades.js";
 import { NONE } from "../text/figures.js";
 import { listed, say } from "../text/language.js";
@@ -79,6 +79,7 @@ function heading(status, open) {
       overdue_breaches: open.filter((breach) => breach.overdue).length,
       cash_short_on: days.find(isShort)?.date,
       pools_short: pools.filter(isShort),
+      rules_beyond_if_filled: status.limits.filter(goesBeyond),
     }),
     h("a.aside", { href: link("activity", { fund }) }, say("Its activity", "本基金动态")),
     h("a", { href: link("whatif", { fund }) }, say("Try an order", "试算指令")),

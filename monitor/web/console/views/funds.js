@@ -47,12 +47,16 @@ function troubles(fund) {
   return [...new Set([fundState(fund), stateOfBook(fund), ...shortfalls(fund)])];
 }
 
-function switches({ halts, mode }) {
-  return [halts?.some(({ trader }) => trader) && "trader_halted", mode === "observe" && "observing"].filter(Boolean);
+function asides({ halts, mode, rules_beyond_if_filled: rules }) {
+  return [
+    rules?.length > 0 && "beyond_if_filled",
+    halts?.some(({ trader }) => trader) && "trader_halted",
+    mode === "observe" && "observing",
+  ].filter(Boolean);
 }
 
 function fundStates(fund) {
-  return [...troubles(fund), ...switches(fund)];
+  return [...troubles(fund), ...asides(fund)];
 }
 
 export function fundBadges(fund) {
@@ -146,7 +150,7 @@ function fundRow(row) {
       h(
         "div.states",
         h("span.nowrap", troubles(row).map(stateBadge)),
-        switches(row).map(stateBadge),
+        asides(row).map(stateBadge),
         row.next_mode && h("span.tag", { title: comingMode(row.next_mode) }, modeTag(row.next_mode)),
       ),
     ),
