@@ -2,19 +2,34 @@
 
 from tests.oracle import requests
 from tests.oracle.basics import Record, Reject, require
-from tests.oracle.events import read_event
+from tests.oracle.events import ORDER, read_event
 from tests.oracle.gate import Trial
 from tests.oracle.requests import answer, content, refusal
 from tests.oracle.world import Order
 
 VERDICTS = ("pass", "warn", "hold", "block")
 MOST_NAMED = 20
+OWN_FIELDS = ("id", "date", "expires", "dry_run")
 
 
 def read_order(world, raw):
     require(raw.get("type") in (None, "order"), "it is not an order")
     require(raw.get("manager") in (None, world.manager), "it is another manager's")
     return read_event({**raw, "type": "order", "received": None})
+
+
+def without_orders_terms(world, basket):
+    """A term such as `trader` does not reach its orders, so it may only say again what each of them says."""
+    terms = {key: basket[key] for key in ORDER if key in basket and key not in OWN_FIELDS}
+    for raw in basket.orders if terms else ():
+        try:
+            order = read_order(world, raw)
+        except Reject:
+            continue
+        if content(order.but(**terms)) != content(order):
+            world.note("basket has a term that an order lacks")
+            raise Reject("it has a term that an order lacks")
+    return Record({key: value for key, value in basket.items() if key not in terms})
 
 
 def content_of(world, basket):
@@ -100,7 +115,8 @@ def summary(results, blocked_by):
     return {**fields, "orders": len(results)}
 
 
-def on_basket(world, basket):
+def on_basket(world, event):
+    basket = without_orders_terms(world, event)
     if world.today and not basket.dry_run and is_repeat(world, basket):
         return
     before = list(world.orders)

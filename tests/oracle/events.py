@@ -106,6 +106,7 @@ ORDER = dict(  # noqa: C408
     instrument=text, price=positive, accrued=not_negative, maturity=day, market=market,
     collateral=collateral, extends=text, settle_date=day, rate=number,
 )
+FIXED_TERMS = ("fund", "side", "instrument", "maturity", "market", "collateral", "counterparty", "settlement")
 POSITION = fields(
     "instrument quantity price", instrument=text, quantity=not_negative, price=not_negative,
     pledged=not_negative, direction=one_of("long", "short"),
@@ -163,13 +164,12 @@ READERS = {
     "halt": fields("by reason", by=text, reason=text, fund=text, trader=text),
     "resume": fields("by reason", by=text, reason=text, fund=text, trader=text),
     "basket": fields(
-        "id orders", id=text, date=day, expires=instant, dry_run=flag,
-        orders=checked(each(basket_member), lambda orders: 1 <= len(orders) <= 1000),
+        "id orders", orders=checked(each(basket_member), lambda orders: 1 <= len(orders) <= 1000), **ORDER,
     ),
     "order": fields("id fund side quantity", currency=yuan, **ORDER),
     "amend": fields(
         "id order", id=text, order=text, date=day, quantity=positive, price=positive, expires=instant,
-        valid_until=day, rate=number,
+        valid_until=day, rate=number, **{term: ORDER[term] for term in FIXED_TERMS},
     ),
     "cancel": fields("order", order=text, date=day, filled=not_negative),
     "fill": fields("id quantity", order=text, currency=text, **ORDER),

@@ -1,7 +1,9 @@
 """Orders, amends, approvals and cancels: their ids, repeats and life cycle."""
 
+from collections import Counter
+
 from tests.oracle.basics import Record, Reject, fold, require
-from tests.oracle.events import CONTRACT_SIDES, require_fields_of_side
+from tests.oracle.events import CONTRACT_SIDES, FIXED_TERMS, require_fields_of_side
 from tests.oracle.gate import Trial, hit
 from tests.oracle.rulebooks import manager_wide_rules
 from tests.oracle.settlement.flows import can_settle
@@ -126,12 +128,28 @@ def on_order(world, event):
         answer_and_remember(world, event, result, order)
 
 
+def require_same_terms(world, amend, old):
+    """An amend may say again what cannot change."""
+
+    def pledged(lines):
+        return sum((Counter({fold(line.instrument): line.quantity}) for line in lines or []), Counter())
+
+    meanings = {"fund": fold, "instrument": fold, "counterparty": world.party_key, "collateral": pledged}
+    ignored = ("instrument",) if old.side in CONTRACT_SIDES else ("maturity", "market", "collateral")
+    for term in (term for term in FIXED_TERMS if term in amend and term not in ignored):
+        meaning = meanings.get(term, str)
+        is_same = meaning(amend[term]) == meaning(old.get(term))
+        world.note(f"amend {'restates' if is_same else 'changes'} a fixed term")
+        require(is_same, f"{term} cannot change")
+
+
 def on_amend(world, event):
     require(world.today, "there is no order yet")
     if is_repeat(world, event):
         return
     order = world.find_order(event.order, event.date or world.today)
     require(order and order.is_open, "nothing is open")
+    require_same_terms(world, event, order.terms)
     changes = {key: event[key] for key in ("quantity", "price", "valid_until", "rate") if key in event}
     terms = order.terms.but(**changes)
     is_extended = terms.valid_until > order.terms.valid_until

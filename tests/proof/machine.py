@@ -44,7 +44,7 @@ STEPS = {
     "baskets": [baskets.rebalance, baskets.block_order, baskets.funding],
     "odd baskets": [baskets.faulty_orders] * 3 + [baskets.faulty_basket, baskets.overnight],
     "controls": [controls.observing, controls.halts],
-    "amends": [controls.extensions, controls.sizes_and_rates],
+    "amends": [controls.extensions, controls.sizes_and_rates, controls.restated_terms],
 }
 
 

@@ -153,6 +153,8 @@ MUST_REACH = {
         for age, fate in product(("today's", "an earlier day's"), ("approved", "blocked"))
     ),
     "shortening approved",
+    *(f"amend {verb} a fixed term" for verb in ("restates", "changes")),
+    "basket has a term that an order lacks",
     *(f"hit {rule.id}" for rule in DEALING_RULES),
     *(f"applied {name} with rate" for name in ("order", "amend", "fill")),
     "amend hit rate-band",

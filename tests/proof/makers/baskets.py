@@ -145,6 +145,7 @@ def faulty_basket(rig, rng):
         rig.send({"type": "cancel", "order": rig.new_id("k", peek=True)})
     faults = [{"orders": each} for each in (None, [], {}, [*orders, 7], [*orders, {"fund": "F1"}])]
     faults += [{"id": taken}, {"id": None}, {"date": rig.on(-1)}, LATE | RECEIVED]
+    faults += [{"trader": "t1"}, {"trader": "t2"}, {"valid_until": rig.on(3)}]
     faults.append({**LATE, **RECEIVED, "orders": [small_order(rig, rng) for _ in range(21)]})
     basket = {"type": "basket", "id": rig.new_id("k"), "orders": orders}
     rig.send(basket | rng.choice(faults))

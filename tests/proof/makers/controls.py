@@ -140,6 +140,20 @@ def extensions(rig, rng):
     cancel_all_since(rig, known)
 
 
+def restated_terms(rig, rng):
+    """An amend says them all again, and then gives one another spelling or value."""
+    fund, pledge = any_fund(rig, rng), {"instrument": "GOV", "quantity": 10}
+    terms = rng.choice([trade(rig, "sell", "GOV"), repo(rig, "sse", 3, collateral=[pledge] * 2)])
+    others = [{"fund": spelled(rng, any_fund(rig, rng).id)}, {"side": "buy"}, {"settlement": "fop"}]
+    others += [{"instrument": rng.choice([" gov", "X1"])}, {"counterparty": rng.choice(["JIA", " 中国银行"])}]
+    others += [{"maturity": rig.on(30)}, {"market": "szse"}, {"trader": "t2"}]
+    others.append({"collateral": [{**pledge, "quantity": rng.choice([10, 20])}]})
+    if order := place(rig, fund, **terms, quantity=100):
+        amend = {"type": "amend", "order": order.terms.id, "fund": fund.id, **terms, "quantity": 50}
+        for other in [{}, *rng.sample(others, 2)]:
+            rig.send({**amend, "id": rig.new_id("a"), **other})
+
+
 def sizes_and_rates(rig, rng):
     fund = any_fund(rig, rng)
     usual = [name for name in rig.world.terms(fund).rulebooks if name != "dealing"]
