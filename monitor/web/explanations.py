@@ -120,7 +120,7 @@ def in_the_archive(what: str, command: str) -> str:
     return f"{what} is no longer in the journal, so {advice}"
 
 
-class _Asked(NamedTuple):
+class _Subject(NamedTuple):
     manager: str
     seq: int
     order: str | None  # In a basket.
@@ -130,13 +130,13 @@ class Explanations:
     def __init__(self, replays: Replays, directory: Directory) -> None:
         self._replays = replays
         self._directory = directory
-        self._known: dict[_Asked, Json | None] = {}
+        self._known: dict[_Subject, Json | None] = {}
 
     async def get(self, request: web.Request, _: Caller) -> web.Response:
         seq = whole_number(request.match_info["seq"], "seq", 2**63 - 1)
         manager = await self._directory.manager(request)
         check_has_happened(seq, manager)
-        asked = _Asked(manager.name, seq, request.query.get("order") or None)
+        asked = _Subject(manager.name, seq, request.query.get("order") or None)
         if asked not in self._known:
             async with self._replays.turn(request, "explain"):
                 await self._learn(asked)
@@ -146,7 +146,7 @@ class Explanations:
             raise Refusal("not_found", f"event {seq} got no decision on the order {quote(asked.order)}")
         return view(manager, explanation=explanation)
 
-    async def _learn(self, asked: _Asked) -> None:
+    async def _learn(self, asked: _Subject) -> None:
         if asked not in self._known:
             too_old = in_the_archive(f"event {asked.seq}", "explain")
             result, _ = await self._replays.ask(asked._asdict(), asked.seq, too_old)

@@ -65,13 +65,13 @@ def judge_delivery(candidate: Candidate, switches: Switches) -> list[Finding]:
                 allowed = candidate.filled if switches.pledges else 0
             reading = _reading((wanted + taken) * PER_UNIT, held * PER_UNIT)
             action = "block"
-            if pledging and switches.pledges and wanted + taken - _released(candidate, name) <= held:
+            if pledging and switches.pledges and wanted + taken - pledges_released(candidate, name) <= held:
                 action, message = "warn", Message("oversell.pledged_again", finding=message)
             findings.append(Finding(OVERSELL, action, message, allowed, group=group, reading=reading))
     return findings
 
 
-def _released(candidate: Candidate, name: Name) -> int:
+def pledges_released(candidate: Candidate, name: Name) -> int:
     """Outside the exchanges a pledge ends with its repo, and a statement does not say which repo that is."""
     portfolio, market = candidate.portfolio, candidate.order.market
     position = portfolio.book.positions.get((name, LONG))

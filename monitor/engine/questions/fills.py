@@ -11,7 +11,7 @@ from monitor.engine.gate.admission import (
     check_side_fits,
 )
 from monitor.engine.gate.candidate import Candidate
-from monitor.engine.gate.delivery import _released
+from monitor.engine.gate.delivery import pledges_released
 from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.questions.changes import BeforeAndAfter, BookChanges
@@ -140,7 +140,7 @@ def _delivered(copy: Manager, orders: list[Order]) -> dict[Portfolio, Deliveries
         for pledge in order.collateral if order.side == "repo" and state.switches.pledges else ():
             slot, key = (pledge.instrument, LONG), (order.fund, (pledge.instrument, LONG))
             pledged[key] += pledge.quantity
-            released = _released(Candidate(portfolio, order, portfolio.today), pledge.instrument)
+            released = pledges_released(Candidate(portfolio, order, portfolio.today), pledge.instrument)
             slots[slot] = max(slots[slot], min(released, pledged[key]) if key in sold else released)
     return dict(found)
 

@@ -38,6 +38,7 @@ class OrderFacts(TypedDict):
     trader: str | None
     quantity: str
     price: str | None
+    rate: str | None
     filled: str
     reserved: str
     valid_until: Day
@@ -195,6 +196,7 @@ def _describe(portfolio: Portfolio, record: OrderRecord) -> OrderFacts:
         "filled": plain(record.filled),
         "reserved": plain(record.reserved),
         "valid_until": record.valid_until,
+        "rate": None if order.rate is None else plain(order.rate),
     }
 
 

@@ -50,6 +50,7 @@ function heldOrder(order) {
     [say("Instrument", "证券名称"), order.instrument && instrumentName(order.instrument)],
     [say("Trader", "交易员"), order.trader],
     [say("Counterparty", "交易对手"), order.counterparty],
+    [say("Rate (% a year)", "年利率（%）"), order.rate],
     [say("Valid until", "有效期至"), order.valid_until],
   ]);
   return h(
