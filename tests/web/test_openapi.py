@@ -129,9 +129,8 @@ def test_a_documented_limit_is_the_one_enforced(busy_firm, method, path):
     most = {
         each["name"]: each["schema"].get("maximum") for each in map(resolved, operation.get("parameters", []))
     }
-    for limit, status in (
-        [(most["limit"], 200), (most["limit"] + 1, 400)] if "limit" in most else [("x", 200)]
-    ):
+    without = [("x", 400 if path == "/v1/reconciliation" else 200)]  # It alone refuses what it does not know.
+    for limit, status in [(most["limit"], 200), (most["limit"] + 1, 400)] if "limit" in most else without:
         with call(busy_firm, method, path, limit=limit) as response:
             assert response.status == status
             assert_documented(operation, response)
