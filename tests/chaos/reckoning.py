@@ -24,7 +24,10 @@ def discrepancies(sent, applied, published, outsider=None):
         "events that nobody sent": len(sources.keys() - sent.keys()),
         "events ahead of an older one": _overtakers(sent, applied),
         "orders without a decision": sum(
-            each["type"] == "order" and (each["manager"], each["id"]) not in answered for each in events
+            (request["manager"], request["id"]) not in answered
+            for each in events
+            if each["type"] in ("order", "basket")
+            for request in (each, *each.get("orders", ()))
         ),
         "outputs lost": len(expected - published),
         "outputs that replay does not give": len(published - expected),

@@ -45,6 +45,11 @@ def trading(seed, managers):
             yield {"type": "list", "manager": manager, "name": "no_buy", "entries": rng.sample(BONDS, 1)}
         elif roll < 0.025:
             yield {"type": "fill", "manager": manager, "id": f"malformed{n}"}
+        elif roll < 0.035:
+            orders = [_order(rng, manager, f"{n}.{place}") for place in range(rng.randrange(2, 6))]
+            orders[-1]["quantity"] = rng.choice((1, 900_000))
+            working += orders if orders[-1]["quantity"] == 1 else []
+            yield {"type": "basket", "manager": manager, "id": f"k{n}", "orders": orders}
         elif roll < 0.1:
             yield _order(rng, manager, n) | {"side": "buy", "quantity": 900_000}
         elif len(working) < 100:
