@@ -15,6 +15,7 @@ from uuid import uuid4
 import orjson
 
 from monitor.client.answers import Decision, GateError, Outage, Reconciliation, Transport, with_orders
+from monitor.client.lasting import LastingIds
 from monitor.client.matching import is_answer, left_no_trace, orders_in, was_turned_away
 from monitor.model.dates import read_time
 from monitor.model.errors import InvalidEvent, quote
@@ -69,7 +70,7 @@ class Gate:
         self._timeout = timeout
         self._on_decision = on_decision
         self._asked: OrderedDict[tuple[str, str], _Asked] = OrderedDict()
-        self._lasting: dict[str, tuple[str, str]] = {}  # Orders that outlive their day: from, and until.
+        self._lasting = LastingIds()
         self._cancels: dict[asyncio.Task[None], list[str]] = {}
 
     @classmethod
@@ -171,6 +172,10 @@ class Gate:
         if not (asked.answered or reused):
             self._note_answer(asked, decisions)
         *parts, own = decisions
+        self._lasting.hear_date(own["date"])
+        for each, decision in zip(_each_alone(request) or [request], decisions, strict=False):
+            if not (request.get("dry_run") or was_turned_away(decision)):
+                self._lasting.note_request(each)
         return with_orders(Decision.of(own), [each["id"] for each in orders_in(request)], parts)
 
     def _taken_id(self, request: Json) -> str | None:
@@ -194,27 +199,15 @@ class Gate:
         ]
         for each in (asked, *asked.orders):
             self._asked.setdefault(each.key, each)
-        for part in (request, *_each_alone(request)):
-            self._note_lasting(part)
+        if request["type"] == "amend":  # It may be applied, whether or not an answer comes.
+            self._lasting.note_request(request)
         while len(self._asked) > REMEMBERED_REQUESTS:
             self._asked.popitem(last=False)
         return asked
 
-    def _note_lasting(self, request: Json) -> None:
-        today, id_ = _key(request)
-        if (last := str(request.get("valid_until") or "")) > today:
-            id_ = str(request.get("order")) if request["type"] == "amend" else id_
-            since, known = self._lasting.get(id_, (today, last))
-            self._lasting[id_] = since, max(known, last)
-            if len(self._lasting) > REMEMBERED_REQUESTS:
-                self._lasting = {key: days for key, days in self._lasting.items() if days[1] >= today}
-
     def _cancel_of(self, request: Json) -> bytes | None:
-        """None if the cancel could free an order that is at the venue."""
-        today, id_ = _key(request)
-        since, last = self._lasting.get(id_, (today, today))
-        if since < today <= last:
-            return None  # An earlier day's order may still have this id.
+        if self._lasting.may_be_taken(request):
+            return None
         date = {"date": request["date"]} if request.get("date") else {}
         return self._encode({"type": "cancel", "order": request["id"], **date, "manager": self._manager})
 
@@ -287,8 +280,14 @@ class Gate:
             if given is not None and (isinstance(given, str) or not given):
                 raise ValueError(f"{name}s must be a list of one or more names, or None for all")
             query += [(name, each) for each in given or ()]
-        body = b"\n".join(self._encode(dict(order)) for order in orders)
-        return Reconciliation.of(await self._transport.read("/v1/reconciliation", query, body))
+        stated = [dict(order) for order in orders]
+        answer = await self._transport.read(
+            "/v1/reconciliation", query, b"\n".join(map(self._encode, stated))
+        )
+        self._lasting.hear_date(answer["date"])
+        for order in stated:
+            self._lasting.note_open(order["id"], order.get("valid_until"))
+        return Reconciliation.of(answer)
 
     async def live_orders(self, *, fund: str | None = None, status: str | None = None) -> list[Json]:
         """The rows of every page of GET /v1/orders. HTTP only."""
@@ -298,6 +297,8 @@ class Gate:
             page = await self._transport.read("/v1/orders", [*query, ("after", after)])
             rows += page["orders"]
             after = page["next"]
+        for row in rows:
+            self._lasting.note_open(row["order"], row["valid_until"])
         return rows
 
     @staticmethod

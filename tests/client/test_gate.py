@@ -119,6 +119,24 @@ async def test_a_time_out_never_cancels_an_earlier_days_order_of_the_same_id(fir
     assert live_orders(firm) == ["extended", "long"]
 
 
+@pytest.mark.parametrize("learns_by", ["asking", "reconciling", "listing"])
+async def test_a_gate_spares_each_overnight_order_that_it_has_learnt_of_also_undated(firm, learns_by):
+    overnight = order("7", valid_until="2026-03-05")
+    async with gate_to(firm) as gate:
+        if learns_by == "asking":
+            await gate.check({**overnight, "date": TODAY})
+        else:
+            firm.post(overnight)
+        firm.post({"type": "day", "date": "2026-03-04"})
+        if learns_by == "reconciling":
+            await gate.reconcile([{**overnight, "filled": 0}])
+        elif learns_by == "listing":
+            await gate.live_orders()
+        with frozen(firm.server):
+            assert (await gate.check(order("7", 5), timeout=0.3)).timed_out
+    assert live_orders(firm) == ["7"]
+
+
 async def test_a_time_out_never_cancels_the_repeat_of_an_order_that_has_expired(firm):
     firm.post(order("a"))
     async with gate_to(firm) as gate:
