@@ -1,6 +1,6 @@
 """Why a fund's figures may mislead: it cannot trade, or its book is in doubt."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Literal
 
 from monitor.engine.gate.admission import why_fund_unready
@@ -11,10 +11,15 @@ from monitor.engine.state import State
 from monitor.engine.stored.book import Slot
 from monitor.engine.views.codes import Codes, codes_of
 from monitor.engine.views.lookup import portfolios_in_order
+from monitor.model.dates import Day
 from monitor.model.messages import Message
+from monitor.model.names import fold
 from monitor.model.outputs import some_of
+from monitor.rules.limit_words import subject
 
-CautionKind = Literal["halted", "blocked", "undefined_holding", "doubted_mark", "stale_valuation"]
+CautionKind = Literal[
+    "halted", "blocked", "undefined_holding", "doubted_mark", "stale_valuation", "limit_ahead"
+]
 
 
 class Caution(Codes):
@@ -25,10 +30,41 @@ class Caution(Codes):
 
 def every_caution(state: State) -> list[Caution]:
     return [
-        {"fund": portfolio.name, "kind": kind, "message": message, **codes_of(message)}
+        _caution(portfolio, kind, message)
         for portfolio in portfolios_in_order(state)
         for kind, message in _cautions(state, portfolio)
     ]
+
+
+def on_instruments(state: State, asked: Iterable[tuple[str, str]]) -> list[Caution]:
+    """Of those that the question is about, each after its fund. The fund need not hold them."""
+    names = dict.fromkeys((fold(fund), fold(instrument)) for fund, instrument in asked)
+    return [
+        _caution(
+            state.portfolios[fund],
+            "doubted_mark",
+            Message("question.doubted_mark", instrument=state.reference.asset(instrument).name),
+        )
+        for fund, instrument in names
+        if instrument in state.reference.marks.doubted
+    ]
+
+
+def on_limits_after(portfolio: Portfolio, day: Day) -> list[Caution]:
+    """Of those that start or tighten soon after the last day that was judged."""
+    return [
+        _caution(
+            portfolio,
+            "limit_ahead",
+            Message("question.limit_ahead", rule=subject(meter.rule), date=meter.ahead[0]),
+        )
+        for meter in portfolio.meters
+        if meter.ahead and meter.ahead[0] > day
+    ]
+
+
+def _caution(portfolio: Portfolio, kind: CautionKind, message: Message) -> Caution:
+    return {"fund": portfolio.name, "kind": kind, "message": message, **codes_of(message)}
 
 
 def _cautions(state: State, portfolio: Portfolio) -> Iterator[tuple[CautionKind, Message]]:

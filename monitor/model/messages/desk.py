@@ -32,8 +32,8 @@ TEMPLATES = {
         "是单笔指令的要素，而指令 {order} 与之不符：请在每笔指令中填写",
     ),
     "amend.fixed_term": (
-        "is not the order's, and an amend cannot change it. Cancel the order, and send a new one",
-        "与原指令不一致，改单不能变更该要素。请撤单后重新下达",
+        "is not the order's, and an amend cannot change it: leave it out to keep it, or send a new order",
+        "与原指令不一致，改单不能变更该要素：不填即维持原值，如需变更请另下新单",
     ),
     "suspect.cancel_again": (
         "The order {order} was cancelled with {first} filled. This cancel says {second}, and is ignored.",
@@ -78,6 +78,14 @@ TEMPLATES = {
         "No remembered order, and no list of traders, names {trader}. "
         "If that is misspelt, the halt stops nobody.",
         "现存指令和交易员名单中均没有 {trader}。若姓名有误，该暂停不会拦截任何指令。",
+    ),
+    "question.doubted_mark": (
+        "The mark of {instrument} is doubted, and these figures rest on it.",
+        "{instrument} 的估值价格存疑，本次测算以该价格为依据。",
+    ),
+    "question.limit_ahead": (
+        "{rule} starts or tightens on {date}, after the payment. The amount does not allow for that.",
+        "{rule}将于 {date} 生效或收紧，晚于付款日，本次测算未予考虑。",
     ),
     "order.observed": (
         "Approved only because the fund observes. Its verdict would be {verdict}. {hit}",

@@ -52,3 +52,31 @@ def test_a_fund_is_told_of_only_in_answers_that_have_it(world):
     world.do("halt", fund="G", by="me", reason="bad prices")
     told = {name: [fund for fund, *_ in cautions(world, name)] for name in QUESTIONS}
     assert told == {"fills": [], "room": ["G"], "redemption": [], "scenario": ["G"]}
+
+
+@pytest.mark.parametrize("question", ["fills", "room"])
+def test_a_doubted_mark_of_what_is_to_be_bought_is_told_though_nobody_holds_it(world, question):
+    world.instrument("NEW")
+    world.do("price", prices={"NEW": 100})
+    fields = {
+        "fills": {"orders": [{**BUY, "instrument": "new"}]},
+        "room": {"instrument": "NEW", "funds": ["F"]},
+    }
+    assert ask(world.manager, question, **fields[question])["cautions"] == []
+
+    world.do("price", prices={"NEW": 10})
+
+    assert [each["code"] for each in ask(world.manager, question, **fields[question])["cautions"]] == [
+        "question.doubted_mark"
+    ]
+
+
+def test_a_redemption_on_the_eve_of_an_open_period_tells_of_the_limits_that_then_start(world):
+    world.fund(rulebooks=["debang-derui"], open_periods=[{"from": "2026-03-05", "until": "2026-03-10"}])
+
+    def ahead(pay_day):
+        cautions = ask(world.manager, "redemption", fund="F", settle_date=pay_day)["cautions"]
+        return [each["message"] for each in cautions if each["kind"] == "limit_ahead"]
+
+    assert any("Cash and short" in message and "2026-03-05" in message for message in ahead("2026-03-04"))
+    assert not any("2026-03-05" in message for message in ahead("2026-03-05"))
