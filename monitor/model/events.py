@@ -330,6 +330,9 @@ class Amend(NamedTuple):
     collateral: Annotated[tuple[Pledge, ...], _RESTATED] | None = None
     counterparty: Annotated[Named, _RESTATED] | None = None
     settlement: Annotated[Settlement, _RESTATED] | None = None
+    extends: Annotated[Id, _RESTATED] | None = None
+    primary: Annotated[Flag, _RESTATED] | None = None
+    currency: Annotated[Yuan, _RESTATED] | None = None
 
 
 class Cancel(NamedTuple):

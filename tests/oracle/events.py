@@ -107,6 +107,7 @@ ORDER = dict(  # noqa: C408
     collateral=collateral, extends=text, settle_date=day, rate=number,
 )
 FIXED_TERMS = ("fund", "side", "instrument", "maturity", "market", "collateral", "counterparty", "settlement")
+FIXED_TERMS += ("extends", "primary")
 POSITION = fields(
     "instrument quantity price", instrument=text, quantity=not_negative, price=not_negative,
     pledged=not_negative, direction=one_of("long", "short"),
@@ -169,7 +170,7 @@ READERS = {
     "order": fields("id fund side quantity", currency=yuan, **ORDER),
     "amend": fields(
         "id order", id=text, order=text, date=day, quantity=positive, price=positive, expires=instant,
-        valid_until=day, rate=number, **{term: ORDER[term] for term in FIXED_TERMS},
+        valid_until=day, rate=number, **{term: ORDER[term] for term in (*FIXED_TERMS, "currency")},
     ),
     "cancel": fields("order", order=text, date=day, filled=not_negative),
     "fill": fields("id quantity", order=text, currency=text, **ORDER),

@@ -135,7 +135,9 @@ def require_same_terms(world, amend, old):
         return sum((Counter({fold(line.instrument): line.quantity}) for line in lines or []), Counter())
 
     meanings = {"fund": fold, "instrument": fold, "counterparty": world.party_key, "collateral": pledged}
-    ignored = ("instrument",) if old.side in CONTRACT_SIDES else ("maturity", "market", "collateral")
+    meanings["primary"] = bool
+    is_contract = old.side in CONTRACT_SIDES
+    ignored = ("instrument", "primary") if is_contract else ("maturity", "market", "collateral", "extends")
     for term in (term for term in FIXED_TERMS if term in amend and term not in ignored):
         meaning = meanings.get(term, str)
         is_same = meaning(amend[term]) == meaning(old.get(term))

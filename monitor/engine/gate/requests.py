@@ -30,8 +30,17 @@ from monitor.model.numbers import plain
 from monitor.model.vocabulary import CONTRACT_SIDES
 from monitor.rules.built_in import REFUSED
 
-_FIXED_OF_TRADE = ("fund", "side", "instrument", "counterparty", "settlement")
-_FIXED_OF_CONTRACT = ("fund", "side", "maturity", "market", "collateral", "counterparty", "settlement")
+_FIXED_OF_TRADE = ("fund", "side", "instrument", "counterparty", "settlement", "primary")
+_FIXED_OF_CONTRACT = (
+    "fund",
+    "side",
+    "maturity",
+    "market",
+    "collateral",
+    "extends",
+    "counterparty",
+    "settlement",
+)
 
 
 def judge_order(

@@ -87,6 +87,9 @@ PLEDGES = [{"instrument": "GOV", "quantity": 10}, {"instrument": "gov", "quantit
         ("r", {"maturity": "2029-01-01"}),
         ("r", {"market": "sse"}),
         ("r", {"collateral": []}),
+        ("r", {"extends": "c1"}),
+        ("o", {"primary": True}),
+        ("o", {"currency": "USD"}),
     ],
 )
 def test_an_amend_may_restate_the_other_terms_but_not_change_them(world, order, term):
@@ -95,7 +98,14 @@ def test_an_amend_may_restate_the_other_terms_but_not_change_them(world, order, 
     world.do("list", name="counterparties", entries=["Bank"])
     world.order("repo", None, 1000, id="r", collateral=PLEDGES, **LOAN)
     same = {
-        "o": {"fund": "f", "side": "buy", "instrument": "a", "market": "sse"},
+        "o": {
+            "fund": "f",
+            "side": "buy",
+            "instrument": "a",
+            "market": "sse",
+            "primary": False,
+            "currency": "CNY",
+        },
         "r": {**LOAN, "counterparty": "the bank", "collateral": [{"instrument": "GOV", "quantity": 20}]},
     }[order]
 
