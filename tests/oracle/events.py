@@ -170,7 +170,7 @@ READERS = {
     "order": fields("id fund side quantity", currency=yuan, **ORDER),
     "amend": fields(
         "id order", id=text, order=text, date=day, quantity=positive, price=positive, expires=instant,
-        valid_until=day, rate=number, **{term: ORDER[term] for term in (*FIXED_TERMS, "currency")},
+        valid_until=day, rate=number, currency=yuan, **{term: ORDER[term] for term in FIXED_TERMS},
     ),
     "cancel": fields("order", order=text, date=day, filled=not_negative),
     "fill": fields("id quantity", order=text, currency=text, **ORDER),
