@@ -36,12 +36,20 @@ def place_topics(cluster, prefix, others, **replicas):
     topics = [
         NewTopic(connection.topic(name), 1, replica_assignment=[replicas.get(name, others)]) for name in names
     ]
-    for made in admin.create_topics(topics).values():
-        made.result(60)
+    wait_until(lambda: all(map(is_made, admin.create_topics(topics).values())), "the topics to be made")
     for node in cluster.nodes:
         wait_until(lambda node=node: f"{prefix}.decisions" in metadata_of(node).topics, "the topics")
     create_topics(connection, replicas=len(others))
     return connection
+
+
+def is_made(asked):
+    """While a broker that was cut off comes back, librdkafka may drop it with the request in flight."""
+    if (failure := asked.exception(60)) is None:
+        return True
+    if (name := failure.args[0].name()) not in ("TOPIC_ALREADY_EXISTS", "_DESTROY_BROKER"):
+        raise failure
+    return name == "TOPIC_ALREADY_EXISTS"
 
 
 def metadata_of(node):
