@@ -357,6 +357,11 @@ class Portfolio:
         """So that the next `arrange` rebuilds every sum."""
         self._is_arranged = False
 
+    def waiver_of(self, rule: Rule) -> str | None:
+        """Its id. A fixed check or a manager-wide rule has none, though a waived rule may share its id."""
+        waiver = self.waivers.get(rule.id)
+        return waiver.id if waiver and self.rules.get(rule.id) is rule else None
+
     def holding_rules(self) -> list[HoldingRule]:
         return [rule for rule in self.layout.order_rules if isinstance(rule, HoldingRule)]
 

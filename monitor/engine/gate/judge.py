@@ -82,9 +82,7 @@ def _that_count(candidate: Candidate, findings: list[Finding]) -> list[Finding]:
         finding._replace(action="block") if candidate.cannot_wait and finding.action == "hold" else finding
         for finding in findings
         if not is_overridden(candidate, finding.rule)
-        and not (
-            finding.rule.id in portfolio.waivers and portfolio.rules.get(finding.rule.id) is finding.rule
-        )
+        and not portfolio.waiver_of(finding.rule)
         and not (finding.action == "hold" and finding.rule.id in candidate.lifted)
     ]
 

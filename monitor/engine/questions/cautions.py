@@ -73,9 +73,8 @@ def _cautions(state: State, portfolio: Portfolio) -> Iterator[tuple[CautionKind,
     def names(slots: dict[Slot, None]) -> str:
         return some_of([exposure.postings[slot].asset.name for slot in sorted(slots)])
 
-    for halt in sorted(state.halts.standing.values(), key=lambda each: each.seq):
-        if halt.event.fund in (None, portfolio.key):
-            yield "halted", halt_words(halt.event, state.portfolios)
+    for halt in state.halts.oldest_first(portfolio.key):
+        yield "halted", halt_words(halt.event, state.portfolios)
     if unready := why_fund_unready(portfolio.key, state):
         yield "blocked", unready
     if exposure.undefined:

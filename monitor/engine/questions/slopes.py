@@ -16,7 +16,7 @@ from monitor.engine.portfolio import Portfolio
 from monitor.engine.questions.changes import LimitName, name_of
 from monitor.engine.questions.coming_days import days_to_judge, roll_repos, start_day
 from monitor.engine.questions.copies import trial_id, try_event
-from monitor.engine.questions.standings import day_of_reading, excesses, readings_of, waiver_of
+from monitor.engine.questions.standings import day_of_reading, excesses, readings_of
 from monitor.model.dates import LAST_DAY, Day
 from monitor.model.numbers import AMOUNT, FEN, rate
 
@@ -120,7 +120,7 @@ class _DayReader:
             meter.take_figures()
 
     def _course(self, meter: Meter) -> Course:
-        today, waiver = self._portfolio.today, waiver_of(self._portfolio, meter.rule)
+        today, waiver = self._portfolio.today, self._portfolio.waiver_of(meter.rule)
         name = name_of(meter.rule, "cap" if meter.sign > 0 else "floor", waiver)
         limit = DaysLimit(name, rate(meter.limit) if meter.level else None, today)
         course = Course([limit], [], [], {})

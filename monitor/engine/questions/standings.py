@@ -105,15 +105,10 @@ def _ratio_standing(meters: list[Meter], waiver: str | None = None) -> LimitStan
     return LimitStanding(first.rule, "cap" if first.sign > 0 else "floor", groups, first.per, waiver)
 
 
-def waiver_of(portfolio: Portfolio, rule: Rule) -> str | None:
-    waiver = portfolio.waivers.get(rule.id) if portfolio.rules.get(rule.id) is rule else None
-    return waiver.id if waiver else None
-
-
 def fund_standings(portfolio: Portfolio, delivered: Deliveries) -> dict[str, LimitStanding]:
     """By rule: its own ratios, cash, what it may hold, its pools, and the holdings in `delivered`."""
     ratios = (
-        _ratio_standing([meter], waiver_of(portfolio, meter.rule))
+        _ratio_standing([meter], portfolio.waiver_of(meter.rule))
         for meter in (*portfolio.meters, portfolio.cash_meter)
     )
     others = (*_eligibility(portfolio), _pools(portfolio), _delivery(portfolio, delivered))
@@ -138,7 +133,7 @@ def _eligibility(portfolio: Portfolio) -> Iterator[LimitStanding]:
                 groups[slot[0]] = GroupStanding(
                     "exceeded" if is_sure else "missing_data", held.measures[0], None
                 )
-        yield LimitStanding(rule, "eligibility", groups, waiver=waiver_of(portfolio, rule))
+        yield LimitStanding(rule, "eligibility", groups, waiver=portfolio.waiver_of(rule))
 
 
 def _pool(used: int, ordered: int, available: int) -> GroupStanding:

@@ -26,6 +26,11 @@ class Halts:
     def lift(self, scope: HaltScope) -> StandingHalt | None:
         return self.standing.pop(scope, None)
 
+    def oldest_first(self, fund: str | None = None) -> list[StandingHalt]:
+        """With a fund, those that cover it, or some trader in it."""
+        halts = (each for each in self.standing.values() if fund is None or each.event.fund in (None, fund))
+        return sorted(halts, key=lambda each: each.seq)
+
     def covering(self, fund: str, trader: str | None) -> StandingHalt | None:
         """The widest of those that stop an order."""
         traders = (None, fold(trader)) if trader else (None,)

@@ -138,7 +138,7 @@ class _Inquiry:
             return objected(rule, finding.action, finding.missing_data, finding.message)
         if is_overridden(request, rule):
             return not_judged(rule, "overridden")
-        if rule.id in portfolio.waivers and portfolio.rules.get(rule.id) is rule:
+        if portfolio.waiver_of(rule):
             return not_judged(rule, "waived")
         if objects and rule.id in request.lifted:
             return not_judged(rule, "approved")

@@ -239,7 +239,6 @@ def eligibility_limit(state: State, portfolio: Portfolio, rule: HoldingRule) -> 
 
 
 def _heading(portfolio: Portfolio, rule: Rule) -> RuleHeading:
-    waiver = portfolio.waivers.get(rule.id) if portfolio.rules.get(rule.id) is rule else None
     return {
         "rule": rule.id,
         "title": rule.title,
@@ -247,5 +246,5 @@ def _heading(portfolio: Portfolio, rule: Rule) -> RuleHeading:
         "rulebook": rule.rulebook,
         "clause": rule.clause,
         "action": rule.action,
-        "waiver": waiver.id if waiver else None,
+        "waiver": portfolio.waiver_of(rule),
     }

@@ -1,6 +1,5 @@
 """The rules, waivers, modes and halts that compliance has laid down. A compiled rule is immutable."""
 
-from operator import attrgetter
 from typing import NamedTuple, TypedDict
 
 from monitor.engine.gate.order_checks import MAX_REASON_CHARACTERS
@@ -123,8 +122,7 @@ def halts_in_force(manager: Manager, fund: str | None = None) -> list[HaltInForc
             "date": date,
             "seq": seq,
         }
-        for halt, date, seq in sorted(state.halts.standing.values(), key=attrgetter("seq"))
-        if key is None or halt.fund in (None, key)
+        for halt, date, seq in state.halts.oldest_first(key)
     ]
 
 

@@ -146,7 +146,7 @@ class OrdersAtAMoment:
                 yield [_at_the_gate(record) for record in live if (date, record.order.id) not in but]
 
     def invalidated_by(self, found: GateOrder) -> list[str]:
-        """The rules that would now block an open order."""
+        """Of an open order: `halted`, and the rules of an `order_invalidated` that still stands."""
         if found.status != OPEN:
             return []
         halted = [HALTED.id] if self._halts.covering(found.order.fund, found.order.trader) else []

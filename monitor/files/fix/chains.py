@@ -26,7 +26,7 @@ REGULAR = SettleTerms(None)  # On the market's usual day.
 
 @dataclass(eq=False)
 class Ticket:
-    """One order as the monitor knows it. A chain takes a new one for a change that no amend can make."""
+    """One order as the monitor knows it. A chain takes a new one for a change not sent as an amend."""
 
     id: str
     source: FixMessage  # The message that says whose it is.
