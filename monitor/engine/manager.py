@@ -5,6 +5,7 @@ from typing import Any
 
 from monitor.engine.gate.decisions import Judgement, block_as_invalid
 from monitor.engine.handlers.baskets import AlreadyBlocked
+from monitor.engine.handlers.controls.signing import ChangeControl
 from monitor.engine.handlers.dispatch import Dispatch, check_meaning_is_plain
 from monitor.engine.handlers.posting import is_early
 from monitor.engine.handlers.restores import tell_newcomer_of_restore, tell_of_restore
@@ -52,6 +53,10 @@ class Manager:
         if number > self.generation and self.state.switches.restores:
             self.state.restores.begin(Generation(number, self.seq + 1))
             self.out.id_prefix = id_prefix(self.name, number)
+
+    @property
+    def control(self) -> ChangeControl:
+        return self._dispatch.control
 
     @property
     def generations(self) -> Sequence[Generation]:
@@ -117,6 +122,7 @@ class Manager:
 
     def _take(self, event: Decoded, topic: str | None, received: object, attachments: Attachments) -> None:
         state, fields = self.state, event.fields
+        self.out.raw, self.out.received = event.raw, received
         try:
             event_type, read, handle = self._dispatch.route(event, topic)
         except InvalidEvent as error:

@@ -8,8 +8,12 @@ from monitor.model.wire import Attachments, Decoded
 def apply_off_record(
     manager: Manager, event: Decoded, attachments: Attachments | None = None
 ) -> list[Output]:
-    """Applies an event that uses up no `seq`, so that the journal's own events keep their numbers."""
-    outputs = manager.apply(event, attachments=attachments)
+    """Applies an event that uses up no `seq`, so that the journal's own events keep their numbers.
+
+    A change needs no second signature, and is not logged.
+    """
+    with manager.control.unrecorded():
+        outputs = manager.apply(event, attachments=attachments)
     manager.out.seq -= 1
     return outputs
 

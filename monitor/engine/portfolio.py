@@ -93,7 +93,8 @@ class Portfolio:
         self.calendar = reference.calendar
         self.rules: dict[str, Rule] = {}
         self.lists: dict[str, Roster] = {}
-        self.waivers: dict[str, Waiver] = {}
+        self.waivers: dict[str, Waiver] = {}  # Of whole rules.
+        self.group_waivers: list[Waiver] = []
         self.layout = Layout()
         self.meters: list[Meter] = []  # Of its own rules.
         self.book = Book()
@@ -357,9 +358,9 @@ class Portfolio:
         """So that the next `arrange` rebuilds every sum."""
         self._is_arranged = False
 
-    def waiver_of(self, rule: Rule) -> str | None:
+    def waiver_of(self, rule: Rule, group: str | None = None) -> str | None:
         """Its id. A fixed check or a manager-wide rule has none, though a waived rule may share its id."""
-        waiver = self.waivers.get(rule.id)
+        waiver = self.waivers.get(rule.id) or self._reference.waiver_among(self.group_waivers, rule, group)
         return waiver.id if waiver and self.rules.get(rule.id) is rule else None
 
     def holding_rules(self) -> list[HoldingRule]:

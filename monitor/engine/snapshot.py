@@ -10,10 +10,13 @@ from monitor.engine.manager import Manager
 from monitor.engine.state import State
 from monitor.engine.stored.blotter import HELD, Answer, OrderRecord
 from monitor.engine.stored.book import Statement
+from monitor.engine.stored.cases import CaseFile
+from monitor.engine.stored.changes import LoggedChange, Proposal
 from monitor.engine.stored.flows import Due
 from monitor.engine.stored.halts import StandingHalt
 from monitor.engine.stored.ledger import Balances, Movement, Position
 from monitor.engine.stored.limit_states import LimitKey, LimitState
+from monitor.engine.stored.list_edits import INHERITED, ListEdit
 from monitor.engine.stored.marks import FillMark, MarkPrice
 from monitor.engine.stored.posted import UNNAMED_FUND, FillRecord
 from monitor.engine.stored.restores import Unjudged
@@ -41,7 +44,7 @@ from monitor.model.events import (
 )
 from monitor.model.names import Name
 from monitor.model.output_ids import Generation, id_prefix
-from monitor.rules.facts import roster_of
+from monitor.rules.facts import Roster, roster_of
 from monitor.rules.rulebook import compile_rulebook
 
 FORMAT = 2  # Format 1 lacks some sections, and the last fields of some rows.
@@ -73,6 +76,7 @@ def capture(manager: Manager) -> Iterator[bytes]:
         "previous_day": manager.state.previous_day,
         "first_seq": manager.first_seq,
         "fills": manager.state.posted.arrivals,
+        "four_eyes": manager.state.changes.four_eyes,
         "blocked_by_restore": manager.state.restores.blocking,
         "unwatched": bool(manager.state.to_watch),  # Between a mark and the next event.
     }
@@ -106,6 +110,7 @@ def restore(pieces: Iterable[bytes]) -> Manager:
     state.reference.update_calendar()
     state.blotter.find_carried(state.today or FIRST_DAY)
     state.review(state.portfolios.values())
+    state.file_open_breaches()
     for orders in state.blotter.orders.values():
         for record in orders.values():
             if record.reserved or record.status == HELD:
@@ -126,6 +131,7 @@ def _load(head: dict[str, Any], lines: Iterator[Any]) -> Manager:
     manager.state.previous_day, manager.first_seq = head.get("previous_day"), head.get("first_seq", 1)
     manager.state.posted.arrivals = head.get("fills", 0)
     manager.state.restores.blocking = head.get("blocked_by_restore", False)
+    manager.state.changes.four_eyes = head.get("four_eyes", False)
     for count, (name, rows) in enumerate(lines):
         if name == "end" and rows == count:
             return manager
@@ -215,6 +221,14 @@ def _load_busted(state: State, date: str, fill: str, funds: tuple[str, ...] | No
     state.posted.busted.setdefault(date, {})[fill] = funds or (UNNAMED_FUND,)
 
 
+def _entries_of(roster: Roster) -> tuple[ListEntry, ...] | None:
+    return None if roster is INHERITED else tuple(roster.values())
+
+
+def _roster_from(entries: tuple[ListEntry, ...] | None) -> Roster:
+    return INHERITED if entries is None else roster_of(entries)
+
+
 def _list_rows(state: State) -> Iterator[tuple[Any, ...]]:
     versions = [
         (owner, name, *version)
@@ -222,12 +236,12 @@ def _list_rows(state: State) -> Iterator[tuple[Any, ...]]:
         for name, schedule in lists.items()
         for version in schedule.versions
     ]
-    return ((*head, tuple(roster.values())) for *head, roster in versions)
+    return ((*head, _entries_of(roster)) for *head, roster in versions)
 
 
 def _load_list(state: State, owner: str, name: str, effective: str, entries: Any) -> None:
     schedule = state.mandates.lists.setdefault(owner, {}).setdefault(name, Schedule())
-    schedule.versions.append((effective, roster_of(entries)))
+    schedule.versions.append((effective, _roster_from(entries)))
 
 
 def _past_terms_rows(state: State) -> list[tuple[Any, ...]]:
@@ -248,14 +262,16 @@ def _past_list_rows(state: State) -> Iterator[tuple[Any, ...]]:
         for name, schedule in lists.items()
     ]
     return (
-        (*head, [(date, tuple(roster.values())) for date, roster in past.items()])
-        for *head, past in histories
+        (*head, [(date, _entries_of(roster)) for date, roster in past.items()]) for *head, past in histories
     )
 
 
 def _load_past_list(state: State, owner: str, name: str, reaches_back: bool, past: Any) -> None:
     schedule = state.mandates.lists[owner][name]
-    schedule.reaches_back, schedule.past = reaches_back, {date: roster_of(entries) for date, entries in past}
+    schedule.reaches_back, schedule.past = (
+        reaches_back,
+        {date: _roster_from(entries) for date, entries in past},
+    )
 
 
 def _load_past_rulebook(state: State, name: str, replaced: str, text: str, common: str) -> None:
@@ -285,8 +301,13 @@ def _load_rulebook(state: State, name: str, text: str, common: str) -> None:
     state.mandates.rulebooks[name] = compile_rulebook(name, text, common)
 
 
-def _definitions(row: type, table: Callable[[State], dict[Any, Any]], load: Callable[..., object]) -> Section:
-    return Section(tuple[row], lambda state: zip(list(table(state).values())), load)  # type: ignore[valid-type]
+def _definitions(
+    row: type,
+    table: Callable[[State], dict[Any, Any]],
+    load: Callable[..., object],
+    piece: int = ROWS_IN_PIECE,
+) -> Section:
+    return Section(tuple[row], lambda state: zip(list(table(state).values())), load, piece)  # type: ignore[valid-type]
 
 
 _Words = tuple[str, ...]
@@ -315,6 +336,14 @@ SECTIONS: dict[str, Section] = {
         _load_rulebook,
     ),
     "lists": Section(tuple[str, str, str, tuple[ListEntry, ...]], _list_rows, _load_list),
+    "planned_edits": _table(tuple[tuple[str, str, str], ListEdit], lambda s: s.mandates.planned_edits),
+    "proposals": _definitions(
+        Proposal, lambda s: s.changes.proposals, lambda s, each: s.changes.propose(each), 1
+    ),
+    "changes": Section(
+        tuple[LoggedChange], lambda s: zip(s.changes.applied.copy()), lambda s, each: s.changes.log(each), 10
+    ),
+    "case_files": _definitions(CaseFile, lambda s: s.cases.files, lambda s, each: s.cases.put(each), 10),
     "waivers": _table(tuple[str, Waiver], lambda s: s.mandates.waivers),
     "halts": Section(tuple[str, str], _fault_rows, _load_fault),
     "ordered_halts": _definitions(

@@ -8,6 +8,8 @@ from monitor.engine.derived.meters import Figures, Meter
 from monitor.engine.portfolio import Holders, Layout, Portfolio
 from monitor.engine.stored.blotter import Blotter, OrderRecord
 from monitor.engine.stored.book import MovementKey
+from monitor.engine.stored.cases import Cases, step_of
+from monitor.engine.stored.changes import ChangeLog
 from monitor.engine.stored.discards import Discards
 from monitor.engine.stored.flows import NO_EXCHANGE, ON_THE_DAY, Due, due_of_trade
 from monitor.engine.stored.halts import Halts
@@ -26,7 +28,8 @@ from monitor.model.errors import InvalidEvent, quote
 from monitor.model.events import FundTerms
 from monitor.model.messages import Message
 from monitor.model.names import Name
-from monitor.rules.rule import Level, OrderRule, RatioRule
+from monitor.model.outputs import Stamp
+from monitor.rules.rule import Level, OrderRule, RatioRule, Rule
 
 LOOK_AHEAD_TRADING_DAYS = 10
 
@@ -56,6 +59,8 @@ class State:
         self.blotter = Blotter()
         self.posted = Posted()
         self.limit_states = LimitStates()
+        self.cases = Cases()
+        self.changes = ChangeLog()
         self.told_gaps = ToldGaps()
         self.told_shortfalls = ToldShortfalls()
         self.restores = Restores()
@@ -87,6 +92,32 @@ class State:
         for portfolio in self.portfolios.values():
             portfolio.forget_layout()
         self.review(self.portfolios.values())
+        self.file_open_breaches()
+
+    def file_open_breaches(self) -> None:
+        """Gives a case to each that opened before there were any."""
+        for limit, group, limit_state in self.limit_states if self.switches.cases else ():
+            if (breach := limit_state.breach) and not self.cases.is_open(limit, group):
+                self.cases.open(limit, group, breach, self.rule_of(limit), is_return=False)
+                self.cases.note(
+                    limit, group, step_of("opened", Stamp(0, breach.opened, None), breach), breach
+                )
+
+    def rule_of(self, limit: LimitKey) -> Rule | None:
+        if limit.scope == "fund":
+            return self.portfolios[limit.owner].rules.get(limit.rule)
+        return next((meter.rule for meter in self.meters_of(limit)), None)
+
+    def has_rule(self, limit: LimitKey) -> bool:
+        """Whether it is in the rulebooks of a fund that it would be of, in force or not."""
+        if limit.scope == "fund":
+            return limit.rule in self.portfolios[limit.owner].rules
+        funds = (fund for fund in self.portfolios.values() if limit.rule in fund.rules)
+        return any(limit[:2] in self.owners_of(fund) for fund in funds)
+
+    def owners_of(self, portfolio: Portfolio) -> list[tuple[str, str]]:
+        """The scope and owner of each manager-wide limit that can bind the fund."""
+        return [("manager", ""), self._custodian_scope(portfolio)]
 
     def _with_dues(self, portfolio: Portfolio) -> dict[MovementKey, Movement]:
         movements = {}
@@ -194,6 +225,7 @@ class State:
                 if level := rule.level(today, terms, calendar):
                     keys.append(SharedKey(LimitKey(scope, owner, rule.id), rule, level))
         portfolio.waivers = waivers
+        portfolio.group_waivers = self.mandates.group_waivers_of(portfolio.key, today)
 
     def _custodian_scope(self, portfolio: Portfolio) -> tuple[str, str]:
         custodian = portfolio.terms.custodian
@@ -204,10 +236,9 @@ class State:
     def _layout(self, portfolio: Portfolio, by_owner: dict[tuple[str, str], list[Meter]]) -> Layout:
         when = (portfolio.today, portfolio.terms, portfolio.calendar)
         rules = portfolio.rules.values()
-        scopes: list[tuple[str, str]] = [("manager", ""), self._custodian_scope(portfolio)]
         shared = [
             meter
-            for scope in scopes
+            for scope in self.owners_of(portfolio)
             for meter in by_owner.get(scope, ())
             if scope[0] == "alone"
             or (meter.rule.population and meter.rule.population.admits(portfolio.terms, portfolio.today))

@@ -73,6 +73,16 @@ class Switches(NamedTuple):
     ]
     order_rates: Annotated[bool, Since(2, "A contract takes `rate`, which the check `rate_band` judges.")]
     sizes_in_yuan: Annotated[bool, Since(2, "The check `order_size` takes a limit in yuan.")]
+    signed_changes: Annotated[
+        bool, Since(2, "A change takes `by`, `reason` and `confirmation`, and raises `change_applied`.")
+    ]
+    list_edits: Annotated[bool, Since(2, "A `list` takes `add`, `remove` and `inherit`.")]
+    narrow_waivers: Annotated[bool, Since(2, "A `waiver` takes `group`, and a rule `waivable = false`.")]
+    four_eyes: Annotated[bool, Since(2, "Under a `policy`, a change waits for a second person's `review`.")]
+    cases: Annotated[bool, Since(2, "Each breach has a `case`, with its notes, notice and reply.")]
+    returning_breaches: Annotated[
+        bool, Since(2, "A breach keeps its cause and dates if its rule is back within ten trading days.")
+    ]
 
     @property
     def off(self) -> frozenset[str]:

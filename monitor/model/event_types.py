@@ -46,7 +46,7 @@ def _reference(name: str, record: type, label: tuple[str, str], meaning: str, **
 
 def _compliance(name: str, record: type, label: tuple[str, str], meaning: str, **traits: Any) -> EventType:
     """Strict, because a typo in a limit or a list must not be ignored."""
-    return EventType(name, record, (COMPLIANCE,), label, meaning, strict=True, **traits)
+    return EventType(name, record, (COMPLIANCE,), label, meaning, strict=True, signed=True, **traits)
 
 
 def _request(name: str, record: type, label: tuple[str, str], meaning: str, **traits: Any) -> EventType:
@@ -98,13 +98,14 @@ EVENT_TYPES = {
             "fund", events.FundTerms, ("Fund", "基金条款"), "Defines a portfolio or replaces its terms."
         ),
         _compliance("rulebook", events.RulebookText, ("Rulebook", "规则集"), "Adds or replaces a rulebook."),
-        _compliance("list", events.NamedList, ("List", "名单"), "Replaces a list."),
+        _compliance(
+            "list", events.NamedList, ("List", "名单"), "Replaces a list, or adds and removes some names."
+        ),
         _compliance(
             "approval",
             events.Approval,
             ("Approval", "审批"),
             "Answers a held order, or overrides rules for a blocked one.",
-            signed=True,
             decides_order=True,
         ),
         _compliance(
@@ -112,14 +113,12 @@ EVENT_TYPES = {
             events.Waiver,
             ("Waiver", "豁免"),
             "Suspends one of a fund's rules between two dates.",
-            signed=True,
         ),
         _compliance(
             "halt",
             events.Halt,
             ("Halt", "暂停交易"),
             "Blocks every new order of a fund, of a trader, of a trader in a fund, or of the whole manager.",
-            signed=True,
             switch="halts",
         ),
         _compliance(
@@ -127,7 +126,27 @@ EVENT_TYPES = {
             events.Resume,
             ("Resume", "恢复交易"),
             "Lifts a halt, and lets funds trade again after a restore or a fault of the engine.",
-            signed=True,
+        ),
+        _compliance(
+            "policy",
+            events.Policy,
+            ("Policy", "复核制度"),
+            "Sets whether a change needs a second person's approval.",
+            switch="four_eyes",
+        ),
+        _compliance(
+            "review",
+            events.Review,
+            ("Review", "复核"),
+            "Applies a proposed change, or drops it.",
+            switch="four_eyes",
+        ),
+        _compliance(
+            "case",
+            events.CaseUpdate,
+            ("Case", "超限处理记录"),
+            "Adds to the record of a breach, or corrects when and why it opened.",
+            switch="cases",
         ),
         _request(
             "order",

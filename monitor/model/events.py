@@ -3,6 +3,7 @@
 from typing import Annotated, NamedTuple
 
 from monitor.model.fields import (
+    Cause,
     ContractSide,
     Currency,
     Date,
@@ -36,6 +37,8 @@ MAX_BASKET_ORDERS = 1000
 SettleDate = Annotated[Date, Needs("settlement_days")]
 YearlyRate = Annotated[Number, Needs("order_rates")]  # In percent.
 _RESTATED = Needs("fixed_terms")
+_SIGNED = Needs("signed_changes")
+_EDITS = Needs("list_edits")
 
 # Market data and accounting.
 
@@ -210,6 +213,13 @@ class OpenPeriod(NamedTuple):
     until: Date
 
 
+class Confirmation(NamedTuple):
+    """The custodian's letter that confirms a change."""
+
+    reference: Id
+    date: Date
+
+
 class FundTerms(NamedTuple):
     id: Named
     rulebooks: tuple[Id, ...]
@@ -221,11 +231,17 @@ class FundTerms(NamedTuple):
     index_replica: Flag = False
     effective: Date | None = None
     mode: Annotated[Mode, Needs("observing")] = ENFORCE
+    by: Annotated[Id, _SIGNED] | None = None
+    reason: Annotated[Text, _SIGNED] | None = None
+    confirmation: Annotated[Confirmation, _SIGNED] | None = None
 
 
 class RulebookText(NamedTuple):
     name: Id
     text: Text
+    by: Annotated[Id, _SIGNED] | None = None
+    reason: Annotated[Text, _SIGNED] | None = None
+    confirmation: Annotated[Confirmation, _SIGNED] | None = None
 
 
 class ListEntry(NamedTuple):
@@ -234,11 +250,20 @@ class ListEntry(NamedTuple):
     max_amount: NotNegative | None = None
 
 
+Entries = tuple[Annotated[ListEntry, OrJust(read_name)], ...]
+
+
 class NamedList(NamedTuple):
     name: Id
-    entries: tuple[Annotated[ListEntry, OrJust(read_name)], ...]
+    entries: Annotated[Entries, RequiredBefore("list_edits")] | None = None
     fund: Named | None = None
     effective: Date | None = None
+    add: Annotated[Entries, _EDITS] | None = None
+    remove: Annotated[Entries, _EDITS] | None = None
+    inherit: Annotated[Flag, _EDITS] = False
+    by: Annotated[Id, _SIGNED] | None = None
+    reason: Annotated[Text, _SIGNED] | None = None
+    confirmation: Annotated[Confirmation, _SIGNED] | None = None
 
 
 class Approval(NamedTuple):
@@ -259,6 +284,8 @@ class Waiver(NamedTuple):
     until: Date
     by: Id
     reason: Text
+    group: Annotated[Named, Needs("narrow_waivers")] | None = None
+    confirmation: Annotated[Confirmation, _SIGNED] | None = None
 
 
 class Halt(NamedTuple):
@@ -273,6 +300,34 @@ class Resume(NamedTuple):
     reason: Text
     fund: Named | None = None
     trader: Annotated[Named, Needs("halts")] | None = None
+
+
+class Policy(NamedTuple):
+    four_eyes: Flag
+    by: Id
+    reason: Text
+
+
+class Review(NamedTuple):
+    change: Id
+    approve: Flag
+    by: Id
+    reason: Text
+    confirmation: Confirmation | None = None
+
+
+class CaseUpdate(NamedTuple):
+    rule: Id
+    by: Id
+    fund: Named | None = None
+    group: Named | None = None
+    note: Text | None = None
+    owner: Id | None = None
+    notice: Date | None = None
+    replied: Date | None = None
+    opened: Date | None = None
+    cause: Cause | None = None
+    reason: Text | None = None
 
 
 # Orders and trades.

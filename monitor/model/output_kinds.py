@@ -25,6 +25,7 @@ _LIMIT = ("fund", "rule", "group")
 _BREACH = (*_LIMIT, "cause", "deadline", "provisional")
 _SHORT = ("fund", "amount")
 _HALT = ("fund", "trader", "by", "reason")
+_CHANGE = ("change", "what", "name", "fund", "by", "reason", "difference")
 _STATEMENT = ("fund", "valuation_date")
 
 OUTPUT_KINDS = {
@@ -97,6 +98,16 @@ OUTPUT_KINDS = {
         OutputKind("data_suspect", DATA_ALERTS, "warning", ("Suspect data", "数据可疑"), ("fund", "of")),
         OutputKind("halt_started", DATA_ALERTS, "critical", ("Trading halted", "暂停交易"), _HALT),
         OutputKind("halt_lifted", DATA_ALERTS, "info", ("Halt lifted", "解除暂停"), _HALT),
+        OutputKind("change_applied", DATA_ALERTS, "info", ("Change applied", "变更已执行"), _CHANGE),
+        OutputKind("change_proposed", DATA_ALERTS, "warning", ("Change proposed", "变更待复核"), _CHANGE),
+        OutputKind("change_refused", DATA_ALERTS, "info", ("Change refused", "变更未通过复核"), _CHANGE),
+        OutputKind(
+            "reply_overdue",
+            DATA_ALERTS,
+            "critical",
+            ("Reply overdue", "提示函逾期未回复"),
+            (*_LIMIT, "case", "notice", "due"),
+        ),
         OutputKind("manager_started", DATA_ALERTS, "info", ("New manager", "新的管理人")),
         OutputKind("restored", DATA_ALERTS, "critical", ("Restored", "已从归档恢复"), ("generation",)),
         OutputKind("engine_fault", DATA_ALERTS, "critical", ("Engine fault", "引擎故障"), ("fund", "halted")),

@@ -14,6 +14,7 @@ from monitor.model.wire import Decoded
 MAX_ECHO_BYTES = 64 * 1024
 # An alert lists at most this many holdings, and counts the rest.
 MAX_LISTED = 20
+_MAX_TIME_CHARACTERS = 40
 
 Json = dict[str, Any]
 
@@ -33,16 +34,27 @@ class Output(NamedTuple):
     would: str | None = None  # The real verdict of a decision that only observes.
 
 
+class Stamp(NamedTuple):
+    """When an event came."""
+
+    seq: int
+    date: str | None
+    received: str | None
+
+
 class Outbox:
     """Numbers and collects the outputs of one manager's current event."""
 
-    __slots__ = ("date", "id_prefix", "manager", "outputs", "seq", "with_codes")
+    __slots__ = ("date", "id_prefix", "manager", "outputs", "raw", "received", "seq", "with_codes")
 
     def __init__(self, manager: str) -> None:
         self.manager = manager
         self.id_prefix = manager  # With the generation, once there is one.
         self.seq = 0
         self.date: str | None = None
+        # The current event as it came, and when.
+        self.raw = b""
+        self.received: object = None
         self.outputs: list[Output] = []
         self.with_codes = False
 
@@ -50,6 +62,12 @@ class Outbox:
         self.seq += 1
         self.outputs = []
         return self.outputs
+
+    def stamp(self) -> Stamp:
+        """In a file of events, `received` may be anything."""
+        received = self.received
+        is_time = type(received) is str and len(received) <= _MAX_TIME_CHARACTERS
+        return Stamp(self.seq, self.date, str(received) if is_time else None)
 
     def decision(self, fields: Json, hits: tuple[tuple[str, str], ...]) -> bytes:
         body = self._encode("decision", fields)

@@ -30,6 +30,10 @@ def conditions_on_setting(selectors: list[Selector]) -> list[Condition]:
     return list(dict.fromkeys(c for c in conditions if c.test in (*_DATE_TESTS, *_LIST_TESTS)))
 
 
+def lists_read_by(conditions: list[Condition]) -> set[str]:
+    return {argument for test, argument, _ in conditions if test in _LIST_TESTS}
+
+
 def read_inputs(conditions: list[Condition], setting: Setting) -> Inputs:
     return Inputs(
         setting.today,

@@ -34,6 +34,7 @@ class Rule:
     clause: str | None = None
     action: str = "block"
     in_force: InForce = InForce()  # noqa: RUF009
+    waivable: bool = True  # Otherwise no waiver or override lifts it.
 
 
 class Sum(NamedTuple):
@@ -162,3 +163,10 @@ class DutyRule(Rule):
     """One of the custodian's checks beyond investment: on payments, distributions or the accounts."""
 
     check: DutyCheck
+
+
+def grouping_of(rule: Rule) -> str | None:
+    """What its breaches are told apart by. None if it has no groups that a waiver could name."""
+    if isinstance(rule, RatioRule):
+        return None if rule.per == "fund" or rule.population else rule.per
+    return "instrument" if isinstance(rule, HoldingRule) else None

@@ -57,7 +57,17 @@ _TOP_FIELDS = (
     "templates",
     "rules",
 )
-_RULE_FIELDS = ("use", "enabled", "title", "title_zh", "clause", "note", "action", *IN_FORCE_FIELDS)
+_RULE_FIELDS = (
+    "use",
+    "enabled",
+    "title",
+    "title_zh",
+    "clause",
+    "note",
+    "action",
+    "waivable",
+    *IN_FORCE_FIELDS,
+)
 _ORDER_FIELDS = ("check", "sides", "select", "interbank_only")
 ORDER_CHECKS = CHECKS | FIGURE_CHECKS
 _DUTY_CHECKS: dict[str, type[DutyCheck]] = {**PAYMENT_CHECKS, **PLAN_CHECKS, **ACCOUNTS_CHECKS}
@@ -69,6 +79,7 @@ LATER_WORDS = {
     GROSS_ASSETS: "settlement_days",
     "collateral_cover": "pledges",
     "rate_band": "order_rates",
+    "waivable": "narrow_waivers",
 }
 
 
@@ -231,6 +242,7 @@ def _read_rule(
         "clause": table.text("clause"),
         "action": table.choice("action", actions, "block"),
         "in_force": read_in_force(table),
+        "waivable": table.flag("waivable", True),
     }
     rule: Rule
     if check in _DUTY_CHECKS:

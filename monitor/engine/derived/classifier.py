@@ -1,12 +1,13 @@
 """Works out, once for each sort of asset, which sums it can touch and which rules can judge it."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from monitor.engine.derived.meters import Meter
 from monitor.model.numbers import RATE
 from monitor.model.vocabulary import FUTURE, REDUCING_SIDES
 from monitor.rules.facts import Asset, Setting
-from monitor.rules.inputs import Inputs, conditions_on_setting, read_inputs
+from monitor.rules.inputs import Inputs, conditions_on_setting, lists_read_by, read_inputs
 from monitor.rules.rule import HoldingRule, OrderRule, Sum
 from monitor.rules.selectors import Selector
 
@@ -153,6 +154,7 @@ class Classifier:
         self.selectors = list(dict.fromkeys(used))
         self._conditions = conditions_on_setting(self.selectors)
         self.inputs = read_inputs(self._conditions, setting)
+        self.lists_read = lists_read_by(self._conditions)
         self._unsettled: dict[str | None, list[Selector]] = {None: []}
         self._shapes: dict[tuple[object, ...], Shape] = {}
         self.known: dict[Asset, Shape] = {}
@@ -161,6 +163,12 @@ class Classifier:
         """Notes the date and lists as they are now, and returns what they were."""
         before, self.inputs = self.inputs, read_inputs(self._conditions, self._setting)
         return before
+
+    def take_edit(self, reached: Iterable[Asset]) -> None:
+        """After a list changed for these assets alone."""
+        self.take_inputs()
+        for asset in reached:
+            self.known.pop(asset, None)
 
     def shape_of(self, asset: Asset) -> Shape:
         shape = self.known.get(asset)

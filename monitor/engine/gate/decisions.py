@@ -39,6 +39,7 @@ class Judgement:
     candidate: Candidate | None = None  # Of an order, an amend or an approval.
     rulings: list[Ruling] | None = None  # Of an instruction: every rule that judged it.
     basket: str | None = None  # Of an order that is in one.
+    signatures: Json | None = None  # Of an approval: who gave it.
 
     @property
     def reached_rules(self) -> bool:
@@ -69,6 +70,8 @@ def decide(
         fields["would"] = would
     if judgement.basket:
         fields["basket"] = judgement.basket
+    if judgement.signatures:
+        fields.update(judgement.signatures)
     if dry_run:
         fields["dry_run"] = True
     if verdict == "block" or would == "block":

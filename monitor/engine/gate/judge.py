@@ -19,7 +19,7 @@ from monitor.model.events import Order
 from monitor.model.vocabulary import PURCHASE_SIDES, REDUCING_SIDES
 from monitor.rules.built_in import LATER_CHECKS
 from monitor.rules.facts import Asset
-from monitor.rules.rule import OrderRule, Rule
+from monitor.rules.rule import HoldingRule, OrderRule, Rule
 
 
 def judge(candidate: Candidate, reference: Reference) -> list[Finding]:
@@ -70,19 +70,26 @@ def is_repriced(candidate: Candidate) -> bool:
 
 
 def is_overridden(candidate: Candidate, rule: Rule) -> bool:
-    return rule.id in candidate.overrides and rule not in LATER_CHECKS
+    return rule.id in candidate.overrides and rule.waivable and rule not in LATER_CHECKS
+
+
+def is_waived(candidate: Candidate, rule: Rule, group: str | None) -> bool:
+    """A holding rule's hit has no group, but its waiver may name the instrument."""
+    asset = candidate.asset
+    return bool(candidate.portfolio.waiver_of(rule, asset.key if isinstance(rule, HoldingRule) else group))
 
 
 def _that_count(candidate: Candidate, findings: list[Finding]) -> list[Finding]:
     """Less what is overridden, waived or already approved."""
     portfolio = candidate.portfolio
-    if not (candidate.cannot_wait or candidate.overrides or candidate.lifted or portfolio.waivers):
+    waivers = portfolio.waivers or portfolio.group_waivers
+    if not (candidate.cannot_wait or candidate.overrides or candidate.lifted or waivers):
         return findings
     return [
         finding._replace(action="block") if candidate.cannot_wait and finding.action == "hold" else finding
         for finding in findings
         if not is_overridden(candidate, finding.rule)
-        and not portfolio.waiver_of(finding.rule)
+        and not is_waived(candidate, finding.rule, finding.group)
         and not (finding.action == "hold" and finding.rule.id in candidate.lifted)
     ]
 

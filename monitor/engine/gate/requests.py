@@ -157,7 +157,8 @@ def _check_approval(
     by, trader = approval.by, record.order.trader
     if by == trader or (switches.narrow_approvals and trader and fold(by) == fold(trader)):
         raise InvalidEvent("by", Message("approval.own_order", by=quote(approval.by)))
-    rules = [*portfolio.rules, *(meter.rule.id for meter in portfolio.layout.shared)]
+    binding = [*portfolio.rules.values(), *(meter.rule for meter in portfolio.layout.shared)]
+    rules = [each.id for each in binding]
     for rule in approval.override:
         if is_fixed_check(rule, rules, switches):
             raise InvalidEvent("override", Message("approval.fixed_check", rule=rule))
@@ -166,6 +167,8 @@ def _check_approval(
                 "override",
                 Message("approval.unknown_rule", rule=quote(rule), advice=suggest(rule, set(rules))),
             )
+        if any(each.id == rule and not each.waivable for each in binding):
+            raise InvalidEvent("override", Message("rule.not_waivable", rule=rule))
     if record.status == HELD:
         return
     order = quote(approval.order)

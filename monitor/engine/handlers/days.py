@@ -24,6 +24,8 @@ from monitor.rules.shipped import CALENDAR, WORKDAYS, read_days
 MAX_JUMP_DAYS = 14
 # Past terms, lists and waivers are kept no longer. An older statement is judged by the oldest that are.
 MAX_STATEMENT_AGE_DAYS = 35
+# Of applied changes and closed cases. Every snapshot holds them, and a replay finds older ones.
+RECORDS_KEPT_DAYS = 1100
 
 # The definitions in force for each limit, each with its level, and whether the limit is waived.
 Stances = dict[LimitKey, tuple[list[tuple[RatioRule | HoldingRule, int]], bool]]
@@ -61,6 +63,7 @@ class Days:
         self.close()
         state.previous_day = state.today
         before = _stances(state)
+        waivers = [waiver for portfolio in state.portfolios.values() for waiver in portfolio.group_waivers]
         state.today = self._out.date = day.date
         new_calendar = CALENDAR in shipped and self._take_calendar(shipped)
         portfolios = sorted(state.portfolios.values(), key=lambda portfolio: portfolio.key)
@@ -74,7 +77,7 @@ class Days:
             suspects.tell(state, self._out, portfolio, portfolio.name, [doubt])
         if new_calendar:
             self._watch.breaches.recount_deadlines()
-        self._watch.run(_what_tightened(state, before))
+        self._watch.run(_what_tightened(state, before)._replace(ended_waivers=waivers))
         self._watch.breaches.start_day()
         self._orders.recheck_funds(portfolios)
         for portfolio in portfolios:
@@ -131,6 +134,8 @@ class Days:
         state.discards += state.posted.forget_through(forgotten)
         state.restores.forget_through(forgotten)
         state.limit_states.start_day(today)
+        state.changes.forget_before(add_days(today, -RECORDS_KEPT_DAYS))
+        state.cases.forget_before(add_days(today, -RECORDS_KEPT_DAYS))
         for meter in state.shared.values():
             meter.drop_empty_gauges()
 

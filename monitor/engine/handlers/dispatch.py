@@ -10,9 +10,8 @@ from monitor.engine.gate.requests import judge_amend, judge_approval, judge_orde
 from monitor.engine.handlers.accounting import Accounting
 from monitor.engine.handlers.adjustments import Adjustments
 from monitor.engine.handlers.baskets import Baskets
-from monitor.engine.handlers.compliance import Compliance
+from monitor.engine.handlers.controls.signing import ChangeControl
 from monitor.engine.handlers.days import Days
-from monitor.engine.handlers.halts import KillSwitch
 from monitor.engine.handlers.instructions import commit_instruction
 from monitor.engine.handlers.market import MarketData
 from monitor.engine.handlers.orders import OpenOrders, commit_amend, commit_approval, commit_order
@@ -51,8 +50,7 @@ def _other_handlers(state: State, out: Outbox, watch: Watch) -> dict[str, Handle
         Accounting(state, out, watch),
         Trades(state, out),
     )
-    market, compliance = MarketData(state, out, orders, watch), Compliance(state, out, orders, watch.gaps)
-    days, kill_switch = Days(state, out, orders, accounting, watch), KillSwitch(state, out)
+    market, days = MarketData(state, out, orders, watch), Days(state, out, orders, accounting, watch)
     return {
         "day": days.day,
         "close": lambda *_: days.close(),
@@ -62,12 +60,6 @@ def _other_handlers(state: State, out: Outbox, watch: Watch) -> dict[str, Handle
         "price": _plain(market.price),
         "valuation": _plain(accounting.valuation),
         "adjustment": _plain(Adjustments(state, out).adjustment),
-        "fund": _with_shipped(compliance.fund),
-        "rulebook": _with_shipped(compliance.rulebook),
-        "list": _plain(compliance.named_list),
-        "waiver": _plain(compliance.waiver),
-        "halt": _plain(kill_switch.halt),
-        "resume": _plain(kill_switch.resume),
         "cancel": _plain(orders.cancel),
         "fill": _plain(trades.fill),
         "bust": _plain(trades.bust),
@@ -76,10 +68,6 @@ def _other_handlers(state: State, out: Outbox, watch: Watch) -> dict[str, Handle
 
 def _plain(handle: Callable[[Any], Trigger | None]) -> Handler:
     return lambda record, _received, _shipped: handle(record)
-
-
-def _with_shipped(handle: Callable[[Any, Attachments], None]) -> Handler:
-    return lambda record, _received, shipped: handle(record, shipped)
 
 
 class EventRoute(NamedTuple):
@@ -99,6 +87,8 @@ class Dispatch:
         handlers = _other_handlers(state, out, watch)
         handlers.update({name: handler.answer for name, handler in self.requests.items()})
         handlers["basket"] = Baskets(state, out, self.requests["order"]).answer
+        self.control = ChangeControl(state, out, watch, self.requests["approval"])
+        handlers.update(self.control.handlers())
         off = state.switches.off
         self.routes = {
             name: EventRoute(row, _reader(row, off), handlers[name])

@@ -1,14 +1,10 @@
 """Instruments, parties and prices."""
 
-from collections.abc import Iterable
 from functools import partial
 
-from monitor.engine.derived.meters import Meter
-from monitor.engine.derived.reservations import CONTRACTS, Reservation
 from monitor.engine.handlers.orders import OpenOrders
-from monitor.engine.portfolio import Portfolio
+from monitor.engine.handlers.ripples import orders_with, reclassify, revalue_contracts_with
 from monitor.engine.state import State
-from monitor.engine.stored.book import LONG, SHORT
 from monitor.engine.stored.limit_states import Breach, Group, LimitKey
 from monitor.engine.stored.marks import Jump
 from monitor.engine.stored.parties import Names, names_of
@@ -22,7 +18,7 @@ from monitor.model.names import Name, fold
 from monitor.model.numbers import plain
 from monitor.model.outputs import MAX_LISTED, Outbox, some_of
 from monitor.model.schema import patched
-from monitor.model.vocabulary import EXCHANGES, FUTURE
+from monitor.model.vocabulary import FUTURE
 
 
 class MarketData:
@@ -70,7 +66,7 @@ class MarketData:
             if getattr(new, field) is None:
                 raise InvalidEvent(field, Message("instrument.future_needs"))
         if old is None or new != old or new.id.spelling != old.id.spelling:
-            self._reclassify(reference.define_instrument(new), [], [])
+            self._orders.recheck(reclassify(self._state, reference.define_instrument(new), []))
             suspects.tell(self._state, self._out, None, new.id.spelling, loosening.in_definition(old, new))
             self._watch.gaps.of_issuers(filter(None, (new.issuer, new.originator)))
 
@@ -117,65 +113,5 @@ class MarketData:
         portfolios = state.portfolios.values()
         keeping = [fund for fund in portfolios if fund.terms.custodian and fund.terms.custodian in names]
         moved = state.review(keeping) if keeping else []
-        family = set(reference.parties.with_subsidiaries(list(names)))
-        for portfolio in portfolios:
-            parties = [contract.counterparty for contract in portfolio.book.contracts.values()]
-            parties += (held.record.order.counterparty for held in _orders_in(portfolio, CONTRACTS))
-            if not family.isdisjoint(parties):
-                portfolio.revalue_contracts()
-                moved.append(portfolio)
-        trading = (
-            fund for fund in portfolios if not fund.reservations.counterparties.keys().isdisjoint(names)
-        )
-        theirs = [
-            held
-            for fund in trading
-            for held in fund.reservations.all()
-            if held.record.order.counterparty in names
-        ]
-        self._reclassify(instruments, moved, theirs)
-
-    def _reclassify(self, instruments: Names, moved: list[Portfolio], affected: list[Reservation]) -> None:
-        """Judges again the orders in these instruments, and all orders of the funds whose sums move."""
-        state = self._state
-        pairs = [(portfolio, name) for name in instruments for portfolio in state.holders.get(name, ())]
-        before = [_footprint(*pair) for pair in pairs]
-        state.reclassify(instruments)
-        moved += [pair[0] for pair, old in zip(pairs, before, strict=True) if _footprint(*pair) != old]
-        affected += [held for pair in pairs for held in _orders_in(*pair)]
-        shared = [meter for meter in state.shared.values() if meter.changed] if moved else []
-        for portfolio in state.portfolios.values():
-            if portfolio in moved:
-                affected += portfolio.reservations.all()
-            elif portfolio.reservations.count:
-                affected += (held for held in _orders_in(portfolio, CONTRACTS) if _pledges(held, instruments))
-                affected += (
-                    held for held in (portfolio.reservations.all() if shared else ()) if _shares(held, shared)
-                )
-        self._orders.recheck(affected)
-
-
-def _orders_in(portfolio: Portfolio, instrument: str) -> Iterable[Reservation]:
-    return portfolio.reservations.by_instrument.get(instrument, {}).values()
-
-
-def _footprint(portfolio: Portfolio, instrument: str) -> list[object]:
-    """What the instrument adds to the fund's sums, as far as its facts decide that."""
-    postings = (portfolio.exposure.postings.get((instrument, way)) for way in (LONG, SHORT))
-    held = [
-        (p.shape.weights, p.asset.groups, p.asset.numbers, p.measures, p.assets, p.margin)
-        for p in postings
-        if p
-    ]
-    pools = map(portfolio.pools.pool, EXCHANGES)
-    return [*held, *pools, *(reservation.effects for reservation in _orders_in(portfolio, instrument))]
-
-
-def _pledges(reservation: Reservation, instruments: Names) -> bool:
-    return any(pledge.instrument in instruments for pledge in reservation.record.order.collateral)
-
-
-def _shares(reservation: Reservation, meters: list[Meter]) -> bool:
-    """Whether it is in a group of a manager-wide rule that has just moved."""
-    legs, asset = reservation.basis.legs, reservation.basis.asset
-    return any(leg.meter in meters and asset.groups[leg.meter.per] in leg.meter.changed for leg in legs)
+        moved += revalue_contracts_with(portfolios, set(reference.parties.with_subsidiaries(list(names))))
+        self._orders.recheck([*orders_with(portfolios, names), *reclassify(state, instruments, moved)])

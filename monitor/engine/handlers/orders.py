@@ -131,6 +131,10 @@ class OpenOrders:
             awaited = max(0, traded - record.filled)
             state.update_order(record.changed(today, status=CANCELLED, approved=traded, reserved=awaited))
 
+    def review_funds(self, portfolios: Iterable[Portfolio]) -> None:
+        """After what binds them changed."""
+        self.recheck_funds(self._state.review(portfolios))
+
     def recheck_funds(self, portfolios: Iterable[Portfolio]) -> None:
         self.recheck(held for portfolio in portfolios for held in portfolio.reservations.all())
 

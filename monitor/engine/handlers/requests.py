@@ -11,7 +11,7 @@ from monitor.engine.watch import suspects
 from monitor.engine.watch.gaps import Gaps
 from monitor.model.dates import FIRST_DAY, Day
 from monitor.model.event_types import EventType
-from monitor.model.outputs import Outbox
+from monitor.model.outputs import Json, Outbox
 from monitor.model.wire import Attachments
 
 OneRequest = TypeVar("OneRequest", bound=AnyRequest)
@@ -40,7 +40,9 @@ class RequestHandler(Generic[OneRequest]):
         self._judge = judge
         self._commit = commit
 
-    def answer(self, request: Any, received: object, _shipped: Attachments) -> None:
+    def answer(
+        self, request: Any, received: object, _shipped: Attachments, signatures: Json | None = None
+    ) -> None:
         state = self._state
         date, dry_run = request.date or state.today or FIRST_DAY, getattr(request, "dry_run", False)
         if not dry_run and (earlier := first_decision(state, request, date)):
@@ -50,6 +52,8 @@ class RequestHandler(Generic[OneRequest]):
                 self._out.repeat(earlier)
             return
         judgement = self._judge(state, request, date, received)
+        if signatures:
+            judgement.signatures = signatures
         verdict, decision = decide(self._out, self._type, request.id, dry_run, judgement)
         if not dry_run:
             self.commit(request, date, judgement, verdict, decision)

@@ -27,7 +27,8 @@ def _mandate_on(state: State, portfolio: Portfolio, day: Day) -> object:
     assert terms is not None
     rules = (rule for rule in mandates.rules_of(terms).values() if isinstance(rule, RatioRule))
     levels = [rule.level(day, terms, portfolio.calendar) for rule in rules]
-    return terms, levels, set(mandates.waivers_of(portfolio.key, day)), mandates.lists_of(terms, day)
+    waived = set(mandates.waivers_of(portfolio.key, day)), mandates.group_waivers_of(portfolio.key, day)
+    return terms, levels, waived, mandates.lists_of(terms, day)
 
 
 def roll_repos(copy: Manager, portfolio: Portfolio, last: Day) -> None:

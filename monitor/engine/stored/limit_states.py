@@ -53,6 +53,7 @@ class LimitState(NamedTuple):
     told_ahead: Day | None = None
     past: PastBreach | None = None
     broken_as_stated: bool = False  # By the latest statement.
+    left: PastBreach | None = None  # One that closed because its rule left, while that may yet come back.
 
 
 QUIET = LimitState()
@@ -107,14 +108,18 @@ class LimitStates:
         It is noted as closed today under the new id, so that it opens with its old cause and deadline.
         """
         for limit, group, limit_state in self:
-            breach = limit_state.breach or limit_state.closed_today
+            open_today, left = limit_state.breach or limit_state.closed_today, limit_state.left
+            breach = open_today or (left and left.breach)
             if breach is None:
                 continue
             new_limit = limit._replace(owner=party_key(limit.owner)) if limit.scope == "custodian" else limit
             new_group = party_key(group) if group and breach.per in groupings else group
             heir = self.of(new_limit).get(new_group, QUIET)
+            if left and not heir.breach and (not heir.left or left.breach.age() < heir.left.breach.age()):
+                heir = heir._replace(left=left)
             if not (heir.breach or heir.closed_today):
-                self.put(new_limit, new_group, heir._replace(closed_today=breach))
+                heir = heir._replace(closed_today=open_today)
+            self.put(new_limit, new_group, heir)
 
     def merge(
         self, heir_of: Callable[[LimitKey, Group, Breach], tuple[LimitKey, Group]]

@@ -1,9 +1,11 @@
 """What the compliance desk has laid down: rulebooks, funds' terms, lists and waivers."""
 
+from collections.abc import Iterable
 from typing import Any
 
+from monitor.engine.stored.list_edits import INHERITED, ListEdit
 from monitor.engine.stored.schedule import Schedule
-from monitor.model.dates import LAST_DAY, Day
+from monitor.model.dates import FIRST_DAY, LAST_DAY, Day, add_days
 from monitor.model.events import FundTerms, Waiver
 from monitor.model.vocabulary import BAN_LISTS
 from monitor.rules.facts import Roster
@@ -21,6 +23,8 @@ class Mandates:
         self.rulebooks: dict[str, Rulebook] = {}
         self.terms: dict[str, Schedule[FundTerms]] = {}
         self.lists: dict[str, dict[str, Schedule[Roster]]] = {}  # By fund, then by name.
+        # By owner, name and date: versions to come that are an edit of whatever is in force the day before.
+        self.planned_edits: dict[tuple[str, str, Day], ListEdit] = {}
         self.waivers: dict[str, Waiver] = {}
         self.faults: dict[str, int] = {}  # By fund: the `seq` of the fact that its book lacks.
         # For statements that come late.
@@ -33,6 +37,7 @@ class Mandates:
         for schedule in self._schedules():
             schedule.advance(today)
             schedule.forget_before(oldest_statement)
+        self.planned_edits = {key: edit for key, edit in self.planned_edits.items() if key[2] > today}
         waivers = {**self.past_waivers, **self.waivers}.items()
         self.waivers = {id_: waiver for id_, waiver in waivers if waiver.until >= today}
         self.past_waivers = {id_: w for id_, w in waivers if oldest_statement <= w.until < today}
@@ -50,16 +55,46 @@ class Mandates:
         return [*self.terms.values(), *(each for lists in self.lists.values() for each in lists.values())]
 
     def rules_of(self, terms: FundTerms, day: Day = LAST_DAY) -> dict[str, Rule]:
-        merged = {id_: rule for book in self.rulebooks_of(terms, day) for id_, rule in book.rules.items()}
-        return {id_: rule for id_, rule in merged.items() if rule is not None}
+        return rules_in(self.rulebooks_of(terms, day))
 
     def lists_of(self, terms: FundTerms, day: Day) -> dict[str, Roster]:
-        defaults = {k: v for book in self.rulebooks_of(terms, day) for k, v in book.lists.items()}
         lists = self._lists_in_force(WHOLE_MANAGER, day)
         for name, own in self._lists_in_force(terms.id, day).items():
             # A fund's own list hides the manager's, but a ban list adds to it.
             lists[name] = {**lists[name], **own} if name in BAN_LISTS and name in lists else own
-        return {**defaults, **lists}
+        return {**self._default_lists(terms, day), **lists}
+
+    def _default_lists(self, terms: FundTerms, day: Day) -> dict[str, Roster]:
+        return {name: roster for book in self.rulebooks_of(terms, day) for name, roster in book.lists.items()}
+
+    def own_list(self, owner: str, name: str, day: Day) -> Roster | None:
+        """None if the owner has none then."""
+        schedule = self.lists.get(owner, {}).get(name)
+        roster = schedule.as_of(day) if schedule else None
+        return None if roster is INHERITED else roster
+
+    def hidden_lists(self, owner: str, name: str, day: Day) -> list[Roster]:
+        """What a first list of that owner would hide. A manager's may hide several rulebooks' defaults."""
+        if owner != WHOLE_MANAGER and (managers := self.own_list(WHOLE_MANAGER, name, day)) is not None:
+            return [] if name in BAN_LISTS else [managers]
+        funds = self.terms.values() if owner == WHOLE_MANAGER else [self.terms[owner]]
+        defaults = (self._default_lists(terms, day) for each in funds if (terms := each.on(day)))
+        found: list[Roster] = []
+        for roster in (lists[name] for lists in defaults if name in lists):
+            if roster not in found:
+                found.append(roster)
+        return found
+
+    def list_to_edit(self, owner: str, name: str, day: Day) -> Roster:
+        own = self.own_list(owner, name, day)
+        return self._copy_of_hidden(owner, name, day) if own is None else own
+
+    def _copy_of_hidden(self, owner: str, name: str, day: Day) -> Roster:
+        """Of defaults that differ, what lets least through."""
+        first, *others = self.hidden_lists(owner, name, day) or [{}]
+        if name in BAN_LISTS:
+            return {key: entry for roster in (first, *others) for key, entry in roster.items()}
+        return {key: first[key] for key in first if all(key in each for each in others)} if others else first
 
     def list_on(self, owner: str, name: str, day: Day) -> Roster:
         """One owner's own entries, today or on a later day."""
@@ -67,9 +102,19 @@ class Mandates:
         return (schedule.on(day) if schedule else None) or {}
 
     def waivers_of(self, fund: str, day: Day) -> dict[str, Waiver]:
-        """By rule."""
+        """By rule: those that lift all of it."""
+        return {each.rule: each for each in self._waivers_on(fund, day) if each.group is None}
+
+    def group_waivers_of(self, fund: str, day: Day) -> list[Waiver]:
+        return [each for each in self._waivers_on(fund, day) if each.group is not None]
+
+    def _waivers_on(self, fund: str, day: Day) -> list[Waiver]:
+        """One stops counting when its rule is no longer waivable."""
         waivers = (*self.past_waivers.values(), *self.waivers.values())
-        return {w.rule: w for w in waivers if w.fund == fund and w.from_ <= day <= w.until}
+        found = [each for each in waivers if each.fund == fund and each.from_ <= day <= each.until]
+        terms = self.terms[fund].as_of(day) if found else None
+        rules = self.rules_of(terms, day) if terms else {}
+        return [each for each in found if each.rule not in rules or rules[each.rule].waivable]
 
     def add_rulebook(self, rulebook: Rulebook, today: Day) -> None:
         """A text that is replaced on the day it came was never that of an earlier statement."""
@@ -86,10 +131,50 @@ class Mandates:
 
     def add_list(self, owner: str, name: str, effective: Day | None, roster: Roster, today: Day) -> bool:
         """Returns whether the list in force changed."""
-        schedule = self.lists.setdefault(owner, {}).setdefault(name, Schedule(reaches_back=effective is None))
+        schedule = self._list_schedule(owner, name, effective)
         before = schedule.on(today)
         schedule.add(effective or today, roster, today)
-        return schedule.on(today) != before
+        self.planned_edits.pop((owner, name, effective or today), None)
+        self._follow_plans(name, today)
+        return before is INHERITED or schedule.on(today) != before
+
+    def edit_list(self, owner: str, name: str, effective: Day | None, edit: ListEdit, today: Day) -> None:
+        date = effective or today
+        starts = max(date, today)
+        own, first = self.own_list(owner, name, starts), self.list_to_edit(owner, name, starts)
+        then = self.own_list(owner, name, date)
+        schedule = self._list_schedule(owner, name, effective)
+        since = schedule.since(starts) or FIRST_DAY
+        if date < since and schedule.reaches_back and (oldest := schedule.as_of(FIRST_DAY)) is not None:
+            schedule.past.setdefault(FIRST_DAY, oldest)  # Statements from before the edit keep their list.
+        schedule.revise_after(date, lambda roster: roster if roster is INHERITED else edit.of(roster))
+        if date >= since or own is None:
+            schedule.put(max(date, since), edit.of(first), today)
+        elif then is not None:
+            schedule.past[date] = edit.of(then)
+        for key, planned in self.planned_edits.items():
+            if key[:2] == (owner, name) and key[2] >= date:
+                self.planned_edits[key] = planned.then(edit) if key[2] == date else planned.without(edit)
+        if date > max(today, since):
+            self.planned_edits[owner, name, date] = edit
+        self._follow_plans(name, today)
+
+    def drop_list(self, fund: str, name: str, starts: Day, today: Day) -> None:
+        schedule = self.lists[fund][name]
+        schedule.drop_after(starts)
+        schedule.put(starts, INHERITED, today)
+        plans = self.planned_edits.items()
+        self.planned_edits = {key: edit for key, edit in plans if key[:2] != (fund, name) or key[2] < starts}
+
+    def _list_schedule(self, owner: str, name: str, effective: Day | None) -> Schedule[Roster]:
+        return self.lists.setdefault(owner, {}).setdefault(name, Schedule(reaches_back=effective is None))
+
+    def _follow_plans(self, name: str, today: Day) -> None:
+        """Otherwise a name that has left the list would come back on the day of an edit sent earlier."""
+        for owner, _, date in sorted(key for key in self.planned_edits if key[1] == name):
+            before = self.own_list(owner, name, add_days(date, -1))
+            first = self._copy_of_hidden(owner, name, date) if before is None else before
+            self.lists[owner][name].put(date, self.planned_edits[owner, name, date].of(first), today)
 
     def add_waiver(self, waiver: Waiver) -> None:
         self.past_waivers.pop(waiver.id, None)
@@ -112,13 +197,21 @@ class Mandates:
 
     def rulebooks_of(self, terms: FundTerms, day: Day) -> list[Rulebook]:
         """Each one replaces what those before it say."""
-        books = (self._rulebook_on(name, day) for name in terms.rulebooks)
-        return sorted(books, key=lambda book: not book.fallback)
+        return in_order(self._rulebook_on(name, day) for name in terms.rulebooks)
 
     def _rulebook_on(self, name: str, day: Day) -> Rulebook:
         replaced = [key for key in self.past_rulebooks if key[0] == name and key[1] > day]
         return self.past_rulebooks[min(replaced)] if replaced else self.rulebooks[name]
 
     def _lists_in_force(self, owner: str, day: Day) -> dict[str, Roster]:
-        schedules = self.lists.get(owner, {}).items()
-        return {name: roster for name, schedule in schedules if (roster := schedule.as_of(day)) is not None}
+        names = self.lists.get(owner, ())
+        return {name: roster for name in names if (roster := self.own_list(owner, name, day)) is not None}
+
+
+def in_order(books: Iterable[Rulebook]) -> list[Rulebook]:
+    return sorted(books, key=lambda book: not book.fallback)
+
+
+def rules_in(books: list[Rulebook]) -> dict[str, Rule]:
+    merged = {id_: rule for book in books for id_, rule in book.rules.items()}
+    return {id_: rule for id_, rule in merged.items() if rule is not None}

@@ -8,12 +8,12 @@ from monitor.engine.stored.marks import Marks
 from monitor.engine.stored.parties import Names, Parties, names_of
 from monitor.engine.versions import FIRST_VERSION, Switches, switches_of
 from monitor.model.calendar import Calendar
-from monitor.model.events import Contract, Instrument, PartyFacts
-from monitor.model.names import Name
+from monitor.model.events import Contract, Instrument, PartyFacts, Waiver
+from monitor.model.names import Name, fold
 from monitor.model.numbers import ONE, PER_UNIT
 from monitor.model.vocabulary import FUTURE, rating_rank
 from monitor.rules.facts import WHOLE_FUND, Asset, Party
-from monitor.rules.rule import GROUP_SIZES
+from monitor.rules.rule import GROUP_SIZES, Rule, grouping_of
 
 PARTY_GROUPINGS = ("issuer", "originator", "parent")
 
@@ -75,6 +75,31 @@ class Reference:
             instrument, first = self.instruments.get(group), self.security_spellings.get(group)
             name = instrument.id if instrument else first or group
         return name.spelling if isinstance(name, Name) else name
+
+    def is_group(self, per: str, group: str, name: Name) -> bool:
+        """Whether a person who gives that name means the group, which is given by its key or its spelling."""
+        if per in PARTY_GROUPINGS:
+            return self.parties.key_of(fold(group)) == self.parties.key_of(name)
+        listing = self.instruments.get(name) if per == "security" else None
+        return fold(group) in (name, listing and listing.security)
+
+    def waiver_among(self, waivers: list[Waiver], rule: Rule, group: str | None) -> Waiver | None:
+        """Of waivers that each name a group."""
+        per = grouping_of(rule)
+        for waiver in waivers if per and group else ():
+            if waiver.rule == rule.id and waiver.group and self.is_group(str(per), str(group), waiver.group):
+                return waiver
+        return None
+
+    def instruments_named(self, names: Iterable[Name]) -> Names:
+        """Those that a list reaches by one of these names: by id, by security or through a party."""
+        found: Names = {}
+        for name in names:
+            found.update(self.listings.get(name, {}))
+            found.update(self._mentioning([name]))
+            if name in self.instruments:
+                found[name] = None
+        return found
 
     def instruments_in(self, per: str, group: str | None) -> Iterable[Name] | None:
         """The instruments of that group, and maybe others. None if no index covers this grouping."""

@@ -1,5 +1,6 @@
 """The versions of one list or one fund's terms."""
 
+from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from monitor.model.dates import FIRST_DAY, Day
@@ -21,6 +22,35 @@ class Schedule(Generic[Item]):
         self.versions.append((effective, item))
         if today != FIRST_DAY:
             self.advance(today)
+
+    def put(self, effective: Day, item: Item, today: Day) -> None:
+        """As `add`, but in the place of a version of that date, and never ahead of a later one."""
+        places = [index for index, (date, _) in enumerate(self.versions) if date == effective]
+        if places:
+            self.versions[places[-1]] = (effective, item)
+        elif effective == FIRST_DAY:
+            self.versions.insert(0, (effective, item))
+        else:
+            self.add(effective, item, today)
+
+    def revise_after(self, day: Day, revise: Callable[[Item], Item]) -> None:
+        """Every version that began, or begins, after that day."""
+        self.past = {date: revise(item) if date > day else item for date, item in self.past.items()}
+        self.versions = [(date, revise(item) if date > day else item) for date, item in self.versions]
+
+    def drop_after(self, day: Day) -> None:
+        self.versions = [version for version in self.versions if version[0] <= day]
+
+    def since(self, day: Day) -> Day | None:
+        """The date of the version that is in force on a day, from today on."""
+        version = self._winner(day)
+        return None if version is None else version[0]
+
+    def from_day(self, day: Day) -> list[Item]:
+        """The version of that day, and every later one."""
+        later = (item for date, item in (*self.past.items(), *self.versions) if date > day)
+        first = self.as_of(day)
+        return [*later] if first is None else [first, *later]
 
     def backdate(self, since: Day, item: Item) -> None:
         """Of a version that took effect today, but says that it has been since then."""

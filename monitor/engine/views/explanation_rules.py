@@ -13,6 +13,7 @@ from monitor.engine.gate.judge import (
     book_finding,
     is_overridden,
     is_repriced,
+    is_waived,
     judge_order_rules,
     unjudged_quantity,
 )
@@ -48,7 +49,7 @@ from monitor.rules.built_in import (
     STANDARD_BONDS,
 )
 from monitor.rules.limit_words import terms_of
-from monitor.rules.rule import OrderRule, RatioRule, Rule
+from monitor.rules.rule import OrderRule, RatioRule, Rule, grouping_of
 
 _FEN = ONE // 100
 
@@ -133,12 +134,12 @@ class _Inquiry:
 
     def _row(self, rule: Rule, finding: Finding | None, objects: bool) -> ExplainedRule:
         """`objects`: the rule has something against the order, whether or not that counted."""
-        request, portfolio = self._request, self._portfolio
+        request = self._request
         if finding is not None:
             return objected(rule, finding.action, finding.missing_data, finding.message)
         if is_overridden(request, rule):
             return not_judged(rule, "overridden")
-        if portfolio.waiver_of(rule):
+        if is_waived(request, rule, request.asset.groups.get(grouping_of(rule) or "")):
             return not_judged(rule, "waived")
         if objects and rule.id in request.lifted:
             return not_judged(rule, "approved")

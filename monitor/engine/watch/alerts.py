@@ -7,6 +7,7 @@ from monitor.engine.derived.readings import GroupReading, read_group, worst_read
 from monitor.engine.derived.stated import StatedBook
 from monitor.engine.portfolio import funds_under
 from monitor.engine.state import State
+from monitor.engine.stored.cases import Citation
 from monitor.engine.stored.limit_states import Breach, Group, LimitKey
 from monitor.engine.watch.cures import (
     Contribution,
@@ -54,7 +55,11 @@ class Remedies(TypedDict, total=False):
     cure: Cure
 
 
-class _BreachFacts(LimitHeading):
+class _Filed(TypedDict, total=False):
+    case: str
+
+
+class _BreachFacts(LimitHeading, _Filed):
     cause: str
     opened: Day
     deadline: Day | None
@@ -159,8 +164,11 @@ def describe_stated(state: State, breach: Breach, then: GroupReading, book: Stat
 def _breach_facts(
     state: State, limit: LimitKey, group: Group, breach: Breach, rule: Rule | None
 ) -> _BreachFacts:
+    file = state.cases.latest(limit, group)
+    filed: _Filed = {"case": str(file.number)} if file else {}
     return {
-        **_heading(state, limit, group, breach.per, rule),
+        **heading_of(state, limit, group, breach.per, rule),
+        **filed,
         "cause": breach.cause,
         "opened": breach.opened,
         "deadline": breach.deadline,
@@ -215,7 +223,7 @@ def describe_level(
     meter, rule = now.meter, now.meter.rule
     reading = now.against(ahead[1] if ahead else meter.limit)
     assert reading is not None
-    heading = _heading(state, meter.key, now.group, meter.per, rule)
+    heading = heading_of(state, meter.key, now.group, meter.per, rule)
     about, stands = subject(rule, heading["group"]), standing(rule, reading)
     if ahead is None:
         against = comparison(rule, meter.warning, reading)
@@ -236,7 +244,7 @@ def describe_level(
 def describe_gap(
     state: State, limit: LimitKey, group: Group, rule: RatioRule | HoldingRule, now: GroupReading | None
 ) -> GapFields:
-    fields = _heading(state, limit, group, now.meter.per if now else "instrument", rule)
+    fields = heading_of(state, limit, group, now.meter.per if now else "instrument", rule)
     if isinstance(rule, HoldingRule):
         fact, names = facts_needed(filter(None, (rule.select, rule.require))), [fields["group"]]
     else:
@@ -265,7 +273,9 @@ def _holding_rule(state: State, limit: LimitKey) -> HoldingRule | None:
     return next((rule for rule in rules if rule.id == limit.rule), None)
 
 
-def _heading(state: State, limit: LimitKey, group: Group, per: str, rule: Rule | None) -> LimitHeading:
+def heading_of(
+    state: State, limit: LimitKey, group: Group, per: str, rule: Rule | Citation | None
+) -> LimitHeading:
     scope: _Scope = {}
     if limit.scope == "custodian":
         scope["custodian"] = state.reference.group_name("issuer", limit.owner)

@@ -1,9 +1,10 @@
 """The life of a breach: opened, escalated, overdue, closed; and the warnings that come before."""
 
 from collections.abc import Collection
+from functools import partial
 from typing import NamedTuple
 
-from monitor.engine.derived.readings import GroupReading
+from monitor.engine.derived.readings import GroupReading, read_group, worst_reading
 from monitor.engine.state import State
 from monitor.engine.stored.book import Slot
 from monitor.engine.stored.limit_states import (
@@ -24,6 +25,8 @@ from monitor.engine.watch.alerts import (
     describe_stated,
     is_in_doubt,
 )
+from monitor.engine.watch.casework import Casework
+from monitor.engine.watch.cures import held_as
 from monitor.engine.watch.statement_day import StatementDay
 from monitor.model.dates import Day, add_days
 from monitor.model.outputs import Outbox
@@ -31,6 +34,7 @@ from monitor.rules.facts import Asset
 from monitor.rules.rule import HoldingRule, RatioRule
 
 REMIND_TRADING_DAYS_BEFORE = 2
+RETURNS_WITHIN_TRADING_DAYS = 10
 
 
 class Observation(NamedTuple):
@@ -53,6 +57,7 @@ class Breaches:
     def __init__(self, state: State, out: Outbox) -> None:
         self._state = state
         self._out = out
+        self.casework = Casework(state, out)
 
     def observe(self, limit: LimitKey, group: Group, seen: Observation) -> None:
         before = self._state.limit_states.of(limit).get(group, QUIET)
@@ -84,16 +89,19 @@ class Breaches:
             past = before.past
             if before.breach or (past and (past.cured or "") > date):
                 continue
-            if past and (before.broken_as_stated or past.closed == date):
+            is_return = bool(past and (before.broken_as_stated or past.closed == date))
+            if past and is_return:
                 breach = self._counted(past.breach)
             else:
                 seen = Observation(reading.meter.rule, reading, active=day.was_bought_into(reading, grown))
                 breach = self._new_breach(seen, date)
-            self._out.alert("breach_opened", describe_stated(self._state, breach, reading, day.book))
+            self.casework.open(limit, group, breach, reading.meter.rule, is_return)
+            stated = partial(describe_stated, self._state, then=reading, book=day.book)
+            self.casework.tell("breach_opened", limit, group, breach, stated(breach))
             if _is_newly_overdue(breach, date):
                 breach = breach._replace(overdue=True)
-                self._out.alert("breach_overdue", describe_stated(self._state, breach, reading, day.book))
-            limit_states.put(limit, group, before._replace(breach=breach, closed_today=None))
+                self.casework.tell("breach_overdue", limit, group, breach, stated(breach))
+            limit_states.put(limit, group, before._replace(breach=breach, closed_today=None, left=None))
             opened.append((limit, group))
         limit_states.note_statement(fund, date, {(reading.meter.key, reading.group) for reading in broken})
         return opened
@@ -112,6 +120,8 @@ class Breaches:
         soon = self._state.reference.calendar.add_trading_days(today, REMIND_TRADING_DAYS_BEFORE)
         for limit, group, limit_state in self._state.limit_states:
             breach = limit_state.breach
+            if limit_state.left and not self._may_return(limit_state.left):
+                self._state.limit_states.put(limit, group, limit_state._replace(left=None))
             if breach is None or breach.deadline is None or breach.overdue:
                 continue
             deadline: Day = breach.deadline
@@ -126,6 +136,33 @@ class Breaches:
             self._state.limit_states.put(
                 limit, group, limit_state._replace(breach=self._tell(kind, limit, group, breach))
             )
+        self.casework.start_day()
+
+    def corrected(
+        self, limit: LimitKey, group: Group, breach: Breach, opened: Day, cause: str
+    ) -> Breach | None:
+        """An open breach, had it opened on that day for that cause. None if its rule is gone."""
+        state = self._state
+        now = worst_reading([read_group(meter, group) for meter in state.meters_of(limit)])
+        rule = now.meter.rule if now else state.rule_of(limit)
+        if not isinstance(rule, RatioRule | HoldingRule):
+            return None
+        held = held_as(state.portfolios[limit.owner], group or "") if isinstance(rule, HoldingRule) else []
+        asset = held[0].posting.asset if held else None
+        new = self._new_breach(Observation(rule, asset=asset, active=cause == ACTIVE), opened)
+        stays = new.deadline == breach.deadline
+        return new._replace(
+            per=breach.per,
+            reading=breach.reading,
+            reminded=breach.reminded and stays,
+            overdue=breach.overdue and stays,
+        )
+
+    def correct(self, limit: LimitKey, group: Group, breach: Breach) -> None:
+        limit_states = self._state.limit_states
+        self._tell("deadline_changed", limit, group, breach)
+        limit_states.put(limit, group, limit_states.of(limit)[group]._replace(breach=breach))
+        self.tell_if_overdue([(limit, group)])
 
     def recount_deadlines(self) -> None:
         for limit, group, limit_state in self._state.limit_states:
@@ -146,29 +183,58 @@ class Breaches:
     def _judge(self, limit: LimitKey, group: Group, limit_state: LimitState, seen: Observation) -> LimitState:
         breach = limit_state.breach
         if breach is not None and not seen.exceeded:
-            waits = not seen.closing and awaits_close(self._state, seen.reading)
-            if waits or is_in_doubt(self._state, limit):
+            if self._must_stay_open(limit, seen):
                 return limit_state
             return self._close(limit, group, limit_state, breach, seen)
         if breach is not None and breach.cause == PASSIVE and seen.escalates:
-            today = self._state.require_today()
-            if breach.deadline is None or breach.deadline >= today:
-                breach = breach._replace(deadline=today, provisional=False, trading_days=0, overdue=False)
             return limit_state._replace(
-                breach=self._tell("breach_escalated", limit, group, breach._replace(cause=ACTIVE))
+                breach=self._tell("breach_escalated", limit, group, self._escalated(breach))
             )
-        if breach is None and seen.exceeded and seen.may_open and not self._is_waived(limit):
-            # One that comes back passively on the day it closed keeps its cause and deadline.
-            closed, past = limit_state.closed_today, limit_state.past
-            if past and seen.rolled_on and past.closed >= seen.rolled_on:  # It closed for want of this fill.
-                closed = self._counted(past.breach)
-            breach = (
-                closed if closed and not seen.active else self._new_breach(seen, self._state.require_today())
-            )
+        if (
+            breach is None
+            and seen.exceeded
+            and seen.may_open
+            and not self._is_waived(limit, group, seen.rule)
+        ):
+            old = self._coming_back(limit_state, seen)
+            breach = old or self._new_breach(seen, self._state.require_today())
+            self.casework.open(limit, group, breach, seen.rule, is_return=old is not None)
             return limit_state._replace(
-                breach=self._tell("breach_opened", limit, group, breach), closed_today=None
+                breach=self._tell("breach_opened", limit, group, breach), closed_today=None, left=None
             )
+        if limit_state.left and seen.rule and not self._may_yet_return(limit, group, seen):
+            return limit_state._replace(left=None)
         return limit_state
+
+    def _escalated(self, breach: Breach) -> Breach:
+        today = self._state.require_today()
+        if breach.deadline is None or breach.deadline >= today:
+            breach = breach._replace(deadline=today, provisional=False, trading_days=0, overdue=False)
+        return breach._replace(cause=ACTIVE)
+
+    def _coming_back(self, limit_state: LimitState, seen: Observation) -> Breach | None:
+        """The closed breach whose cause and dates one that opens now takes, if there is any."""
+        closed, past, left = limit_state.closed_today, limit_state.past, limit_state.left
+        if left and self._may_return(left):
+            breach = self._counted(left.breach)
+            return self._escalated(breach) if seen.escalates and breach.cause == PASSIVE else breach
+        if past and seen.rolled_on and past.closed >= seen.rolled_on:  # It closed for want of this fill.
+            closed = self._counted(past.breach)
+        return None if seen.active else closed  # A flicker within the day does not restart the clock.
+
+    def _may_return(self, left: PastBreach) -> bool:
+        last = self._state.reference.calendar.add_trading_days(left.closed, RETURNS_WITHIN_TRADING_DAYS)
+        return self._state.require_today() <= last
+
+    def _may_yet_return(self, limit: LimitKey, group: Group, seen: Observation) -> bool:
+        """Its rule is back, and no breach has opened. Only what would have kept one open leaves a chance."""
+        if self._is_waived(limit, group, seen.rule):
+            return False
+        return seen.exceeded or self._must_stay_open(limit, seen)
+
+    def _must_stay_open(self, limit: LimitKey, seen: Observation) -> bool:
+        waits = not seen.closing and awaits_close(self._state, seen.reading)
+        return waits or is_in_doubt(self._state, limit)
 
     def _close(
         self, limit: LimitKey, group: Group, limit_state: LimitState, breach: Breach, seen: Observation
@@ -177,12 +243,15 @@ class Breaches:
         if self._state.switches.statement_days and limit.scope == "fund":
             past = PastBreach(breach, today, (past and past.cured) if seen.is_statement else today)
         self._tell("breach_closed", limit, group, breach)
-        return limit_state._replace(breach=None, closed_today=breach, past=past)
+        has_left = self._state.switches.returning_breaches and not self._state.has_rule(limit)
+        left = PastBreach(breach, today, None) if has_left else None
+        return limit_state._replace(breach=None, closed_today=breach, past=past, left=left)
 
     def _forewarn(self, limit: LimitKey, limit_state: LimitState, reading: GroupReading) -> LimitState:
         near, ahead = reading.near, reading.meter.ahead
         if near != limit_state.near:
-            tell = near and not (limit_state.breach or limit_state.told_near_today or self._is_waived(limit))
+            is_quiet = limit_state.breach or limit_state.told_near_today
+            tell = near and not (is_quiet or self._is_waived(limit, reading.group, reading.meter.rule))
             if tell:
                 self._out.alert("limit_near", describe_level(self._state, reading, None))
             limit_state = limit_state._replace(near=near, told_near_today=limit_state.told_near_today or tell)
@@ -191,8 +260,10 @@ class Breaches:
             limit_state = limit_state._replace(told_ahead=ahead[0])
         return limit_state
 
-    def _is_waived(self, limit: LimitKey) -> bool:
-        return limit.scope == "fund" and limit.rule in self._state.portfolios[limit.owner].waivers
+    def _is_waived(self, limit: LimitKey, group: Group, rule: RatioRule | HoldingRule | None) -> bool:
+        return limit.scope == "fund" and bool(
+            rule and self._state.portfolios[limit.owner].waiver_of(rule, group)
+        )
 
     def _new_breach(self, seen: Observation, today: Day) -> Breach:
         rule = seen.rule
@@ -218,9 +289,8 @@ class Breaches:
         )
 
     def _tell(self, kind: str, limit: LimitKey, group: Group, breach: Breach) -> Breach:
-        self._out.alert(
-            kind, describe_breach(self._state, limit, group, breach, closed=kind == "breach_closed")
-        )
+        fields = describe_breach(self._state, limit, group, breach, closed=kind == "breach_closed")
+        self.casework.tell(kind, limit, group, breach, fields)
         return breach
 
 

@@ -110,6 +110,7 @@ GAP_KINDS: dict[str, Callable[[State, Gap, Name], bool]] = {
     "mark": _has_no_mark,
     "underwriters": _has_no_underwriters,
     "collateral": _has_unchecked_repos,
+    "four_eyes": lambda state, *_: bool(state.portfolios) and not state.changes.four_eyes,
     "party": lambda state, _, name: not state.reference.parties.is_defined(name),
 }
 
@@ -137,5 +138,7 @@ def describe(gap: Gap, concerned: list[Name]) -> Message:
             return Message("gap.underwriters", names=names)
         case "collateral":
             return Message("gap.collateral", names=names)
+        case "four_eyes":
+            return Message("gap.four_eyes")
         case _:
             return Message("gap.party", names=names)

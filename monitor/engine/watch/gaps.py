@@ -38,6 +38,7 @@ class Gaps:
             )
         self.of_issuers(state.reference.mentioned())
         self.of_sums()
+        self.of_policy()
         for owner, lists in sorted(state.mandates.lists.items()):
             for name in filter(lists.__contains__, BAN_LISTS):
                 for _, roster in lists[name].versions:
@@ -62,13 +63,27 @@ class Gaps:
         if any(portfolio.book.statements for portfolio in portfolios):
             self._examine(Gap(WHOLE_MANAGER, "summed_valuation"), [portfolio.key for portfolio in portfolios])
 
+    def of_policy(self) -> None:
+        if self._state.switches.four_eyes:
+            self._examine(Gap(WHOLE_MANAGER, "four_eyes"), [fold("policy")])
+
+    def of_list_edit(self, owner: str, name: str, effective: Day, added: Iterable[Name]) -> None:
+        """An edit reaches every later version, so it leaves none of them without a name."""
+        self._forget_dropped(owner, name, effective, self._state.mandates.list_on(owner, name, effective))
+        if name in BAN_LISTS:
+            self._examine(Gap(owner, "listed_name", name), added)
+
+    def _forget_dropped(self, owner: str, name: str, effective: Day, roster: Roster) -> None:
+        """A name that is left out of the list in force is no longer wanted on a later one."""
+        state = self._state
+        if effective <= (state.today or effective):
+            for gap in [gap for gap in state.told_gaps.names if gap[:3] == (owner, "later_entry", name)]:
+                state.told_gaps.keep(gap, roster.__contains__)
+
     def of_list(self, owner: str, name: str, effective: Day, replaced: Roster, roster: Roster) -> None:
         """`replaced` is what would have been in force on that date."""
         state = self._state
-        if effective <= (state.today or effective):
-            # A name that is left out of the list in force is no longer wanted on a later one.
-            for gap in [gap for gap in state.told_gaps.names if gap[:3] == (owner, "later_entry", name)]:
-                state.told_gaps.keep(gap, roster.__contains__)
+        self._forget_dropped(owner, name, effective, roster)
         added = [entry.id for entry in roster.values() if entry.id not in replaced]
         for later in sorted(
             {date for date, _ in state.mandates.lists[owner][name].versions if date > effective}

@@ -13,7 +13,6 @@ from monitor.model.names import Name
 from monitor.model.numbers import plain
 from monitor.model.outputs import some_of
 from monitor.model.vocabulary import OBSERVE, rating_rank
-from monitor.rules.facts import Roster
 from monitor.rules.rule import RatioRule, Rule
 from monitor.rules.rulebook import Rulebook
 
@@ -75,7 +74,7 @@ _WATCHED: dict[type, dict[str, Callable[[Any, Any], bool]]] = {
 
 def in_definition(old: Definition | None, new: Definition) -> Iterator[Message]:
     changes = [
-        f"{field} {_show(getattr(old, field))} → {_show(getattr(new, field))}"
+        f"{field} {show(getattr(old, field))} → {show(getattr(new, field))}"
         for field, is_suspect in (_WATCHED[type(new)].items() if old else ())
         if is_suspect(getattr(old, field), getattr(new, field))
     ]
@@ -85,7 +84,7 @@ def in_definition(old: Definition | None, new: Definition) -> Iterator[Message]:
         yield Message("suspect.stops_enforcing", fund=new.id.spelling)
 
 
-def _show(value: object) -> str:
+def show(value: object) -> str:
     match value:
         case bool():
             return str(value).lower()
@@ -98,7 +97,7 @@ def _show(value: object) -> str:
         case OpenPeriod():
             return "/".join(value)
         case tuple():
-            return some_of([_show(each) for each in value])
+            return some_of([show(each) for each in value])
     return str(value)
 
 
@@ -110,10 +109,8 @@ def in_later_terms(terms: FundTerms, effective: Day, schedule: Schedule[FundTerm
         yield Message("suspect.will_observe", fund=terms.id.spelling, date=date)
 
 
-def in_ban_list(
-    name: str, replaced: Roster, roster: Roster, effective: Day, today: Day | None
-) -> Iterator[Message]:
-    if dropped := [entry.id.spelling for entry in replaced.values() if entry.id not in roster]:
+def in_ban_list(name: str, dropped: list[str], effective: Day, today: Day | None) -> Iterator[Message]:
+    if dropped:
         yield Message("suspect.ban_lifted", list=name, names=some_of(dropped))
     if today and effective > add_months(today, _BAN_WAITS_MONTHS):
         yield Message("suspect.ban_waits", list=name, date=effective)
@@ -127,6 +124,8 @@ def in_rulebook(old: Rulebook | None, new: Rulebook) -> Iterator[Message]:
 
 def _is_eased(old: Rule, new: Rule | None) -> bool:
     if new is None or type(new) is not type(old) or new.action not in (old.action, "block"):
+        return True
+    if new.waivable and not old.waivable:
         return True
     if not (isinstance(old, RatioRule) and isinstance(new, RatioRule)):
         return False

@@ -1,6 +1,6 @@
 """After each event, looks at the limits that it can have moved, and at no others."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from monitor.engine.derived.gauges import Gauge
@@ -14,6 +14,7 @@ from monitor.engine.watch import shortfalls, suspects
 from monitor.engine.watch.breaches import Breaches, Observation
 from monitor.engine.watch.gaps import Gaps
 from monitor.model.dates import Day
+from monitor.model.events import Waiver
 from monitor.model.messages import Message
 from monitor.model.numbers import RATE, money
 from monitor.model.outputs import Outbox
@@ -30,6 +31,7 @@ class Trigger(NamedTuple):
     closing: bool = False
     begun: Collection[Meter | LimitKey] = ()  # What came into force with a `day`.
     tightened: Collection[Meter] = ()
+    ended_waivers: Sequence[Waiver] = ()  # Yesterday's, of groups. One that goes on opens nothing anyway.
     is_statement: bool = False
     rolled_on: Day | None = None  # Of a roll's fill that came on a later day.
 
@@ -125,7 +127,14 @@ class Watch:
             for reading in readings:
                 if not reading.near:
                     reading.meter.quiet_peak = max(reading.meter.quiet_peak, reading.value)
-            self.breaches.observe(limit, group, _ratio_observation(readings, trigger, judges_day_end))
+            self._observe(limit, group, _ratio_observation(readings, trigger, judges_day_end), trigger)
+
+    def _observe(self, limit: LimitKey, group: Group, seen: Observation, trigger: Trigger) -> None:
+        if trigger.ended_waivers and seen.rule and limit.scope == "fund":
+            own = [waiver for waiver in trigger.ended_waivers if waiver.fund == limit.owner]
+            if self._state.reference.waiver_among(own, seen.rule, group):
+                seen = seen._replace(active=True)
+        self.breaches.observe(limit, group, seen)
 
     def _watch_holdings(
         self,
@@ -150,7 +159,7 @@ class Watch:
                         if held and held.measures[1] > 0 and rule.id in held.shape.ineligible:
                             unsure = held.shape.ineligible[rule.id] is None
                             seen = seen._replace(asset=held.asset, exceeded=not unsure, lacks_data=unsure)
-                    self.breaches.observe(limit, group, seen)
+                    self._observe(limit, group, seen, trigger)
         self.gaps.of_holdings(portfolio, slots)
         exposure.to_watch.clear()
 

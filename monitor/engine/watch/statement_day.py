@@ -1,7 +1,8 @@
 """Judges a statement alone, by the rules of its own date, as the custodian will."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from monitor.engine.derived.classifier import Classifier
@@ -18,7 +19,7 @@ from monitor.model.calendar import Calendar
 from monitor.model.dates import Day
 from monitor.model.events import FundTerms, Valuation, Waiver
 from monitor.rules.facts import WHOLE_FUND, Roster
-from monitor.rules.rule import RatioRule
+from monitor.rules.rule import RatioRule, Rule
 
 
 @dataclass
@@ -36,6 +37,7 @@ class StatementDay(NamedTuple):
     meters: list[Meter]
     waivers: dict[str, Waiver]
     terms: FundTerms | None
+    is_group_waived: Callable[[Rule, str | None], object]
 
     def broken(self) -> list[GroupReading]:
         readings = (
@@ -44,7 +46,8 @@ class StatementDay(NamedTuple):
             if meter.level and meter.rule.id not in self.waivers
             for group in ([WHOLE_FUND] if meter.per == "fund" else meter.gauges)
         )
-        found = [reading for reading in readings if reading.exceeded]
+        exceeded = (reading for reading in readings if reading.exceeded)
+        found = [each for each in exceeded if not self.is_group_waived(each.meter.rule, each.group)]
         return sorted(found, key=lambda reading: (reading.meter.rule.id, reading.group or ""))
 
     def was_bought_into(self, reading: GroupReading, grown: Collection[Slot]) -> bool:
@@ -87,4 +90,5 @@ def judge_alone(
     for meter in meters:
         meter.figures = book.figures
         meter.take_figures()
-    return StatementDay(book, meters, mandates.waivers_of(portfolio.key, date), in_force)
+    of_groups = partial(reference.waiver_among, mandates.group_waivers_of(portfolio.key, date))
+    return StatementDay(book, meters, mandates.waivers_of(portfolio.key, date), in_force, of_groups)

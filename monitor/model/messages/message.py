@@ -2,13 +2,24 @@
 
 from typing import Any, Self, TypedDict
 
-from monitor.model.messages import alerts, checks, desk, doubts, hits, reading, rejects, rulebooks, settlement
+from monitor.model.messages import (
+    alerts,
+    checks,
+    controls,
+    desk,
+    doubts,
+    hits,
+    reading,
+    rejects,
+    rulebooks,
+    settlement,
+)
 
 # Each code's English and Chinese templates. The English is audited output: to reword it, add a code and a
 # switch. In the Chinese, `{kind:kind}` shows the argument `kind` as the table of that name in `words` has it.
 CATALOGUE: dict[str, tuple[str, str]] = {
     code: templates
-    for part in (reading, rejects, rulebooks, checks, hits, alerts, doubts, settlement, desk)
+    for part in (reading, rejects, rulebooks, checks, hits, alerts, doubts, settlement, desk, controls)
     for code, templates in part.TEMPLATES.items()
 }
 

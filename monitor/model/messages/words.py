@@ -173,6 +173,7 @@ WORDS: dict[str, WordTable] = {
         "collateral": ("collateral", "质押券资料"),
         "underwriters": ("underwriters", "承销商"),
         "party": ("party's facts", "主体资料"),
+        "four_eyes": ("second signature on changes", "变更的双人复核"),
         "resume": ("resume event", "恢复交易指令"),
         "amount": ("amount", "分配金额"),
         "distributable_profit": ("distributable profit", "可供分配利润"),

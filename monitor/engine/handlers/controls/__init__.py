@@ -1,0 +1,1 @@
+"""What each event of the compliance desk does. Each is planned first, since it may only be proposed."""

@@ -1,0 +1,94 @@
+"""Whether changes need a second signature, those that wait for one, and the log of applied ones."""
+
+from itertools import takewhile
+from typing import NamedTuple
+
+from monitor.model.dates import FIRST_DAY, Day
+from monitor.model.events import Confirmation
+from monitor.model.outputs import Stamp
+
+
+class ChangeSubject(NamedTuple):
+    """What a change is of. Two changes of the same thing have equal subjects."""
+
+    what: str  # The event's type.
+    owner: str = ""  # The fund's key.
+    key: str = ""
+
+
+class ChangedField(NamedTuple):
+    field: str
+    was: str | None
+    now: str | None
+
+
+class Difference(NamedTuple):
+    fields: tuple[ChangedField, ...] = ()
+    # The names on a list, or the ids of rules.
+    added: tuple[str, ...] = ()
+    removed: tuple[str, ...] = ()
+    changed: tuple[str, ...] = ()
+
+
+class ChangeTerms(NamedTuple):
+    """A change as its author made it."""
+
+    subject: ChangeSubject
+    name: str | None
+    fund: str | None
+    by: str | None
+    reason: str | None
+    effective: Day | None
+    confirmation: Confirmation | None
+    difference: Difference
+
+
+class Proposal(NamedTuple):
+    stamp: Stamp
+    terms: ChangeTerms
+    raw: bytes  # The event as it came.
+    shipped: tuple[tuple[str, str], ...]  # The files that were attached to it.
+
+
+class Countersignature(NamedTuple):
+    change: int  # The proposal's `seq`.
+    by: str
+    reason: str
+
+
+class LoggedChange(NamedTuple):
+    stamp: Stamp  # Of the event that applied it.
+    terms: ChangeTerms
+    review: Countersignature | None = None
+    texts: tuple[str, ...] = ()  # Of a rulebook: its version, its text and the common one.
+
+
+class ChangeLog:
+    def __init__(self) -> None:
+        self.four_eyes = False
+        self.proposals: dict[str, Proposal] = {}  # By `change`, oldest first.
+        self.applied: list[LoggedChange] = []  # Oldest first.
+
+    def set_policy(self, four_eyes: bool) -> None:
+        self.four_eyes = four_eyes
+
+    def propose(self, proposal: Proposal) -> None:
+        self.proposals[str(proposal.stamp.seq)] = proposal
+
+    def settle(self, proposal: Proposal) -> None:
+        del self.proposals[str(proposal.stamp.seq)]
+
+    def log(self, change: LoggedChange) -> None:
+        self.applied.append(change)
+
+    def overtaking(self, proposal: Proposal) -> LoggedChange | None:
+        """The latest change to the proposal's subject since it was made."""
+        since = takewhile(lambda each: each.stamp.seq > proposal.stamp.seq, reversed(self.applied))
+        return next((each for each in since if each.terms.subject == proposal.terms.subject), None)
+
+    def forget_before(self, day: Day) -> None:
+        """What came after a pending proposal stays, since it may have overtaken it."""
+        waiting = min((each.stamp.date or FIRST_DAY for each in self.proposals.values()), default=day)
+        dated = (each.stamp.date for each in self.applied if each.stamp.date)
+        if next(dated, day) < (first := min(day, waiting)):
+            self.applied = [each for each in self.applied if (each.stamp.date or FIRST_DAY) >= first]

@@ -1,0 +1,1 @@
+"""What compliance has laid down, who changed it, and the cases of breaches."""

@@ -1,0 +1,124 @@
+"""The policy, the proposals that wait for a review, and the log of applied changes."""
+
+from collections.abc import Iterator
+from typing import NamedTuple, TypedDict
+
+import orjson
+
+from monitor.engine.handlers.controls.telling import ChangeFields, describe_change
+from monitor.engine.manager import Manager
+from monitor.engine.stored.changes import LoggedChange, Proposal
+from monitor.model.dates import FIRST_DAY, LAST_DAY, Day
+from monitor.model.errors import InvalidEvent
+from monitor.model.names import fold
+from monitor.model.outputs import Json, Stamp
+from monitor.model.wire import Decoded, decode
+
+
+class Stamped(TypedDict):
+    seq: int
+    date: Day | None
+    received: str | None
+
+
+class ChangeRow(ChangeFields, Stamped):
+    """`seq` is that of the event that applied it."""
+
+
+class ProposalRow(ChangeFields, Stamped):
+    event: Json  # As it was sent.
+    obstacle: str | None  # Why an approval of it would be a reject now. It is a `Message`.
+
+
+class RulebookVersion(TypedDict):
+    change: ChangeRow
+    version: str
+    text: str
+    common: str
+
+
+class ProposalAge(NamedTuple):
+    what: str
+    received: str | None
+    date: Day | None
+
+
+def stamped(stamp: Stamp) -> Stamped:
+    return {"seq": stamp.seq, "date": stamp.date, "received": stamp.received}
+
+
+def has_four_eyes(manager: Manager) -> bool:
+    return manager.state.changes.four_eyes
+
+
+def applied_changes(
+    manager: Manager,
+    what: str | None = None,
+    name: str | None = None,
+    fund: str | None = None,
+    first: Day | None = None,
+    last: Day | None = None,
+) -> Iterator[ChangeRow]:
+    """Newest first. They are chosen at once, so events may be applied in between."""
+    chosen = [
+        each
+        for each in manager.state.changes.applied
+        if what in (None, each.terms.subject.what)
+        and (name is None or fold(name) == fold(each.terms.name or ""))
+        and (fund is None or fold(fund) == fold(each.terms.fund or ""))
+        and (first or FIRST_DAY) <= (each.stamp.date or FIRST_DAY) <= (last or LAST_DAY)
+    ]
+    return map(_row, reversed(chosen))
+
+
+def _row(change: LoggedChange) -> ChangeRow:
+    return {**describe_change(change.stamp.seq, change.terms, change.review), **stamped(change.stamp)}
+
+
+def rulebook_versions(manager: Manager, name: str) -> list[RulebookVersion]:
+    """Newest first."""
+    logged = (
+        each for each in reversed(manager.state.changes.applied) if each.texts and each.terms.name == name
+    )
+    return [
+        {"change": _row(each), "version": each.texts[0], "text": each.texts[1], "common": each.texts[2]}
+        for each in logged
+    ]
+
+
+def pending_proposals(manager: Manager) -> list[ProposalRow]:
+    """Oldest first."""
+    return [describe_proposal(manager, each) for each in manager.state.changes.proposals.values()]
+
+
+def describe_proposal(manager: Manager, proposal: Proposal) -> ProposalRow:
+    """With its difference as of now, or as it was proposed if it can no longer be applied."""
+    terms, changes, obstacle = proposal.terms, True, None
+    try:
+        plan = manager.control.plan_again(proposal)
+        terms, changes = terms._replace(difference=plan.difference()), plan.changes
+        manager.control.check_is_current(proposal, plan)
+    except InvalidEvent as error:
+        obstacle = error.cause
+    return {
+        **describe_change(proposal.stamp.seq, terms),
+        "unchanged": not changes,
+        **stamped(proposal.stamp),
+        "event": decode(proposal.raw).fields,
+        "obstacle": obstacle,
+    }
+
+
+def proposal_ages(manager: Manager) -> list[ProposalAge]:
+    proposals = manager.state.changes.proposals.values()
+    return [ProposalAge(each.terms.subject.what, each.stamp.received, each.stamp.date) for each in proposals]
+
+
+def approval_under_review(manager: Manager, event: Decoded) -> Decoded | None:
+    """Of a `review` that is about to be applied: the approval that it answers, as an event with its date."""
+    change = event.fields.get("change") if event.fields.get("type") == "review" else None
+    proposal = manager.state.changes.proposals.get(change.strip()) if isinstance(change, str) else None
+    if proposal is None or proposal.terms.subject.what != "approval":
+        return None
+    date = manager.control.proposed_event(proposal).date
+    return decode(orjson.dumps({**decode(proposal.raw).fields, "date": date}))

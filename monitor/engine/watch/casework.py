@@ -1,0 +1,80 @@
+"""Keeps each breach's case in step with its alerts, and tells of notices that nobody has answered."""
+
+from monitor.engine.state import State
+from monitor.engine.stored.cases import CaseFile, step_of
+from monitor.engine.stored.limit_states import Breach, Group, LimitKey
+from monitor.engine.stored.reference import PARTY_GROUPINGS
+from monitor.engine.watch.alerts import BreachFields, LimitHeading, heading_of
+from monitor.model.dates import Day
+from monitor.model.messages import Message
+from monitor.model.outputs import Outbox
+from monitor.rules.rule import Rule
+
+READING_FIELDS = ("value", "base", "ratio", "limit", "excess")
+
+_STEP_KINDS = {
+    "breach_opened": "opened",
+    "breach_escalated": "escalated",
+    "breach_overdue": "overdue",
+    "breach_closed": "closed",
+    "deadline_changed": "deadline_changed",
+}
+
+
+class Casework:
+    def __init__(self, state: State, out: Outbox) -> None:
+        self._state = state
+        self._out = out
+
+    def open(self, limit: LimitKey, group: Group, breach: Breach, rule: Rule | None, is_return: bool) -> None:
+        """Before its alert is made, which has the case's number."""
+        if self._state.switches.cases:
+            self._state.cases.open(limit, group, breach, rule, is_return)
+
+    def tell(self, kind: str, limit: LimitKey, group: Group, breach: Breach, fields: BreachFields) -> None:
+        self._out.alert(kind, fields)
+        state = self._state
+        if state.switches.cases and kind in _STEP_KINDS:
+            figures = tuple(map(fields.get, READING_FIELDS)) if "value" in fields else ()
+            step = step_of(_STEP_KINDS[kind], self._out.stamp(), breach)
+            state.cases.note(limit, group, step._replace(reading=figures), breach)  # type: ignore[arg-type]
+            if kind == "breach_closed":
+                because = self._why_closed(limit, group, breach, fields["message"])
+                state.cases.close(limit, group, state.require_today(), because)
+
+    def _why_closed(self, limit: LimitKey, group: Group, breach: Breach, message: str) -> str:
+        key_of = self._state.reference.parties.key_of
+        parties = [group] if group and breach.per in PARTY_GROUPINGS else []
+        parties += [limit.owner] if limit.scope == "custodian" else []
+        if any(key_of(party) != party for party in parties):
+            return "merged"
+        return "rule_gone" if isinstance(message, Message) and message.code == "breach.rule_gone" else "cured"
+
+    def start_day(self) -> None:
+        state, today = self._state, self._state.require_today()
+        for file in [file for file in state.cases.files.values() if file.awaited]:
+            late = [
+                each for each in file.awaited if not each.overdue and reply_due(state, each.notice) < today
+            ]
+            for each in late:
+                self._tell_of_late_reply(file, each.notice)
+            if late:
+                awaited = tuple(
+                    each._replace(overdue=True) if each in late else each for each in file.awaited
+                )
+                step = step_of("reply_overdue", self._out.stamp(), file.breach)
+                state.cases.put(file._replace(awaited=awaited, steps=(*file.steps, step)))
+
+    def _tell_of_late_reply(self, file: CaseFile, notice: Day) -> None:
+        case, due = str(file.number), reply_due(self._state, notice)
+        message = Message("case.reply_overdue", case=case, notice=notice, due=due, about=file.citation.title)
+        fields = {"case": case, "owner": file.owner, "notice": notice, "due": due, "message": message}
+        self._out.alert("reply_overdue", {**case_heading(self._state, file), **fields})
+
+
+def case_heading(state: State, file: CaseFile) -> LimitHeading:
+    return heading_of(state, file.limit, file.group, file.breach.per, file.citation)
+
+
+def reply_due(state: State, notice: Day) -> Day:
+    return state.reference.calendar.add_trading_days(notice, 1)
