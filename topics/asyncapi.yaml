@@ -54,6 +54,9 @@ channels:
       waiver: {$ref: "#/components/messages/waiver"}
       halt: {$ref: "#/components/messages/halt"}
       resume: {$ref: "#/components/messages/resume"}
+      policy: {$ref: "#/components/messages/policy"}
+      review: {$ref: "#/components/messages/review"}
+      case: {$ref: "#/components/messages/case"}
   journal:
     address: "{prefix}.journal"
     description: "Every event, in the order in which it is applied. Only the service writes here."
@@ -90,7 +93,7 @@ channels:
   alerts.data:
     address: "{prefix}.alerts.data"
     description: "Early warnings, and faults in the data."
-    x-kinds: [deadline_near, deadline_changed, limit_near, limit_ahead, reconciliation, missing_data, stale_valuation, list_ignored, list_unknown, stated_limit_exceeded, fee_error, nav_error, overdraft, cash_ahead, collateral_short, price_doubted, data_gap, data_suspect, halt_started, halt_lifted, manager_started, restored, engine_fault]
+    x-kinds: [deadline_near, deadline_changed, limit_near, limit_ahead, reconciliation, missing_data, stale_valuation, list_ignored, list_unknown, stated_limit_exceeded, fee_error, nav_error, overdraft, cash_ahead, collateral_short, price_doubted, data_gap, data_suspect, halt_started, halt_lifted, change_applied, change_proposed, change_refused, reply_overdue, manager_started, restored, engine_fault]
     parameters: {prefix: {$ref: "#/components/parameters/prefix"}}
     messages:
       alert: {$ref: "#/components/messages/alert"}
@@ -152,6 +155,9 @@ components:
     waiver: {payload: {$ref: schemas/events/waiver.json}}
     halt: {payload: {$ref: schemas/events/halt.json}}
     resume: {payload: {$ref: schemas/events/resume.json}}
+    policy: {payload: {$ref: schemas/events/policy.json}}
+    review: {payload: {$ref: schemas/events/review.json}}
+    case: {payload: {$ref: schemas/events/case.json}}
     order: {payload: {$ref: schemas/events/order.json}}
     basket: {payload: {$ref: schemas/events/basket.json}}
     amend: {payload: {$ref: schemas/events/amend.json}}

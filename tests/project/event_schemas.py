@@ -43,6 +43,7 @@ _FIELD_TYPES = {
     "Side": {"enum": vocabulary.SIDES},
     "ContractSide": {"enum": vocabulary.CONTRACT_SIDES},
     "Settlement": {"enum": vocabulary.SETTLEMENTS},
+    "Cause": {"enum": ("active", "passive")},
     "Mode": {"enum": vocabulary.MODES},
     "Direction": {"enum": ("long", "short")},
 }
@@ -67,6 +68,22 @@ _CONDITIONS = {
         _when("side", ["deposit"], ["maturity", "counterparty"]),
     ],
     "fill": [{"anyOf": [{"required": ["order"]}, {"required": ["fund", "side"]}]}],
+    "list": [
+        {
+            "oneOf": [
+                {"required": ["entries"]},
+                {"anyOf": [{"required": ["add"]}, {"required": ["remove"]}]},
+                {"properties": {"inherit": {"const": True}}, "required": ["inherit", "fund"]},
+            ]
+        }
+    ],
+    "case": [
+        {
+            "anyOf": [
+                {"required": [each]} for each in ("note", "owner", "notice", "replied", "opened", "cause")
+            ]
+        }
+    ],
     "instrument": [
         {
             "if": {"properties": {"patch": {"const": True}}, "required": ["patch"]},

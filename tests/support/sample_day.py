@@ -41,9 +41,15 @@ EVENTS = [
     {"type": "halt", "trader": "trader-1", **_SIGNED},
     {"type": "resume", "trader": "trader-1", **_SIGNED},
     fill("unapproved", 450_000),
+    {"type": "case", "rule": "issuer", "fund": "F1", "group": "ACME", "by": "compliance-1"}
+    | {"notice": "2026-03-03"},
+    {"type": "policy", "four_eyes": True, **_SIGNED},
+    {"type": "list", "name": "counterparties", "add": ["C"], **_SIGNED}
+    | {"confirmation": {"reference": "2026-17", "date": "2026-03-02"}},
     {"type": "close"},
     {"type": "day", "date": "2026-03-06"},
 ]
+EVENTS.append({"type": "review", "change": str(len(EVENTS) - 2), "approve": False, **_SIGNED})
 
 # Valid in form, but there is nothing to resume.
 RESUME = {"type": "resume", **_SIGNED}
