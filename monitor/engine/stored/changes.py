@@ -22,7 +22,7 @@ class ChangedField(NamedTuple):
     now: str | None
 
 
-class Difference(NamedTuple):
+class ChangeDifference(NamedTuple):
     fields: tuple[ChangedField, ...] = ()
     # The names on a list, or the ids of rules.
     added: tuple[str, ...] = ()
@@ -40,7 +40,7 @@ class ChangeTerms(NamedTuple):
     reason: str | None
     effective: Day | None
     confirmation: Confirmation | None
-    difference: Difference
+    difference: ChangeDifference
 
 
 class Proposal(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from monitor.engine.handlers.controls.plans import ChangePlan
 from monitor.engine.state import State
 from monitor.engine.stored.cases import AwaitedReply, CaseFile, OfficerEntry, step_of
-from monitor.engine.stored.changes import ChangedField, ChangeSubject, Difference
+from monitor.engine.stored.changes import ChangedField, ChangeDifference, ChangeSubject
 from monitor.engine.stored.limit_states import Breach
 from monitor.engine.watch import suspects
 from monitor.engine.watch.breaches import Breaches
@@ -53,7 +53,7 @@ class CaseDesk:
             ChangeSubject("case", key=str(file.number)),
             event.rule,
             case_heading(self._state, file)["fund"],
-            lambda: Difference(() if is_repeat else (*moved, *entered, *noted)),
+            lambda: ChangeDifference(() if is_repeat else (*moved, *entered, *noted)),
             lambda: self._enter(file, earlier, None if is_repeat else entry, new),
             changes=not is_repeat,
             waits=bool(moved),

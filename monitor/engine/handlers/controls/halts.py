@@ -8,7 +8,7 @@ from monitor.engine.handlers.controls.plans import ChangePlan
 from monitor.engine.handlers.orders import open_orders, tell_invalidated
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
-from monitor.engine.stored.changes import ChangedField, ChangeSubject, Difference
+from monitor.engine.stored.changes import ChangedField, ChangeDifference, ChangeSubject
 from monitor.engine.stored.halts import StandingHalt
 from monitor.engine.stored.mandates import WHOLE_MANAGER
 from monitor.engine.watch import suspects
@@ -122,7 +122,7 @@ def _plan(
     fields = () if stops == was_stopped else (ChangedField("halted", show(was_stopped), show(stops)),)
     subject = ChangeSubject(what, event.fund or "", event.trader or "")
     trader = event.trader.spelling if event.trader else None
-    return ChangePlan(subject, trader, fund.name if fund else None, lambda: Difference(fields), commit)
+    return ChangePlan(subject, trader, fund.name if fund else None, lambda: ChangeDifference(fields), commit)
 
 
 def _overlap(one: str | None, other: str | None) -> bool:

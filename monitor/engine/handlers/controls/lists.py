@@ -8,7 +8,7 @@ from monitor.engine.handlers.controls.plans import ChangePlan, between_entries
 from monitor.engine.handlers.orders import OpenOrders
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
-from monitor.engine.stored.changes import ChangedField, ChangeSubject, Difference
+from monitor.engine.stored.changes import ChangedField, ChangeDifference, ChangeSubject
 from monitor.engine.stored.list_edits import INHERITED, ListEdit
 from monitor.engine.stored.mandates import WHOLE_MANAGER
 from monitor.engine.watch import loosening, suspects
@@ -51,7 +51,9 @@ class ListChange:
             raise InvalidEvent("inherit" if event.inherit else "entries", Message("list.two_forms"))
         subject = ChangeSubject("list", self._owner, event.name)
         fund = self._fund.name if self._fund else None
-        plan = ChangePlan(subject, event.name, fund, Difference, lambda: None, effective=event.effective)
+        plan = ChangePlan(
+            subject, event.name, fund, ChangeDifference, lambda: None, effective=event.effective
+        )
         if is_edit:
             return self._plan_edit(plan)
         plan = plan._replace(is_whole=True, displaces=self._since)
@@ -60,11 +62,11 @@ class ListChange:
     def _funds(self) -> list[Portfolio]:
         return [self._fund] if self._fund else list(self._state.portfolios.values())
 
-    def _difference(self, old: Roster, new: Roster, exists: bool) -> Difference:
+    def _difference(self, old: Roster, new: Roster, exists: bool) -> ChangeDifference:
         found = between_entries((old.get(name), new.get(name)) for name in {**new, **old})
         return self._with_existence(found, exists)
 
-    def _with_existence(self, difference: Difference, exists: bool) -> Difference:
+    def _with_existence(self, difference: ChangeDifference, exists: bool) -> ChangeDifference:
         """A list that comes or goes matters even if no name does."""
         if exists == (self._own is not None):
             return difference

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from monitor.engine.stored.changes import ChangedField, ChangeSubject, Difference
+from monitor.engine.stored.changes import ChangedField, ChangeDifference, ChangeSubject
 from monitor.engine.watch.loosening import show
 from monitor.model.dates import FIRST_DAY, Day
 from monitor.model.events import ListEntry
@@ -25,7 +25,7 @@ class ChangePlan(NamedTuple):
     subject: ChangeSubject
     name: str | None
     fund: str | None
-    difference: Callable[[], Difference]  # Called before `commit`, and never under engine version 1.
+    difference: Callable[[], ChangeDifference]  # Called before `commit`, and never under engine version 1.
     commit: Callable[[], None]
     changes: bool = True  # False if all is as it was.
     waits: bool = True  # Whether it is only a proposal, while four eyes are on.
@@ -58,7 +58,7 @@ def _text(value: object) -> str | None:
     return None if value is None else show(value)[:_MAX_VALUE_CHARACTERS]
 
 
-def between_entries(pairs: Iterable[tuple[ListEntry | None, ListEntry | None]]) -> Difference:
+def between_entries(pairs: Iterable[tuple[ListEntry | None, ListEntry | None]]) -> ChangeDifference:
     """Each pair is one name's entry, before and after."""
     fields: list[ChangedField] = []
     added, removed, changed = list[str](), list[str](), list[str]()
@@ -70,18 +70,18 @@ def between_entries(pairs: Iterable[tuple[ListEntry | None, ListEntry | None]]) 
             if old or new.settlement or new.max_amount is not None:
                 terms = between_records(old, new)
                 fields += (each._replace(field=f"{new.id.spelling}.{each.field}") for each in terms)
-    return Difference(tuple(fields), tuple(added), tuple(removed), tuple(changed))
+    return ChangeDifference(tuple(fields), tuple(added), tuple(removed), tuple(changed))
 
 
-def between_rules(old: Mapping[str, Rule], new: Mapping[str, Rule]) -> Difference:
-    return Difference(
+def between_rules(old: Mapping[str, Rule], new: Mapping[str, Rule]) -> ChangeDifference:
+    return ChangeDifference(
         added=tuple(id_ for id_ in new if id_ not in old),
         removed=tuple(id_ for id_ in old if id_ not in new),
         changed=tuple(id_ for id_ in new if id_ in old and not does_the_same(old[id_], new[id_])),
     )
 
 
-def between_rulebooks(old: Rulebook | None, new: Rulebook) -> Difference:
+def between_rulebooks(old: Rulebook | None, new: Rulebook) -> ChangeDifference:
     was, now = (
         {id_: rule for id_, rule in book.rules.items() if rule} if book else {} for book in (old, new)
     )

@@ -19,10 +19,10 @@ from monitor.engine.handlers.requests import RequestHandler
 from monitor.engine.state import State
 from monitor.engine.stored.changes import (
     ChangedField,
+    ChangeDifference,
     ChangeSubject,
     ChangeTerms,
     Countersignature,
-    Difference,
     LoggedChange,
     Proposal,
 )
@@ -182,7 +182,9 @@ class ChangeControl:
             self._gaps.of_policy()
 
         subject = ChangeSubject("policy")
-        return ChangePlan(subject, None, None, lambda: Difference(fields), commit, was != now, is_whole=True)
+        return ChangePlan(
+            subject, None, None, lambda: ChangeDifference(fields), commit, was != now, is_whole=True
+        )
 
     # Approvals. Only one with an override is a change.
 
@@ -221,7 +223,7 @@ class ChangeControl:
             ChangeSubject("approval", key=approval.id),
             approval.order,
             state.portfolios[order.fund].name,
-            lambda: Difference((ChangedField("override", None, ", ".join(approval.override)),)),
+            lambda: ChangeDifference((ChangedField("override", None, ", ".join(approval.override)),)),
             lambda: self._decide(approval, review),
             changes=judgement is not None and judgement.candidate is not None,
         )

@@ -2,7 +2,7 @@
 
 from typing import TypedDict
 
-from monitor.engine.stored.changes import ChangeTerms, Countersignature, Difference
+from monitor.engine.stored.changes import ChangeDifference, ChangeTerms, Countersignature
 from monitor.model.dates import Day
 from monitor.model.messages import Message
 from monitor.model.outputs import MAX_LISTED, Outbox
@@ -63,7 +63,7 @@ def describe_change(
     }
 
 
-def _describe_difference(difference: Difference, most: int | None) -> DifferenceFields:
+def _describe_difference(difference: ChangeDifference, most: int | None) -> DifferenceFields:
     return {
         "fields": [{"field": field, "from": was, "to": now} for field, was, now in difference.fields[:most]],
         "added": list(difference.added[:most]),

@@ -9,7 +9,7 @@ from monitor.engine.handlers.controls.plans import (
 )
 from monitor.engine.handlers.orders import OpenOrders
 from monitor.engine.state import State
-from monitor.engine.stored.changes import ChangeSubject, Difference
+from monitor.engine.stored.changes import ChangeDifference, ChangeSubject
 from monitor.engine.stored.mandates import in_order, rules_in
 from monitor.engine.watch import loosening, suspects
 from monitor.engine.watch.gaps import Gaps
@@ -64,10 +64,10 @@ class TermsDesk:
 
     def _between_terms(
         self, old: FundTerms | None, new: FundTerms, adopted: dict[str, Rulebook]
-    ) -> Difference:
+    ) -> ChangeDifference:
         mandates, fields = self._state.mandates, between_records(old, new, ["effective"])
         if old is None or old.rulebooks == new.rulebooks:
-            return Difference(fields)
+            return ChangeDifference(fields)
         books = in_order(adopted.get(name) or mandates.rulebooks[name] for name in new.rulebooks)
         return between_rules(mandates.rules_of(old), rules_in(books))._replace(fields=fields)
 
@@ -95,7 +95,7 @@ class TermsDesk:
             ChangeSubject("rulebook", key=event.name),
             event.name,
             None,
-            lambda: between_rulebooks(replaced, rulebook) if changes else Difference(),
+            lambda: between_rulebooks(replaced, rulebook) if changes else ChangeDifference(),
             lambda: self._take_rulebook(replaced, rulebook) if changes else None,
             changes=changes,
             rulebooks=(rulebook,),

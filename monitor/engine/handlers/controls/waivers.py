@@ -7,7 +7,7 @@ from monitor.engine.handlers.controls.plans import ChangePlan, between_records
 from monitor.engine.handlers.orders import OpenOrders
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
-from monitor.engine.stored.changes import ChangeSubject, Difference
+from monitor.engine.stored.changes import ChangeDifference, ChangeSubject
 from monitor.engine.stored.reference import PARTY_GROUPINGS
 from monitor.engine.watch import loosening, suspects
 from monitor.model.errors import InvalidEvent, quote, suggest
@@ -20,6 +20,8 @@ from monitor.rules.rule import RatioRule, Rule, grouping_of
 
 
 class WaiverDesk:
+    """Checks that the rule can be waived as asked, and on commit has its fund reviewed."""
+
     def __init__(self, state: State, out: Outbox, orders: OpenOrders) -> None:
         self._state = state
         self._out = out
@@ -39,7 +41,7 @@ class WaiverDesk:
             ChangeSubject("waiver", key=waiver.id),
             waiver.id,
             portfolio.name,
-            lambda: Difference(between_records(replaced, waiver)),
+            lambda: ChangeDifference(between_records(replaced, waiver)),
             lambda: self._take(waiver, portfolio, rule),
             changes=waiver != replaced,
             effective=waiver.from_,

@@ -30,7 +30,7 @@ class ProposalRow(ChangeFields, Stamped):
     obstacle: str | None  # Why an approval of it would be a reject now. It is a `Message`.
 
 
-class RulebookVersion(TypedDict):
+class LoggedRulebook(TypedDict):
     change: ChangeRow
     version: str
     text: str
@@ -75,7 +75,7 @@ def _row(change: LoggedChange) -> ChangeRow:
     return {**describe_change(change.stamp.seq, change.terms, change.review), **stamped(change.stamp)}
 
 
-def rulebook_versions(manager: Manager, name: str) -> list[RulebookVersion]:
+def rulebook_versions(manager: Manager, name: str) -> list[LoggedRulebook]:
     """Newest first."""
     logged = (
         each for each in reversed(manager.state.changes.applied) if each.texts and each.terms.name == name
