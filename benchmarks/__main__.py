@@ -17,6 +17,8 @@ BENCHMARKS = {
     "second-worker": "kafka.second_worker",
     "embedded": "embedded.durable_throughput",
     "history": "history.ten_times_the_history",
+    "search": "search.ten_times_the_decisions",
+    "decision-log": "search.cost_of_the_log",
     "firm": "firm.firms",
     "start-up": "firm.start_up",
 }

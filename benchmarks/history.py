@@ -18,13 +18,13 @@ from tests.support.server import run_monitor
 SHORT_DAYS, EVENTS_A_DAY, ROUNDS, TARGET = 10, 2000, 3, 1.5
 
 
-def _dates(count):
+def trading_days(count):
     return [shipped_calendar().add_trading_days(TODAY, number) for number in range(count)]
 
 
 def _events(count):
     """Every day has an order called `daily`, and one called by its date."""
-    workload, dates = Workload(funds=5, instruments=500, holdings=100), _dates(count)
+    workload, dates = Workload(funds=5, instruments=500, holdings=100), trading_days(count)
     events = workload.opening()
     for previous, date in zip([None, *dates], dates, strict=False):
         if previous:
@@ -35,7 +35,7 @@ def _events(count):
     return events
 
 
-def _seconds(*words):
+def command_seconds(*words):
     start = time.perf_counter()
     done = run_monitor(*words)
     if done.returncode:
@@ -48,7 +48,7 @@ def _sources(bench, days):
     events, connection = _events(days), bench.new_prefix()
     data, archive = Path(bench.folder, f"data-{days}"), Path(bench.folder, f"archive-{days}")
     serve_into(data, marked(events))
-    _seconds("journal", "export", data, "--archive", archive)
+    command_seconds("journal", "export", data, "--archive", archive)
     with Rig(connection, bench.folder) as rig:
         loaded = (entry(event, offset, partition=journal.LOADED) for offset, event in enumerate(events))
         records = [journal.encode(journal.Mark(ENGINE_VERSION, 4)), *loaded]
@@ -65,7 +65,7 @@ def _sources(bench, days):
 def ten_times_the_history():
     with Bench() as bench:
         short, long = _sources(bench, SHORT_DAYS), _sources(bench, 10 * SHORT_DAYS)
-        past = _dates(SHORT_DAYS)[SHORT_DAYS // 2]
+        past = trading_days(SHORT_DAYS)[SHORT_DAYS // 2]
         questions = {
             "`explain` of an id that is used daily": ["explain", "daily"],
             "`explain` of an early order": ["explain", past],
@@ -75,8 +75,8 @@ def ten_times_the_history():
         for place in short:
             for what, words in questions.items():
                 ours, theirs, ratio = in_turns(
-                    lambda _, w=words, p=place: _seconds(*w, *long[p]),
-                    lambda _, w=words, p=place: _seconds(*w, *short[p]),
+                    lambda _, w=words, p=place: command_seconds(*w, *long[p]),
+                    lambda _, w=words, p=place: command_seconds(*w, *short[p]),
                     ROUNDS,
                 )
                 title = f"{what}, on {place} with {10 * SHORT_DAYS} days"

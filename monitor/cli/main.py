@@ -18,6 +18,7 @@ COMMANDS = {
     "publish": "send files of events to the service",
     "tail": "follow decisions, alerts or rejects",
     "explain": "show every rule that judged an order",
+    "search": "find past decisions by date, fund, instrument, issuer, trader, officer, rule and verdict",
     "status": "show each limit, its use and its headroom",
     "what-if": "try fills, purchases, a redemption or a market move on a copy of the book",
     "audit": "check published outputs or an archive against the journal",

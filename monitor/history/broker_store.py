@@ -110,6 +110,9 @@ class BrokerStore(Store):
     def index(self, partition: int, checkpoint: Checkpoint) -> bytes:
         return self._run(self._catalogues[partition].index(self._reader, checkpoint))
 
+    def decisions(self, partition: int, checkpoint: Checkpoint) -> bytes:
+        return self._run(self._catalogues[partition].decisions(self._reader, checkpoint))
+
     def note_archived(self, ends: Mapping[int, int], seconds: int) -> None:
         note = orjson.dumps({"format": ARCHIVED_FORMAT, "time": seconds}).decode()
         commits = {self._journal(number): OffsetAndMetadata(end, note) for number, end in ends.items()}

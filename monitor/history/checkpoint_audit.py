@@ -37,6 +37,9 @@ def flaw_of_checkpoint(stretch: Stretch, replay: PartitionReplay, chosen: str | 
             return "is damaged: its index of orders cannot be read"
         if index.tables_of(chosen) != replay.days.index.tables_of(chosen):
             return f"{_NOT_FOLLOWING}: its index of orders differs"
+        # A log that cannot be read hides nothing: a search replays the stretch.
+        if (log := stretch.read_decisions()) and not log.agrees_with(replay.days.index.decisions, chosen):
+            return f"{_NOT_FOLLOWING}: its log of decisions differs"
     return None
 
 

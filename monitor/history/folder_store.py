@@ -52,6 +52,9 @@ class FolderStore(Store):
     def index(self, partition: int, checkpoint: Checkpoint) -> bytes:
         return self._reader.checkpoint_index(checkpoint)
 
+    def decisions(self, partition: int, checkpoint: Checkpoint) -> bytes:
+        return self._reader.checkpoint_decisions(checkpoint)
+
     def note_archived(self, ends: Mapping[int, int], seconds: int) -> None:
         path = self._folder / ARCHIVED_FILE
         draft = path.with_name(f".{path.name}.{os.getpid()}")

@@ -114,7 +114,7 @@ class PartitionReplay:
             return self._close_day(snapshot.restore(earlier), entry)
         if manager.seq == until:
             self._stop(manager)
-        ended = days.after(manager, event, outputs) if days else None
+        ended = days.after(manager, event, entry.received, outputs) if days else None
         return Step(manager, event, outputs, entry, refused, ended)
 
     def _close_day(self, manager: Manager, entry: Entry) -> Step | None:

@@ -68,6 +68,14 @@ class History:
                 if may_stop and self.chosen in self.replays[partition].stopped:
                     return
 
+    def steps_within(self, stretches: list[Stretch], stop: int, prepare: Prepare) -> Iterator[Step]:
+        """Those of the last of these stretches, up to an offset. Their store is open."""
+        self.start(None, prepare)
+        store, partition = stretches[-1].store, stretches[-1].partition
+        for offset, data in exactly(store, partition, self._move_to(store, stretches), stop):
+            if (step := self.apply(partition, offset, data)) and offset >= stretches[-1].start:
+                yield step
+
     def later_steps(self, manager: str, matters: Matters) -> Generator[Step, None, None]:
         """After `steps` up to a moment: those of the manager's later records that matter, and maybe others.
 

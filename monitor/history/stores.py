@@ -55,6 +55,10 @@ class Store:
     def index(self, partition: int, checkpoint: "Checkpoint") -> bytes:
         raise NotImplementedError
 
+    def decisions(self, partition: int, checkpoint: "Checkpoint") -> bytes:
+        """Its log of them. Nothing if it has none."""
+        raise NotImplementedError
+
     def note_archived(self, ends: Mapping[int, int], seconds: int) -> None:
         """Tells the service, if there is one, that the archive was up to date at that time."""
 

@@ -8,6 +8,7 @@ from monitor.history.partition_replay import Moment
 from monitor.history.stores import Store
 from monitor.model.dates import Day
 from monitor.service.checkpoints import Checkpoint, Standing
+from monitor.service.decision_log import DecisionLog
 from monitor.service.order_index import OrderIndex
 
 
@@ -19,6 +20,8 @@ def has_passed(standing: Standing, moment: Moment | None) -> bool:
 
 
 class Stretch(NamedTuple):
+    """The records from one checkpoint to the next."""
+
     store: Store
     partition: int
     opening: Checkpoint | None  # None at offset 0.
@@ -73,6 +76,16 @@ class Stretch(NamedTuple):
             return OrderIndex.decode(self.store.index(self.partition, self.closing))
         except ValueError:
             return None
+
+    def read_decisions(self) -> DecisionLog | None:
+        """None unless there is a sound log of this whole stretch."""
+        if self.closing is None or self.closing.since != self.start:
+            return None
+        try:
+            log = DecisionLog.decode(self.store.decisions(self.partition, self.closing))
+        except ValueError:
+            return None
+        return log if log.since == self.start else None
 
 
 def stretches_of(store: Store, partition: int) -> list[Stretch]:

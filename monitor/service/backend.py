@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import AsyncGenerator, Sequence
-from typing import NamedTuple, Protocol
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from monitor.model.errors import UserError, quote
 from monitor.model.output_ids import Generation, generation_at, generation_in, id_prefix
@@ -11,6 +12,9 @@ from monitor.model.wire import Decoded
 from monitor.service.replica import JournalRecord
 from monitor.service.snapshots import Snapshot
 from monitor.service.worker import Runtime
+
+if TYPE_CHECKING:
+    from monitor.broker.connection import Connection
 
 OutputPosition = tuple[int, int]  # An output's `seq`, and its place among the outputs of that event.
 LAST_PLACE = 2**31
@@ -87,6 +91,10 @@ def read_cursor(text: str, manager: str, generations: Sequence[Generation], seq:
 
 class Backend(Runtime, Protocol):
     """Every manager named must be one that this worker serves."""
+
+    @property
+    def journal_place(self) -> "Path | Connection":
+        """For a reader with a thread of its own."""
 
     async def decide(self, events: Sequence[Inbound]) -> list[Output]:
         """Stores the events in order, and returns what they caused."""

@@ -1,4 +1,4 @@
-"""A checkpoint is a partition's state at a day's end, with an index of the orders since the one before.
+"""A checkpoint is a partition's state at a day's end, with the orders and decisions since the one before.
 
 It is taken just before a `day` event that takes a manager to a date which no manager of the partition has.
 So managers that keep the same dates share one a day. The rule reads only the state and the index, and a
@@ -57,6 +57,7 @@ class DayEnd(NamedTuple):
     checkpoint: Checkpoint
     captured: Captured
     orders: bytes  # Its index, encoded.
+    decisions: bytes  # Its log, encoded.
 
 
 def standings(partition: Partition) -> dict[str, Standing]:
@@ -90,16 +91,20 @@ class DayWatch:
 
     def prepare(self, manager: Manager, event: wire.Decoded) -> None:
         self._mentions = orders_named(manager, event.fields)
+        self.index.decisions.prepare(manager, event)
 
-    def after(self, manager: Manager, event: wire.Decoded, outputs: list[Output]) -> DayEnd | None:
+    def after(
+        self, manager: Manager, event: wire.Decoded, received: str, outputs: list[Output]
+    ) -> DayEnd | None:
         ended = None
         if self._ending is not None:
             (state, managers), self._ending = self._ending, None
             if manager.today != managers[manager.name].date:  # Or the engine rejected the `day`.
                 checkpoint = Checkpoint(state.offset, state.engine, self.index.since, managers)
-                ended = DayEnd(checkpoint, state, self.index.encode())
+                ended = DayEnd(checkpoint, state, self.index.encode(), self.index.decisions.encode())
                 self.index = OrderIndex(state.offset)
         self.index.add(manager.name, self._mentions, outputs)
+        self.index.decisions.add(manager, received, outputs)
         self.index.events += event.fields.get("type") not in ("day", "close")
         return ended
 

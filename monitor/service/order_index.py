@@ -15,6 +15,7 @@ from monitor.engine.views.mentions import Mention
 from monitor.model.dates import Day
 from monitor.model.output_kinds import DECISIONS
 from monitor.model.outputs import Output
+from monitor.service.decision_log import DecisionLog
 
 INDEX_FORMAT = 1
 
@@ -41,6 +42,7 @@ class OrderIndex:
     def __init__(self, since: int) -> None:
         self.since = since  # The journal offset from which it is complete.
         self.events = 0  # Other than `day` and `close`.
+        self.decisions = DecisionLog(since)  # It is stored apart: a search for an id does not read it.
         self._tables: defaultdict[tuple[str, str, Day], bytearray] = defaultdict(bytearray)
 
     def add(self, manager: str, mentions: list[Mention], outputs: list[Output]) -> None:

@@ -16,6 +16,7 @@ from monitor.engine.versions import ENGINE_VERSION
 from monitor.model import wire
 from monitor.model.journal import JournalError
 from monitor.service.checkpoints import Checkpoint, DayEnd, DayWatch
+from monitor.service.decision_log import DecisionLog
 from monitor.service.metrics import Metrics
 from monitor.service.order_index import OrderIndex
 from monitor.service.snapshots import Snapshot, pack, restore_with_index, take_snapshot
@@ -58,7 +59,9 @@ class Storage(Protocol):
     async def save(self, snapshot: Snapshot) -> None:
         """First makes sure that every output delivered so far is safe: they will not be made again."""
 
-    async def save_checkpoint(self, checkpoint: Checkpoint, state: Snapshot, index: bytes) -> None:
+    async def save_checkpoint(
+        self, checkpoint: Checkpoint, state: Snapshot, index: bytes, decisions: bytes
+    ) -> None:
         """As `save`, but it is kept until the journal is trimmed. One offset may be saved several times."""
 
 
@@ -102,6 +105,11 @@ class Replica:
     def superseded(self) -> bool:
         """Whether it has reached the mark of a newer engine, and so applies nothing more."""
         return self.partition.engine > ENGINE_VERSION
+
+    @property
+    def decisions(self) -> DecisionLog:
+        """Those that no checkpoint has yet."""
+        return self._days.index.decisions
 
     @property
     def tail(self) -> int:
@@ -180,7 +188,7 @@ class Replica:
         manager = partition.manager_named(name) or Manager(name, partition.engine)
         days.prepare(manager, event)
         applied = partition.decide(offset, entry, event)
-        if ended := days.after(manager, event, applied.outputs):
+        if ended := days.after(manager, event, entry.received, applied.outputs):
             self._unsaved.append(ended)
         return applied
 
@@ -243,7 +251,7 @@ class Replica:
     async def _save_checkpoints(self) -> None:
         """Before any later snapshot is taken: a restart from that would not come by them again."""
         while self._unsaved:
-            checkpoint, state, index = self._unsaved.popleft()
+            checkpoint, state, index, decisions = self._unsaved.popleft()
             fields = {"partition": self.number, "offset": checkpoint.offset}
             try:
                 packed = await pack(state)
@@ -252,7 +260,7 @@ class Replica:
             except Exception:
                 log.exception("could not take a checkpoint", extra=fields)
                 continue
-            await self._storage.save_checkpoint(checkpoint, packed, index)
+            await self._storage.save_checkpoint(checkpoint, packed, index, decisions)
             log.info("saved a checkpoint", extra={**fields, "bytes": sum(map(len, packed.chunks))})
 
     async def upgrade(self, mark: bytes, store: Callable[[JournalRecord, Snapshot], Awaitable[None]]) -> None:

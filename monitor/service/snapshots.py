@@ -8,6 +8,7 @@ from typing import NamedTuple
 import orjson
 
 from monitor.engine.partition import Partition
+from monitor.service.decision_log import DecisionLog
 from monitor.service.order_index import OrderIndex
 from monitor.service.timing import Pacer
 
@@ -31,10 +32,18 @@ class Captured(NamedTuple):
 
 
 def capture_state(partition: Partition, index: OrderIndex | None = None) -> Captured:
-    """The index follows the last manager. The first release can read a snapshot that has neither."""
-    data = index.encode() if index and partition.managers else b""
-    rest = (data[start : start + _INDEX_PIECE_BYTES] for start in range(0, len(data), _INDEX_PIECE_BYTES))
+    """After the last manager come the index, an empty piece, and the log of decisions.
+
+    The first release can read a snapshot that has none of these.
+    """
+    rest: Iterable[bytes] = ()
+    if index and partition.managers:
+        rest = chain(_in_pieces(index.encode()), [b""], _in_pieces(index.decisions.encode()))
     return Captured(partition.next_offset, partition.engine, chain(partition.capture(), rest))
+
+
+def _in_pieces(data: bytes) -> Iterator[bytes]:
+    return (data[start : start + _INDEX_PIECE_BYTES] for start in range(0, len(data), _INDEX_PIECE_BYTES))
 
 
 async def take_snapshot(partition: Partition, index: OrderIndex | None = None) -> Snapshot:
@@ -77,12 +86,17 @@ def restore_with_index(
     pieces = _pieces(snapshot.chunks)
     partition = Partition.restore(pieces if only is None else _of_managers(pieces, only), poisoned)
     # Reading to the end is also what checks zlib's checksum.
-    rest = b"".join(pieces)
+    orders, decisions = b"".join(takewhile(bool, pieces)), b"".join(pieces)
     if (partition.next_offset, partition.engine) != (snapshot.offset, snapshot.engine):
         raise ValueError("it does not hold the state that its label names")
-    if rest:
-        return partition, OrderIndex.decode(rest)
-    return partition, OrderIndex(snapshot.offset if partition.managers else 0)
+    if not orders:
+        return partition, OrderIndex(snapshot.offset if partition.managers else 0)
+    index = OrderIndex.decode(orders)
+    try:
+        index.decisions = DecisionLog.decode(decisions)
+    except ValueError:  # It has none, or one of another format. A search replays what is lacking.
+        index.decisions = DecisionLog(snapshot.offset)
+    return partition, index
 
 
 def restore_sequence(snapshot: Snapshot) -> Partition:

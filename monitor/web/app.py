@@ -22,6 +22,8 @@ from monitor.web.managers import ManagerList
 from monitor.web.probes import add_probes
 from monitor.web.reads import Reads
 from monitor.web.reconciliation import MAX_STATEMENT_BYTES, Reconciler
+from monitor.web.search.decisions import DecisionSearch
+from monitor.web.search.process import SearchProcess
 from monitor.web.tokens import ROLES, Caller, Tokens
 from monitor.web.traffic import Traffic
 from monitor.web.what_if import WhatIfs
@@ -66,7 +68,8 @@ def make_app(
     )
     directory, dispatcher = Directory(worker), Dispatcher(worker, backend, traffic)
     reads, feed = Reads(directory), Feed(worker, backend, directory, dispatcher, traffic)
-    replays = Replays(backend)
+    replays, searches = Replays(backend), SearchProcess(worker, backend)
+    app.on_cleanup.append(searches.close)
     of_a_manager: list[tuple[str, Endpoint, tuple[str, ...]]] = [
         ("/v1/funds", reads.funds, _SUPERVISORS),
         (_FUND, reads.fund, _SUPERVISORS),
@@ -78,6 +81,7 @@ def make_app(
         ("/v1/rules", reads.rules, _SUPERVISORS),
         ("/v1/instruments", reads.instruments, ROLES),
         ("/v1/outputs", feed.outputs, ROLES),
+        ("/v1/decisions", DecisionSearch(searches, directory).get, _SUPERVISORS),
         ("/v1/explanations/{seq}", Explanations(replays, directory).get, _SUPERVISORS),
     ]
     reconcile = dispatcher.at_the_owner(Reconciler(directory).post, MAX_STATEMENT_BYTES)

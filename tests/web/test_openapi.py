@@ -74,7 +74,8 @@ def busy_firm(embedded):
 def call(firm, method, path, role="admin", **query):
     path = path.format(fund="F1", rule="issuer", seq=7)
     body = as_lines(firm.own(BODIES[path])) if method == "POST" else None
-    usual = {"manager": firm.name, **({"group": "ACME", "id": "a"} if method == "GET" else {})}
+    takes_any = method == "GET" and path != "/v1/decisions"
+    usual = {"manager": firm.name, **({"group": "ACME", "id": "a"} if takes_any else {})}
     return firm.server.open(method, path, role, body, **{**usual, **query})
 
 

@@ -71,7 +71,8 @@ async def test_any_worker_answers_any_call_also_while_the_owner_leaves(connectio
         for (method, path), operation in OPERATIONS.items():
             if method == "GET" and "421" in operation["responses"] and path != "/v1/stream":
                 path = path.format(fund="F1", rule="issuer", seq=7)
-                passed, direct = (each.get(path, **query) | {"cursor": ""} for each in (first, second))
+                asked = {"manager": name} if path == "/v1/decisions" else query
+                passed, direct = (each.get(path, **asked) | {"cursor": ""} for each in (first, second))
                 assert passed == direct
         for path, asked in [("/v1/funds/%2F%3F", name), ("/v1/funds", new_neighbour(name))]:
             passed, direct = (each.request("GET", path, manager=asked) for each in (first, second))

@@ -16,6 +16,7 @@ from monitor.cli.render.page import (
     marked,
     titles,
 )
+from monitor.cli.render.requests import approval_words, beijing_time, number_words, order_words, terms_words
 from monitor.engine.views.explanation import Explanation
 from monitor.engine.views.explanation_rows import (
     CitedRule,
@@ -30,11 +31,7 @@ from monitor.engine.views.orders import OrderStanding
 from monitor.engine.views.outputs import DecisionBody
 from monitor.engine.views.requests import RecordTerms, TermValue, is_instruction, term_names
 from monitor.history.order_timeline import OrderStory, StoryStep
-from monitor.model.dates import BEIJING, read_time
-from monitor.model.errors import InvalidEvent
 from monitor.model.event_types import EVENT_TYPES
-from monitor.model.numbers import ONE, plain, read_number
-from monitor.model.wire import Fields
 from monitor.rules.limit_words import IN_TABLES, bound_words, level_words
 from monitor.rules.summary import spelt
 
@@ -117,21 +114,12 @@ def _timeline_row(step: StoryStep) -> list[object]:
         f"reject: {out['reason']}" if out["type"] == "reject" else f"{out['kind']}: {out['message']}"
         for out in step["outputs"]
     ]
-    return [step["seq"], _when(step), _event_words(step), results or "no change to the order"]
-
-
-def _when(step: StoryStep) -> str | None:
-    try:
-        return read_time(step["received"]).astimezone(BEIJING).isoformat(" ", "seconds")
-    except (InvalidEvent, OverflowError):
-        return step["date"]
-
-
-def _number(value: object) -> str:
-    try:
-        return plain(read_number(value), ONE, ",")
-    except InvalidEvent:
-        return str(value)[:40]
+    return [
+        step["seq"],
+        beijing_time(step["received"]) or step["date"],
+        _event_words(step),
+        results or "no change to the order",
+    ]
 
 
 def _event_words(step: StoryStep) -> str:
@@ -139,42 +127,29 @@ def _event_words(step: StoryStep) -> str:
     if event is None:
         return {"day": "a new day", "restore": "a restore", "halt": "a halt"}.get(kind, f"a change of {kind}")
     if kind == "approval":
-        answer = "approves" if event.get("approve") is True else "refuses"
-        return f"approval {event.get('id')}: {event.get('by')} {answer}"
+        return f"approval {event.get('id')}: {approval_words(event)}"
     if kind == "payment":
         route = f"to {event.get('payee')}, from {event.get('sender')}"
-        return f"payment {event['id']}: {_number(event.get('amount'))} yuan {route}"
+        return f"payment {event['id']}: {number_words(event.get('amount'))} yuan {route}"
     if kind == "distribution":
-        return f"distribution {event['id']}: {_number(event.get('per_unit'))} yuan a unit"
+        return f"distribution {event['id']}: {number_words(event.get('per_unit'))} yuan a unit"
     if kind == "bust":
         return f"bust {event.get('id')} of fill {event.get('fill')}"
     if kind == "cancel":
-        return "cancel" + (f", {_number(event['filled'])} traded" if event.get("filled") is not None else "")
+        return "cancel" + (
+            f", {number_words(event['filled'])} traded" if event.get("filled") is not None else ""
+        )
     name = "dry run" if event.get("dry_run") is True else kind
     if kind == "basket" and step["explanation"] and step["explanation"]["basket"]:
         order = event["orders"][0]
-        return f"{name} {event['id']}, order {order['id']}: {_order_words(order)}"
+        return f"{name} {event['id']}, order {order['id']}: {order_words(order)}"
     if kind == "basket":
         orders = event.get("orders")
         return f"{name} {event['id']}: {counted(len(orders) if isinstance(orders, list) else 0, 'order')}"
     if is_instruction(EVENT_TYPES[kind]):
-        given = [
-            f"{term} {spelt(event[term])[:256]}" for term in term_names(EVENT_TYPES[kind]) if event.get(term)
-        ]
-        return f"{name} {event.get('id')}: {', '.join(given)}"
-    return f"{name} {event.get('id')}: {_order_words(event)}"
-
-
-def _order_words(event: Fields) -> str:
-    terms = [
-        event.get("side"),
-        event.get("quantity") and _number(event["quantity"]),
-        event.get("instrument"),
-        event.get("price") and f"at {_number(event['price'])}",
-        event.get("rate") and f"at {_number(event['rate'])}%",
-        event.get("type") == "amend" and event.get("valid_until") and f"valid until {event['valid_until']}",
-    ]
-    return " ".join(str(term)[:256] for term in terms if term)
+        given = {term: event.get(term) for term in term_names(EVENT_TYPES[kind])}
+        return f"{name} {event.get('id')}: {terms_words(given)}"
+    return f"{name} {event.get('id')}: {order_words(event)}"
 
 
 def _show_explanation(page: Page, explanation: Explanation) -> None:

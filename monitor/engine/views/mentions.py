@@ -9,7 +9,7 @@ from monitor.model.dates import FIRST_DAY, Day, read_day
 from monitor.model.errors import InvalidEvent
 from monitor.model.event_types import EVENT_TYPES, type_of
 from monitor.model.events import MAX_BASKET_ORDERS, Basket, Bust, Cancel
-from monitor.model.wire import Fields
+from monitor.model.wire import Decoded, Fields
 
 _NAMING_AN_ORDER = {name for name, row in EVENT_TYPES.items() if names_order(row)}
 
@@ -33,18 +33,23 @@ def orders_named(manager: Manager, fields: Fields) -> list[Mention]:
     if event_type.name not in _NAMING_AN_ORDER:
         if request is None:
             return []
-        date = _date_of(fields, manager)
+        date = date_of(fields, manager)
         inside = orders_in(fields) if event_type.record is Basket else []
         return [Mention(id_, date) for id_ in (request, *(order["id"] for order in inside))]
     named = fields.get("order")
     if not isinstance(named, str):
         return []
-    date = _date_of(fields, manager)
+    date = date_of(fields, manager)
     order = latest_order(manager, named, date)
     # A cancel that finds no live order is for one that has yet to come on its own date.
     if order is None or (event_type.record is Cancel and not order.is_live):
         return [Mention(named, date, False, request)]
     return [Mention(named, order.date, True, request)]
+
+
+def request_decided_by(manager: Manager, event: Decoded) -> Decoded:
+    """The event itself, unless it is the review of a proposed approval."""
+    return event
 
 
 def orders_in(basket: Fields) -> list[Fields]:
@@ -55,7 +60,7 @@ def orders_in(basket: Fields) -> list[Fields]:
 
 
 def _of_busted_fills(manager: Manager, fields: Fields) -> list[Mention]:
-    fill, date = str(fields.get("fill")), _date_of(fields, manager)
+    fill, date = str(fields.get("fill")), date_of(fields, manager)
     orders = dict.fromkeys(each.event.order for each in manager.state.posted.fills_of(date, fill))
     return [
         Mention(order, found)
@@ -64,7 +69,7 @@ def _of_busted_fills(manager: Manager, fields: Fields) -> list[Mention]:
     ]
 
 
-def _date_of(fields: Fields, manager: Manager) -> Day:
+def date_of(fields: Fields, manager: Manager) -> Day:
     if "date" in fields:
         try:
             return read_day(fields["date"])

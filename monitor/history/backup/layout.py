@@ -18,7 +18,7 @@ from monitor.model.outputs import Json
 FOLDER_FORMAT = 2
 SEAL = "seal.json"
 KEPT_SEALS = "seals"
-RECORDS, STATE, INDEX = ".jsonl", ".state", ".index"
+RECORDS, STATE, INDEX, DECISION_LOG = ".jsonl", ".state", ".index", ".decisions"
 
 _SEGMENT = re.compile(r"(\d{15})\.jsonl", re.ASCII)
 _LONGEST_LINE_BYTES = 4 * 1024 * 1024

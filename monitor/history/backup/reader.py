@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from monitor.history.archive import KIND, Archive, Complaint, LineChain, PartitionRecord, records_in
 from monitor.history.backup.layout import (
+    DECISION_LOG,
     FOLDER_FORMAT,
     INDEX,
     KEPT_SEALS,
@@ -116,6 +117,9 @@ class SegmentedArchive(Archive, Store):
 
     def index(self, partition: int, checkpoint: Checkpoint) -> bytes:
         return self._attached(self._heading_at(partition, checkpoint.offset), INDEX)
+
+    def decisions(self, partition: int, checkpoint: Checkpoint) -> bytes:
+        return self._attached(self._heading_at(partition, checkpoint.offset), DECISION_LOG)
 
     def _heading_at(self, partition: int, offset: int) -> Heading:
         return next(each.heading for each in self.segments(partition) if each.heading.offset == offset)
@@ -236,7 +240,8 @@ class SegmentedArchive(Archive, Store):
 
     def _check_checkpoint(self, segment: Segment, complain: Complaint) -> None:
         heading = segment.heading
-        for suffix in (STATE, INDEX) if heading.checkpoint else ():
+        log = [DECISION_LOG] if DECISION_LOG in heading.hashes else []
+        for suffix in (STATE, INDEX, *log) if heading.checkpoint else ():
             if not self._attached(heading, suffix):
                 name = segment_name(heading.partition, heading.offset, suffix)
                 complain("checkpoint_changed", f"{name} is missing, or does not match its hash")

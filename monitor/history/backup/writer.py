@@ -9,6 +9,7 @@ from typing import BinaryIO
 from monitor.engine.partition import Partition
 from monitor.history.archive import chained_line, record_lines
 from monitor.history.backup.layout import (
+    DECISION_LOG,
     INDEX,
     KEPT_SEALS,
     RECORDS,
@@ -45,7 +46,7 @@ class _Tail:
         self._size = 0
         for offset in segment_offsets(folder, partition):
             if tip is None or offset > tip.segment:
-                for suffix in (STATE, INDEX, RECORDS):
+                for suffix in (STATE, INDEX, DECISION_LOG, RECORDS):
                     self._path(offset, suffix).unlink(missing_ok=True)
         if tip:
             self._file = self._reopen(self._path(tip.segment), tip)
@@ -70,7 +71,10 @@ class _Tail:
         self.sync()
         self.close()
         self._path(offset).parent.mkdir(exist_ok=True)
-        files = {STATE: b"".join(compressed(ended.captured)), INDEX: ended.orders} if ended else {}
+        files: dict[str, bytes] = {}
+        if ended:
+            state = b"".join(compressed(ended.captured))
+            files = {STATE: state, INDEX: ended.orders, DECISION_LOG: ended.decisions}
         for suffix, data in files.items():
             write_whole(self._path(offset, suffix), data)
         hashes = {suffix: sha256(data).hexdigest() for suffix, data in files.items()}

@@ -176,6 +176,9 @@ class FolderReader:
     def checkpoint_index(self, checkpoint: Checkpoint) -> bytes:
         return b"".join(self._chunks(checkpoint, "index"))
 
+    def checkpoint_decisions(self, checkpoint: Checkpoint) -> bytes:
+        return b"".join(self._chunks(checkpoint, "decisions"))
+
     def _chunks(self, checkpoint: Checkpoint, part: str) -> list[bytes]:
         query = (
             "SELECT CAST(data AS BLOB) FROM checkpoint_chunks WHERE offset = ? AND part = ? ORDER BY number"

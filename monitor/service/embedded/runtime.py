@@ -80,6 +80,10 @@ class EmbeddedRuntime:
         _refuse([*self._group, *self._waiting], Unavailable("the service stopped before it could answer"))
         await self._storage.close()
 
+    @property
+    def journal_place(self) -> Path:
+        return self._folder
+
     def owners(self) -> dict[str, str]:
         return dict.fromkeys(self._worker.managers(), self._address)
 

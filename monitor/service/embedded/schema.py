@@ -34,7 +34,7 @@ PRAGMA application_id = {APPLICATION_ID};
 _CHECKPOINT_TABLES = """
 -- A checkpoint counts once it has its row here, which is written after its chunks. `label` is JSON.
 CREATE TABLE checkpoints (offset INTEGER PRIMARY KEY, crc32 INTEGER NOT NULL, label BLOB NOT NULL);
--- `part` is 'state' or 'index'.
+-- `part` is 'state', 'index' or 'decisions'.
 CREATE TABLE checkpoint_chunks (
     offset INTEGER, part TEXT, number INTEGER, data BLOB NOT NULL, PRIMARY KEY (offset, part, number)
 );

@@ -99,8 +99,10 @@ class SqliteStorage:
     async def save(self, snapshot: Snapshot) -> None:
         await self._with_room(partial(self._save, snapshot))
 
-    async def save_checkpoint(self, checkpoint: Checkpoint, state: Snapshot, index: bytes) -> None:
-        await self._with_room(partial(self._save_checkpoint, checkpoint, state, index))
+    async def save_checkpoint(
+        self, checkpoint: Checkpoint, state: Snapshot, index: bytes, decisions: bytes
+    ) -> None:
+        await self._with_room(partial(self._save_checkpoint, checkpoint, state, index, decisions))
 
     async def _with_room(self, save: Callable[[], Awaitable[None]]) -> None:
         """On a full disk it waits for room, unless the service is stopping."""
@@ -125,9 +127,12 @@ class SqliteStorage:
             await self.write(self.writer.put_chunk, snapshot.offset, number, chunk)
         await self.write(self.writer.finish_snapshot, snapshot, date.today().isoformat())
 
-    async def _save_checkpoint(self, checkpoint: Checkpoint, state: Snapshot, index: bytes) -> None:
+    async def _save_checkpoint(
+        self, checkpoint: Checkpoint, state: Snapshot, index: bytes, decisions: bytes
+    ) -> None:
         await self.store_outputs()
-        for part, chunks in (("state", state.chunks), ("index", in_chunks(index))):
+        parts = {"state": state.chunks, "index": in_chunks(index), "decisions": in_chunks(decisions)}
+        for part, chunks in parts.items():
             for number, chunk in enumerate(chunks):
                 await self.write(self.writer.put_checkpoint_chunk, checkpoint.offset, part, number, chunk)
         await self.write(self.writer.finish_checkpoint, checkpoint)

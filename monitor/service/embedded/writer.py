@@ -161,7 +161,7 @@ class Writer:
             connection.execute("DELETE FROM snapshots WHERE offset < ?", [offset])
 
     def free_some(self) -> bool:
-        """Whether there was any left to delete. Checkpoints keep their labels and indexes."""
+        """Whether there was any left to delete. Checkpoints keep their labels, indexes and decisions."""
         start = "(SELECT journal_start FROM trimmed)"
         batches = (
             ("journal", f"offset < {start}", _TRIMMED_AT_A_TIME),

@@ -7,6 +7,7 @@ from itertools import groupby
 
 from aiokafka import TopicPartition, errors
 
+from monitor.broker.connection import Connection
 from monitor.engine.partition import Applied
 from monitor.model.journal import partition_of
 from monitor.model.outputs import Output
@@ -89,6 +90,10 @@ class KafkaBackend(KafkaRuntime):
         timer = asyncio.get_running_loop().call_later(_CHECK_SECONDS, answers.changed.set)
         await answers.changed.wait()
         timer.cancel()
+
+    @property
+    def journal_place(self) -> Connection:
+        return self._connection
 
     def _number(self, manager: str) -> int:
         return partition_of(manager, self._worker.partitions)

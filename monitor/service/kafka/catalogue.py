@@ -2,7 +2,8 @@
 
 They are found by their place in the topic, which compaction does not change, so nothing between them is read.
 The record `checkpoints` is the root. It names the latest page of a list, and each page names the one before.
-A page has its checkpoints' labels, and names their states and indexes. A small index is in the page itself.
+A page has its checkpoints' labels, and names their states, indexes and logs of decisions. A small index is
+in the page itself.
 """
 
 from base64 import b64decode, b64encode
@@ -50,15 +51,23 @@ class _Listed(NamedTuple):
     checkpoint: Checkpoint
     stored: Blob  # Its state.
     orders: Blob | bytes
+    decisions: Blob | None
 
     def fields(self) -> Json:
         index = b64encode(self.orders).decode() if isinstance(self.orders, bytes) else list(self.orders)
-        return {**self.checkpoint.fields(), "state": list(self.stored), "index": index}
+        decisions = self.decisions and list(self.decisions)
+        return {
+            **self.checkpoint.fields(),
+            "state": list(self.stored),
+            "index": index,
+            "decisions": decisions,
+        }
 
     @classmethod
     def from_fields(cls, fields: Json) -> "_Listed":
         index = b64decode(fields["index"]) if isinstance(fields["index"], str) else _blob(fields["index"])
-        return cls(Checkpoint.from_fields(fields), _blob(fields["state"]), index)
+        decisions = _blob(fields["decisions"]) if fields.get("decisions") else None
+        return cls(Checkpoint.from_fields(fields), _blob(fields["state"]), index, decisions)
 
 
 class Catalogue:
@@ -115,6 +124,10 @@ class Catalogue:
         index = self._listed[checkpoint.offset].orders
         return index if isinstance(index, bytes) else b"".join(await self._fetch(reader, index))
 
+    async def decisions(self, reader: TopicReader, checkpoint: Checkpoint) -> bytes:
+        listed = self._listed.get(checkpoint.offset)
+        return b"".join(await self._fetch(reader, listed.decisions)) if listed and listed.decisions else b""
+
     async def _fetch(self, reader: TopicReader, blob: Blob) -> list[bytes]:
         values: dict[bytes, bytes] = {}
         with suppress(JournalError):  # The topic no longer has those offsets.
@@ -124,7 +137,13 @@ class Catalogue:
         return chunks if [sha256(chunk).hexdigest() for chunk in chunks] == blob.hashes else []
 
     async def add(
-        self, reader: TopicReader, bulk: Publisher, checkpoint: Checkpoint, state: Snapshot, index: bytes
+        self,
+        reader: TopicReader,
+        bulk: Publisher,
+        checkpoint: Checkpoint,
+        state: Snapshot,
+        index: bytes,
+        decisions: bytes,
     ) -> None:
         """Unless it is there and sound, as it is when a tail is applied again. The root makes it count."""
         if checkpoint.offset in self._listed and (await self.state_of(reader, checkpoint)).chunks:
@@ -134,6 +153,7 @@ class Catalogue:
             checkpoint,
             await self._store(reader, bulk, state.chunks),
             index if is_small else await self._store(reader, bulk, in_chunks(index)),
+            await self._store(reader, bulk, in_chunks(decisions)) if decisions else None,
         )
         before, on_page = self._before_page, self._on_page
         if len(_page(before, on_page)) >= _PAGE_BYTES:
@@ -152,7 +172,7 @@ class Catalogue:
         return blob._replace(stop=await reader.end(self._where))
 
     async def drop_states_before(self, offset: int, bulk: Publisher) -> None:
-        """Those that the trimmed journal no longer goes on from. Their labels and indexes stay."""
+        """Those that the trimmed journal no longer goes on from. The rest of each checkpoint stays."""
         if offset > self._dropped_before:
             for listed in self._listed.values():
                 if self._dropped_before <= listed.checkpoint.offset < offset:

@@ -170,7 +170,9 @@ class KafkaStorage:
                     state = await catalogue.state_of(reader, point)
                 yield state
 
-    async def save_checkpoint(self, checkpoint: Checkpoint, state: Snapshot, index: bytes) -> None:
+    async def save_checkpoint(
+        self, checkpoint: Checkpoint, state: Snapshot, index: bytes, decisions: bytes
+    ) -> None:
         await self._outputs.flush()
         async with open_reader(self._connection) as reader:
             # Read each time: a worker that was fenced may have added to it since.
@@ -178,7 +180,7 @@ class KafkaStorage:
             if self._catalogue and self._catalogue.latest_offset > catalogue.latest_offset:
                 catalogue = self._catalogue
             first, _ = await reader.bounds(self._journal)
-            await catalogue.add(reader, self._bulk, checkpoint, state, index)
+            await catalogue.add(reader, self._bulk, checkpoint, state, index, decisions)
             await catalogue.drop_states_before(first, self._bulk)
         self._catalogue = catalogue
 

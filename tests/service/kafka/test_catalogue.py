@@ -28,7 +28,9 @@ async def new_storage(connection):
 
 async def save(storage, offset):
     checkpoint = Checkpoint(offset, 2, offset - 10, {"m": Standing(offset, "2026-03-03")})
-    await storage.save_checkpoint(checkpoint, Snapshot(offset, 2, [b"one", b"%d" % offset]), b"i" * offset)
+    await storage.save_checkpoint(
+        checkpoint, Snapshot(offset, 2, [b"one", b"%d" % offset]), b"i" * offset, b""
+    )
 
 
 LIST_SNAPSHOTS = """

@@ -1,0 +1,1 @@
+"""GET /v1/decisions, and the process that searches for it."""

@@ -1,0 +1,102 @@
+"""GET /v1/decisions."""
+
+import os
+import signal
+from pathlib import Path
+
+import pytest
+
+from monitor.history.folder_store import FolderStore
+from monitor.history.search.finder import Finder
+from monitor.history.search.index import SearchIndex
+from monitor.history.search.query import LAST_SEQ, DecisionQuery, clauses_of, place_before
+from tests.history.search.decided import FOUND, every_kind, requests
+from tests.history.test_on_kafka import flags
+from tests.support.commands import monitor
+from tests.support.days import DATES, days, marked, serve_into
+from tests.support.events import order
+from tests.support.processes import wait_until
+from tests.support.server import Server
+
+__all__ = ["monitor"]
+
+
+def assert_finds_all(server):
+    for filters, expected in FOUND:
+        page = server.get("/v1/decisions", "read", **filters)
+        assert (requests(page), page["incomplete"]) == (expected, None), filters
+
+
+def searcher_of(server):
+    tasks = Path(f"/proc/{server.process.pid}/task").iterdir()
+    [child] = [pid for task in tasks for pid in (task / "children").read_text().split()]
+    return int(child)
+
+
+@pytest.mark.parametrize("is_on_kafka", [False, True])
+def test_decisions_are_found_as_days_go_by_and_by_the_next_worker(request, monitor, tmp_path, is_on_kafka):
+    connection = is_on_kafka and request.getfixturevalue("connection")
+    settings = {"broker": connection.broker, "prefix": connection.prefix} if is_on_kafka else {}
+    with Server(tmp_path, snapshot_events=5, **settings) as server:
+        decided = {}
+        for event in every_kind():
+            outputs = server.post([event], "compliance" if event["type"] == "approval" else "admin")
+            decided |= {each["id"]: each for each in outputs if each["type"] == "decision"}
+            found = requests(server.get("/v1/decisions", dry_runs="true"))
+            assert found == [each["request"] for each in reversed(decided.values())]
+        assert_finds_all(server)
+        page = server.get("/v1/decisions")
+        server.stop()
+        assert monitor("search", *(flags(connection) if is_on_kafka else [server.data])).json == page
+        # Its snapshot has the last day's decisions, and its checkpoints have the others.
+        assert_finds_all(server.start())
+        assert server.get("/v1/decisions") == page
+
+
+def test_pages_hold_while_orders_come_and_the_searcher_dies(tmp_path):
+    with Server(tmp_path) as server:
+        names = [f"o{number}" for number in range(500)]
+        server.post([*days(DATES[:1]), *(order(name, 1, trader="Li") for name in names)])
+        found, page = [], {"next": ""}
+        while page["next"] is not None:
+            page = server.get("/v1/decisions", trader="Li", limit=120, after=page["next"])
+            found += requests(page)
+            server.post([order(f"{len(found)}/{number}", 1, trader="Li") for number in range(150)])
+            if len(found) == 240:
+                os.kill(child := searcher_of(server), signal.SIGKILL)
+                wait_until(lambda: ") Z " in Path(f"/proc/{child}/stat").read_text(), "it to die")
+            if len(found) == 360:
+                server.post(days(DATES[1:2]))
+        assert found == names[::-1]
+        assert len(server.get("/v1/decisions", date=DATES[0], trader="Li", limit=1000)["decisions"]) == 950
+        child = searcher_of(server)
+        server.stop()
+        assert not Path(f"/proc/{child}").exists()
+
+
+@pytest.mark.parametrize(
+    ("query", "cause"),
+    [
+        ("isuer=ACME", "issuer"),
+        ("fund=F1&fund=F2", "fund is given twice"),
+        ("verdict=blocked", "verdict must be one of"),
+        ("date=3/3", "date must be"),
+        ("after=x", "after must be"),
+        ("dry_runs=1", "true or false"),
+        ("trader=" + "x" * 257, "1 to 256 characters"),
+    ],
+)
+def test_a_mistake_is_named(embedded, query, cause):
+    reply = embedded.request("GET", f"/v1/decisions?{query}")
+    assert reply.status == 400 and cause in reply.json["error"]
+
+
+def test_a_search_that_runs_out_of_time_ends_its_page_early_and_loses_nothing(tmp_path):
+    serve_into(tmp_path, marked(days()))
+    with FolderStore(str(tmp_path)) as store:
+        finder, pages = Finder(store, "default", SearchIndex()), [{"next": None}]
+        while len(pages) == 1 or pages[-1]["next"]:
+            query = DecisionQuery("default", clauses_of({"rule": ["issuer"]}, False))
+            query = query._replace(before=place_before(pages[-1]["next"], 100))
+            pages.append(finder.page(query, [], LAST_SEQ, seconds=-1))
+    assert [requests(page) for page in pages[1:]] == [[f"too large {date}"] for date in DATES[3::-1]]
