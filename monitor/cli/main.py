@@ -20,6 +20,8 @@ COMMANDS = {
     "explain": "show every rule that judged an order",
     "search": "find past decisions by date, fund, instrument, issuer, trader, officer, rule and verdict",
     "status": "show each limit, its use and its headroom",
+    "controls": "show lists, rulebooks, funds' terms, waivers, proposals, and who changed what",
+    "breaches": "show the register of breaches, closed ones too, or one case's whole record",
     "what-if": "try fills, purchases, a redemption or a market move on a copy of the book",
     "audit": "check published outputs or an archive against the journal",
     "journal": "export the journal for the archive, or load an export",

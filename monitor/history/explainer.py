@@ -18,6 +18,7 @@ import orjson
 from monitor.engine.manager import Manager
 from monitor.engine.partition import Partition
 from monitor.engine.questions.asking import Question
+from monitor.engine.questions.proposals import ReadingOfACopy
 from monitor.engine.views.explanation import Witness
 from monitor.files.questions import parse_question
 from monitor.history.partition_replay import Moment, PartitionReplay, Step, Wanted
@@ -125,7 +126,12 @@ def _what_if(question: Json, frames: Iterator[bytes]) -> Json:
     """With no moment, it is asked of the book as the journal leaves it."""
     name, kind, moment = question["manager"], question["what_if"], question["at"]
     try:
-        asked = Question(kind, parse_question(kind, next(frames), "the body"))
+        body, parameters = next(frames), question.get("parameters")
+        asked = (
+            Question(kind, parse_question(kind, body, "the body"))
+            if parameters is None
+            else ReadingOfACopy(kind, parameters)
+        )
     except UserError as error:
         return {"refused": str(error)}
     journal = _Journal(frames, question["snapshot"])

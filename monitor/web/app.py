@@ -13,6 +13,7 @@ from monitor.service.worker import Worker
 from monitor.web.access import Directory, Endpoint, authenticate, trace_of
 from monitor.web.catalogue import CATALOGUE_FILE, catalogue_script
 from monitor.web.connections.links import link_of, take_turns
+from monitor.web.controls.routes import ControlRoutes
 from monitor.web.dispatcher import Dispatcher
 from monitor.web.errors import Refusal, report_errors
 from monitor.web.events import MAX_BODY_BYTES, Intake
@@ -79,6 +80,7 @@ def make_app(
         ("/v1/orders", reads.orders, ("oms", *_SUPERVISORS)),
         ("/v1/requests", reads.requests, ("oms", *_SUPERVISORS)),
         ("/v1/rules", reads.rules, _SUPERVISORS),
+        *((path, route, _SUPERVISORS) for path, route in ControlRoutes(replays, directory).routes()),
         ("/v1/instruments", reads.instruments, ROLES),
         ("/v1/outputs", feed.outputs, ROLES),
         ("/v1/decisions", DecisionSearch(searches, directory).get, _SUPERVISORS),

@@ -6,7 +6,7 @@ from monitor.engine.views.upgrades import UpgradeNotice, UpgradePlan
 from monitor.rules.summary import RuleSummary, spelt
 from monitor.rules.upgrades.differences import RuleChange
 
-_AUTHORSHIPS = {
+AUTHORSHIPS = {
     "shipped": "as a release shipped it",
     "edited": "the firm's edit of a shipped one",
     "own": "the firm's own",
@@ -31,17 +31,17 @@ def show_plans(plans: list[UpgradePlan], source: str) -> None:
         page.title(f"Rulebook {plan['rulebook']}, version {plan['version']}")
         page.facts(
             [
-                ("Pinned text", _AUTHORSHIPS[plan["text"]]),
+                ("Pinned text", AUTHORSHIPS[plan["text"]]),
                 ("Funds", ", ".join(plan["funds"]) or "none"),
                 ("Upgrade", _outcome(plan)),
             ]
         )
-        rows = [[*_rule_row(change), _funds(change["funds"])] for change in plan["rules"]]
+        rows = [[*rule_row(change), _funds(change["funds"])] for change in plan["rules"]]
         rows += [
             [
                 f"list {each['list']}",
                 each["change"],
-                _from_to(each["was"], each["now"]),
+                from_to(each["was"], each["now"]),
                 _funds(each["funds"]),
             ]
             for each in plan["lists"]
@@ -51,7 +51,7 @@ def show_plans(plans: list[UpgradePlan], source: str) -> None:
             page.table(("=rule", "=change", "what", "for"), rows, ruled=True)
         if plan["unlike_shipped"]:
             page.heading(f"What would also change with --take-shipped {plan['rulebook']}")
-            page.table(("=rule", "=change", "what"), map(_rule_row, plan["unlike_shipped"]), ruled=True)
+            page.table(("=rule", "=change", "what"), map(rule_row, plan["unlike_shipped"]), ruled=True)
 
 
 def _outcome(plan: UpgradePlan) -> str:
@@ -68,7 +68,7 @@ def _outcome(plan: UpgradePlan) -> str:
     return f"to version {plan['new_version']}: {how}"
 
 
-def _rule_row(change: RuleChange) -> list[object]:
+def rule_row(change: RuleChange) -> list[object]:
     was, now = change["was"], change["now"]
     named = next((rule for rule in (now, was) if rule and rule["enabled"]), None)
     before, after = _sentence(was), _sentence(now)
@@ -79,7 +79,7 @@ def _rule_row(change: RuleChange) -> list[object]:
         lines.append(after or before)
     if was and now and was["enabled"] and now["enabled"]:
         lines += [
-            faint(f"{each['field']}: {_from_to(each['was'], each['now'])}") for each in change["differences"]
+            faint(f"{each['field']}: {from_to(each['was'], each['now'])}") for each in change["differences"]
         ]
     return [change["rule"], change["change"], lines]
 
@@ -90,7 +90,7 @@ def _sentence(rule: RuleSummary | None) -> str | None:
     return f"{rule['says']} ({rule['action']})" if rule["enabled"] else "switched off"
 
 
-def _from_to(was: object, now: object) -> str:
+def from_to(was: object, now: object) -> str:
     return " → ".join("not given" if value is None else spelt(value) or "empty" for value in (was, now))
 
 

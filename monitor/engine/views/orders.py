@@ -100,7 +100,7 @@ class OrderPage:
 
     def rows(self) -> Iterator[LiveOrder]:
         for _, record in self._first[: self._limit]:
-            facts = _describe(self._funds[record.order.fund], record)
+            facts = order_facts(self._funds[record.order.fund], record)
             yield {**facts, "decision": read_decision(record.decision)}
 
     @property
@@ -153,7 +153,7 @@ class OrdersAtAMoment:
         return halted + list(found.record.invalidated_by)
 
     def describe(self, found: GateOrder) -> OrderFacts:
-        return {**_describe(self._state.portfolios[found.order.fund], found.record), "status": found.status}
+        return {**order_facts(self._state.portfolios[found.order.fund], found.record), "status": found.status}
 
     def is_one_party(self, found: GateOrder, one: Name, other: Name) -> bool:
         party = self._state.portfolios[found.order.fund].party
@@ -178,7 +178,7 @@ def _at_the_gate(record: OrderRecord) -> GateOrder:
     return GateOrder(order, status, record.filled, record)
 
 
-def _describe(portfolio: Portfolio, record: OrderRecord) -> OrderFacts:
+def order_facts(portfolio: Portfolio, record: OrderRecord) -> OrderFacts:
     order = record.order
     return {
         "order": order.id,

@@ -1,0 +1,1 @@
+"""What compliance has laid down, its proposals, and the register of breaches, for people."""

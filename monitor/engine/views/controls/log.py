@@ -1,0 +1,205 @@
+"""The log of changes, the pending proposals, and the policy that makes them proposals."""
+
+from collections.abc import Iterable, Iterator
+from typing import Annotated, NamedTuple
+
+from monitor.engine.handlers.controls.telling import describe_change
+from monitor.engine.manager import Manager
+from monitor.engine.stored.changes import ChangeTerms, LoggedChange, Proposal
+from monitor.engine.views.controls.changes import describe_proposal, has_four_eyes, stamped
+from monitor.engine.views.controls.paging import EVERY_ROW, CountText, FlagText, Paced, page_of
+from monitor.engine.views.lookup import require_portfolio
+from monitor.model.dates import FIRST_DAY, LAST_DAY
+from monitor.model.errors import UserError, quote, suggest
+from monitor.model.fields import Date, Id, Named
+from monitor.model.names import fold
+from monitor.model.outputs import MAX_LISTED, Json, some_of
+from monitor.model.schema import one_of
+
+CHANGE_KINDS = ("fund", "rulebook", "list", "waiver", "policy", "halt", "resume", "approval", "case")
+NAMES_IN_A_DIFFERENCE = ("added", "removed", "changed")
+LATEST_CHANGES = 20
+
+MOST_SUGGESTED = 200  # Looking for the nearest of more names would hold decisions up.
+_LARGE_PROPOSAL_BYTES = 32 * 1024
+
+KindOfChange = Annotated[str, one_of(CHANGE_KINDS)]
+
+
+class LogQuery(NamedTuple):
+    what: KindOfChange | None = None
+    name: Named | None = None
+    fund: Id | None = None
+    by: Named | None = None
+    entry: Named | None = None
+    from_: Date | None = None
+    until: Date | None = None
+    limit: CountText = EVERY_ROW
+    after: CountText = EVERY_ROW
+
+
+class ProposalsQuery(NamedTuple):
+    what: KindOfChange | None = None
+    fund: Id | None = None
+    by: Named | None = None
+    effects: FlagText = False
+    limit: CountText = EVERY_ROW
+    after: CountText = 0
+
+
+class OneChangeQuery(NamedTuple):
+    change: CountText
+
+
+class PolicyQuery(NamedTuple):
+    pass
+
+
+def logged(manager: Manager, what: str | None, name: str | None = None) -> Iterator[LoggedChange | None]:
+    """Newest first, with None for each change of something else, so that every step is short."""
+    for change in manager.state.changes.applied[::-1]:
+        terms = change.terms
+        yield change if what in (None, terms.subject.what) and name in (None, terms.name) else None
+
+
+def row_of(change: LoggedChange, most: int | None = MAX_LISTED) -> Json:
+    """By default with as many names as an alert has. The counts stay whole."""
+    return {**describe_change(change.stamp.seq, change.terms, change.review, most), **stamped(change.stamp)}
+
+
+def number_of(change: LoggedChange) -> int:
+    return change.review.change if change.review else change.stamp.seq
+
+
+def _seq(row: LoggedChange | Proposal) -> int:
+    return row.stamp.seq
+
+
+def latest_changes(changes: Iterable[LoggedChange | None]) -> Paced[Json]:
+    """The start of one thing's history, which goes with it. The log has the rest."""
+    page = yield from page_of("changes", changes, LATEST_CHANGES, _seq, lambda _: True, row_of)
+    return {"changes": page["changes"], "total_changes": page["total"]}
+
+
+def read_log(manager: Manager, query: LogQuery) -> Paced[Json]:
+    """Newest first."""
+    fund = query.fund and require_portfolio(manager.state, query.fund).key
+    if query.name:
+        yield from _check_name(manager, query.what, query.name.spelling)
+
+    def is_wanted(change: LoggedChange) -> bool:
+        terms, reviewer = change.terms, change.review.by if change.review else ""
+        return (
+            query.name in (None, fold(terms.name or ""))
+            and fund in (None, fold(terms.fund or ""))
+            and query.by in (None, fold(terms.by or ""), fold(reviewer))
+            and (query.from_ or FIRST_DAY) <= (change.stamp.date or FIRST_DAY) <= (query.until or LAST_DAY)
+        )
+
+    def wanted() -> Iterator[LoggedChange | None]:
+        for change in logged(manager, query.what):
+            if change is None or not is_wanted(change):
+                yield None
+            elif query.entry is None:
+                yield change
+            else:
+                yield from _if_it_touches(change, query.entry)
+
+    return (yield from page_of("changes", wanted(), query.limit, _seq, lambda seq: seq < query.after, row_of))
+
+
+def _if_it_touches(change: LoggedChange, entry: str) -> Iterator[LoggedChange | None]:
+    """With that name first, where cutting the difference short cannot hide it."""
+    difference = change.terms.difference
+    for side in NAMES_IN_A_DIFFERENCE:
+        names = getattr(difference, side)
+        for index, name in enumerate(names):
+            if fold(name) == entry:
+                fields = sorted(difference.fields, key=lambda each: not each.field.startswith(f"{name}."))
+                first = {side: (name, *names[:index], *names[index + 1 :]), "fields": tuple(fields)}
+                yield change._replace(terms=change.terms._replace(difference=difference._replace(**first)))
+                return
+            yield None
+
+
+def _check_name(manager: Manager, what: str | None, name: str) -> Paced[None]:
+    """Or a slip would read as "nobody changed it"."""
+    mandates = manager.state.mandates
+    standing = {
+        "fund": [portfolio.name for portfolio in manager.state.portfolios.values()],
+        "rulebook": list(mandates.rulebooks),
+        "list": [each for lists in mandates.lists.values() for each in lists],
+        "waiver": list(mandates.waivers),
+    }
+    known = {fold(each): each for kind, names in standing.items() if what in (None, kind) for each in names}
+    for change in logged(manager, what):
+        if fold(name) in known:
+            return
+        if change and change.terms.name:
+            known.setdefault(fold(change.terms.name), change.terms.name)
+        yield
+    if fold(name) not in known:
+        advice = suggest(name, list(known.values())[:MOST_SUGGESTED])
+        raise UserError(f"no change names {quote(name)}: {advice}")
+
+
+def _numbered(manager: Manager, number: int) -> Paced[LoggedChange | None]:
+    """The `seq` of its review finds it too."""
+    for change in logged(manager, None):
+        if change and number in (number_of(change), change.stamp.seq):
+            return change
+        yield
+    return None
+
+
+def read_change(manager: Manager, query: OneChangeQuery) -> Paced[Json]:
+    """With every name in its difference."""
+    if str(query.change) in manager.state.changes.proposals:
+        raise UserError(f"change {query.change} is still a proposal")
+    if (change := (yield from _numbered(manager, query.change))) is None:
+        raise UserError(f"the log has no change {query.change}")
+    return {"change": row_of(change, None)}
+
+
+def has_a_large_proposal(manager: Manager) -> bool:
+    """Showing one checks it again, in a single step."""
+    return any(len(each.raw) > _LARGE_PROPOSAL_BYTES for each in manager.state.changes.proposals.values())
+
+
+def read_proposals(manager: Manager, query: ProposalsQuery) -> Paced[Json]:
+    """Oldest first."""
+    fund = query.fund and require_portfolio(manager.state, query.fund).key
+    pending = manager.state.changes.proposals
+
+    def is_wanted(terms: ChangeTerms) -> bool:
+        is_theirs = query.by in (None, fold(terms.by or ""))
+        return (
+            is_theirs and query.what in (None, terms.subject.what) and fund in (None, fold(terms.fund or ""))
+        )
+
+    def in_brief(proposal: Proposal) -> Json:
+        row: Json = dict(describe_proposal(manager, proposal))
+        del row["event"]
+        whole = row["difference"]
+        return row | {"difference": whole | {part: whole[part][:MAX_LISTED] for part in whole["counts"]}}
+
+    rows = (
+        each if key in pending and is_wanted(each.terms) else None for key, each in pending.copy().items()
+    )
+    return (yield from page_of("proposals", rows, query.limit, _seq, lambda seq: seq > query.after, in_brief))
+
+
+def read_proposal(manager: Manager, query: OneChangeQuery) -> Paced[Json]:
+    """With its whole difference, and its event as it was sent."""
+    pending = manager.state.changes.proposals
+    if proposal := pending.get(str(query.change)):
+        return {"proposal": describe_proposal(manager, proposal)}
+    if change := (yield from _numbered(manager, query.change)):
+        raise UserError(f"change {query.change} is not pending: it was applied on {change.stamp.date}")
+    advice = f"use one of {some_of(list(pending))}" if pending else "none is"
+    raise UserError(f"no proposal {query.change} is pending: {advice}")
+
+
+def read_policy(manager: Manager, _: PolicyQuery) -> Paced[Json]:
+    now = {"four_eyes": has_four_eyes(manager), "proposals": len(manager.state.changes.proposals)}
+    return now | (yield from latest_changes(logged(manager, "policy")))

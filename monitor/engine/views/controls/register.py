@@ -1,0 +1,109 @@
+"""The register of breaches: every case, open or closed, and one with its whole record."""
+
+from collections.abc import Iterator
+from operator import itemgetter
+from typing import Annotated, NamedTuple
+
+from monitor.engine.manager import Manager
+from monitor.engine.views.breaches import open_breaches
+from monitor.engine.views.controls.cases import CaseRow, case_numbered, register
+from monitor.engine.views.controls.log import MOST_SUGGESTED
+from monitor.engine.views.controls.paging import EVERY_ROW, CountText, FlagText, Paced, page_of
+from monitor.engine.views.lookup import require_portfolio
+from monitor.engine.views.mandates import rule_named
+from monitor.model.dates import FIRST_DAY, LAST_DAY
+from monitor.model.errors import UserError, quote, suggest
+from monitor.model.fields import Date, Id, Named
+from monitor.model.names import fold
+from monitor.model.outputs import Json
+from monitor.model.schema import one_of
+
+CASE_STATUSES = ("open", "closed")
+CASE_CAUSES = ("active", "passive")
+
+
+class RegisterQuery(NamedTuple):
+    fund: Id | None = None
+    rule: Id | None = None
+    group: Named | None = None
+    status: Annotated[str, one_of(CASE_STATUSES)] | None = None
+    cause: Annotated[str, one_of(CASE_CAUSES)] | None = None
+    owner: Named | None = None
+    from_: Date | None = None  # With `until`: it was open on some day between them.
+    until: Date | None = None
+    overdue: FlagText | None = None
+    awaits_reply: FlagText | None = None
+    limit: CountText = EVERY_ROW
+    after: CountText = EVERY_ROW
+
+
+class OneCaseQuery(NamedTuple):
+    case: CountText
+
+
+def read_register(manager: Manager, query: RegisterQuery) -> Paced[Json]:
+    """Newest first, and without their records."""
+    state, parties = manager.state, manager.state.reference.parties
+    fund = query.fund and require_portfolio(state, query.fund).name
+    rules: dict[str, None] = {}
+    groups: dict[str, str] = {}
+
+    def wanted() -> Iterator[tuple[int, Json] | None]:
+        for number, row in _numbered_cases(manager, fund):
+            group = parties.key_of(fold(row["group"] or ""))
+            rules[row["rule"]], groups[group] = None, row["group"] or ""
+            is_in_group = query.group is None or parties.key_of(query.group) == group
+            yield (number, row) if is_in_group and _matches(row, query) else None
+
+    page = yield from page_of(
+        "cases", wanted(), query.limit, itemgetter(0), lambda number: number < query.after, itemgetter(1)
+    )
+    # A slip must not read as "there was no breach".
+    if query.rule and query.rule not in rules:
+        rules |= dict.fromkeys(id_ for book in state.mandates.rulebooks.values() for id_ in book.rules)
+        if query.rule not in rules:
+            raise UserError(f"there is no rule {quote(query.rule)}: {suggest(query.rule, rules)}")
+    if (name := query.group) and parties.key_of(name) not in groups:
+        reference = state.reference
+        if not (parties.is_heard_of(name) or name in reference.instruments or name in reference.listings):
+            advice = suggest(name.spelling, list(filter(None, groups.values()))[:MOST_SUGGESTED])
+            raise UserError(f"no case, party or instrument is named {quote(name.spelling)}: {advice}")
+    return page
+
+
+def _numbered_cases(manager: Manager, fund: str | None) -> Iterator[tuple[int, Json]]:
+    if manager.state.switches.signed_changes:
+        for case in register(manager, fund):
+            yield int(case["case"]), {name: value for name, value in case.items() if name != "record"}
+        return
+    # Engine version 1 had no cases, but an empty register would say that there was no breach.
+    breaches = sorted(open_breaches(manager, fund), key=itemgetter("opened"))
+    for number, breach in reversed(list(enumerate(breaches, 1))):
+        row: Json = dict.fromkeys(name for name in CaseRow.__annotations__ if name not in ("record", "funds"))
+        row |= {name: value for name, value in breach.items() if name in CaseRow.__annotations__}
+        if rule := rule_named(manager, breach["fund"], breach["rule"]):
+            row |= {"title": rule.title, "title_zh": rule.title_zh}
+        yield number, row | {"status": "open", "awaits_reply": False, "reply_overdue": False}
+
+
+def _matches(row: Json, query: RegisterQuery) -> bool:
+    return (
+        query.rule in (None, row["rule"])
+        and query.status in (None, row["status"])
+        and query.cause in (None, row["cause"])
+        and query.owner in (None, fold(row["owner"] or ""))
+        and query.overdue in (None, row["overdue"])
+        and query.awaits_reply in (None, row["awaits_reply"])
+        and row["opened"] <= (query.until or LAST_DAY)
+        and (row["closed"] or LAST_DAY) >= (query.from_ or FIRST_DAY)
+    )
+
+
+def read_case(manager: Manager, query: OneCaseQuery) -> Paced[Json]:
+    yield
+    if case := case_numbered(manager, str(query.case)):
+        return {"case": case}
+    latest = next(reversed(manager.state.cases.files), None)
+    raise UserError(
+        f"the register has no case {query.case}: {f'the latest is {latest}' if latest else 'it is empty'}"
+    )

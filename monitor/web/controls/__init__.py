@@ -1,0 +1,1 @@
+"""The routes that read what compliance has laid down, its proposals, and the register of breaches."""
