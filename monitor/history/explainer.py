@@ -117,8 +117,7 @@ def _explain(question: Json, frames: Iterator[bytes]) -> Json:
         return {"needs_earlier": True}
     for step in journal.steps(replay):
         if step and witness:
-            explanation = witness.explanation(step.outputs)
-            return {"explanation": explanation and {**explanation, "received": step.entry.received}}
+            return {"explanation": witness.explanation(step.outputs)}
     return {"error": f"the journal ends before event {seq}"}
 
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 from monitor.engine.manager import Manager
 from monitor.engine.views.explanation import Explanation, Witness
 from monitor.engine.views.mentions import orders_in, orders_named
 from monitor.engine.views.orders import OrderStanding, order_standing
 from monitor.engine.views.outputs import AlertBody, RejectBody, read_alert, read_output, restates_decision
+from monitor.engine.views.search.answers import answers_to
 from monitor.history.replay import History, Moment, Step
 from monitor.history.stretches import Stretch, has_passed
 from monitor.model.dates import FIRST_DAY, Day
@@ -18,6 +19,7 @@ from monitor.model.wire import Decoded, Fields
 from monitor.service.order_index import ANSWER, ORDER, VIOLATION
 
 _TOPICS = (ORDER_ALERTS, BREACH_ALERTS)
+_REVIEWED = {"change_applied": "approved", "change_refused": "refused"}
 
 
 class StoryStep(TypedDict):
@@ -33,6 +35,17 @@ class StoryStep(TypedDict):
     after: OrderStanding | None
 
 
+class ProposedOverride(TypedDict):
+    change: str
+    request: object  # The approval's id.
+    status: str  # "pending", "approved" or "refused", by its review.
+    override: object
+    by: str
+    reason: str
+    reviewed_by: str | None
+    review_reason: str | None
+
+
 class OrderStory(OrderStanding):
     """Of one order or instruction, with where it stood at the end."""
 
@@ -41,6 +54,7 @@ class OrderStory(OrderStanding):
     manager: str
     fund: str | None
     steps: list[StoryStep]
+    proposals: list[ProposedOverride]
     other_dates: list[Day]  # On which the id was used too.
 
 
@@ -55,7 +69,41 @@ def was_decided(story: OrderStory) -> bool:
 
 
 def asks(steps: list[StoryStep], request: str) -> bool:
-    return any(step["explanation"] and step["explanation"]["request"] == request for step in steps)
+    decided = any(step["explanation"] and step["explanation"]["request"] == request for step in steps)
+    return decided or any(each["request"] == request for each in _proposals(steps))
+
+
+def _proposals(steps: list[StoryStep]) -> list[ProposedOverride]:
+    found: dict[str, ProposedOverride] = {}
+    for step in steps:
+        for alert in map(dict[str, Any], step["outputs"]):
+            if (kind := alert.get("kind")) == "change_proposed" and (event := step["event"]):
+                found[alert["change"]] = {
+                    "change": alert["change"],
+                    "request": event["id"],
+                    "status": "pending",
+                    "override": event["override"],
+                    "by": alert["by"],
+                    "reason": alert["reason"],
+                    "reviewed_by": None,
+                    "review_reason": None,
+                }
+            elif kind in _REVIEWED and (proposal := found.get(alert["change"])):
+                proposal["status"] = _REVIEWED[kind]
+                proposal["reviewed_by"], proposal["review_reason"] = (
+                    alert["reviewed_by"],
+                    alert["review_reason"],
+                )
+    return list(found.values())
+
+
+def _linked(steps: list[StoryStep]) -> list[StoryStep]:
+    """Each decision gets what compliance answered to it later."""
+    explanations = [step["explanation"] for step in steps if step["explanation"]]
+    decisions = [each["summary"] for each in explanations if each["summary"]]
+    for each in explanations:
+        each["followed_by"] = answers_to(each["summary"], decisions) if each["summary"] else []
+    return steps
 
 
 class StoryKey(NamedTuple):
@@ -128,7 +176,7 @@ class StoryReader:
 
     def _prepare(self, manager: Manager, event: Decoded, entry: Entry) -> None:
         self._date = None
-        for mention in orders_named(manager, event.fields):
+        for mention in orders_named(manager, event):
             if mention.order == self._order:
                 self._date = mention.date
                 break
@@ -206,7 +254,8 @@ class StoryReader:
                 "manager": manager,
                 "fund": next((s["explanation"]["fund"] for s in story.steps if s["explanation"]), None),
                 **(story.standing or OrderStanding(status="never_open")),
-                "steps": story.steps,
+                "steps": _linked(story.steps),
+                "proposals": _proposals(story.steps),
                 "other_dates": [],
             }
             for manager, stories in self.stories.items()

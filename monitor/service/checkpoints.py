@@ -90,7 +90,7 @@ class DayWatch:
             self._ending = capture_state(partition), standings(partition)
 
     def prepare(self, manager: Manager, event: wire.Decoded) -> None:
-        self._mentions = orders_named(manager, event.fields)
+        self._mentions = orders_named(manager, event)
         self.index.decisions.prepare(manager, event)
 
     def after(

@@ -36,6 +36,10 @@ def _hashed(id_: str) -> bytes:
     return blake2b(id_.encode(), digest_size=_HASH_BYTES).digest()
 
 
+def _takes_up(output: Output) -> bool:
+    return output.topic == DECISIONS or output.label == "change_proposed"
+
+
 class OrderIndex:
     """It leaves out events that find their order remembered: a search follows an order until it is not."""
 
@@ -49,7 +53,7 @@ class OrderIndex:
         for order, date, is_remembered, request in mentions:
             if not is_remembered:
                 self._tables[ORDER, manager, date] += _hashed(order)
-            if request is not None and any(output.topic == DECISIONS for output in outputs):
+            if request is not None and any(map(_takes_up, outputs)):
                 self._tables[ANSWER, manager, date] += _hashed(request)
         for output in () if mentions else outputs:
             if output.label == "trade_violation" and (order := orjson.loads(output.body).get("order")):

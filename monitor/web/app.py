@@ -84,7 +84,7 @@ def make_app(
         ("/v1/instruments", reads.instruments, ROLES),
         ("/v1/outputs", feed.outputs, ROLES),
         ("/v1/decisions", DecisionSearch(searches, directory).get, _SUPERVISORS),
-        ("/v1/explanations/{seq}", Explanations(replays, directory).get, _SUPERVISORS),
+        ("/v1/explanations/{seq}", Explanations(replays, searches, directory).get, _SUPERVISORS),
     ]
     reconcile = dispatcher.at_the_owner(Reconciler(directory).post, MAX_STATEMENT_BYTES)
     routes: list[tuple[str, str, Endpoint, tuple[str, ...]]] = [

@@ -21,6 +21,8 @@ from monitor.service.snapshots import Snapshot
 from monitor.web.access import Directory, view, whole_number
 from monitor.web.connections.links import link_of
 from monitor.web.errors import Refusal
+from monitor.web.search.process import SearchProcess
+from monitor.web.search.sequels import later_answers
 from monitor.web.tokens import Caller
 
 EXPLAIN_SECONDS = 120
@@ -127,8 +129,9 @@ class _Subject(NamedTuple):
 
 
 class Explanations:
-    def __init__(self, replays: Replays, directory: Directory) -> None:
+    def __init__(self, replays: Replays, searches: SearchProcess, directory: Directory) -> None:
         self._replays = replays
+        self._searches = searches
         self._directory = directory
         self._known: dict[_Subject, Json | None] = {}
 
@@ -144,7 +147,9 @@ class Explanations:
             raise Refusal("not_found", f"event {seq} got no decision")
         if asked.order not in (None, explanation["order"]):
             raise Refusal("not_found", f"event {seq} got no decision on the order {quote(asked.order)}")
-        return view(manager, explanation=explanation)
+        summary = explanation["summary"]
+        answers = await later_answers(self._searches, manager, summary) if summary else []
+        return view(manager, explanation={**explanation, "followed_by": answers})
 
     async def _learn(self, asked: _Subject) -> None:
         if asked not in self._known:

@@ -10,7 +10,7 @@ from monitor.history.folder_store import FolderStore
 from monitor.history.search.finder import Finder
 from monitor.history.search.index import SearchIndex
 from monitor.history.search.query import LAST_SEQ, DecisionQuery, clauses_of, place_before
-from tests.history.search.decided import FOUND, every_kind, requests
+from tests.history.search.decided import FOUND, approval, every_kind, overridden_under_four_eyes, requests
 from tests.history.test_on_kafka import flags
 from tests.support.commands import monitor
 from tests.support.days import DATES, days, marked, serve_into
@@ -100,3 +100,37 @@ def test_a_search_that_runs_out_of_time_ends_its_page_early_and_loses_nothing(tm
             query = query._replace(before=place_before(pages[-1]["next"], 100))
             pages.append(finder.page(query, [], LAST_SEQ, seconds=-1))
     assert [requests(page) for page in pages[1:]] == [[f"too large {date}"] for date in DATES[3::-1]]
+
+
+def test_an_explanation_gains_the_approval_of_a_later_day_and_not_that_of_another_order(firm):
+    def answers(seq):
+        found = firm.get(f"/v1/explanations/{seq}")["explanation"]["followed_by"]
+        return [(each["id"], each["approval"]["by"], each["verdict"]) for each in found]
+
+    firm.post({"type": "list", "name": "related_parties", "entries": ["ACME"]})
+    long, short, *_ = (
+        each
+        for each in firm.post(order("long", valid_until=DATES[1]), order("short"))
+        if each["type"] == "decision"
+    )
+    assert answers(long["seq"]) == []
+    firm.post({"type": "day", "date": DATES[1]}, order("short"))
+    given = [
+        firm.post(approval(f"of {name}", name, "王合规"), role="compliance")[0] for name in ("long", "short")
+    ]
+    firm.post({"type": "day", "date": DATES[2]})
+    assert [each["verdict"] for each in given] == ["pass", "pass"]
+    assert (answers(long["seq"]), answers(short["seq"])) == ([(given[0]["id"], "王合规", "pass")], [])
+
+
+def test_a_decision_that_a_review_brought_is_found_explained_and_linked(tmp_path):
+    serve_into(tmp_path / "data", marked(overridden_under_four_eyes()))
+    with Server(tmp_path) as server:
+        [row] = server.get("/v1/decisions", officer="Zhao")["decisions"]
+        blocked, let = (server.get(f"/v1/explanations/{seq}")["explanation"] for seq in (8, row["seq"]))
+        assert blocked["followed_by"] == [row] == [let["summary"]]
+        assert (let["approval"]["reason"], let["approval"]["review_reason"]) == (
+            "money is coming",
+            "it has come",
+        )
+        assert [server.request("GET", f"/v1/explanations/{seq}").status for seq in (10, 11)] == [404, 404]

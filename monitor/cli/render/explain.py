@@ -16,7 +16,16 @@ from monitor.cli.render.page import (
     marked,
     titles,
 )
-from monitor.cli.render.requests import approval_words, beijing_time, number_words, order_words, terms_words
+from monitor.cli.render.requests import (
+    answer_facts,
+    answer_words,
+    asked_words,
+    beijing_time,
+    number_words,
+    order_words,
+    proposal_words,
+    terms_words,
+)
 from monitor.engine.views.explanation import Explanation
 from monitor.engine.views.explanation_rows import (
     CitedRule,
@@ -80,6 +89,7 @@ def show_stories(stories: list[OrderStory], source: str) -> None:
                 ("Fund", story["fund"]),
                 ("Manager", story["manager"]),
                 ("Outcome", _standing(story)),
+                ("Proposed", [proposal_words(each) for each in story["proposals"]]),
                 ("Replayed from", source),
             ]
         )
@@ -127,7 +137,9 @@ def _event_words(step: StoryStep) -> str:
     if event is None:
         return {"day": "a new day", "restore": "a restore", "halt": "a halt"}.get(kind, f"a change of {kind}")
     if kind == "approval":
-        return f"approval {event.get('id')}: {approval_words(event)}"
+        return f"approval {event.get('id')}: {answer_words(event)}"
+    if kind == "review":
+        return f"review of change {event.get('change')}: {answer_words(event)}"
     if kind == "payment":
         route = f"to {event.get('payee')}, from {event.get('sender')}"
         return f"payment {event['id']}: {number_words(event.get('amount'))} yuan {route}"
@@ -198,7 +210,7 @@ def _show_orders(page: Page, decisions: list[DecisionBody]) -> None:
 
 
 def _circumstances(explanation: Explanation) -> Iterator[tuple[str, object]]:
-    terms, book, approval = explanation["terms"], explanation["book"], explanation["approval"]
+    terms, book, summary = explanation["terms"], explanation["book"], explanation["summary"]
     yield "Decision", f"{explanation['decision']['id']}, on {explanation['date'] or 'no trading day'}"
     yield "Fund", " ".join(filter(None, (explanation["fund"], explanation["fund_name"])))
     yield "Basket", explanation["basket"]
@@ -220,14 +232,12 @@ def _circumstances(explanation: Explanation) -> Iterator[tuple[str, object]]:
         yield "Already filled", terms["filled"] != "0" and grouped(terms["filled"])
         yield "Valid until", terms["valid_until"] != terms["order_date"] and terms["valid_until"]
         yield "Trader", terms["trader"]
+    elif summary and not (explanation["instruction"] or explanation["orders"]):
+        yield "Received", beijing_time(explanation["received"])
+        yield "Asked for", [line for line in asked_words(summary) if line]
     yield from _instruction_facts(explanation["instruction"] or {})
     yield "Largest allowed", explanation["type"] != "basket" and grouped(explanation["max_quantity"])
-    if approval:
-        yield (
-            "Approved by" if approval["approve"] else "Refused by",
-            f"{approval['by']}: {approval['reason']}",
-        )
-        yield "Overrides", ", ".join(approval["override"])
+    yield from answer_facts(explanation)
     yield "Valuation of", explanation["valuation_date"]
     if book:
         yield "Book, in yuan", book_totals(book["nav"], book["total_assets"], book["cash"])
@@ -237,7 +247,8 @@ def _circumstances(explanation: Explanation) -> Iterator[tuple[str, object]]:
     yield (
         "Waivers",
         [
-            f"{w['id']} of {w['rule']}, {w['from']} to {w['until']}, by {w['by']}: {w['reason']}"
+            f"{w['id']} of {_with_group(w['rule'], w['group'])}, {w['from']} to {w['until']}, "
+            f"by {w['by']}: {w['reason']}"
             for w in explanation["waivers"]
         ],
     )
@@ -268,7 +279,11 @@ def _clause(row: CitedRule) -> str:
 
 def _name(row: CitedRule) -> str:
     group = market_name(row["group"]) if row["group"] and _is_pool(row["figures"]) else row["group"]
-    return f"{row['rule']} ({group})" if group else row["rule"]
+    return _with_group(row["rule"], group)
+
+
+def _with_group(rule: str, group: str | None) -> str:
+    return f"{rule} ({group})" if group else rule
 
 
 def _is_pool(figures: WorstCase | None) -> bool:

@@ -17,18 +17,24 @@ from monitor.engine.state import State
 from monitor.engine.stored.blotter import AnyRequest, approved_order
 from monitor.engine.stored.flows import day_of, due_of_trade
 from monitor.engine.views.explanation_rows import (
+    CitedWaiver,
     JudgedRule,
     RollRoom,
     UnjudgedRule,
     as_only_observed,
+    cite_waiver,
     not_judged,
     objected,
     passed,
 )
 from monitor.engine.views.explanation_rules import judge_every_rule, roll_room
 from monitor.engine.views.lookup import find_portfolio
+from monitor.engine.views.mentions import request_decided_by
 from monitor.engine.views.outputs import DecisionBody, HitBody, read_decision
 from monitor.engine.views.requests import RecordTerms, record_terms, type_of_request
+from monitor.engine.views.search.answers import ApprovalTerms, approval_terms
+from monitor.engine.views.search.recording import log_decisions
+from monitor.engine.views.search.rows import FoundDecision, shown
 from monitor.engine.views.status import RulebookVersion
 from monitor.model.dates import FIRST_DAY, Day
 from monitor.model.errors import InvalidEvent
@@ -69,18 +75,6 @@ class BookFigures(TypedDict):
 class CitedRulebook(RulebookVersion):
     title: str
     title_zh: str
-
-
-CitedWaiver = TypedDict(
-    "CitedWaiver", {"id": str, "rule": str, "from": Day, "until": Day, "by": str, "reason": str}
-)
-
-
-class ApprovalTerms(TypedDict):
-    approve: bool
-    by: str
-    reason: str
-    override: list[str]
 
 
 class JudgedOrder(TypedDict):
@@ -133,6 +127,9 @@ class Explanation(_Grounds):
     dry_run: bool
     repeat: bool  # The first decision was given again. Nothing was judged, so it has no grounds.
     approval: ApprovalTerms | None
+    received: str | None
+    summary: FoundDecision | None  # As a search shows it, with its terms even if no rule saw them.
+    followed_by: list[FoundDecision] | None  # What compliance answered later. None until it is looked for.
     decision: DecisionBody
 
 
@@ -151,7 +148,10 @@ class Witness:
         order: str | None = None,
     ) -> None:
         self._manager = manager
+        self._received = received or event.fields.get("received")
+        review, event = event, request_decided_by(manager, event)
         self._event = event
+        self._approval = approval_terms(manager, event.fields, None if review is event else review.fields)
         self._order = order
         self._seen: _Grounds | None = None
         self._findings: list[Finding] = []
@@ -194,6 +194,9 @@ class Witness:
             if is_repeat or orders
             else self._grounds(event_type, decision)
         )
+        manager = self._manager
+        logged = log_decisions(manager, self._event.fields, self._received, outputs)
+        rows = (shown(each, manager.name, manager.generations) for each in logged)
         return {
             "type": event_type.name,
             "manager": decision["manager"],
@@ -209,7 +212,10 @@ class Witness:
             "max_quantity": decision.get("max_quantity"),
             "dry_run": decision.get("dry_run", False),
             "repeat": is_repeat,
-            "approval": _approval(self._event) if event_type.record is Approval else None,
+            "approval": self._approval if event_type.record is Approval else None,
+            "received": self._received if isinstance(self._received, str) else None,
+            "summary": next((row for row in rows if row["id"] == decision["id"]), None),
+            "followed_by": None,
             **grounds,
             "decision": decision,
         }
@@ -312,16 +318,6 @@ def _duties(portfolio: Portfolio, record: type) -> list[Rule]:
     ]
 
 
-def _approval(event: Decoded) -> ApprovalTerms:
-    fields = event.fields
-    return {
-        "approve": fields["approve"],
-        "by": fields["by"],
-        "reason": fields["reason"],
-        "override": fields.get("override") or [],
-    }
-
-
 def _setting(state: State, portfolio: Portfolio | None) -> _Grounds:
     """The fund, with no request and no rule yet."""
     grounds: _Grounds = {
@@ -358,10 +354,7 @@ def _setting(state: State, portfolio: Portfolio | None) -> _Grounds:
             {"name": book.name, "version": book.version, "title": book.title, "title_zh": book.title_zh}
             for book in rulebooks
         ],
-        "waivers": [
-            {"id": w.id, "rule": w.rule, "from": w.from_, "until": w.until, "by": w.by, "reason": w.reason}
-            for w in portfolio.waivers.values()
-        ],
+        "waivers": [cite_waiver(each) for each in (*portfolio.waivers.values(), *portfolio.group_waivers)],
     }
 
 

@@ -5,6 +5,7 @@ from typing import Literal, TypedDict, final
 from monitor.engine.derived.gauges import WhichReading
 from monitor.engine.views.codes import Codes, codes_of
 from monitor.model.dates import Day
+from monitor.model.events import Waiver
 from monitor.model.messages import Message
 from monitor.rules.limit_words import LimitTerms
 from monitor.rules.rule import Rule
@@ -76,6 +77,11 @@ class UnjudgedRule(CitedRule):
     why: WhyNot
 
 
+CitedWaiver = TypedDict(
+    "CitedWaiver",
+    {"id": str, "rule": str, "group": str | None, "from": Day, "until": Day, "by": str, "reason": str},
+)
+
 ExplainedRule = JudgedRule | UnjudgedRule
 
 
@@ -110,6 +116,18 @@ def add_message(row: CitedRule, message: str) -> None:
 
 def not_judged(rule: Rule, why: WhyNot) -> UnjudgedRule:
     return {**_cite(rule), "why": why}
+
+
+def cite_waiver(waiver: Waiver) -> CitedWaiver:
+    return {
+        "id": waiver.id,
+        "rule": waiver.rule,
+        "group": waiver.group and waiver.group.spelling,
+        "from": waiver.from_,
+        "until": waiver.until,
+        "by": waiver.by,
+        "reason": waiver.reason,
+    }
 
 
 def _cite(rule: Rule) -> CitedRule:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from monitor.engine.manager import Manager
+from monitor.engine.views.controls.changes import approval_under_review
 from monitor.engine.views.orders import date_of_filled_order, latest_order
 from monitor.engine.views.requests import names_order
 from monitor.model.dates import FIRST_DAY, Day, read_day
@@ -18,11 +19,14 @@ class Mention(NamedTuple):
     order: str  # The id of an order, a basket or an instruction.
     date: Day  # The order's. FIRST_DAY if it came before any day.
     is_remembered: bool = False  # The event found the order among those that the engine remembers.
-    request: str | None = None  # The event's own id, if it is an amend or an approval.
+    request: str | None = (
+        None  # The event's own id, if it is an amend or an approval. A review has its approval's.
+    )
 
 
-def orders_named(manager: Manager, fields: Fields) -> list[Mention]:
-    """The fields may hold anything. A bust or a basket can name several."""
+def orders_named(manager: Manager, event: Decoded) -> list[Mention]:
+    """Its fields may hold anything. A bust or a basket can name several."""
+    fields = request_decided_by(manager, event).fields
     event_type = type_of(fields)
     if event_type is None:
         return []
@@ -49,7 +53,10 @@ def orders_named(manager: Manager, fields: Fields) -> list[Mention]:
 
 def request_decided_by(manager: Manager, event: Decoded) -> Decoded:
     """The event itself, unless it is the review of a proposed approval."""
-    return event
+    if event.fields.get("type") != "review":
+        return event
+    approval = approval_under_review(manager, event)
+    return approval if approval and not approval.error else event
 
 
 def orders_in(basket: Fields) -> list[Fields]:

@@ -110,6 +110,7 @@ def test_an_approval_shows_the_hold_it_lifted_and_the_rule_it_overrode(world):
     assert [row(explanation, rule)["why"] for rule in ("issuer", "related")] == ["overridden", "approved"]
     assert "PARENT" in row(explanation, "related")["message"]
     assert explanation["approval"] == {
+        **dict.fromkeys(("proposed", "reviewed_by", "review_reason")),
         "approve": True,
         "by": "李",
         "reason": "board resolution",

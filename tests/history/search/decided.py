@@ -2,7 +2,7 @@
 
 from tests.support.days import DATES, days
 from tests.support.duties import PAYMENT, PLAN
-from tests.support.events import order
+from tests.support.events import opening, order
 
 
 def approval(name, of, by, **fields):
@@ -84,3 +84,17 @@ FOUND = [
 
 def requests(page):
     return [row["request"] for row in page["decisions"]]
+
+
+def overridden_under_four_eyes():
+    """The order `big` is event 8. Its first override is refused, and its second is approved at event 12."""
+    review = {"type": "review", "by": "Zhao"}
+    return [
+        *opening(),
+        {"type": "policy", "four_eyes": True, "by": "Wang", "reason": "the board"},
+        order("big", 500_000),
+        approval("first", "big", "Wang", override=["issuer"]),
+        {**review, "change": "9", "approve": False, "reason": "not yet"},
+        approval("second", "big", "Wang", override=["issuer"], reason="money is coming"),
+        {**review, "change": "11", "approve": True, "reason": "it has come"},
+    ]

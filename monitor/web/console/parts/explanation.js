@@ -5,7 +5,7 @@ import { hasRole } from "../data/session.js";
 import { currentManager } from "../data/store.js";
 import { h } from "../lib/dom.js";
 import { linkHere } from "../lib/route.js";
-import { NONE, exact } from "../text/figures.js";
+import { NONE, exact, timeOfDay } from "../text/figures.js";
 import { listed, say } from "../text/language.js";
 import { namedBound, readingWords, source, standing, subject } from "../text/rules.js";
 import { particulars, orderSentence } from "../text/sentences.js";
@@ -29,6 +29,7 @@ export function explanationOf(explanation) {
     );
   return [
     requestFacts(explanation),
+    laterAnswers(explanation.followed_by),
     explanation.orders?.length > 0 && basketOrders(explanation.orders),
     objecting.length > 0 && [h("h3", say("Rules that object", "触发的规则")), judged(objecting)],
     explanation.roll && rollRoom(explanation.roll),
@@ -58,16 +59,21 @@ function requestFacts({
   order,
   fund,
   fund_name: name,
-  terms,
+  terms: judged,
   instruction,
+  summary,
   approval,
   book,
   rulebooks = [],
   waivers = [],
   ...rest
 }) {
+  // A request that no rule saw has only the terms that it came with.
+  const asked = summary && { order_date: summary.order_date, ...summary.terms };
+  const terms = judged ?? asked;
   return facts([
     [word("event", type), request],
+    [say("Time", "时间"), rest.received && timeOfDay(rest.received)],
     [word("event", "order"), order !== request && order],
     [word("event", "basket"), rest.basket],
     [say("Fund", "基金"), fund && [fundLink(fund), name && ` ${name}`]],
@@ -79,10 +85,13 @@ function requestFacts({
     [say("Valid until", "有效期至"), terms?.valid_until !== terms?.order_date && terms.valid_until],
     [say("Counterparty", "交易对手"), terms?.counterparty],
     [say("Trader", "交易员"), terms?.trader],
-    ...instructionFacts(instruction ?? {}),
+    ...instructionFacts(instruction ?? (terms?.side ? {} : (asked ?? {}))),
     [approval?.approve ? say("Approved by", "批准人") : say("Refused by", "拒绝人"), approval?.by],
     [say("Reason", "审批意见"), approval?.reason],
-    [say("Overridden", "特批规则"), approval && listed(approval.override.map((rule) => subject({ rule })))],
+    [say("Overridden", "特批规则"), approval && overridden(summary?.approval ?? approval)],
+    [say("Proposal", "提案"), approval?.proposed && whenItCame(approval.proposed)],
+    [say("Reviewed by", "复核人"), approval?.reviewed_by],
+    [say("Reviewer's reason", "复核意见"), approval?.review_reason],
     [
       type === "payment"
         ? say("Largest amount (¥)", "最大可付金额（元）")
@@ -110,6 +119,34 @@ function requestFacts({
       listed(waivers.map((each) => `${subject(each)} ${each.from} – ${each.until} (${each.by})`)),
     ],
   ]);
+}
+
+function overridden({ override }) {
+  return listed(override.map((rule) => subject({ rule })));
+}
+
+function whenItCame({ seq, date, received }) {
+  return `${say(`Event ${seq}`, `第 ${seq} 号事件`)} · ${date} ${timeOfDay(received)}`;
+}
+
+/** Null means that they could not be looked for. */
+function laterAnswers(answers) {
+  if (answers === null)
+    return h("p.muted", say("Later approvals could not be looked up.", "暂时无法查询后续审批。"));
+  const line = ({ id, verdict, approval, ...stamp }) =>
+    h(
+      "li",
+      h("a", { href: linkHere({ open: id }) }, whenItCame(stamp)),
+      " ",
+      verdictBadge(verdict),
+      facts([
+        [approval.approve ? say("Approved by", "批准人") : say("Refused by", "拒绝人"), approval.by],
+        [say("Reason", "审批意见"), approval.reason],
+        [say("Overridden", "特批规则"), overridden(approval)],
+        [say("Reviewed by", "复核人"), approval.reviewed_by],
+      ]),
+    );
+  return answers?.length > 0 && [h("h3", say("Answered later", "后续审批")), h("ul.judged.later", answers.map(line))];
 }
 
 /** Those that stopped the basket come first. */
@@ -146,7 +183,7 @@ function instructionFacts(terms) {
   return [
     [say("Amount (¥)", "金额（元）"), sum(terms.amount)],
     [say("In capitals", "大写金额"), terms.amount_in_words],
-    [say("Payee", "收款人"), terms.payee && `${terms.payee} ${terms.payee_account}`],
+    [say("Payee", "收款人"), terms.payee && `${terms.payee} ${terms.payee_account ?? ""}`],
     [say("Purpose", "用途"), terms.purpose],
     [say("Sender", "发送人"), terms.sender],
     [say("Value date", "划款日"), terms.value_date],
@@ -290,7 +327,7 @@ function notJudged(rows) {
 }
 
 /** Compliance may set aside the rules that blocked an order today, unless a fixed check is among them. */
-function override({ type, verdict, dry_run: isWhatIf, order, date, terms, basket, decision }) {
+function override({ type, verdict, dry_run: isWhatIf, order, date, terms, basket, decision, ...rest }) {
   const blocking = [
     ...new Set((decision.hits ?? []).filter(({ action }) => action === "block").map(({ rule }) => rule)),
   ];
@@ -307,6 +344,7 @@ function override({ type, verdict, dry_run: isWhatIf, order, date, terms, basket
       say("After your override: ", "特批后的结论："),
       verdictBadge(answered.verdict),
     );
+  if (rest.followed_by?.some((each) => each.verdict !== "block")) return null;
   const titles = listed(blocking.map((rule) => subject({ rule })));
   return h(
     "details.override",

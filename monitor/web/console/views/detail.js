@@ -63,6 +63,9 @@ function describe(output, close) {
 function request(output) {
   const within = output.basket ? { order: output.request } : {};
   const answer = read(["explanations", output.seq], within, { lasting: true });
+  // Until compliance lets it through, a later approval may add to the explanation.
+  const latest = answer.data && (answer.data.explanation.followed_by?.at(-1) ?? answer.data.explanation);
+  if (latest) answer.lasting = !["hold", "block"].includes(latest.verdict);
   if (answer.data) return explanationOf(answer.data.explanation);
   // The decision's own hits are shown at once, and stay if it is of a kind that has no explanation.
   return [
