@@ -12,6 +12,7 @@ BENCHMARKS = {
     "basket": "engine.baskets",
     "mixed-day": "engine.mixed_day",
     "price": "engine.one_price",
+    "list-edit": "engine.one_name_on_a_list",
     "latency": "kafka.latency",
     "throughput": "kafka.throughput",
     "second-worker": "kafka.second_worker",

@@ -6,7 +6,7 @@ import orjson
 
 from benchmarks.issuer_cap import checker
 from benchmarks.measure import Row, duration, in_turns, seconds_each
-from benchmarks.workload import Workload, encoded, expect_pass, started
+from benchmarks.workload import COUNTERPARTY, Workload, encoded, expect_pass, started
 from monitor.engine.views.status import fund_status
 from tests.oracle import Model
 
@@ -127,3 +127,29 @@ def one_price():
         return lambda _: seconds_each(replay.apply, encoded(workload.price(["B0"]) for _ in range(100)))
 
     yield _row("One price, held by 10 of 500 funds", "10 of 10", in_turns(timer(500), timer(10), ROUNDS), 1.5)
+
+
+def one_name_on_a_list():
+    def timer(name, entries, open_orders):
+        workload, names = Workload(funds=10), count()
+        replay = started(workload)
+        listed = [COUNTERPARTY, *workload.instruments] if name != "restricted" else []
+        listed += (f"listed {number}" for number in range(entries - len(listed)))
+        replay.apply(orjson.dumps({"type": "list", "name": name, "entries": listed}))
+        expect_pass(replay, workload.order())
+        for order in encoded(workload.order() for _ in range(open_orders)):
+            replay.apply(order)
+
+        def one_round(_):
+            added = [f"name {next(names)}" for _ in range(300)]  # Enough for a long list to be copied once.
+            events = encoded({"type": "list", "name": name, "add": [each]} for each in added)
+            seconds = seconds_each(replay.apply, events)
+            replay.apply(orjson.dumps({"type": "list", "name": name, "remove": added}))
+            return seconds
+
+        return one_round
+
+    for name in ("counterparties", "restricted", "index"):
+        timings = in_turns(timer(name, 10_000, 10_000), timer(name, 1, 0), ROUNDS)
+        what = f"Adding a name to `{name}`, with 10,000 names and 10,000 open orders"
+        yield _row(what, "the shortest list, and no orders", timings, 1.5)

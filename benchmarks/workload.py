@@ -131,7 +131,8 @@ def started(workload):
     replay = Replay()
     for raw in encoded(workload.opening()):
         # A gap that the next events mend, such as a fund's first valuation, is no fault of the workload.
-        outputs = [each for each in replay.apply(raw) if each.label not in ("manager_started", "data_gap")]
+        expected = ("manager_started", "data_gap", "change_applied")
+        outputs = [each for each in replay.apply(raw) if each.label not in expected]
         if outputs:
             raise SystemExit(f"the workload's opening is not clean: {outputs[0].body.decode()}")
     return replay

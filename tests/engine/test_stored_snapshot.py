@@ -11,11 +11,17 @@ from monitor.model.wire import decode
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 # Each name starts with its format.
-FORMATS = [*map(str, range(1, snapshot.FORMAT + 1)), "2-restored", "2-settlement", "2-unpaid", "2-desk"]
+_OF_FORMAT_2 = ("restored", "settlement", "unpaid", "desk", "controls")
+FORMATS = [*map(str, range(1, snapshot.FORMAT + 1)), *(f"2-{name}" for name in _OF_FORMAT_2)]
 
 
 def pieces_of(number):
     return gzip.decompress((FIXTURES / f"manager-snapshot-v{number}.jsonl.gz").read_bytes()).split(b"\n")
+
+
+def of_its_event(output):
+    """A new kind of alert moves the last number of the ids after it."""
+    return {**output, "id": output["id"].rpartition(":")[0]}
 
 
 def test_the_fixtures_have_every_section():
@@ -34,7 +40,8 @@ def test_each_restores_and_answers_as_the_manager_that_wrote_it(number):
         outputs = [
             json.loads(output.body) for output in manager.apply(decode(json.dumps(row["event"]).encode()))
         ]
-        found = {output["id"]: output for output in outputs}
-        assert bool(outputs) == bool(row["outputs"]), row
-        for expected in row["outputs"]:
-            assert expected.items() <= found[expected["id"]].items()
+        # The older fixtures were written before there were these two.
+        news = [each for each in outputs if each.get("code") != "gap.four_eyes" and "difference" not in each]
+        assert row["outputs"] or not news, row
+        for expected in map(of_its_event, row["outputs"]):
+            assert any(expected.items() <= of_its_event(each).items() for each in outputs), row

@@ -130,8 +130,19 @@ def test_the_demos_events_suit_their_schemas():
 
 def test_the_schemas_name_every_field_of_decisions_hits_and_rejects():
     terms = next(event for event in EVENTS if event["type"] == "fund")
-    observed = [{**terms, "mode": "observe"}, order("observed", 500_000, date=EVENTS[-1]["date"])]
-    bodies = [json.loads(output.body) for output in replayed([b" x" * 40_000, *EVENTS, *observed])]
+    today, first = EVENTS[-2]["date"], len(EVENTS) + 2
+    override = {"type": "approval", "id": "late", "order": "large", "approve": True, "override": ["issuer"]}
+    later = [
+        {**terms, "mode": "observe", "by": "A"},
+        order("large", 500_000, date=today),
+        {**override, "by": "A", "reason": "agreed"},
+        *(
+            {"type": "review", "change": str(seq), "approve": True, "by": "B", "reason": "agreed"}
+            for seq in (first + 2, first)
+        ),
+        order("observed", 500_000, date=today),
+    ]
+    bodies = [json.loads(output.body) for output in replayed([b" x" * 40_000, *EVENTS, *later])]
     hit_schema = read_json(SCHEMAS / "outputs/parts.json")["definitions"]["Hit"]
 
     for kind in ("decision", "reject"):

@@ -46,12 +46,13 @@ def switches_needed(annotation):
 
 def test_each_event_type_has_one_handler_and_each_handler_a_row():
     manager = Manager("default")
-    others = dispatch._other_handlers(manager.state, manager.out, manager.watch)
+    of_compliance = manager.control.handlers().keys() - {"approval"}
+    others = [*dispatch._other_handlers(manager.state, manager.out, manager.watch), *of_compliance]
 
     assert {*dispatch.REQUEST_STEPS, "basket"} == {
         name for name, row in EVENT_TYPES.items() if row.gets_decision
     }
-    assert set(others) == {name for name, row in EVENT_TYPES.items() if not row.gets_decision}
+    assert sorted(others) == sorted(name for name, row in EVENT_TYPES.items() if not row.gets_decision)
 
 
 def test_the_source_raises_each_kind_of_alert_and_no_other():

@@ -110,6 +110,11 @@ def alerts_of(outputs, prefix=""):
     return [alert for alert in of_type(outputs, "alert") if alert["kind"].startswith(prefix)]
 
 
+def effects_in(outputs):
+    """Of a change: all but the alert that records it."""
+    return [output for output in outputs if output.get("kind") != "change_applied"]
+
+
 def hits(decision):
     """The action of each rule that hit."""
     return {hit["rule"]: hit["action"] for hit in decision["hits"]}

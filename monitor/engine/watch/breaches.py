@@ -18,6 +18,7 @@ from monitor.engine.stored.limit_states import (
     PastBreach,
 )
 from monitor.engine.watch.alerts import (
+    BreachFields,
     awaits_close,
     describe_breach,
     describe_gap,
@@ -57,7 +58,7 @@ class Breaches:
     def __init__(self, state: State, out: Outbox) -> None:
         self._state = state
         self._out = out
-        self.casework = Casework(state, out)
+        self._casework = Casework(state, out)
 
     def observe(self, limit: LimitKey, group: Group, seen: Observation) -> None:
         before = self._state.limit_states.of(limit).get(group, QUIET)
@@ -95,12 +96,12 @@ class Breaches:
             else:
                 seen = Observation(reading.meter.rule, reading, active=day.was_bought_into(reading, grown))
                 breach = self._new_breach(seen, date)
-            self.casework.open(limit, group, breach, reading.meter.rule, is_return)
+            self._casework.open(limit, group, breach, reading.meter.rule, is_return)
             stated = partial(describe_stated, self._state, then=reading, book=day.book)
-            self.casework.tell("breach_opened", limit, group, breach, stated(breach))
+            self._alert("breach_opened", limit, group, breach, stated(breach))
             if _is_newly_overdue(breach, date):
                 breach = breach._replace(overdue=True)
-                self.casework.tell("breach_overdue", limit, group, breach, stated(breach))
+                self._alert("breach_overdue", limit, group, breach, stated(breach))
             limit_states.put(limit, group, before._replace(breach=breach, closed_today=None, left=None))
             opened.append((limit, group))
         limit_states.note_statement(fund, date, {(reading.meter.key, reading.group) for reading in broken})
@@ -136,7 +137,7 @@ class Breaches:
             self._state.limit_states.put(
                 limit, group, limit_state._replace(breach=self._tell(kind, limit, group, breach))
             )
-        self.casework.start_day()
+        self._casework.start_day()
 
     def corrected(
         self, limit: LimitKey, group: Group, breach: Breach, opened: Day, cause: str
@@ -198,7 +199,7 @@ class Breaches:
         ):
             old = self._coming_back(limit_state, seen)
             breach = old or self._new_breach(seen, self._state.require_today())
-            self.casework.open(limit, group, breach, seen.rule, is_return=old is not None)
+            self._casework.open(limit, group, breach, seen.rule, is_return=old is not None)
             return limit_state._replace(
                 breach=self._tell("breach_opened", limit, group, breach), closed_today=None, left=None
             )
@@ -290,8 +291,12 @@ class Breaches:
 
     def _tell(self, kind: str, limit: LimitKey, group: Group, breach: Breach) -> Breach:
         fields = describe_breach(self._state, limit, group, breach, closed=kind == "breach_closed")
-        self.casework.tell(kind, limit, group, breach, fields)
+        self._alert(kind, limit, group, breach, fields)
         return breach
+
+    def _alert(self, kind: str, limit: LimitKey, group: Group, breach: Breach, fields: BreachFields) -> None:
+        self._out.alert(kind, fields)
+        self._casework.record(kind, limit, group, breach, fields)
 
 
 def _is_newly_overdue(breach: Breach, day: Day) -> bool:

@@ -31,8 +31,8 @@ class Casework:
         if self._state.switches.cases:
             self._state.cases.open(limit, group, breach, rule, is_return)
 
-    def tell(self, kind: str, limit: LimitKey, group: Group, breach: Breach, fields: BreachFields) -> None:
-        self._out.alert(kind, fields)
+    def record(self, kind: str, limit: LimitKey, group: Group, breach: Breach, fields: BreachFields) -> None:
+        """Of an alert that has just been raised."""
         state = self._state
         if state.switches.cases and kind in _STEP_KINDS:
             figures = tuple(map(fields.get, READING_FIELDS)) if "value" in fields else ()

@@ -4,7 +4,7 @@ import pytest
 
 from monitor.engine import snapshot
 from monitor.model.messages.chinese import in_chinese
-from tests.support.world import MILLION, World, alerts_of, decision_of, hits, of_type
+from tests.support.world import MILLION, World, alerts_of, decision_of, effects_in, hits, of_type
 
 
 @pytest.fixture
@@ -99,11 +99,11 @@ def test_open_orders_are_told_of_when_the_fund_starts_to_enforce(world):
 def test_terms_sent_ahead_do_not_undo_going_live_in_silence(world):
     world.fund("F", mode="observe", effective="2026-03-04", name="A new name")
 
-    assert [alert["code"] for alert in world.fund("F")] == ["suspect.will_observe"]
+    assert [alert["code"] for alert in effects_in(world.fund("F"))] == ["suspect.will_observe"]
     assert [alert["code"] for alert in world.do("day", date="2026-03-04")] == ["suspect.now_observes"]
     world.fund("F", mode="observe", effective="2026-03-06")
     world.fund("F", effective="2026-03-06")
-    assert world.fund("F") == []
+    assert effects_in(world.fund("F")) == []
 
 
 def test_a_fund_that_stops_enforcing_is_told_of(world):

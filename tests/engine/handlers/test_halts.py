@@ -1,7 +1,7 @@
 import pytest
 
 from monitor.engine import snapshot
-from tests.support.world import MILLION, World, alerts_of, decision_of, hits
+from tests.support.world import MILLION, World, alerts_of, decision_of, effects_in, hits
 
 SIGNED = {"by": "compliance", "reason": "A runaway program"}
 SCOPES = [{}, {"fund": "F"}, {"trader": "Desk One"}, {"fund": "F", "trader": "Desk One"}]
@@ -33,7 +33,7 @@ def test_a_halt_blocks_and_tells_of_just_the_orders_that_it_covers(world, scope)
         if ("fund" not in scope or fund == "F") and ("trader" not in scope or who == desks[0][1])
     ]
 
-    outputs = world.do("halt", **scope, **SIGNED)
+    outputs = effects_in(world.do("halt", **scope, **SIGNED))
     world.replay.managers["default"] = snapshot.restore(snapshot.capture(world.manager))
 
     assert outputs[0]["kind"] == "halt_started"
@@ -46,7 +46,7 @@ def test_a_halt_blocks_and_tells_of_just_the_orders_that_it_covers(world, scope)
 def test_only_the_same_fund_and_trader_lift_it_and_any_other_resume_says_that_it_stays(world, halted, lifted):
     world.do("halt", **halted, **SIGNED)
 
-    (alert,) = world.do("resume", **lifted, **SIGNED)
+    (alert,) = effects_in(world.do("resume", **lifted, **SIGNED))
 
     assert alert["code"] == ("halt.lifted" if halted == lifted else "suspect.halt_stays")
     assert is_halted(world, trader="Desk One") == (halted != lifted)
@@ -65,7 +65,7 @@ def test_a_halt_of_everything_covers_a_later_fund_and_lasts_over_the_day(world):
 def test_a_repeated_halt_does_nothing_and_a_later_one_tells_again(world):
     world.order("buy", "A", 1)
     world.do("halt", **SIGNED)
-    assert world.do("halt", **SIGNED) == []
+    assert [alert["unchanged"] for alert in world.do("halt", **SIGNED)] == [True]
     world.do("resume", **SIGNED)
 
     assert len(alerts_of(world.do("halt", **SIGNED), "order_invalidated")) == 1

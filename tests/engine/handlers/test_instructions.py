@@ -12,7 +12,7 @@ from monitor.engine import snapshot
 from monitor.engine.replay import Replay
 from tests.files.statement.statements import Line, statement
 from tests.support.duties import NAV, PAYMENT, PLAN, TOMORROW, distribute, fund, pay, share_class, state
-from tests.support.world import MILLION, TODAY, World, alerts_of, of_type
+from tests.support.world import MILLION, TODAY, World, alerts_of, effects_in, of_type
 
 CLASSES = [share_class("A", 600 * MILLION, 500 * MILLION, "1.2"), share_class("C", 400 * MILLION, 1, "1.1")]
 BAD_VALUES = [
@@ -122,7 +122,7 @@ def test_the_manuals_payment_and_plan_pass():
     page = (Path(__file__).parents[3] / "docs" / "duties.md").read_text("utf-8")
     world = fund()
     outputs = [each for line in re.findall(r'(?m)^{"type".*', page) for each in world.do(**json.loads(line))]
-    assert [output["verdict"] for output in outputs] == ["pass", "pass"]
+    assert [output["verdict"] for output in effects_in(outputs)] == ["pass", "pass"]
 
 
 def test_the_days_report_has_the_stopped_requests_and_the_accountants_errors(journal, tmp_path):

@@ -6,7 +6,7 @@ import pytest
 from monitor.engine.manager import Manager
 from monitor.model.wire import decode
 from monitor.rules.shipped import attachments_for, rulebook_file
-from tests.support.world import MILLION, hits
+from tests.support.world import MILLION, effects_in, hits
 
 WAIVER = {"id": "w", "fund": "F", "from_": "2026-03-03", "until": "2026-03-09", "by": "c", "reason": "agreed"}
 TIGHT = '[rules.issuer]\nuse = "issuer"\nclause = "1"\nmax = "5%"'
@@ -30,7 +30,10 @@ def test_a_rulebook_that_does_not_validate_leaves_the_old_one(world):
 def test_newer_shipped_text_does_not_change_a_rulebook_already_in_use(world):
     event = decode(b'{"type":"fund","id":"G","rulebooks":["zhaoshang-zhaoxing"],"inception":"2020-01-06"}')
     shipped = {**attachments_for(event.fields), rulebook_file("zhaoshang-zhaoxing"): TIGHT}
-    assert [output.label for output in world.manager.apply(event, None, None, shipped)] == ["data_gap"]
+    assert [output.label for output in world.manager.apply(event, None, None, shipped)] == [
+        "change_applied",
+        "data_gap",
+    ]
     assert world.ask("buy", "X1", 600_000)["verdict"] == "pass"
 
 
@@ -41,13 +44,13 @@ def test_the_engine_reads_shipped_rulebooks_only_from_what_is_attached():
 
 def test_a_backdated_list_that_loses_to_a_later_one_is_reported(world):
     world.do("list", name="restricted", entries=[])
-    (alert,) = world.do("list", name="restricted", entries=["X"], effective="2026-03-02")
+    (alert,) = effects_in(world.do("list", name="restricted", entries=["X"], effective="2026-03-02"))
     assert alert["kind"] == "list_ignored"
     assert world.ask("buy", "X1", 1)["verdict"] == "pass"
 
 
 def test_a_list_whose_name_is_nearly_a_usual_one_is_reported(world):
-    (alert,) = world.do("list", name="Restricted", entries=["X"])
+    (alert,) = effects_in(world.do("list", name="Restricted", entries=["X"]))
     assert (alert["kind"], "restricted meant" in alert["message"]) == ("list_unknown", True)
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.world import MILLION, World, alerts_of, decision_of, hits, of_type
+from tests.support.world import MILLION, World, alerts_of, decision_of, effects_in, hits, of_type
 
 ISSUER_ROOM = 1_000_000
 
@@ -181,9 +181,9 @@ def test_a_part_filled_repo_locks_its_collateral_once_and_until_it_matures(world
 
 def test_an_open_order_that_would_now_be_blocked_is_reported_once_and_stays_open(world):
     world.order("buy", "X1", 1000, id="1")
-    (alert,) = alerts_of(world.do("list", name="restricted", entries=["X1"]))
+    (alert,) = effects_in(world.do("list", name="restricted", entries=["X1"]))
     assert (alert["kind"], alert["order"], hits(alert)) == ("order_invalidated", "1", {"restricted": "block"})
-    assert world.do("list", name="restricted", entries=["X1", "Y1"]) == []
+    assert effects_in(world.do("list", name="restricted", entries=["X1", "Y1"])) == []
     assert room(world) == ISSUER_ROOM - 1000
 
 

@@ -188,7 +188,9 @@ def assert_agrees_with_the_watch(answer, before, after, outputs):
     }
     still_open = {(each["fund"], each["rule"], each["group"]) for each in open_breaches(after)}
     opened = {(each["fund"], each["rule"], each["group"]) for each in alerts_of(outputs, "breach_opened")}
-    assert opened & still_open <= exceeded
+    # A later event may have cured one that stays open until the close.
+    waiting = [each for each in open_breaches(after) if each["code"] == "breach.awaits_close"]
+    assert opened & still_open <= exceeded | {(each["fund"], each["rule"], each["group"]) for each in waiting}
     at_once = {
         (fund, row["rule"], row["group"])
         for fund, row in rows

@@ -9,7 +9,7 @@ import monitor
 
 SOURCE = Path(monitor.__file__).parent
 # Each store, by the name that it goes under everywhere.
-STORES = ("book", "blotter", "limit_states", "mandates", "posted", "reference")
+STORES = ("book", "blotter", "cases", "limit_states", "mandates", "posted", "reference")
 MUTATORS = {"add", "append", "clear", "extend", "pop", "popitem", "remove", "setdefault", "update"}
 
 

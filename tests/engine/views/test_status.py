@@ -61,6 +61,7 @@ def test_a_new_fund_is_told_what_it_lacks(world):
     assert lacks == {
         ("valuation", None),
         ("summed_valuation", "C"),
+        ("four_eyes", "policy"),
         ("list", "pool"),
         ("list", "counterparties"),
         ("list", "deposit_banks"),

@@ -23,9 +23,9 @@ def told(outputs):
 
 
 def gaps(world, fund="F"):
-    return [
-        (gap["missing"], gap["of"]) for gap in fund_status(world.manager, fund)["lacks"] if "message" in gap
-    ]
+    """All but `four_eyes`, which has a test of its own."""
+    lacks = [gap for gap in fund_status(world.manager, fund)["lacks"] if "message" in gap]
+    return [(gap["missing"], gap["of"]) for gap in lacks if gap["missing"] != "four_eyes"]
 
 
 def assert_stands_and_is_not_told_again(world, *gap):
@@ -161,3 +161,19 @@ def test_a_gap_that_was_mended_is_told_again_if_it_comes_back_on_a_later_day(wor
     world.do("instrument", id="X1", patch=True, illiquid=True)
     world.do("day", date=TOMORROW)
     assert told(world.do("instrument", id="X1", patch=True, illiquid=False)) == [("illiquid_flag", "X1")]
+
+
+def test_four_eyes_being_off_from_the_first_fund_until_they_are_on():
+    def is_gap():
+        return any(gap["missing"] == "four_eyes" for gap in fund_status(world.manager, "F")["lacks"])
+
+    world = World()
+    assert told(world.fund()) == [("four_eyes", "policy")]
+    assert told(world.fund()) == []
+    assert is_gap()
+    world.do("policy", four_eyes=True, by="A", reason="agreed")
+    assert not is_gap()
+    world.do("day", date=TOMORROW)
+    (proposed,) = world.do("policy", four_eyes=False, by="A", reason="agreed")
+    turned_off = world.do("review", change=proposed["change"], approve=True, by="B", reason="agreed")
+    assert told(turned_off) == [("four_eyes", "policy")]

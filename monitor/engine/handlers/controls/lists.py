@@ -146,9 +146,14 @@ class ListChange:
         return plan._replace(
             difference=lambda: self._with_existence(between_entries(pairs), exists=True),
             commit=lambda: self._take_edit(edit, [old for old, new in pairs if old and not new]),
-            changes=self._own is None or self._starts > self._today or any(old != new for old, new in pairs),
+            changes=self._own is None or self._is_new_plan(edit) or any(old != new for old, new in pairs),
             waits=not (self._name in BAN_LISTS and edit.add and not self._event.remove),
         )
+
+    def _is_new_plan(self, edit: ListEdit) -> bool:
+        """An edit for a later day matters even if it would do nothing now: the list may change first."""
+        planned = self._mandates.planned_edits.get((self._owner, self._name, self._starts))
+        return self._starts > max(self._today, self._since) or bool(planned and planned.then(edit) != planned)
 
     def _edit(self) -> ListEdit:
         """A party is removed under each of its names."""

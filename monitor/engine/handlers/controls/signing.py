@@ -11,7 +11,7 @@ from monitor.engine.handlers.controls.cases import CaseDesk
 from monitor.engine.handlers.controls.halts import KillSwitch
 from monitor.engine.handlers.controls.lists import ListChange
 from monitor.engine.handlers.controls.plans import ChangePlan, between_rulebooks
-from monitor.engine.handlers.controls.telling import tell_change
+from monitor.engine.handlers.controls.telling import applied_alert, proposed_alert, refused_alert
 from monitor.engine.handlers.controls.terms import TermsDesk
 from monitor.engine.handlers.controls.waivers import WaiverDesk
 from monitor.engine.handlers.orders import OpenOrders
@@ -94,10 +94,13 @@ class ChangeControl:
         terms, what = _terms_of(plan, event), plan.subject.what
         if plan.changes and (plan.waits or what != "case"):  # A plain entry is in its case's own record.
             self._log(plan, terms, review)
-        tell = partial(tell_change, self._out, "change_applied", self._out.seq, terms, review, plan.changes)
+        tell = partial(self._tell_applied, terms, review, plan.changes)
         # The cause comes before its effects, but a decision before everything.
         for step in (plan.commit, tell) if what == "approval" else (tell, plan.commit):
             step()
+
+    def _tell_applied(self, terms: ChangeTerms, review: Countersignature | None, changes: bool) -> None:
+        self._out.alert("change_applied", applied_alert(self._out.seq, terms, review, changes))
 
     def _log(self, plan: ChangePlan, terms: ChangeTerms, review: Countersignature | None) -> None:
         log, stamp = self._state.changes.log, self._out.stamp()
@@ -122,7 +125,7 @@ class ChangeControl:
             raise InvalidEvent(None, cause)
         proposal = Proposal(out.stamp(), _terms_of(plan, event), out.raw, tuple(shipped.items()))
         self._state.changes.propose(proposal)
-        tell_change(out, "change_proposed", out.seq, proposal.terms, None, plan.changes)
+        out.alert("change_proposed", proposed_alert(proposal, plan.changes))
 
     # Reviews.
 
@@ -134,7 +137,7 @@ class ChangeControl:
         signature = Countersignature(proposal.stamp.seq, review.by, _kept(review.reason))
         if not review.approve:
             changes.settle(proposal)
-            tell_change(self._out, "change_refused", self._out.seq, proposal.terms, signature)
+            self._out.alert("change_refused", refused_alert(proposal, signature))
             return
         if fold(review.by) == fold(proposal.terms.by or ""):
             raise InvalidEvent("by", Message("review.own_proposal", by=quote(review.by)))
@@ -175,16 +178,14 @@ class ChangeControl:
 
     def _plan_policy(self, policy: Policy) -> ChangePlan:
         changes, was, now = self._state.changes, self._state.changes.four_eyes, policy.four_eyes
-        fields = (ChangedField("four_eyes", show(was), show(now)),) if was != now else ()
+        found = ChangeDifference((ChangedField("four_eyes", show(was), show(now)),) if was != now else ())
 
         def commit() -> None:
             changes.set_policy(now)
             self._gaps.of_policy()
 
         subject = ChangeSubject("policy")
-        return ChangePlan(
-            subject, None, None, lambda: ChangeDifference(fields), commit, was != now, is_whole=True
-        )
+        return ChangePlan(subject, None, None, lambda: found, commit, was != now, is_whole=True)
 
     # Approvals. Only one with an override is a change.
 
@@ -194,7 +195,7 @@ class ChangeControl:
         if not approval.override or first_decision(state, approval, date):
             self._decide(approval, None)
         elif (pending := self._pending_as(approval._replace(date=date))) and state.changes.four_eyes:
-            tell_change(self._out, "change_proposed", pending.stamp.seq, pending.terms, None)
+            self._out.alert("change_proposed", proposed_alert(pending, changes=True))
         else:
             self._change("approval", approval, received, shipped)
 

@@ -2,12 +2,11 @@
 
 from typing import TypedDict
 
-from monitor.engine.stored.changes import ChangeDifference, ChangeTerms, Countersignature
+from monitor.engine.gate.order_checks import MAX_REASON_CHARACTERS
+from monitor.engine.stored.changes import ChangeDifference, ChangeTerms, Countersignature, Proposal
 from monitor.model.dates import Day
 from monitor.model.messages import Message
-from monitor.model.outputs import MAX_LISTED, Outbox
-
-_MAX_QUOTED_CHARACTERS = 500
+from monitor.model.outputs import MAX_LISTED, Json
 
 FieldChange = TypedDict("FieldChange", {"field": str, "from": str | None, "to": str | None})
 
@@ -73,31 +72,37 @@ def _describe_difference(difference: ChangeDifference, most: int | None) -> Diff
     }
 
 
-def tell_change(
-    out: Outbox,
-    kind: str,
-    seq: int,
-    terms: ChangeTerms,
-    review: Countersignature | None,
-    changes: bool = True,
-) -> None:
-    fields = describe_change(seq, terms, review, MAX_LISTED)
-    subject, number, by = _subject(terms), fields["change"], terms.by or Message("change.nobody")
-    reason = (terms.reason or "")[:_MAX_QUOTED_CHARACTERS] or Message("change.no_reason")
-    if kind == "change_proposed":
-        message = Message("change.proposed", subject=subject, change=number, by=by, reason=reason)
-    elif kind == "change_refused" and review:
-        reason = review.reason[:_MAX_QUOTED_CHARACTERS]
-        message = Message(
-            "change.refused", subject=subject, change=number, by=by, reviewer=review.by, reason=reason
-        )
-    elif not changes:
+def applied_alert(seq: int, terms: ChangeTerms, review: Countersignature | None, changes: bool) -> Json:
+    subject, by, reason = _subject(terms), _author(terms), _quoted(terms.reason)
+    if not changes:
         message = Message("change.as_it_was", subject=subject, by=by)
     elif review:
         message = Message("change.reviewed", subject=subject, by=by, reviewer=review.by, reason=reason)
     else:
         message = Message("change.applied", subject=subject, by=by, reason=reason)
-    out.alert(kind, {**fields, "unchanged": not changes, "message": message})
+    return {**describe_change(seq, terms, review, MAX_LISTED), "unchanged": not changes, "message": message}
+
+
+def proposed_alert(proposal: Proposal, changes: bool) -> Json:
+    seq, terms = proposal.stamp.seq, proposal.terms
+    subject, by, reason = _subject(terms), _author(terms), _quoted(terms.reason)
+    message = Message("change.proposed", subject=subject, change=seq, by=by, reason=reason)
+    return {**describe_change(seq, terms, None, MAX_LISTED), "unchanged": not changes, "message": message}
+
+
+def refused_alert(proposal: Proposal, review: Countersignature) -> Json:
+    seq, terms = proposal.stamp.seq, proposal.terms
+    subject, by, reason = _subject(terms), _author(terms), _quoted(review.reason)
+    message = Message("change.refused", subject=subject, change=seq, by=by, reviewer=review.by, reason=reason)
+    return {**describe_change(seq, terms, review, MAX_LISTED), "message": message}
+
+
+def _author(terms: ChangeTerms) -> str:
+    return terms.by or Message("change.nobody")
+
+
+def _quoted(reason: str | None) -> str:
+    return reason[:MAX_REASON_CHARACTERS] if reason else Message("change.no_reason")
 
 
 def _subject(terms: ChangeTerms) -> Message:

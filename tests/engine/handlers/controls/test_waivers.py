@@ -1,0 +1,78 @@
+"""Waivers of one group, and rules that nothing lifts."""
+
+import pytest
+
+from tests.engine.handlers.controls.signing import FIRST, TOMORROW, codes, house
+from tests.support.world import MILLION, TODAY, YESTERDAY, alerts_of, decision_of, hits
+
+OVER = 1_010_000
+
+
+def waiver(**fields):
+    return {"id": "w", "fund": "F", "rule": "issuer", "from_": TODAY, "until": TODAY, **FIRST, **fields}
+
+
+def opened(outputs):
+    return [(alert["group"], alert["cause"]) for alert in alerts_of(outputs, "breach_opened")]
+
+
+def test_a_group_is_named_by_any_of_its_names_and_each_may_have_its_waiver(world):
+    world.do("party", id="X", aliases=["X Ltd"])
+    world.do("waiver", **waiver(group="x ltd"))
+    assert [world.ask("buy", name, OVER)["verdict"] for name in ("X2", "Y1")] == ["pass", "block"]
+    world.do("waiver", **waiver(id="second", group="Y"))
+    assert [world.ask("buy", name, OVER)["verdict"] for name in ("X2", "Y1")] == ["pass", "pass"]
+
+
+def test_only_that_group_opens_no_breach_and_the_waivers_end_makes_it_active(world):
+    world.do("waiver", **waiver(group="X", from_=YESTERDAY))
+    holdings = {"GOV": 680 * MILLION, "X1": 110 * MILLION, "Y1": 110 * MILLION}
+
+    assert opened(world.value(holdings, cash=100 * MILLION)) == [("Y", "active")]
+    assert opened(world.do("day", date=TOMORROW)) == [("X", "active")]
+
+
+def test_of_a_rule_on_holdings_it_names_an_instrument(world):
+    for name in ("S1", "S2"):
+        world.instrument(name, "stock", float_shares=10**10)
+    world.do("waiver", **waiver(rule="scope", group="s1"))
+
+    assert ["scope" in hits(world.ask("buy", name, 1)) for name in ("S1", "S2")] == [False, True]
+    outputs = world.value({"GOV": 848 * MILLION, "S1": MILLION, "S2": MILLION}, cash=150 * MILLION)
+    assert [alert["group"] for alert in alerts_of(outputs, "breach_opened") if alert["rule"] == "scope"] == [
+        "S2"
+    ]
+
+
+@pytest.mark.parametrize("rule", ["leverage", "counterparty"])
+def test_a_rule_with_no_groups_takes_none(world, rule):
+    assert "has no groups" in world.refuse("waiver", **waiver(rule=rule, group="X"))
+
+
+def test_a_group_that_nothing_has_is_told(world):
+    assert codes(world.do("waiver", **waiver(group="Typo")), "suspect") == ["suspect.waiver_group"]
+
+
+def test_a_rule_that_is_not_waivable_is_neither_waived_nor_overridden(world):
+    world.rulebook(house(more="waivable = false"))
+    world.fund(rulebooks=["house"])
+    world.order("buy", "X1", OVER, id="large")
+
+    assert "waivable = false" in world.refuse("waiver", **waiver())
+    assert "waivable = false" in world.refuse("waiver", **waiver(group="X"))
+    assert "waivable = false" in world.approve("large", override=["issuer"])[0]["reason"]
+
+
+@pytest.mark.parametrize("scope", [{}, {"group": "X"}])
+def test_what_was_granted_before_stops_counting(world, scope):
+    world.rulebook(house())
+    world.fund(rulebooks=["house"])
+    world.order("buy", "Y1", OVER, id="large")
+    assert decision_of(world.approve("large", override=["issuer"]))["verdict"] == "pass"
+    world.do("waiver", **waiver(**scope))
+
+    outputs = world.rulebook(house(more="waivable = false"))
+
+    assert [alert["order"] for alert in alerts_of(outputs, "order_invalidated")] == ["large"]
+    assert hits(world.ask("buy", "X1", OVER))["issuer"] == "block"
+    assert codes(world.rulebook(house()), "suspect") == ["suspect.rulebook"]
