@@ -12,10 +12,12 @@ def kinds_raised(source):
     """With "?" for a call whose kind cannot be traced."""
     tree = ast.parse(source)
     functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
-    relays = {each.name for each in functions if any(_relays(each, kind) for kind in _kinds(each, {"alert"}))}
+    relays = {"alert"}
+    while more := {f.name for f in functions if any(_relays(f, kind) for kind in _kinds(f, relays))} - relays:
+        relays |= more
     found = {node.value.elts[0].value for node in ast.walk(tree) if _yields_an_alert(node)}
     for function in functions:
-        for kind in _kinds(function, {"alert", *relays}):
+        for kind in _kinds(function, relays):
             if not (_relays(function, kind) or _loops_over(function, kind)):
                 found |= _texts(kind, function, tree)
     return found

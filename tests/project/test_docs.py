@@ -45,7 +45,7 @@ def test_the_readme_leads_to_every_page():
 
 def test_the_outputs_in_the_manual_are_what_the_engine_gives():
     first_order = [line for line in blocks("http.md", "sh")[0].splitlines() if line.startswith("{")]
-    decision, reject = map(json.loads, blocks("events.md", "json"))
+    *_, decision, reject = map(json.loads, blocks("events.md", "json"))
     (hit,) = map(json.loads, blocks("oms.md", "json"))
     unknown = {**json.loads(first_order[-1]), "id": "o-2", "instrument": "BOND2"}
 

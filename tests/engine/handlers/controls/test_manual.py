@@ -3,7 +3,7 @@
 import json
 import re
 
-from tests.support.paths import CHECKOUT
+from tests.support.releases import CHECKOUT
 from tests.support.world import MILLION, World
 
 
