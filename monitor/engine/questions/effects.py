@@ -56,6 +56,14 @@ def _judged(copy: Manager, portfolio: Portfolio, record: OrderRecord) -> _Judged
     return _JudgedOrder(order_facts(portfolio, record), blocks)
 
 
+def what_is_overridden(copy: Manager, record: OrderRecord, rules: list[str]) -> Json:
+    """The order, and what those rules say of it now. The override's own decision leaves them out."""
+    state = copy.state
+    findings = one_per_rule_and_group(judge(candidate_again(state, record, record.order), state.reference))
+    hits = [{"rule": each.rule.id, "message": each.message} for each in findings if each.rule.id in rules]
+    return {"order": order_facts(state.portfolios[record.order.fund], record), "hits": hits}
+
+
 class EffectsFound:
     """Takes the pictures in the order of time. A difference is told once, on the first day that shows it."""
 

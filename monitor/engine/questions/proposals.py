@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from itertools import count
 
 from monitor.engine import snapshot
+from monitor.engine.gate.requests import order_named
 from monitor.engine.manager import Manager
 from monitor.engine.questions.copies import try_event
-from monitor.engine.questions.effects import ControlsPicture, EffectsFound, picture_of
+from monitor.engine.questions.effects import ControlsPicture, EffectsFound, picture_of, what_is_overridden
 from monitor.engine.state import State
 from monitor.engine.views.controls.paging import at_once
 from monitor.engine.views.controls.readings import ControlsReading
@@ -49,7 +50,11 @@ class _Trials:
             return None
         before, copy = self._unchanged.state, snapshot.restore(self._pieces)
         event = decode(before.changes.proposals[proposal["change"]].raw).fields
-        outputs = _approve(copy, proposal, event)
+        record, overridden = None, None
+        if proposal["what"] == "approval":
+            record = order_named(copy.state, event["order"], event.get("date") or proposal["date"])
+            overridden = what_is_overridden(copy, record, event["override"])
+        outputs = _approve(copy, proposal, record and record.order.trader)
         rulebook = None
         if proposal["what"] == "rulebook" and (old := before.mandates.rulebooks.get(proposal["name"])):
             rulebook = difference_between(old, copy.state.mandates.rulebooks[proposal["name"]])
@@ -65,6 +70,7 @@ class _Trials:
             "not_judged_from": unjudged,
             **found.fields(),
             "decision": next((each for each in outputs if each["type"] == "decision"), None),
+            "overridden": overridden,
             "alerts": [each for each in told if not _is_of_a_breach(each)],
             "rulebook": rulebook,
         }
@@ -74,10 +80,9 @@ def _is_of_a_breach(alert: Json) -> bool:
     return bool(alert["kind"].startswith("breach_") or alert["kind"] == "deadline_changed")
 
 
-def _approve(copy: Manager, proposal: Json, event: Json) -> list[Json]:
+def _approve(copy: Manager, proposal: Json, trader: str | None) -> list[Json]:
     """In a name that is neither the proposer's nor the order's trader's."""
-    record = copy.state.blotter.latest(event["order"], proposal["date"]) if "order" in event else None
-    taken = {fold(proposal["by"]), fold((record and record.order.trader) or "")}
+    taken = {fold(proposal["by"]), fold(trader or "")}
     reviewer = next(name for number in count(1) if (name := f"reviewer {number}") not in taken)
     review = {"change": proposal["change"], "approve": True, "by": reviewer, "reason": "a trial"}
     outputs = try_event(copy, {"type": "review", **review}, f"the approval of change {proposal['change']}")

@@ -147,8 +147,10 @@ def test_an_override_shows_the_verdict_that_it_would_get(world, override, verdic
     world.order("buy", "A", 500_000, id="large", trader="Reviewer 1")
     change = propose(world, "approval", id="a", order="large", approve=True, override=[override])
 
-    foreseen = effects(world, change)["decision"]
+    found = effects(world, change)
 
+    foreseen, lifted = found["decision"], [hit["rule"] for hit in found["overridden"]["hits"]]
+    assert lifted == (["issuer"] if override == "issuer" else [])
     assert foreseen["verdict"] == verdict
     assert foreseen["hits"] == decision_of(approve(world, change))["hits"]
     assert "reviewed_by" not in foreseen

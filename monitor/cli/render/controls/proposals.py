@@ -51,6 +51,10 @@ def show_proposal(page: Page, answer: Json) -> None:
 
 
 def _show_effects(page: Page, effects: Json, most: int | None) -> None:
+    if overridden := effects["overridden"]:
+        page.say(f"{_whose_order(overridden['order'])}: {_terms(overridden['order'])}")
+        for hit in overridden["hits"]:
+            page.say(f"  {hit['rule']} (overridden): {hit['message']}", "yellow")
     if decision := effects["decision"]:
         page.say(Text("The order's verdict would be ").append(marked(decision["verdict"])))
         for hit in decision["hits"]:
@@ -96,13 +100,20 @@ def _figure(name: str, value: str | None) -> str:
     return (grouped(value) if name == "excess" else value) or "none"
 
 
-def _order_row(row: Json) -> list[object]:
-    order = row["order"]
+def _whose_order(order: Json) -> str:
+    return f"{order['order']} of {order['fund']}, {order['status']}"
+
+
+def _terms(order: Json) -> str:
     terms = (order["side"], grouped(order["quantity"]), order["instrument"] or order["counterparty"])
+    return " ".join(filter(None, terms))
+
+
+def _order_row(row: Json) -> list[object]:
     return [
         _effect(row),
         row["on"],
-        [f"{order['order']} of {order['fund']}, {order['status']}", faint(" ".join(filter(None, terms)))],
+        [_whose_order(row["order"]), faint(_terms(row["order"]))],
         [
             *(f"{each['rule']}: {each['message']}" for each in row["blocked_by"]),
             faint(row["lifted"] and f"no longer blocked by {', '.join(row['lifted'])}"),
