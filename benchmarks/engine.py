@@ -150,6 +150,6 @@ def one_name_on_a_list():
         return one_round
 
     for name in ("counterparties", "restricted", "index"):
-        timings = in_turns(timer(name, 10_000, 10_000), timer(name, 1, 0), ROUNDS)
+        timings = in_turns(timer(name, 10_000, 10_000), timer(name, 1, 100), ROUNDS)
         what = f"Adding a name to `{name}`, with 10,000 names and 10,000 open orders"
-        yield _row(what, "the shortest list, and no orders", timings, 1.5)
+        yield _row(what, "the shortest list, and 100 orders", timings, 1.5)

@@ -204,14 +204,13 @@ class BeforeAndAfter:
         shown = {group for group in {*old, *new} if is_short or self._is_news(old.get(group), new.get(group))}
         if ranked := new or old:
             shown.add(min(ranked, key=lambda group: (ranked[group].gravity(), group or "")))
-        name = name_of(limit.rule, limit.kind, limit.waiver)
         group: Group
         for group in sorted(shown, key=lambda each: each or "") or [None]:
             was, now = _most_telling(old.get(group), new.get(group))
             yield {
-                **name,
+                **name_of(limit.rule, limit.kind, limit.waiver_of(group)),
                 "group": self._state.reference.group_name(limit.per, group),
-                "outcome": _outcome(was, now, before and before.waiver, limit.waiver)
+                "outcome": _outcome(was, now, before and before.waiver_of(group), limit.waiver_of(group))
                 if after
                 else "not_in_force",
                 "before": was and _figures(was),

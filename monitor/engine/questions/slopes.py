@@ -127,6 +127,8 @@ class _DayReader:
         if meter.level is None or waiver or (self._is_later and meter.rule.measure == "bought_today"):
             return course
         for now in _groups_of(meter):
+            if self._portfolio.waiver_of(meter.rule, now.group):
+                continue
             group = self._group_name(meter.per, now.group)
             if now.lacks_data:
                 course.unknown[group] = limit

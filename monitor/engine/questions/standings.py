@@ -36,6 +36,7 @@ class GroupStanding(NamedTuple):
     level: Level | None = None
     # Of a floor on bank cash: it stands so from each of these days until the next.
     days: tuple["GroupStanding", ...] = ()
+    waiver: str | None = None  # Of this group alone.
 
     def as_on(self, day: Day) -> "GroupStanding":
         begun = [each for each in self.days if each.on and each.on <= day]
@@ -52,6 +53,9 @@ class LimitStanding(NamedTuple):
     groups: dict[Group, GroupStanding]
     per: str = "instrument"
     waiver: str | None = None
+
+    def waiver_of(self, group: Group) -> str | None:
+        return self.waiver or (self.groups[group].waiver if group in self.groups else None)
 
 
 def readings_of(meter: Meter, group: Group, days: Iterable[Day] = ()) -> list[Gauge]:
@@ -113,7 +117,11 @@ def fund_standings(portfolio: Portfolio, delivered: Deliveries) -> dict[str, Lim
     )
     others = (*_eligibility(portfolio), _pools(portfolio), _delivery(portfolio, delivered))
     found = {each.rule.id: each for each in others if each.groups or each.kind == "eligibility"}
-    return {each.rule.id: each for each in ratios} | found
+    limits = {each.rule.id: each for each in ratios} | found
+    for limit in limits.values() if portfolio.group_waivers else ():
+        for group, standing in limit.groups.items():
+            limit.groups[group] = standing._replace(waiver=portfolio.waiver_of(limit.rule, group))
+    return limits
 
 
 def shared_standings(state: State, funds: Iterable[Portfolio]) -> dict[tuple[str, ...], LimitStanding]:

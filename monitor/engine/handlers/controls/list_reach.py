@@ -1,5 +1,7 @@
 """Brings funds up to date with an edit of a list, and looks only at what its names reach."""
 
+from functools import lru_cache
+
 from monitor.engine.derived.reservations import Reservation
 from monitor.engine.handlers.ripples import orders_in, orders_with, reclassify, revalue_contracts_with
 from monitor.engine.portfolio import Portfolio
@@ -10,6 +12,7 @@ from monitor.engine.stored.reference import Reference
 from monitor.model.names import Name, fold, legal_forms
 from monitor.model.vocabulary import BAN_LISTS
 from monitor.rules.checks import NotOnList, OnList, SettlementMethod, Trader
+from monitor.rules.rule import OrderRule
 
 
 def follow_edit(state: State, funds: list[Portfolio], name: str, touched: list[Name]) -> list[Reservation]:
@@ -19,15 +22,13 @@ def follow_edit(state: State, funds: list[Portfolio], name: str, touched: list[N
     instruments = state.reference.instruments_named(names)
     affected: list[Reservation] = []
     for fund in (fund for fund in funds if fund.reservations.count):
-        checks = (rule.check for rule in fund.layout.order_rules)
-        readers = [each for each in checks if isinstance(each, _LIST_CHECKS) and each.list == name]
-        if any(isinstance(each, Trader) for each in readers):
+        subjects = _looked_up(fund.layout.order_rules, name)
+        if "trader" in subjects:
             orders = fund.reservations.all()
             affected += (held for held in orders if fold(held.record.order.trader or "") in names)
-        subjects = {subject for each in readers for subject in _subjects_of(each)}
         if "counterparty" in subjects:
             affected += orders_with([fund], names)
-        if subjects - {"counterparty"}:
+        if subjects - {"trader", "counterparty"}:
             affected += (held for instrument in instruments for held in orders_in(fund, instrument))
     selecting = dict.fromkeys(fund for fund in funds if name in fund.exposure.classifier.lists_read)
     if selecting:
@@ -38,13 +39,19 @@ def follow_edit(state: State, funds: list[Portfolio], name: str, touched: list[N
     return affected
 
 
-_LIST_CHECKS = (OnList, NotOnList, SettlementMethod, Trader)
-
-
-def _subjects_of(check: OnList | NotOnList | SettlementMethod | Trader) -> tuple[str, ...]:
-    if isinstance(check, OnList | NotOnList):
-        return (check.subject,) if isinstance(check, OnList) else check.subjects
-    return ("counterparty",) if isinstance(check, SettlementMethod) else ()
+@lru_cache(maxsize=256)
+def _looked_up(rules: tuple[OrderRule, ...], name: str) -> frozenset[str]:
+    """What of an order these rules look for on that list."""
+    subjects: list[str] = []
+    for check in (rule.check for rule in rules):
+        match check:
+            case OnList() if check.list == name:
+                subjects.append(check.subject)
+            case NotOnList() if check.list == name:
+                subjects += check.subjects
+            case SettlementMethod() | Trader() if check.list == name:
+                subjects.append("trader" if isinstance(check, Trader) else "counterparty")
+    return frozenset(subjects)
 
 
 def _take_list(state: State, fund: Portfolio, name: str, touched: list[Name]) -> bool:

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.engine.handlers.controls.signing import FIRST, TOMORROW, codes, house
+from tests.engine.questions.asking import ask
 from tests.support.world import MILLION, TODAY, YESTERDAY, alerts_of, decision_of, hits
 
 OVER = 1_010_000
@@ -76,3 +77,19 @@ def test_what_was_granted_before_stops_counting(world, scope):
     assert [alert["order"] for alert in alerts_of(outputs, "order_invalidated")] == ["large"]
     assert hits(world.ask("buy", "X1", OVER))["issuer"] == "block"
     assert codes(world.rulebook(house()), "suspect") == ["suspect.rulebook"]
+
+
+def test_the_what_ifs_set_that_group_aside_too(world):
+    world.value({"GOV": 700 * MILLION, "X1": 99 * MILLION, "Y1": 98 * MILLION}, cash=103 * MILLION)
+    world.do("waiver", **waiver(group="X"))
+    orders = [
+        {"fund": "F", "side": "buy", "instrument": name, "quantity": 30_000, "price": 100}
+        for name in ("X1", "Y1")
+    ]
+
+    (fund,) = ask(world.manager, "fills", orders=orders)["funds"]
+    redemption = ask(world.manager, "redemption", fund="F", settle_date=TODAY)["limits"]
+
+    outcomes = {row["group"]: row["outcome"] for row in fund["limits"] if row["rule"] == "issuer"}
+    assert outcomes == {"X": "waived", "Y": "breaks"}
+    assert [row["group"] for row in redemption if row["rule"] == "issuer"] == ["Y"]
