@@ -129,7 +129,7 @@ def _what_if(question: Json, frames: Iterator[bytes]) -> Json:
         asked = (
             Question(kind, parse_question(kind, body, "the body"))
             if parameters is None
-            else ReadingOfACopy(kind, parameters)
+            else ReadingOfACopy(kind, parameters, moment)
         )
     except UserError as error:
         return {"refused": str(error)}

@@ -93,6 +93,7 @@ def test_on_every_page_users_text_stays_text_and_chinese_keeps_its_columns(monit
     ("words", "cause"),
     [
         (("controls", "list", "counterparty"), "did you mean 'counterparties'"),
+        (("controls", "fund", "F1", "--on", "2020-01-01"), "on 2020-01-01, there is no fund 'F1'"),
         (("controls", "changes", "--limit", "0"), "limit must be a whole number"),
         (("controls", "fund", "F2"), "there is no fund 'F2'"),
         (("breaches", "--case", "1", "--awaits-reply"), "does not go with --awaits-reply"),

@@ -18,7 +18,7 @@ _VERSION = "a version's hash, or the number of the change that brought it"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    subjects = parser.add_subparsers(dest="subject", metavar="SUBJECT", required=True)
+    subjects = parser.add_subparsers(dest="subject", required=True)  # With no metavar, the usage names them.
     for name, (summary, add_own) in _SUBJECTS.items():
         command = subjects.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
         add_own(command)

@@ -39,6 +39,5 @@ def ask_history(name: str, args: argparse.Namespace) -> tuple[Json, str]:
     fields = {each: getattr(args, each) for each in parameters_of(name)}
     if "limit" in fields and fields["limit"] is None and wants_table(args):
         fields["limit"] = str(ROWS_IN_A_TABLE)
-    reading, history = ReadingOfACopy(name, fields), open_history(args)
-    # A replay up to a day that is still to come is one of the whole history.
-    return reading.answer(history.at(args.at or reading.on)), history.source.name
+    reading, history = ReadingOfACopy(name, fields, args.at), open_history(args)
+    return reading.answer(history.at(reading.moment)), history.source.name

@@ -13,9 +13,10 @@ from monitor.engine.views.controls.paging import at_once
 from monitor.engine.views.controls.readings import ControlsReading
 from monitor.engine.views.controls.rulebooks import difference_between
 from monitor.model.dates import Day, add_days, add_months
+from monitor.model.errors import UserError
 from monitor.model.names import fold
 from monitor.model.outputs import Json
-from monitor.model.wire import decode
+from monitor.model.wire import Fields, decode
 from monitor.rules.upgrades.meaning import does_the_same
 
 MOST_LATER_DAYS = 6
@@ -25,9 +26,19 @@ _ALREADY_TOLD = ("change_applied", "order_invalidated", "order_blocked", "order_
 
 
 class ReadingOfACopy(ControlsReading):
+    def __init__(self, name: str, fields: Fields, at: int | Day | None = None) -> None:
+        super().__init__(name, fields)
+        self.moment = at or self.on  # A replay up to a day that is still to come is one of the whole history.
+
     def answer(self, copy: Manager) -> Json:
         """It spends the manager, which must be a replay's or a restored snapshot's, and never a live one."""
-        answer = at_once(self.steps(copy))
+        try:
+            answer = at_once(self.steps(copy))
+        except UserError as error:
+            if self.moment is None:
+                raise
+            when = f"at event {self.moment}" if isinstance(self.moment, int) else f"on {self.moment}"
+            raise UserError(f"{when}, {error}") from None
         rows = [answer["proposal"]] if self.name == "proposal" else answer.get("proposals")
         if self.tries_proposals and rows:
             trials = _Trials(copy)
