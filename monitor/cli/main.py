@@ -26,7 +26,7 @@ COMMANDS = {
     "audit": "check published outputs or an archive against the journal",
     "journal": "export the journal for the archive, or load an export",
     "import": "turn statements, security masters, lists and FIX logs into events",
-    "report": "write a day's supervision report",
+    "report": "write a day's or a period's report, or draft a reply to the custodian",
 }
 _MODULES = {"import": "imports", "what-if": "what_if"}  # Where a command's name cannot be a module's.
 

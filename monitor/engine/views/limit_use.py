@@ -114,7 +114,7 @@ def distinct_limits(meters: dict[Meter, list[Group]]) -> dict[Meter, list[Group]
     return {meter: meters[meter] for meter in worst.values()}
 
 
-def _leader(meter: Meter, groups: list[Group]) -> Gauge | None:
+def leading_gauge(meter: Meter, groups: list[Group]) -> Gauge | None:
     """The gauge with the highest use. Names settle a tie, since a restart reorders the gauges."""
     gauges = [meter.gauges.get(group) or Gauge(group) for group in groups if group is not None]
     if (sizes := meter.sizes) is None:
@@ -123,11 +123,11 @@ def _leader(meter: Meter, groups: list[Group]) -> Gauge | None:
 
 
 def highest_use(meter: Meter, groups: list[Group]) -> float:
-    leader = _leader(meter, groups)
-    return _use(meter, *meter.read(leader)) if leader else 0.0
+    leader = leading_gauge(meter, groups)
+    return use_of(meter, *meter.read(leader)) if leader else 0.0
 
 
-def _use(meter: Meter, value: int, base: int | None) -> float:
+def use_of(meter: Meter, value: int, base: int | None) -> float:
     if base is None:
         return 0.0
     used, allowed = (value * RATE, meter.limit * base)[:: meter.sign]
@@ -139,7 +139,7 @@ def _use(meter: Meter, value: int, base: int | None) -> float:
 def _worst_group(state: State, meter: Meter, groups: list[Group]) -> GroupUse:
     if not groups:
         return describe_group(state, meter, None)
-    leader = _leader(meter, groups)
+    leader = leading_gauge(meter, groups)
     followed = state.limit_states.of(meter.key)
     candidates = [group for group in groups if group in followed or (leader and group == leader.group)]
     return min((describe_group(state, meter, group) for group in candidates or groups), key=group_gravity)
@@ -201,8 +201,8 @@ def describe_group(state: State, meter: Meter, group: Group) -> GroupUse:
         fields["ratio"] = ratio(now.value, now.base)
         fields["worst_ratio"] = ratio(*worst)
         if meter.level is not None:
-            fields["use"] = f"{_use(meter, now.value, now.base):.6f}"
-            fields["worst_use"] = f"{_use(meter, *worst):.6f}"
+            fields["use"] = f"{use_of(meter, now.value, now.base):.6f}"
+            fields["worst_use"] = f"{use_of(meter, *worst):.6f}"
             fields["headroom"] = fixed(-meter.excess(*worst), AMOUNT * RATE, 2)
     return fields
 

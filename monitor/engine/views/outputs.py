@@ -40,6 +40,7 @@ class DecisionBody(_Envelope):
     basket: NotRequired[str]  # Of an order that is in one.
     orders: NotRequired[int]  # These two are of a basket.
     blocked_by: NotRequired[list[str]]
+    reviewed_by: NotRequired[str]  # Of an approval that was decided at its review.
     dry_run: NotRequired[bool]
     max_quantity: NotRequired[str]  # Of a block.
     hits: list[HitBody]
@@ -56,6 +57,7 @@ class _AboutAlert(TypedDict, total=False):
     order: str | None
     order_date: Day
     fill: str
+    fill_date: Day
     verdict: str
     valuation_date: Day
     expected: str
@@ -76,6 +78,7 @@ class BreachAlertBody(_Envelope, BreachFields, Codes):
 
     type: Literal["alert"]
     kind: str
+    valuation_date: NotRequired[Day]  # If its figures are a statement's.
 
 
 class RejectBody(_Envelope, Codes):

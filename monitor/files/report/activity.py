@@ -3,15 +3,16 @@
 from collections.abc import Mapping
 
 from monitor.engine.views.mandates import HaltInForce, every_waiver, halts_in_force, rules_on_requests
-from monitor.engine.views.outputs import DecisionBody
+from monitor.engine.views.outputs import AlertBody, DecisionBody
 from monitor.engine.views.requests import term_names
 from monitor.files.report.answers import Answered
 from monitor.files.report.context import Context, Rows, beijing_time, number
 from monitor.files.report.document import Cell, ReportSection
 from monitor.files.report.reasons import detail, reasons
 from monitor.files.report.words import LANGUAGES
+from monitor.model.dates import Day
 from monitor.model.event_types import EVENT_TYPES, EventType
-from monitor.model.events import Amend, Approval, Order
+from monitor.model.events import Amend, Approval, Order, Waiver
 from monitor.model.names import fold
 from monitor.model.outputs import MAX_LISTED, some_of
 
@@ -66,7 +67,7 @@ def _time_of_day(received: object) -> str | None:
 
 
 def _heading(answered: Answered) -> dict[str, Cell]:
-    time = _time_of_day(answered.received or answered.request.get("received"))
+    time = _time_of_day(answered.time)
     return {"fund": answered.decision["fund"], "request": answered.decision["request"], "time": time}
 
 
@@ -152,7 +153,7 @@ def halts(context: Context) -> ReportSection:
     words, rows = context.words, Rows()
     standing = {each["seq"] for each in halts_in_force(context.manager)}
     steps = context.log.halts.steps
-    for place, (kind, terms, received) in enumerate(steps, 1):
+    for place, (kind, terms, received, reviewed_by) in enumerate(steps, 1):
         fund = terms["fund"] and context.spelling(terms["fund"])
         if fund is None or context.covers(fund):
             is_in_force = terms["seq"] in standing
@@ -167,7 +168,7 @@ def halts(context: Context) -> ReportSection:
                 "time": _time_of_day(received),
                 "halted_fund": fund or words["every_fund"],
                 "halted_trader": terms["trader"] or words["every_trader"],
-                "sent_by": terms["by"],
+                "sent_by": "\n".join(filter(None, [terms["by"], reviewed_by])),
                 "reason": terms["reason"],
                 "status": words[status[kind]] if kind in status else None,
             }
@@ -180,62 +181,78 @@ def _scope(terms: HaltInForce) -> tuple[str, str]:
 
 
 def approvals(context: Context) -> ReportSection:
-    rows: Rows = []
-    for answered in context.log.approvals:
-        request, decision = answered.request, answered.decision
-        if context.covers(fund := decision["fund"]):
-            overridden = request.get("override") or []
-            cells: dict[str, Cell] = {
-                **request_cells(context, answered),
-                "order": decision["order"],
-                "terms": _approved_terms(context, answered),
-                "by": request["by"],
-                "answer": context.words[f"approve.{request['approve']}"],
-                "overridden": "\n".join(context.title(fund, rule) for rule in overridden),
-                "reason": request["reason"],
-                "verdict": _verdict(context, decision),
-            }
-            rows.append((cells, "warn" if overridden else ""))
-    columns = "fund request time order +terms +quantity +price by answer overridden reason verdict"
+    rows: Rows = [
+        (approval_cells(context, answered), "warn" if answered.request.get("override") else "")
+        for answered in context.log.approvals
+        if context.covers(answered.decision["fund"])
+    ]
+    second = "+second_signature" if any(cells["second_signature"] for cells, _ in rows) else ""
+    columns = f"fund request time order +terms +quantity +price by answer overridden reason {second} verdict"
     return context.section("approvals", rows, columns)
 
 
+def approval_cells(context: Context, answered: Answered) -> dict[str, Cell]:
+    request, decision = answered.request, answered.decision
+    return {
+        **request_cells(context, answered),
+        "order": decision["order"],
+        "terms": _approved_terms(context, answered),
+        "by": request["by"],
+        "answer": context.words[f"approve.{request['approve']}"],
+        "overridden": "\n".join(
+            context.title(decision["fund"], rule) for rule in request.get("override") or []
+        ),
+        "reason": request["reason"],
+        "second_signature": context.signed(decision.get("reviewed_by"), request.get("review_reason")),
+        "verdict": _verdict(context, decision),
+    }
+
+
 def waivers(context: Context) -> ReportSection:
-    today = context.date
     rows: Rows = []
     for fund, waiver in every_waiver(context.manager):
         if context.covers(fund):
-            standing = "to_come" if today < waiver.from_ else "in_force" if today <= waiver.until else "ended"
-            cells: dict[str, Cell] = {
-                "fund": fund,
-                "id": waiver.id,
-                "rule": context.title(fund, waiver.rule),
-                "from": waiver.from_,
-                "until": waiver.until,
-                "by": waiver.by,
-                "reason": waiver.reason,
-                "status": context.words.named("state", standing),
-            }
+            standing = waiver_standing(context, fund, waiver, context.date)
+            cells = waiver_cells(context, fund, waiver) | {"status": context.words.named("state", standing)}
             rows.append((cells, "warn" if standing == "in_force" else "muted"))
-    return context.section("waivers", rows, "fund id rule from until by reason status")
+    group = "+group" if context.keeps_ladder else ""
+    return context.section("waivers", rows, f"fund id rule {group} from until by reason status")
+
+
+def waiver_standing(context: Context, fund: str, waiver: Waiver, day: Day) -> str:
+    if day <= waiver.until and (rule := context.rule(fund, waiver.rule)) and not rule.waivable:
+        return "not_waivable"
+    return "to_come" if day < waiver.from_ else "in_force" if day <= waiver.until else "ended"
+
+
+def waiver_cells(context: Context, fund: str, waiver: Waiver) -> dict[str, Cell]:
+    rule = context.rule(fund, waiver.rule)
+    return {
+        "fund": fund,
+        "id": waiver.id,
+        "rule": context.title(fund, waiver.rule),
+        "group": context.group(rule, waiver.group.spelling) if waiver.group else context.words["whole_rule"],
+        "from": waiver.from_,
+        "until": waiver.until,
+        "by": waiver.by,
+        "reason": waiver.reason,
+    }
 
 
 def violations(context: Context) -> ReportSection:
-    rows: Rows = [
-        (
-            {
-                "fund": alert["fund"],
-                "fill": alert["fill"],
-                "order": alert["order"],
-                "rule": context.title(alert["fund"], alert["rule"]),
-                "detail": detail(context, alert),
-            },
-            "bad",
-        )
-        for alert in context.log.violations
-        if context.covers(alert["fund"])
-    ]
+    alerts = (alert for alert in context.log.violations if context.covers(alert["fund"]))
+    rows: Rows = [(violation_cells(context, alert), "bad") for alert in alerts]
     return context.section("violations", rows, "fund fill order rule detail")
+
+
+def violation_cells(context: Context, alert: AlertBody) -> dict[str, Cell]:
+    return {
+        "fund": alert["fund"],
+        "fill": alert["fill"],
+        "order": alert["order"],
+        "rule": context.title(alert["fund"], alert["rule"]),
+        "detail": detail(context, alert),
+    }
 
 
 def order_rules(context: Context) -> ReportSection:

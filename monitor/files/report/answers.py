@@ -26,6 +26,10 @@ class Answered(NamedTuple):
         except InvalidEvent:
             return self.decision["date"] or ""
 
+    @property
+    def time(self) -> object:
+        return self.received or self.request.get("received")
+
     def with_order(self, manager: Manager) -> "Answered":
         """Call it straight after the event, since the order may change or be forgotten."""
         named = self.decision["order"]

@@ -4,16 +4,21 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from monitor.engine.views.breaches import BreachIdentity, OpenBreach, days_left, identity_of, open_breaches
+from monitor.engine.views.controls.cases import CaseRow, register
 from monitor.engine.views.outputs import BreachAlertBody
 from monitor.engine.views.statements import StatedLimit
 from monitor.files.report.closings import ClosedBreach
 from monitor.files.report.context import Context, ReportedFund, Rows, figure_cells, number
+from monitor.files.report.controls.cases import case_cells, correction_remarks
 from monitor.files.report.document import Cell, ReportSection, Tone, text_of
 from monitor.model.dates import Day
 from monitor.rules.rule import ReadingFields
 
 _BreachRecord = OpenBreach | BreachAlertBody
-_CLOSED_TONES: dict[str, Tone] = {"closed": "muted", "closed_late": "warn", "corrected": "muted"}
+_CLOSED_TONES: dict[str, Tone] = {
+    **dict.fromkeys(("closed", "corrected", "closed_earlier"), "muted"),
+    "closed_late": "warn",
+}
 
 
 class ListedBreach(NamedTuple):
@@ -37,7 +42,43 @@ def breaches_of(context: Context) -> list[ListedBreach]:
     for fund in context.funds:
         _add_stated(context, fund, listed, closed)
     every = [*listed.values(), *(each for identity, each in closed.items() if identity not in listed)]
+    if context.keeps_ladder and context.statuses:
+        every += _join_cases(context, every)
     return sorted(every, key=lambda each: not each.is_open)
+
+
+def _join_cases(context: Context, listed: list[ListedBreach]) -> list[ListedBreach]:
+    """Adds its case to each. Returns those that closed earlier, and await a reply or have an entry today."""
+    by_number, earlier = {each.cells.get("case"): each for each in listed}, []
+    for case in register(context.manager, context.fund):
+        breach = by_number.get(case["case"])
+        if breach is None and (case["awaits_reply"] or _has_entry_on(case, context.date)):
+            earlier.append(breach := _closed_earlier(context, case))
+        if breach:
+            breach.cells.update(case_cells(context, case))
+            for remark in correction_remarks(context, case["record"]):
+                _add_remark(breach.cells, remark)
+    return earlier[::-1]
+
+
+def _has_entry_on(case: CaseRow, date: Day) -> bool:
+    return any(step["kind"] == "entry" and step["date"] == date for step in case["record"])
+
+
+def _closed_earlier(context: Context, case: CaseRow) -> ListedBreach:
+    words, fund = context.words, case["fund"]
+    cells: dict[str, Cell] = {
+        "fund": fund or " ".join(filter(None, [words["all_funds"], case["custodian"]])),
+        "rule": context.case_title(case),
+        "clause": context.citation(fund, case["clause"], case["rulebook"]),
+        "group": context.group(context.rule(fund, case["rule"]), case["group"]),
+        "cause": words.named("cause", case["cause"]),
+        "opened": case["opened"],
+        "deadline": case["deadline"] or words["no_deadline"],
+        "remark": words["closed_on_day"].format(case["closed"]),
+        "status": words["state.closed_earlier"],
+    }
+    return ListedBreach("closed_earlier", cells)
 
 
 def _still_open(context: Context) -> Iterator[OpenBreach]:
@@ -84,7 +125,9 @@ def _add_stated(
     for identity, breach in listed.items():
         judged = fund.stated.limits.get(identity.rule) if identity.fund == fund.id else None
         is_own = breach.cells["basis"] != on_statement["basis"]
-        if is_own and judged and not judged.use["waiver"] and judged.use["state"] != "missing_data":
+        if not (is_own and judged) or judged.use["waiver"] or judged.use["state"] == "missing_data":
+            continue
+        if not context.has_group_waiver(fund.id, judged.rule, identity.group):
             _add_remark(breach.cells, words["not_on_statement"])
 
 
@@ -140,6 +183,7 @@ def _cells(context: Context, breach: _BreachRecord, state: str) -> dict[str, Cel
     opened_by = context.log.opened_by_statements.get((identity_of(breach), breach["opened"]))
     return {
         "fund": fund or " ".join([words["all_funds"], *owners]),
+        "case": breach.get("case"),
         "rule": context.title(fund, breach["rule"]),
         "clause": context.citation(fund, breach["clause"], breach["rulebook"]),
         "group": context.group(rule, breach["group"]),
@@ -156,5 +200,10 @@ def _cells(context: Context, breach: _BreachRecord, state: str) -> dict[str, Cel
 
 def breaches(context: Context, listed: list[ListedBreach]) -> ReportSection:
     rows: Rows = [(each.cells, _CLOSED_TONES.get(each.status, "bad")) for each in listed]
-    names = "fund rule clause group limit ratio excess cause opened deadline days_left +basis +remark status"
+    case, *of_case = (
+        f"+{name}" if any(cells.get(name) for cells, _ in rows) else ""
+        for name in ("case", "owner", "notice", "reply")
+    )
+    facts = "rule clause group limit ratio excess cause opened deadline days_left +basis"
+    names = f"fund {case} {facts} {' '.join(of_case)} +remark status"
     return context.section("breaches", rows, names)

@@ -21,10 +21,15 @@ class ClosedBreach(NamedTuple):
 
     @property
     def is_late(self) -> bool:
-        deadline, today = self.alert["deadline"], self.alert["date"]
-        if not (deadline and today and deadline < today):
-            return False
-        return not self.was_only_stated or deadline <= (self.statement or "")
+        stated = self.statement if self.was_only_stated else None
+        return closed_late(self.alert["deadline"], self.alert["date"], stated)
+
+
+def closed_late(deadline: Day | None, closed: Day | None, only_stated_on: Day | None) -> bool:
+    """`only_stated_on` is the date of a statement that both opened and closed it, when it came."""
+    if not (deadline and closed and deadline < closed):
+        return False
+    return only_stated_on is None or deadline <= only_stated_on
 
 
 class Closings:

@@ -4,6 +4,8 @@ from monitor.engine.manager import Manager
 from monitor.files.report import activity, cash, funds, statements
 from monitor.files.report.breaches import ListedBreach, breaches, breaches_of
 from monitor.files.report.context import Context
+from monitor.files.report.controls.changes import changes, changes_of, controls_fact
+from monitor.files.report.controls.held import held_changes
 from monitor.files.report.day import DayLog
 from monitor.files.report.document import Report
 from monitor.files.report.limits import limits
@@ -22,13 +24,15 @@ def compose_report(manager: Manager, log: DayLog, fund: str | None, language: st
     listed, doubts = breaches_of(context), statements.doubts(context)
     observed = Observed(context, log.observing)
     halts, baskets = activity.halts(context), activity.baskets(context)
+    changed = changes_of(context, log.changes, None if log.is_first_day else context.date, context.date)
+    has_controls = context.keeps_ladder  # A day of version 1 keeps the report that it had.
     in_force = sum(row.tone == "bad" for row in halts.entries)
     return Report(
         language,
         str(log.date),
-        f"{_subject(context)} · {words['report']} · {log.date}",
+        f"{subject_of(context)} · {words['report']} · {log.date}",
         [
-            *_manager_fact(context),
+            *manager_fact(context),
             (words["as_of"], _moment(context)),
             *([(words["statement"], statements.summary(context))] if context.by_statement else ()),
             (words["breaches"], _breach_counts(words, listed)),
@@ -36,6 +40,7 @@ def compose_report(manager: Manager, log: DayLog, fund: str | None, language: st
             *[(words["observing"], observed.summary())] * bool(observed.spells),
             *[(words["halt_fact"], words["halt_count"].format(in_force))] * bool(in_force),
             *[(words["rejects"], words["reject_count"].format(log.rejects))] * bool(log.rejects),
+            *[controls_fact(context, changed)] * has_controls,
         ],
         [
             funds.funds(context),
@@ -48,6 +53,7 @@ def compose_report(manager: Manager, log: DayLog, fund: str | None, language: st
             *([observed.by_fund(), observed.by_rule(), observed.orders(False)] if observed.spells else ()),
             activity.approvals(context),
             activity.waivers(context),
+            *([changes(context, changed), held_changes(context, log.held)] if has_controls else ()),
             activity.violations(context),
             statements.findings(context),
             *[doubts] * bool(log.doubts or doubts.entries),
@@ -58,6 +64,7 @@ def compose_report(manager: Manager, log: DayLog, fund: str | None, language: st
         ],
         words["nothing"],
         [words["prepared_by"], words["reviewed_by"]],
+        not context.is_as_released,
     )
 
 
@@ -69,9 +76,9 @@ def compose_observing_report(manager: Manager, log: ObservingLog, fund: str | No
     return Report(
         language,
         context.date,
-        f"{_subject(context)} · {words['observing_report']} · {period}",
+        f"{subject_of(context)} · {words['observing_report']} · {period}",
         [
-            *_manager_fact(context),
+            *manager_fact(context),
             (words["as_of"], words["at_event"].format(manager.today, manager.seq)),
             (words["observing"], observed.summary()),
         ],
@@ -81,13 +88,13 @@ def compose_observing_report(manager: Manager, log: ObservingLog, fund: str | No
     )
 
 
-def _subject(context: Context) -> str:
+def subject_of(context: Context) -> str:
     if context.fund:
         return context.funds[0].name or context.fund
     return context.words["every_fund"] if context.manager.name == DEFAULT_MANAGER else context.manager.name
 
 
-def _manager_fact(context: Context) -> list[tuple[str, str]]:
+def manager_fact(context: Context) -> list[tuple[str, str]]:
     name = context.manager.name
     return [] if name == DEFAULT_MANAGER else [(context.words["manager"], name)]
 

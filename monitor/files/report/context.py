@@ -1,11 +1,13 @@
 """What every section of a report draws on."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
 from monitor.engine.manager import Manager
+from monitor.engine.views.controls.cases import CaseRow
+from monitor.engine.views.filing.names import has_waiver
 from monitor.engine.views.instruments import instrument_name
 from monitor.engine.views.mandates import rule_named
 from monitor.engine.views.outputs import AlertBody
@@ -20,15 +22,17 @@ from monitor.files.report.document import (
     ReportSection,
     Style,
     Tone,
+    legible,
+    text_of,
 )
 from monitor.files.report.statement_log import Arrival, DayStatement
 from monitor.files.report.words import Words
-from monitor.model.dates import BEIJING, read_time
+from monitor.model.dates import BEIJING, Day, read_time
 from monitor.model.errors import InvalidEvent
 from monitor.model.names import fold
 from monitor.rules.built_in import STANDARD_BONDS
 from monitor.rules.limit_words import Phrasing, bound_words, level_words, terms_of, unit_of
-from monitor.rules.rule import RatioRule, Rule
+from monitor.rules.rule import RatioRule, ReadingFields, Rule
 
 Rows = list[tuple[dict[str, Cell], Tone]]
 
@@ -66,7 +70,19 @@ _COLUMNS: dict[str, tuple[int, Style]] = {
     "filled": (19, "money"),
     "rulebooks": (42, "text"),
     "limit": (28, "short"),
+    **dict.fromkeys(("case", "change", "event"), (10, "short")),
+    **dict.fromkeys(("when", "notice", "reply", "reply_due", "replied", "closed_on"), (15, "short")),
+    **dict.fromkeys(("stated_on", "case_step"), (15, "short")),
+    **dict.fromkeys(("what", "second_signature", "held_item", "was", "became", "through"), (32, "text")),
+    **dict.fromkeys(("held_by", "related_party", "approval", "cure", "breach"), (32, "text")),
+    **dict.fromkeys(("confirmation", "changed_fact", "moment"), (24, "text")),
+    **dict.fromkeys(("highest_use", "stated_use"), (13, "number")),
+    "difference": (60, "text"),
+    "case_text": (90, "text"),
+    "amount": (21, "money"),
 }
+# These have text that people write, which may be of any length.
+_WRITTEN = ("reason", "second_signature", "difference", "case_text", "approval", "held_by", "cure")
 
 
 class ReportedFund(NamedTuple):
@@ -105,7 +121,16 @@ def _subjects(manager: Manager, log: DayLog, fund: str | None, by_statement: boo
 class Context:
     """One report's manager, day, funds and language, and the cells that several sections word alike."""
 
-    def __init__(self, manager: Manager, log: DayLog, fund: str | None, words: Words) -> None:
+    def __init__(
+        self,
+        manager: Manager,
+        log: DayLog,
+        fund: str | None,
+        words: Words,
+        past_rules: Mapping[tuple[str | None, str], Rule] | None = None,
+    ) -> None:
+        """`past_rules` comes with a period, in which a rule may have gone. They are by fund and id."""
+        self._past_rules = past_rules or {}
         self.manager = manager
         self.log = log
         self.words = words
@@ -114,6 +139,7 @@ class Context:
         self.keeps_ladder = judges_statements(manager)
         # A day of version 1 keeps the report that it had, unless a later version judged its statement.
         self.by_statement = self.keeps_ladder or log.statements.is_judged_later
+        self.is_as_released = not self.keeps_ladder and past_rules is None
         self._subjects = _subjects(manager, log, fund, self.by_statement)
         self.funds = list(self._subjects.values())
         self.statuses = [each.status for each in self.funds if each.status]
@@ -143,7 +169,7 @@ class Context:
     def rule(self, fund: str | None, rule_id: str) -> Rule | None:
         subject = self._subjects.get(fold(fund or ""))
         stated = subject and subject.stated and subject.stated.limits.get(rule_id)
-        own = rule_named(self.manager, fund, rule_id)
+        own = rule_named(self.manager, fund, rule_id) or self._past_rules.get((fund, rule_id))
         return stated.rule if stated and not (own and self.has_day) else own
 
     def title(self, fund: str | None, rule_id: str) -> str:
@@ -155,6 +181,11 @@ class Context:
             return f"{rule.title_zh if self.words.language == 'zh' else rule.title} [{rule_id}]"
         return self.words["unapproved"] if rule_id == "unapproved" else rule_id
 
+    def case_title(self, case: CaseRow) -> str:
+        """A case keeps its rule's titles, for when the rule has gone."""
+        title = case["title_zh"] if self.words.language == "zh" else case["title"]
+        return f"{title} [{case['rule']}]" if title else case["rule"]
+
     def clause(self, clause: str | None) -> str | None:
         return clause and self.words.named("clause", clause)
 
@@ -163,6 +194,10 @@ class Context:
         subject = self._subjects.get(fold(fund or ""))
         is_only = subject and [book["name"] for book in subject.rulebooks] == [rulebook]
         return "\n".join(filter(None, [self.clause(clause), None if is_only else rulebook])) or None
+
+    def has_group_waiver(self, fund: str | None, rule: Rule | None, group: str | None) -> bool:
+        is_possible = self.keeps_ladder and group is not None
+        return bool(is_possible and fund and rule and has_waiver(self.manager, fund, rule, group, self.date))
 
     def basis(self, is_stated: bool) -> str:
         return self.words["basis.statement" if is_stated else "basis.monitor"]
@@ -174,6 +209,21 @@ class Context:
         terms = terms_of(rule, rule.while_open)
         terms["limit"] = limit
         return bound_words(terms, self._phrasing)
+
+    def reading(self, rule: Rule | None, figures: ReadingFields) -> str:
+        """As a phrase. The unit of a rule that is gone is not known."""
+        words, unit = self.words, unit_of(rule)
+        if unit == "mean":
+            return text_of(number(figures["ratio"], "number"))
+        is_count = isinstance(rule, RatioRule) and rule.measure == "quantity"
+        template = words["figures.units" if is_count else "in_yuan"] if rule else "{}"
+        value, base, excess = (
+            template.format(text_of(number(amount, "number" if is_count else "money")))
+            for amount in (figures["value"], figures["base"], figures["excess"])
+        )
+        ratio = text_of(number(figures["ratio"], "percent")) or "-"
+        text = value if unit == "yuan" else words["figures.ratio"].format(ratio, value, base)
+        return words["figures.beyond"].format(text, excess) if Decimal(figures["excess"]) > 0 else text
 
     def instrument(self, code: str) -> str:
         name = instrument_name(self.manager, code) or self._stated_names.get(code)
@@ -204,10 +254,25 @@ class Context:
             ReportColumn(self.words[name], *_COLUMNS.get(name, (15, "text")), f"+{name}" in names.split())
             for name in shown
         ]
-        entries = [ReportRow([cells.get(name) for name in shown], tone) for cells, tone in rows]
+        entries = [ReportRow([self._shown(cells.get(name)) for name in shown], tone) for cells, tone in rows]
+        may_run_on = not self.is_as_released and any(name in _WRITTEN for name in shown)
         return ReportSection(
-            self.words[title], columns, entries, note and self.words[note], by_fund and not self.fund
+            self.words[title],
+            columns,
+            entries,
+            note and self.words[note],
+            by_fund and not self.fund,
+            may_run_on,
         )
+
+    def signed(self, name: str | None, reason: str | None) -> str | None:
+        return self.words["tally"].format(name, reason) if name and reason else name
+
+    def legible(self, text: str) -> str:
+        return text if self.is_as_released else legible(text, self.words["cut_off"])
+
+    def _shown(self, cell: Cell) -> Cell:
+        return self.legible(cell) if isinstance(cell, str) else cell
 
 
 def beijing_time(received: object) -> datetime | None:
@@ -216,6 +281,18 @@ def beijing_time(received: object) -> datetime | None:
         return read_time(received).astimezone(BEIJING)
     except (InvalidEvent, OverflowError):
         return None
+
+
+def moment_words(date: Day | None, received: object) -> str | None:
+    """The monitor's day, and under it China's time, with its own date if that is another."""
+    if (time := beijing_time(received)) is None:
+        return date
+    clock = f"{time:%H:%M:%S}"
+    return (
+        f"{date}\n{clock}"
+        if date == f"{time:%Y-%m-%d}"
+        else "\n".join(filter(None, [date, f"({time:%Y-%m-%d}", f"{clock})"]))
+    )
 
 
 def number(value: object, style: Style) -> Cell:

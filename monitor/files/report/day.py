@@ -8,22 +8,24 @@ from monitor.engine.manager import Manager
 from monitor.engine.views.breaches import BreachIdentity, identity_of
 from monitor.engine.views.mandates import HaltInForce, halts_in_force
 from monitor.engine.views.outputs import AlertBody, DecisionBody, read_alert, read_breach_alert
-from monitor.engine.views.statements import judges_statements
 from monitor.files.report.answers import Answered, answers_to
 from monitor.files.report.closings import Closings
+from monitor.files.report.controls.control_log import ControlLog, read_change
+from monitor.files.report.controls.held_log import HeldLog
 from monitor.files.report.observing_log import ObservingLog
-from monitor.files.report.statement_log import StatementLog
+from monitor.files.report.statement_log import StatementLog, is_rejected
 from monitor.model.dates import Day
 from monitor.model.event_types import type_of
 from monitor.model.output_kinds import DECISIONS, ORDER_ALERTS, REJECTS
 from monitor.model.outputs import Output
-from monitor.model.wire import Fields
+from monitor.model.wire import Attachments, Decoded, Fields
 
 
 class HaltStep(NamedTuple):
     kind: str  # "halt", "resume", or "other_resume" for one that lifted no halt.
     terms: HaltInForce  # A resume has the same fields.
     received: object = None
+    reviewed_by: str | None = None
 
 
 class HaltLog:
@@ -40,17 +42,24 @@ class HaltLog:
         elif "halt_started" in labels:
             started = (each for each in halts_in_force(manager) if each["seq"] == manager.seq)
             self.steps += [HaltStep("halt", each, time) for each in started]
-        # A day of version 1 keeps the report that it had.
-        elif event.get("type") == "resume" and "reject" not in labels and judges_statements(manager):
+        # A resume may have waited for its review. A day of version 1 keeps the report that it had.
+        changes = (read_change(output) for output in outputs if output.label == "change_applied")
+        for resume in (change for change in changes if change["what"] == "resume"):
             terms: HaltInForce = {
-                "fund": event.get("fund"),
-                "trader": event.get("trader"),
-                "by": event["by"],
-                "reason": event["reason"],
+                "fund": resume["fund"],
+                "trader": resume["name"],
+                "by": resume["by"] or "",
+                "reason": resume["reason"] or "",
                 "date": manager.today,
                 "seq": manager.seq,
             }
-            self.steps.append(HaltStep("resume" if "halt_lifted" in labels else "other_resume", terms, time))
+            kind = "resume" if "halt_lifted" in labels else "other_resume"
+            self.steps.append(HaltStep(kind, terms, time, resume["reviewed_by"]))
+
+
+def is_closed_after(was_closed: bool, event: Fields, outputs: list[Output]) -> bool:
+    row = None if is_rejected(outputs) else type_of(event)  # A `restore` has no row.
+    return row.name == "close" if row and (row.name == "close" or row.moves_book) else was_closed
 
 
 @dataclass
@@ -60,6 +69,7 @@ class DayLog:
     date: str | None = None
     last_seq: int = 0
     is_closed: bool = False
+    is_first_day: bool = False  # What was set up before it is then among its changes.
     rejects: int = 0
     # These two leave out what was only observed.
     verdicts: Counter[tuple[str | None, str]] = field(default_factory=Counter)  # By fund and verdict.
@@ -67,6 +77,8 @@ class DayLog:
     observed_hits: Counter[tuple[str | None, str]] = field(default_factory=Counter)
     observing: ObservingLog = field(default_factory=ObservingLog)
     halts: HaltLog = field(default_factory=HaltLog)
+    changes: ControlLog = field(default_factory=ControlLog)
+    held: HeldLog = field(default_factory=HeldLog)
     baskets: list[tuple[Answered, list[DecisionBody]]] = field(default_factory=list)  # With their orders'.
     stopped: list[Answered] = field(default_factory=list)
     approvals: list[Answered] = field(default_factory=list)
@@ -81,6 +93,10 @@ class DayLog:
         self.statements = StatementLog(self.date)
         self.closings = Closings(self.date)
 
+    def prepare(self, manager: Manager, event: Decoded, attachments: Attachments) -> None:
+        self.changes.prepare(manager, event, attachments)
+        self.held.prepare(manager, event.fields)
+
     def add(self, manager: Manager, event: Fields, received: str, outputs: list[Output]) -> None:
         self.last_seq = manager.seq
         answers = answers_to(event, received, outputs)
@@ -92,10 +108,10 @@ class DayLog:
         for output in outputs:
             if output.topic not in (DECISIONS, ORDER_ALERTS, REJECTS):
                 self._add_alert(output)
-        if any(output.topic == REJECTS for output in outputs):
-            self.rejects += 1
-        elif (row := type_of(event)) and (row.name == "close" or row.moves_book):  # A `restore` has no row.
-            self.is_closed = row.name == "close"
+        self.rejects += is_rejected(outputs)
+        self.is_closed = is_closed_after(self.is_closed, event, outputs)
+        self.changes.add(manager, event, received, outputs)
+        self.held.add(manager, event, received)
         self.statements.add(manager, event, received, outputs)
         self.closings.add(manager, event, outputs)
         self.observing.add(manager, event, received, answers)

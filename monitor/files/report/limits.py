@@ -95,13 +95,14 @@ def _row(
         bound = context.bound(rule, limit["limit"])
         bound = f"{bound} ({words['day_end']})" if limit["day_end"] else bound
     status = words.named("state", state)
+    is_waived = limit["waiver"] or context.has_group_waiver(fund, rule, group["group"] if group else None)
     cells: dict[str, Cell] = {
         "fund": fund,
         "rule": context.title_of(rule, limit["rule"]),
         "clause": context.citation(fund, limit["clause"], limit["rulebook"]),
         "limit": bound,
         "basis": context.basis(False),
-        "status": f"{status}\n{words['state.waived']}" if limit["waiver"] else status,
+        "status": f"{status}\n{words['state.waived']}" if is_waived else status,
     }
     if group:
         cells |= {"group": context.group(rule, group["group"]), "use": number(group["use"], "percent")}

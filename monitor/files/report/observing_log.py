@@ -59,7 +59,7 @@ class ObservingLog:
         if today != self._today:
             self._note_modes(manager, Turn(today), Turn(self._today or today))
             self.first_day, self._today = self.first_day or today, today
-        elif kind == "fund":
+        elif kind in ("fund", "review"):
             turn = Turn(today, manager.seq, received or event.get("received"))
             self._note_modes(manager, turn, turn)
         for answered in answers:

@@ -1,10 +1,19 @@
 """A report as one HTML page that needs no other file and prints on A4."""
 
 from collections.abc import Iterable
+from functools import partial
 from html import escape
 from itertools import groupby
 
-from monitor.files.report.document import Cell, Report, ReportColumn, ReportRow, ReportSection, text_of
+from monitor.files.report.document import (
+    Cell,
+    Report,
+    ReportColumn,
+    ReportRow,
+    ReportSection,
+    places,
+    text_of,
+)
 
 _STYLE = """
 @page { size: A4 landscape; margin: 12mm;
@@ -36,44 +45,57 @@ footer span { width: 20em; border-bottom: 1px solid }
 """
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _WRAP_ANYWHERE_FROM = 24
+_WHOLE_UP_TO = 12
 _SMALL_TYPE_FROM = 13  # Columns. So many would not fit the paper.
 
 
 def render_page(report: Report) -> bytes:
     facts = "".join(f"<dt>{escape(label)}</dt><dd>{escape(text)}</dd>" for label, text in report.facts)
+    body = [
+        f"<h1>{escape(report.title)}</h1><dl>{facts}</dl>",
+        *(_section(section, report) for section in report.sections),
+        "<footer>" + "".join(f"<span>{escape(who)}</span>" for who in report.signatures) + "</footer>",
+    ]
+    return whole_page(report.language, report.title, _STYLE, body)
+
+
+def whole_page(language: str, title: str, style: str, body: list[str]) -> bytes:
     lines = [
-        f'<!doctype html><html lang="{"zh-CN" if report.language == "zh" else "en"}"><head>',
+        f'<!doctype html><html lang="{"zh-CN" if language == "zh" else "en"}"><head>',
         '<meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{escape(report.title)}</title><style>{_STYLE}</style></head><body>",
-        f"<h1>{escape(report.title)}</h1><dl>{facts}</dl>",
-        *(_section(section, report.nothing) for section in report.sections),
-        "<footer>" + "".join(f"<span>{escape(who)}</span>" for who in report.signatures) + "</footer>",
+        f"<title>{escape(title)}</title><style>{style}</style></head><body>",
+        *body,
         "</body></html>\n",
     ]
     return "\n".join(lines).encode()
 
 
-def _section(section: ReportSection, nothing: str) -> str:
+def _section(section: ReportSection, report: Report) -> str:
     heading = f"<section><h2>{escape(section.title)}</h2>"
     if not section.entries:
-        return f"{heading}<p>{escape(nothing)}</p></section>"
+        return f"{heading}<p>{escape(report.nothing)}</p></section>"
     note = f'<p class="note">{escape(section.note)}</p>' if section.note else ""
     # A table for each fund saves a column, and its head names the fund on every printed page.
     first = int(section.is_grouped)
     runs = groupby(section.entries, lambda entry: entry.cells[:first])
-    tables = "\n".join(_table(band, section.columns[first:], entries) for band, entries in runs)
+    tables = "\n".join(
+        _table(band, section.columns[first:], entries, report.is_fitted) for band, entries in runs
+    )
     return f"{heading}{note}{tables}</section>"
 
 
-def _table(band: list[Cell], columns: list[ReportColumn], entries: Iterable[ReportRow]) -> str:
+def _table(
+    band: list[Cell], columns: list[ReportColumn], entries: Iterable[ReportRow], is_fitted: bool
+) -> str:
+    cell = partial(_cell, is_fitted)
     above = "".join(
         f'<tr class="band"><th colspan="{len(columns)}">{escape(text_of(c))}</th></tr>' for c in band
     )
     head = "".join(f'<th class="{_class_of(column)}">{escape(column.heading)}</th>' for column in columns)
     body = "\n".join(
-        f'<tr class="{entry.tone}">{"".join(map(_cell, columns, entry.cells[len(band) :]))}</tr>'
+        f'<tr class="{entry.tone}">{"".join(map(cell, columns, entry.cells[len(band) :]))}</tr>'
         for entry in entries
     )
     size = ' style="font-size: .78em"' if len(columns) >= _SMALL_TYPE_FROM else ""
@@ -84,8 +106,12 @@ def _class_of(column: ReportColumn) -> str:
     return column.style if column.style in ("text", "short") else "figure"
 
 
-def _cell(column: ReportColumn, cell: Cell) -> str:
+def _cell(is_fitted: bool, column: ReportColumn, cell: Cell) -> str:
     text = text_of(cell)
     # One endless word must not push the table off the paper.
     is_long = isinstance(cell, str) and len(text) > _WRAP_ANYWHERE_FROM
-    return f'<td class="{"long" if is_long else _class_of(column)}">{escape(text)}</td>'
+    look = "long" if is_long else _class_of(column)
+    if is_fitted and look == "text":
+        # A date or a person's name stays whole, and a firm's name is not squeezed to a character a line.
+        look = "short" if places(text) <= _WHOLE_UP_TO else look if text.isascii() else "long"
+    return f'<td class="{look}">{escape(text)}</td>'

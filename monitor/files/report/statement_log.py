@@ -60,7 +60,7 @@ class StatementLog:
         if event.get("type") != "valuation" or event.get("date") != self.date or event.get("dry_run"):
             return None
         arrival = Arrival(manager.today, manager.seq, received or event.get("received"))
-        if _is_rejected(outputs):
+        if is_rejected(outputs):
             self.rejected[_fund_of(event)] = arrival
             return None
         new = DayStatement(taken_statement(manager, event), arrival)
@@ -71,7 +71,7 @@ class StatementLog:
             new.replaced = [*earlier.replaced, earlier.arrival]
             new.opened, new.findings, new.doubts = earlier.opened, earlier.findings, earlier.doubts
         if arrival.day != self.date:
-            new.opened += _opened_as_stated(outputs)
+            new.opened += opened_as_stated(outputs)
             for alert in (read_alert(each.body) for each in outputs if each.topic == DATA_ALERTS):
                 if alert["kind"] == "data_suspect":
                     new.doubts.append(alert)
@@ -81,20 +81,19 @@ class StatementLog:
         return new
 
 
-class LateStatements:
-    """Follows a manager past the end of the log's day, for as long as a statement of that day can come.
+class StatementWait:
+    """Follows a manager past the end of a day, for as long as a statement of that date can come.
 
     The engine takes no statement that is older than a fund's latest, so a later one ends the wait.
     """
 
-    def __init__(self, day_end: Manager, log: StatementLog, fund: str | None) -> None:
+    def __init__(self, day_end: Manager, date: Day, fund: str | None) -> None:
         self._day_end = day_end
-        self._log = log
-        self._date = str(log.date)
+        self._date = date
         self._last_day = last_day_to_judge(self._date)
         self._only = fund and fold(fund)
         self._moved_on: set[str] = set()
-        self.is_done = False
+        self.is_done = self.is_given_up = False
 
     def may_matter(self, event: Fields) -> bool:
         """The fields may hold anything."""
@@ -103,15 +102,34 @@ class LateStatements:
         fund = _fund_of(event)
         return event.get("type") == "valuation" and self._only in (None, fund) and fund not in self._moved_on
 
-    def add(self, manager: Manager, event: Fields, received: str, outputs: list[Output]) -> None:
+    def takes(self, manager: Manager, event: Fields, outputs: list[Output]) -> bool:
+        """Whether the event is a statement that is waited for: one that is older, or rejected, too."""
         if (manager.today or "") > self._last_day:
-            self.is_done = self._log.is_given_up = True
+            self.is_done = self.is_given_up = True
         if self.is_done or manager.seq <= self._day_end.seq or not self.may_matter(event):
-            return
-        if statement := self._log.add(manager, event, received, outputs):
+            return False
+        if event["type"] == "valuation" and not is_rejected(outputs) and event["date"] > self._date:
+            self._moved_on.add(_fund_of(event))
+            awaited = [self._only] if self._only else map(fold, fund_names(manager))
+            self.is_done = self._moved_on.issuperset(awaited)
+            return False
+        return bool(event["type"] == "valuation")
+
+
+class LateStatements(StatementWait):
+    """Adds those that come late to a day's log."""
+
+    def __init__(self, day_end: Manager, log: StatementLog, fund: str | None) -> None:
+        super().__init__(day_end, str(log.date), fund)
+        self._log = log
+
+    def add(self, manager: Manager, event: Fields, received: str, outputs: list[Output]) -> None:
+        if not self.takes(manager, event, outputs):
+            self._log.is_given_up = self.is_given_up
+        elif statement := self._log.add(manager, event, received, outputs):
             self._judge(manager, statement)
-        elif event["type"] == "valuation" and not _is_rejected(outputs):
-            self._add_other(manager, event, outputs)
+        else:
+            self._log.opened_by_older |= {identity_of(alert): alert for alert in opened_as_stated(outputs)}
 
     def _judge(self, manager: Manager, statement: DayStatement) -> None:
         self._log.is_judged_later |= judges_statements(manager)
@@ -120,23 +138,15 @@ class LateStatements:
         if judges_statements(manager) or not was_set_up:
             statement.judged = stated_fund(manager, statement.taken, self._day_end)
 
-    def _add_other(self, manager: Manager, valuation: Fields, outputs: list[Output]) -> None:
-        if valuation["date"] > self._date:
-            self._moved_on.add(_fund_of(valuation))
-            awaited = [self._only] if self._only else map(fold, fund_names(manager))
-            self.is_done = self._moved_on.issuperset(awaited)
-        else:
-            self._log.opened_by_older |= {identity_of(alert): alert for alert in _opened_as_stated(outputs)}
-
 
 def _fund_of(event: Fields) -> str:
     return fold(str(event.get("fund")))
 
 
-def _is_rejected(outputs: list[Output]) -> bool:
+def is_rejected(outputs: list[Output]) -> bool:
     return any(output.topic == REJECTS for output in outputs)
 
 
-def _opened_as_stated(outputs: list[Output]) -> list[BreachAlertBody]:
+def opened_as_stated(outputs: list[Output]) -> list[BreachAlertBody]:
     alerts = (read_breach_alert(each.body) for each in outputs if each.label == "breach_opened")
     return [alert for alert in alerts if "valuation_date" in alert]

@@ -1,6 +1,9 @@
 """A report's own words, in English and Chinese. Those that it shares are in model/messages/words.py."""
 
+from monitor.files.report.controls.words import CONTROL_WORDS
 from monitor.files.report.go_live_words import GO_LIVE_WORDS
+from monitor.files.report.period.words import PERIOD_WORDS
+from monitor.files.report.reply.words import REPLY_WORDS
 from monitor.model.messages.words import chinese_word, labels_of
 
 LANGUAGES = ("en", "zh")
@@ -282,6 +285,9 @@ _WORDS = {
     "side.distribution": ("Distribution", "收益分配"),
     "unapproved": ("Fill with no approved order", "成交未经批准"),
     **GO_LIVE_WORDS,
+    **CONTROL_WORDS,
+    **PERIOD_WORDS,
+    **REPLY_WORDS,
 }
 
 # The table of the shared words that has each family.
@@ -297,6 +303,7 @@ _SHARED = {
     "list": "list",
     "kind": "kind",
     "market": "market",
+    "party": "party",
 }
 # Where a report's English differs from the shared label, which is made for the console.
 _OWN_ENGLISH = {

@@ -1,6 +1,7 @@
 """Writes a world's report with the real command, and reads it back."""
 
 import json
+from itertools import takewhile
 
 import openpyxl
 
@@ -25,11 +26,14 @@ class Written:
     """One report, in both formats."""
 
     def __init__(self, folder, world, date, *options):
+        """`date` is None if the options name the days."""
         history, book, page = (folder / name for name in ("events.jsonl", "r.xlsx", "r.html"))
         history.write_text("\n".join(map(json.dumps, world.events)))
-        assert main(["report", str(history), "--date", date, "-o", str(book), "-o", str(page), *options]) == 0
+        options = [*options, *(["--date", date] if date else [])]
+        assert main(["report", str(history), "-o", str(book), "-o", str(page), *options]) == 0
         self.sheets, self.page = tables(book), page.read_text("utf-8")
-        self.heading = dict(openpyxl.load_workbook(book).worksheets[0].iter_rows(2, 6, 1, 2, True))
+        first = openpyxl.load_workbook(book).worksheets[0]
+        self.heading = dict(takewhile(any, first.iter_rows(2, None, 1, 2, True)))
 
     def rows(self, sheet, *headings):
         return picked(self.sheets[sheet], *headings)

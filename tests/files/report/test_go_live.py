@@ -315,7 +315,7 @@ def test_the_observing_report_keeps_to_its_days_and_its_fund(week, tmp_path):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        (["--from", TODAY], "--from and --to go with --observing"),
+        (["--to", TODAY], "--to needs --from"),
         (["--observing", "--from", FRIDAY, "--to", TODAY], "is after --to"),
         (["--observing", "--from", TODAY, "--date", TODAY], "but not both"),
         (["--observing", "--from", "2027-01-04"], "the history has no day from 2027-01-04"),

@@ -177,7 +177,7 @@ def test_a_funds_report_leaves_out_other_funds_and_the_default_day_is_the_latest
 def test_a_name_that_starts_with_an_equals_sign_is_text_in_every_cell(report):
     book = openpyxl.load_workbook(report("r.xlsx", "--date", "2026-03-03"))
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.value == FORMULA]
-    assert len(cells) == 5
+    assert len(cells) == 7
     assert all(cell.data_type == "s" and cell.quotePrefix for cell in cells)
 
 

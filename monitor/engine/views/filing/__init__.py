@@ -1,0 +1,1 @@
+"""What reports read of a manager between the events of a replay."""

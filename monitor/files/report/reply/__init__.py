@@ -1,0 +1,1 @@
+"""The draft of a reply to the custodian's notice."""
