@@ -2,9 +2,11 @@
 
 import json
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from itertools import count
 from pathlib import Path
+from statistics import quantiles
 from tempfile import TemporaryDirectory
 from urllib.parse import urlencode
 
@@ -85,6 +87,15 @@ def _index_all(server):
     return time.perf_counter() - start
 
 
+def _order_times(server, goes_on):
+    workload, times = _workload(), []
+    while goes_on(times):
+        order, start = {**_order(workload), "dry_run": True}, time.perf_counter()
+        server.post([order])
+        times.append(time.perf_counter() - start)
+    return times
+
+
 def ten_times_the_decisions():
     with TemporaryDirectory() as folder, ExitStack() as stack:
         servers = []
@@ -92,8 +103,18 @@ def ten_times_the_decisions():
             (place := Path(folder, str(days))).mkdir()
             serve_into(place / "data", marked(_events(days)))
             servers.append(stack.enter_context(Server(place)))
-        long, short = map(_index_all, servers)
+        quiet = _order_times(servers[0], lambda times: len(times) < 1000)
+        with ThreadPoolExecutor(1) as thread:
+            indexing = thread.submit(_index_all, servers[0])
+            busy = _order_times(servers[0], lambda times: len(times) < 100 or not indexing.done())
+        long, short = indexing.result(), _index_all(servers[1])
         yield _row("A worker's first search of the whole history", (long, short, long / short), None)
+        for centile in (50, 99):
+            ours, theirs = (quantiles(times, n=100)[centile - 1] for times in (busy, quiet))
+            what = f"A dry run over HTTP during that search, p{centile}"
+            yield Row(what, duration(ours), f"before it: {duration(theirs)}", ours / theirs)
+        # Each then has as many decisions since its last checkpoint.
+        _order_times(servers[1], lambda times: len(times) < len(busy) + len(quiet))
         connections = [stack.enter_context(closing(server.connect())) for server in servers]
         for what, (filters, rows) in SEARCHES.items():
             timers = (_timer(*each, filters, rows) for each in zip(servers, connections, strict=True))

@@ -4,18 +4,25 @@ import os
 import signal
 from pathlib import Path
 
+import orjson
 import pytest
 
 from monitor.history.folder_store import FolderStore
 from monitor.history.search.finder import Finder
 from monitor.history.search.index import SearchIndex
 from monitor.history.search.query import LAST_SEQ, DecisionQuery, clauses_of, place_before
+from monitor.model.dates import add_days
+from monitor.service.embedded.reader import FolderReader
+from tests.golden.sources import unpack_folder
 from tests.history.search.decided import FOUND, approval, every_kind, overridden_under_four_eyes, requests
 from tests.history.test_on_kafka import flags
+from tests.service.kafka.test_upgrade import restore_crashed_cluster
 from tests.support.commands import monitor
 from tests.support.days import DATES, days, marked, serve_into
 from tests.support.events import order
 from tests.support.processes import wait_until
+from tests.support.releases import left_behind
+from tests.support.rig import Rig
 from tests.support.server import Server
 
 __all__ = ["monitor"]
@@ -134,3 +141,39 @@ def test_a_decision_that_a_review_brought_is_found_explained_and_linked(tmp_path
             "it has come",
         )
         assert [server.request("GET", f"/v1/explanations/{seq}").status for seq in (10, 11)] == [404, 404]
+
+
+@pytest.mark.parametrize("is_on_kafka", [False, True])
+def test_what_the_first_release_decided_is_found_beside_what_came_later(request, tmp_path, is_on_kafka):
+    def every_id(manager):
+        page = server.get("/v1/decisions", manager=manager, dry_runs="true", limit=1000)
+        assert (page["next"], page["incomplete"]) == (None, None)
+        return [row["id"] for row in page["decisions"]]
+
+    if is_on_kafka:
+        connection = request.getfixturevalue("connection")
+        with Rig(connection, tmp_path) as rig:
+            restore_crashed_cluster(rig)
+        server = Server(tmp_path, broker=connection.broker, prefix=connection.prefix)
+        old = list(map(orjson.loads, left_behind("topics-outputs")))
+    else:
+        unpack_folder((server := Server(tmp_path)).data)
+        with FolderReader(server.data) as reader:
+            old = [orjson.loads(output.body) for output in reader.outputs()]
+    with server:
+        decided = {}
+        for each in old:
+            if each["type"] == "decision":
+                decided.setdefault(each["manager"], set()).add(each["id"])
+        assert len(decided) > 1
+        for manager, ids in decided.items():
+            ids |= {
+                each["id"]
+                for each in server.post([order("new", manager=manager)])
+                if each["type"] == "decision"
+            }
+            assert sorted(every_id(manager)) == sorted(ids)
+        # This ends a stretch whose log has only what came after the upgrade.
+        today = server.get("/v1/funds", manager=manager)["date"]
+        server.post([{"type": "day", "date": add_days(today, 1), "manager": manager}])
+        assert sorted(every_id(manager)) == sorted(ids)

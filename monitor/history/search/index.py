@@ -1,20 +1,20 @@
-"""Logged decisions in SQLite, with the seqs that have each key. All of it can be made again.
-
-A key's seqs are kept in runs of 65,536: a few as a list, and many as a bitmap. So a combination of keys costs
-one AND for each run, however many decisions have each key.
-"""
+"""Logged decisions in SQLite, with the seqs that have each key. All of it can be made again."""
 
 import os
 import sqlite3
 from array import array
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache, partial
 from itertools import groupby
 
 from monitor.engine.views.search import recording as at
 from monitor.engine.views.search.recording import Logged
 from monitor.engine.views.search.rows import seqs_by_key
+from monitor.history.search import runs
 from monitor.history.search.query import DecisionQuery
+from monitor.history.search.runs import ClauseRun
 from monitor.model.errors import UserError
 from monitor.service.decision_log import unpacked
 
@@ -22,11 +22,7 @@ IN_MEMORY = ":memory:"
 SEARCH_INDEX_FORMAT = 1
 
 _APPLICATION_ID = int.from_bytes(b"PTMS")
-_RUN_BITS = 16
-_RUN_MASK = (1 << _RUN_BITS) - 1
-_BITMAP_BYTES = 1 << _RUN_BITS - 3
-_LONGEST_LIST = 256
-_MOST_VARIABLES = 900  # In one statement, before SQLite 3.32.
+_KEPT_BITMAPS = 1024  # Few keys have bitmaps, and most searches use those.
 
 _TABLES = {
     "origins": "manager TEXT PRIMARY KEY, offset INTEGER, digest BLOB",
@@ -45,6 +41,7 @@ class SearchIndex:
 
     def __init__(self, path: str = IN_MEMORY) -> None:
         self._path = path
+        self._bitmap = lru_cache(_KEPT_BITMAPS)(self._read_bitmap)
         with self.reporting():
             if path != IN_MEMORY:
                 os.close(os.open(path, os.O_RDWR | os.O_CREAT, 0o600))
@@ -52,6 +49,8 @@ class SearchIndex:
             owner = self._value("PRAGMA application_id")
             if owner != _APPLICATION_ID and self._value("SELECT count(*) FROM sqlite_master"):
                 raise UserError(f"{path} is another database, and no index of decisions: name a new file")
+            # A second command waits for its turn, or it could empty the index under this one.
+            self._connection.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT")
             if self._value("PRAGMA user_version") != SEARCH_INDEX_FORMAT:
                 self.clear()
 
@@ -72,6 +71,7 @@ class SearchIndex:
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
+        self._bitmap.cache_clear()
         self._connection.execute("BEGIN IMMEDIATE")
         with self._connection:
             yield self._connection
@@ -131,11 +131,9 @@ class SearchIndex:
                 )
                 yield from decisions
 
-        select = "SELECT seqs FROM runs WHERE manager = ? AND key = ? AND run = ?"
-        for run, decisions in groupby(stored(), lambda each: each[at.SEQ] >> _RUN_BITS):
+        for run, decisions in groupby(stored(), lambda each: each[at.SEQ] >> runs.RUN_BITS):
             for key, seqs in seqs_by_key(list(decisions)).items():
-                [earlier] = self._connection.execute(select, (manager, key, run)).fetchone() or [b""]
-                merged = _with_seqs(earlier, seqs)
+                merged = runs.with_seqs(self._stored_run(manager, key, run), seqs)
                 self._connection.execute("REPLACE INTO runs VALUES (?, ?, ?, ?)", (manager, key, run, merged))
 
     def find(self, query: DecisionQuery, lowest: int, highest: int) -> Iterator[Logged]:
@@ -159,48 +157,38 @@ class SearchIndex:
         return next((unpacked(data) for [data] in self._connection.execute(query, (manager, seq))), [])
 
     def _seqs(self, query: DecisionQuery, lowest: int, highest: int) -> Iterator[int]:
-        manager, reach = query.manager, (lowest >> _RUN_BITS, highest >> _RUN_BITS)
-        runs = set.intersection(*(set(self._of_keys("run", manager, keys, *reach)) for keys in query.clauses))
-        for run in sorted(runs, reverse=True):
-            base, bits = run << _RUN_BITS, -1
-            for keys in query.clauses:
-                if not (bits := bits & _bits(self._of_keys("seqs", manager, keys, run, run))):
-                    break
-            while bits and (seq := base + bits.bit_length() - 1) >= lowest:
-                if seq <= highest:
-                    yield seq
-                bits &= (1 << min(seq, highest + 1) - base) - 1
+        bits, manager = runs.RUN_BITS, query.manager
+        found, numbers = list[dict[int, ClauseRun]](), set[int]()
+        for keys in query.clauses:
+            found.append(self._runs_of(manager, keys, lowest >> bits, highest >> bits))
+            if not (numbers := numbers & found[-1].keys() if found[1:] else set(found[-1])):
+                return
+        for run in sorted(numbers, reverse=True):
+            base, clauses = run << bits, [each[run] for each in found]
+            top = min(highest - base, (1 << bits) - 1)
+            for place in runs.in_all(clauses, partial(self._bitmap, manager, run), top):
+                if base + place < lowest:
+                    return
+                yield base + place
 
-    def _of_keys(self, column: str, manager: str, keys: list[str], first: int, last: int) -> Iterator[Logged]:
-        for start in range(0, len(keys), _MOST_VARIABLES):
-            some = keys[start : start + _MOST_VARIABLES]
-            where = f"manager = ? AND key IN ({','.join('?' * len(some))}) AND run BETWEEN ? AND ?"
-            found = self._connection.execute(
-                f"SELECT {column} FROM runs WHERE {where}", (manager, *some, first, last)
-            )
-            yield from (value for [value] in found.fetchall())
+    def _runs_of(self, manager: str, keys: list[str], first: int, last: int) -> dict[int, ClauseRun]:
+        """Bitmaps are read only when they are needed."""
+        found: defaultdict[int, ClauseRun] = defaultdict(lambda: ClauseRun(array("H"), []))
+        query = (
+            f"SELECT run, CASE WHEN length(seqs) < {runs.BITMAP_BYTES} THEN seqs END FROM runs "
+            "WHERE manager = ? AND key = ? AND run BETWEEN ? AND ?"
+        )
+        for key in keys:
+            for run, listed in self._connection.execute(query, (manager, key, first, last)):
+                if listed is None:
+                    found[run].mapped.append(key)
+                else:
+                    found[run].listed.frombytes(listed)
+        return found
 
+    def _read_bitmap(self, manager: str, run: int, key: str) -> runs.Bitmap:
+        return runs.as_bitmap(self._stored_run(manager, key, run))
 
-def _with_seqs(stored: bytes, seqs: list[int]) -> bytes:
-    places = [seq & _RUN_MASK for seq in seqs]
-    if len(stored) == _BITMAP_BYTES:
-        return bytes(_marked(bytearray(stored), places))
-    every = array("H", stored) + array("H", places)
-    return every.tobytes() if len(every) <= _LONGEST_LIST else bytes(_marked(bytearray(_BITMAP_BYTES), every))
-
-
-def _marked(bitmap: bytearray, places: Iterable[int]) -> bytearray:
-    for place in places:
-        bitmap[place >> 3] |= 1 << (place & 7)
-    return bitmap
-
-
-def _bits(stored: Iterable[bytes]) -> int:
-    """Of all of them together."""
-    bits, places = 0, array("H")
-    for each in stored:
-        if len(each) == _BITMAP_BYTES:
-            bits |= int.from_bytes(each, "little")
-        else:
-            places.frombytes(each)
-    return bits | int.from_bytes(_marked(bytearray(_BITMAP_BYTES), places), "little") if places else bits
+    def _stored_run(self, manager: str, key: str, run: int) -> bytes:
+        query = "SELECT seqs FROM runs WHERE manager = ? AND key = ? AND run = ?"
+        return next((seqs for [seqs] in self._connection.execute(query, (manager, key, run))), b"")

@@ -128,8 +128,7 @@ def test_an_index_is_reused_but_not_for_another_journal(monitor, sources, tmp_pa
 
 
 def test_many_decisions_are_found_across_blocks_and_runs_and_in_a_full_index(monitor, tmp_path, monkeypatch):
-    monkeypatch.setattr("monitor.history.search.index._RUN_BITS", 10)
-    monkeypatch.setattr("monitor.history.search.index._RUN_MASK", 1023)
+    monkeypatch.setattr("monitor.history.search.runs.RUN_BITS", 10)
     monkeypatch.setattr(offline, "MOST_BYTES", 1)
     events, traders = [], {}
     for date in DATES[:4]:
