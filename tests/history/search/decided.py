@@ -11,7 +11,13 @@ def approval(name, of, by, **fields):
 
 def every_kind(manager="default"):
     bond = {"type": "instrument", "kind": "corporate", "market": "sse", "issue_size": 10**9}
-    repo = {"side": "reverse_repo", "instrument": None, "price": None, "maturity": "2026-03-12"}
+    repo = {
+        "side": "reverse_repo",
+        "instrument": None,
+        "price": None,
+        "market": "interbank",
+        "maturity": "2026-03-12",
+    }
     observing = {"rulebooks": ["debang-xintianli"], "inception": "2020-01-06", "mode": "observe"}
     extras = [
         [

@@ -136,9 +136,7 @@ function laterAnswers(answers) {
   const line = ({ id, verdict, approval, ...stamp }) =>
     h(
       "li",
-      h("a", { href: linkHere({ open: id }) }, whenItCame(stamp)),
-      " ",
-      verdictBadge(verdict),
+      h("p", verdictBadge(verdict), " ", h("a", { href: linkHere({ open: id }) }, whenItCame(stamp))),
       facts([
         [approval.approve ? say("Approved by", "批准人") : say("Refused by", "拒绝人"), approval.by],
         [say("Reason", "审批意见"), approval.reason],
@@ -146,7 +144,8 @@ function laterAnswers(answers) {
         [say("Reviewed by", "复核人"), approval.reviewed_by],
       ]),
     );
-  return answers?.length > 0 && [h("h3", say("Answered later", "后续审批")), h("ul.judged.later", answers.map(line))];
+  if (!answers?.length) return null;
+  return [h("h3", say("Answered later", "后续审批")), h("ul.judged.later", answers.map(line))];
 }
 
 /** Those that stopped the basket come first. */
