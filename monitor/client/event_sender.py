@@ -9,11 +9,12 @@ from itertools import groupby
 
 from monitor.client.answers import GateError
 from monitor.client.http import Api, Refused
+from monitor.model.errors import quote
 from monitor.model.wire import decode
 
 _BATCH_EVENTS = 1000
 _BATCH_BYTES = 1024 * 1024
-_REJECTS_SHOWN = 10
+_SHOWN = 10  # Of rejects, and of proposals.
 
 
 def post_events(api: Api, events: Iterable[bytes], warn: Callable[[str], None]) -> int:
@@ -28,7 +29,9 @@ def post_events(api: Api, events: Iterable[bytes], warn: Callable[[str], None]) 
             raise GateError(f"{error}\n{poster.progress(error)}") from None
         finally:
             runner.run(api.aclose())
-    if poster.rejected > _REJECTS_SHOWN:
+    if poster.proposed > _SHOWN:
+        warn(f"{poster.proposed:,} events are only proposals in all; `monitor tail alerts.data` shows them")
+    if poster.rejected > _SHOWN:
         warn(f"{poster.rejected:,} events were rejected in all; `monitor tail rejects` shows them")
     return poster.acknowledged
 
@@ -70,6 +73,7 @@ class _Poster:
         self._in_flight = 0
         self.acknowledged = 0
         self.rejected = 0
+        self.proposed = 0
 
     async def post(self, batch: list[bytes]) -> None:
         try:
@@ -87,8 +91,13 @@ class _Poster:
         self.acknowledged, self._in_flight = self.acknowledged + len(batch), 0
         for reject in (output for output in outputs if output["type"] == "reject"):
             self.rejected += 1
-            if self.rejected <= _REJECTS_SHOWN:
+            if self.rejected <= _SHOWN:
                 self._warn(f"an event was rejected (seq {reject['seq']}): {reject['reason']}")
+        for alert in (output for output in outputs if output.get("kind") == "change_proposed"):
+            self.proposed += 1
+            if self.proposed <= _SHOWN:
+                what = " ".join(filter(None, (alert["what"], alert["name"] and quote(alert["name"]))))
+                self._warn(f"the {what} is not applied: it waits for a review, as change {alert['change']}")
 
     def progress(self, error: GateError) -> str:
         sure, unsure = self.acknowledged, self._in_flight

@@ -88,7 +88,7 @@ def make_app(
     ]
     reconcile = dispatcher.at_the_owner(Reconciler(directory).post, MAX_STATEMENT_BYTES)
     routes: list[tuple[str, str, Endpoint, tuple[str, ...]]] = [
-        ("POST", "/v1/events", Intake(worker, backend, dispatcher, traffic).post, ROLES),
+        ("POST", "/v1/events", Intake(worker, backend, dispatcher, traffic, tokens).post, ROLES),
         ("POST", "/v1/reconciliation", reconcile, ("oms", *_SUPERVISORS)),
         *(
             ("POST", f"/v1/what-if/{name}", dispatcher.at_the_owner(route, MAX_QUESTION_BYTES), _SUPERVISORS)

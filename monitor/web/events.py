@@ -14,6 +14,7 @@ from monitor.model.errors import UserError, quote
 from monitor.model.event_types import type_of
 from monitor.model.wire import MAX_EVENT_BYTES, Decoded
 from monitor.service.backend import Backend, Inbound
+from monitor.service.kafka.records import unframed
 from monitor.service.kafka.roster import Peer
 from monitor.service.timing import Pacer
 from monitor.service.worker import Worker
@@ -21,7 +22,9 @@ from monitor.web.access import read_body, trace_of
 from monitor.web.dispatcher import Dispatcher
 from monitor.web.errors import Refusal, as_refusal, json_response
 from monitor.web.relay import PASSED_HEADER, NoAnswer, NotTaken
-from monitor.web.tokens import WRITES, Caller
+from monitor.web.signatures.four_eyes import check_signer
+from monitor.web.signatures.signing import signed
+from monitor.web.tokens import WRITES, Caller, Tokens
 from monitor.web.traffic import Traffic
 
 MAX_BODY_BYTES = 16 * 1024 * 1024
@@ -55,18 +58,25 @@ class _Part(NamedTuple):
 class Intake:
     """Checks a whole body, and then has it applied in order: each run of lines by its managers' worker."""
 
-    def __init__(self, worker: Worker, backend: Backend, dispatcher: Dispatcher, traffic: Traffic) -> None:
+    def __init__(
+        self, worker: Worker, backend: Backend, dispatcher: Dispatcher, traffic: Traffic, tokens: Tokens
+    ) -> None:
         self._worker = worker
         self._backend = backend
         self._dispatcher = dispatcher
         self._traffic = traffic
+        self._tokens = tokens
 
     async def post(self, request: web.Request, caller: Caller) -> web.Response:
         """Nothing is sent unless the caller may send all of it, and all of it is being served."""
         purpose, trace = request.headers.get(PASSED_HEADER), trace_of(request)
         lines, pacer = [], Pacer()
         for raw in split_events(await read_body(request, _TOO_LARGE), as_lines=purpose in (_LINES, _CHECK)):
-            lines.append(_Line(raw, _admit(wire.decode(raw), caller)._replace(trace=trace)))
+            # Read as the sequencer will read it, or a framed event would reach the engine unsigned.
+            topic, event = _admit(wire.decode(unframed(raw)), caller, self._tokens)
+            if len(event.raw) > MAX_EVENT_BYTES:  # A byte past the limit is enough to get the same reject.
+                event = event._replace(raw=event.raw[: MAX_EVENT_BYTES + 1])
+            lines.append(_Line(raw, Inbound(topic, event, trace)))
             await pacer.breathe()
         # One line of each manager will do: the roles have been checked, and the rest depends on its name.
         samples = list({line.manager: line for line in lines}.values())
@@ -164,14 +174,14 @@ def _is_one_value(body: bytes) -> bool:
     return True
 
 
-def _admit(event: Decoded, caller: Caller) -> Inbound:
+def _admit(event: Decoded, caller: Caller, tokens: Tokens) -> tuple[str, Decoded]:
+    """Its topic, and the event as it is journalled."""
     row, writes = type_of(event.fields), caller.writes
     if row is None:
         if not writes:
             raise Refusal("forbidden", "a read-only token may send nothing but a dry_run order or basket")
-        # An event of no known type is rejected whatever its topic. One that is too large is cut to a byte
-        # past the limit, which is enough to get the same reject.
-        return Inbound(writes[0], event._replace(raw=event.raw[: MAX_EVENT_BYTES + 1]))
+        # An event of no known type is rejected whatever its topic. A later release may know it.
+        return writes[0], signed(event, caller.name) if "by" in event.fields else event
     topic = row.topic
     what_if = row.open_what_if and event.fields.get("dry_run") is True
     if topic not in writes and not (what_if and {"compliance", "read"} & set(caller.roles)):
@@ -179,7 +189,7 @@ def _admit(event: Decoded, caller: Caller) -> Inbound:
         raise Refusal(
             "forbidden", f"`{row.name}` needs the role {needed}, which this token lacks; nothing was applied"
         )
-    # Written out again, a key with two values would lose one, and with it its reject.
-    if row.signed and wire.ambiguous_key(event) is None:
-        event = wire.decode(orjson.dumps({**event.fields, "by": caller.name}))
-    return Inbound(topic, event)
+    if not row.signed:
+        return topic, event
+    check_signer(event.fields, caller, tokens)
+    return topic, signed(event, caller.name)

@@ -15,6 +15,7 @@ from monitor.web.app import make_app
 from monitor.web.connections.https import Certificate
 from monitor.web.connections.links import Link
 from monitor.web.dispatcher import TAKEOVER_SECONDS
+from monitor.web.signatures.four_eyes import warn_of_weak_tokens
 from monitor.web.tokens import Tokens
 from monitor.web.traffic import Traffic
 
@@ -67,6 +68,7 @@ class Front:
         listener.setblocking(False)
         listener.listen(_BACKLOG)
         jobs = [self._accept(listener), self._traffic.room.keep_clear()]
+        jobs.append(warn_of_weak_tokens(self._worker, self._tokens))
         if roster := self._traffic.roster:
             jobs.append(roster.run())
         # Not the worker's tasks, which end before the last calls do.

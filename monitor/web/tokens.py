@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from monitor.broker.declarations import declared_topics
 from monitor.model.errors import UserError
+from monitor.model.names import fold
 from monitor.model.output_kinds import OUTPUT_TOPICS
 from monitor.model.wire import MAX_ID_LENGTH
 
@@ -32,6 +33,7 @@ _HASHED = "sha256:"
 class Caller(NamedTuple):
     name: str
     roles: tuple[str, ...]
+    is_shared: bool = False  # The admin token, which stands for no one person.
 
     @property
     def writes(self) -> list[str]:
@@ -62,9 +64,14 @@ class Tokens:
         matches = [caller for caller, digest, _ in self.grants if compare_digest(digest, offered)]
         return matches[0] if matches else None
 
+    def officers(self) -> set[str]:
+        """The people who can sign for compliance, told apart as the engine tells them."""
+        callers = (grant.caller for grant in self.grants)
+        return {fold(each.name) for each in callers if "compliance" in each.roles and not each.is_shared}
+
 
 def admin_grant(token: str) -> Grant:
-    return _grant(Caller("admin", ROLES), token.strip(), "MONITOR_ADMIN_TOKEN")
+    return _grant(Caller("admin", ROLES, is_shared=True), token.strip(), "MONITOR_ADMIN_TOKEN")
 
 
 def read_grants(lines: Iterable[str], source: str) -> Iterator[Grant]:

@@ -7,7 +7,7 @@ import pytest
 from monitor.broker.connection import Connection
 from tests.support.events import opening, order
 from tests.support.fixtures import create_topics
-from tests.support.server import Server
+from tests.support.signatures import OfficersServer
 
 TRACE = "00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01"
 
@@ -42,7 +42,7 @@ class Firm:
 
 @pytest.fixture(scope="module")
 def embedded(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("embedded"), snapshot_events=50) as server:
+    with OfficersServer(tmp_path_factory.mktemp("embedded"), snapshot_events=50) as server:
         yield server
 
 
@@ -51,7 +51,7 @@ def on_kafka(tmp_path_factory, broker):
     connection = Connection(broker, f"web-{uuid.uuid4().hex[:8]}")
     create_topics(connection)
     folder = tmp_path_factory.mktemp("kafka")
-    with Server(folder, broker=broker, prefix=connection.prefix, snapshot_events=50) as server:
+    with OfficersServer(folder, broker=broker, prefix=connection.prefix, snapshot_events=50) as server:
         server.connection = connection
         yield server
 

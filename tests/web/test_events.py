@@ -9,6 +9,7 @@ from monitor.web.errors import STATUS_OF_CODE, as_refusal
 from monitor.web.events import MAX_BODY_BYTES, MAX_LINES
 from tests.support.events import fill, opening, order, replayed
 from tests.support.server import as_lines
+from tests.support.signatures import as_posted
 from tests.web.fixtures import TRACE, approval, in_both_modes, needing_approval
 
 
@@ -32,7 +33,7 @@ def test_json_lines_across_topics_give_the_bytes_that_replay_gives(server):
     ]
     trading += [order(f"o{n}", instrument="GOV") for n in range(600)]
     events = opening("replayed") + [{**event, "manager": "replayed"} for event in trading]
-    expected = b",".join(output.body for output in replayed(events))
+    expected = b",".join(output.body for output in replayed(as_posted(events)))
     assert server.try_post(events).body == b'{"outputs":[%s]}' % expected
 
 
@@ -150,7 +151,7 @@ def test_a_read_only_token_sends_nothing_that_only_looks_like_a_what_if(server, 
 
 @in_both_modes
 def test_an_approval_is_signed_by_its_token_whatever_the_body_says(firm):
-    assert firm.post(*needing_approval("a", trader="王合规"), order("b"))[0]["verdict"] == "hold"
+    assert firm.post(*needing_approval("a", trader="王合规"), order("b"))[1]["verdict"] == "hold"
     [reject] = firm.post(approval("ok-a", "a", by="someone else"), role="compliance")
     assert (reject["field"], reject["event"]["by"]) == ("by", "王合规")
     [decision] = firm.post(approval("ok-b", "b"), role="compliance")

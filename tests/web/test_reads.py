@@ -183,13 +183,17 @@ def test_a_basket_is_explained_whole_or_by_its_order(firm):
 
 @in_both_modes
 def test_the_latest_outputs_come_oldest_first_once_each_and_page_back(firm):
+    opened = firm.get("/v1/outputs")["outputs"]
     made = firm.post(order("a"), order("b", 10**6), {"type": "nonsense"}, order("c"))
     firm.post(order("a"))
-    assert firm.get("/v1/outputs")["outputs"][1:] == made
+    assert firm.get("/v1/outputs")["outputs"][len(opened) :] == made
     assert firm.get("/v1/outputs", limit=2)["outputs"] == made[-2:]
     assert firm.get("/v1/outputs", limit=2, before=made[-2]["id"])["outputs"] == made[-4:-2]
     alerts = firm.get("/v1/outputs", topics="alerts")["outputs"]
-    assert [each["kind"] for each in alerts] == ["manager_started", "order_blocked"]
+    assert alerts[:-1] == opened and (alerts[0]["kind"], alerts[-1]["kind"]) == (
+        "manager_started",
+        "order_blocked",
+    )
 
 
 @in_both_modes

@@ -19,8 +19,9 @@ from tests.support.events import opening, order, replayed
 from tests.support.processes import wait_until
 from tests.support.rig import Rig
 from tests.support.server import TOKENS, Server, as_lines, make_certificate
+from tests.support.signatures import as_posted
 from tests.web.fixtures import TRACE
-from tests.web.test_openapi import OPERATIONS
+from tests.web.test_openapi import OPERATIONS, reads_controls
 
 MANAGERS = list({partition_of(name, 4): name for name in (f"基金 {n}" for n in range(30))}.values())
 
@@ -58,7 +59,7 @@ async def test_any_worker_answers_any_call_also_while_the_owner_leaves(connectio
         # No manager has had an event, so no heartbeat names an owner. Their lines take turns.
         events = [event for same in zip(*map(opening, MANAGERS), strict=True) for event in same]
         events += [order(f"o{n}", 150_000, manager=name) for n in range(3) for name in MANAGERS]
-        expected = b",".join(output.body for output in replayed(events))
+        expected = b",".join(output.body for output in replayed(as_posted(events)))
         assert first.try_post(events).body == b'{"outputs":[%s]}' % expected
         (mine, _), (name, _) = served_by(first), served_by(second)
 
@@ -70,8 +71,11 @@ async def test_any_worker_answers_any_call_also_while_the_owner_leaves(connectio
         query = {"manager": name, "group": "ACME", "id": "o1"}
         for (method, path), operation in OPERATIONS.items():
             if method == "GET" and "421" in operation["responses"] and path != "/v1/stream":
+                is_strict = reads_controls(method, path) or path == "/v1/decisions"
+                if is_strict and "{" in path:
+                    continue  # These managers have no proposal or case to name.
                 path = path.format(fund="F1", rule="issuer", seq=7)
-                asked = {"manager": name} if path == "/v1/decisions" else query
+                asked = {"manager": name} if is_strict else query
                 passed, direct = (each.get(path, **asked) | {"cursor": ""} for each in (first, second))
                 assert passed == direct
         for path, asked in [("/v1/funds/%2F%3F", name), ("/v1/funds", new_neighbour(name))]:

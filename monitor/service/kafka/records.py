@@ -13,8 +13,11 @@ _FRAME_BYTES = 5  # A zero, and the schema's id.
 
 
 def event_of(record: KafkaRecord) -> bytes:
+    return unframed(record.value or b"")
+
+
+def unframed(raw: bytes) -> bytes:
     """Avro and Protobuf have the same frame. They keep it, and are rejected as they came."""
-    raw: bytes = record.value or b""
     if raw[:1] == b"\0" and raw[_FRAME_BYTES:].removeprefix(BOM_UTF8).lstrip()[:1] == b"{":
         return raw[_FRAME_BYTES:]
     return raw

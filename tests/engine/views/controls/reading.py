@@ -27,7 +27,6 @@ def every_page(ask, listed, **fields):
 def post_sample(server, manager):
     """Over HTTP `by` is the token's name, so its two officers are two tokens."""
     for event in SAMPLE_EVENTS:
-        outputs = server.post(
-            [{**event, "manager": manager}], "compliance" if event.get("by") == "li" else "admin"
-        )
+        role = {"li": "compliance", "wang": "colleague"}.get(event.get("by"), "admin")
+        outputs = server.post([{**event, "manager": manager}], role)
         assert [each for each in outputs if each["type"] == "reject"] == []

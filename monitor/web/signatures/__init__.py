@@ -1,0 +1,1 @@
+"""Whose name an event carries, and who may give a second one."""
