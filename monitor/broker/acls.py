@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from monitor.broker.declarations import declared_topics
+from monitor.model.event_types import COMPLIANCE
 
 
 class Acl(NamedTuple):
@@ -10,6 +11,11 @@ class Acl(NamedTuple):
     pattern: str  # literal or prefixed.
     names: tuple[str, ...]
     operations: tuple[str, ...]
+
+
+def desks_write(prefix: str) -> Acl:
+    """The right that lets the compliance desk's account write any `by` that it likes."""
+    return Acl("topic", "literal", (f"{prefix}.{COMPLIANCE}",), ("Write",))
 
 
 def grants(role: str, prefix: str) -> list[Acl]:

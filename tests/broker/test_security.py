@@ -4,6 +4,7 @@ import asyncio
 import json
 import logging
 import os
+import re
 import secrets
 import shlex
 import ssl
@@ -29,26 +30,37 @@ from tests.support.fixtures import create_topics
 from tests.support.kafka import Cluster
 from tests.support.processes import free_port, wait_until
 from tests.support.rig import Rig, Service
+from tests.support.signatures import FOUR_EYES, OFFICERS, OfficersServer, review
+from tests.web.fixtures import Firm
 
 WHITELIST = json.dumps({"type": "list", "name": "counterparties", "entries": ["Anyone"]})
 ORDER = json.dumps({"type": "order", "id": "o-1", "fund": "F", "side": "buy", "quantity": 1})
+
+
+def run_acls(cluster, folder, commands):
+    tool = folder / "kafka-acls.sh"
+    java = shlex.join(cluster.tool_command("org.apache.kafka.tools.AclCommand"))
+    tool.write_text(f'#!/bin/sh\nexec {java} "$@"\n')
+    tool.chmod(0o755)
+    (folder / "acls.sh").write_text("\n".join(["set -e", *commands]))
+    return subprocess.run(
+        ["sh", folder / "acls.sh", "--bootstrap-server", cluster.address],
+        env={**os.environ, "PATH": f"{folder}:{os.environ['PATH']}"},
+        check=True,
+        capture_output=True,
+        text=True,
+    ).stdout
+
+
+def commands_of(script):
+    return re.findall(r"(?m)^kafka-acls.*", script.replace("\\\n", ""))
 
 
 @pytest.fixture(scope="module")
 def secured(tmp_path_factory):
     folder = tmp_path_factory.mktemp("secured")
     with Cluster(folder, secured=True) as cluster:
-        tool = folder / "kafka-acls.sh"
-        java = shlex.join(cluster.tool_command("org.apache.kafka.tools.AclCommand"))
-        tool.write_text(f'#!/bin/sh\nexec {java} "$@"\n')
-        tool.chmod(0o755)
-        (folder / "acls.sh").write_text(monitor("topics", "acls").stdout)
-        subprocess.run(
-            ["sh", folder / "acls.sh", "--bootstrap-server", cluster.address],
-            env={**os.environ, "PATH": f"{folder}:{os.environ['PATH']}"},
-            check=True,
-            capture_output=True,
-        )
+        run_acls(cluster, folder, [monitor("topics", "acls").stdout])
         wait_until(
             lambda: monitor("topics", "apply", **account(cluster, "operator")).returncode == 0, "the ACLs"
         )
@@ -307,3 +319,36 @@ def test_the_first_releases_rights_export_and_replay_and_only_a_trimmer_deletes(
         wait_until(lambda: "does not allow 'feed' to delete" in run(*trim).stderr, "the right to read")
         allow("TOPIC", "journal", "DELETE")
         wait_until(lambda: "removed 11 records" in run(*trim).stdout, "the right to delete")
+
+
+def test_with_compliance_over_http_only_the_service_writes_that_topic_and_it_signs(secured, tmp_path):
+    script = monitor("topics", "acls", "--compliance-over-http").stdout
+    # The fixture has run the others, and each costs a start of Java.
+    plain = commands_of(monitor("topics", "acls").stdout)
+    [dropped] = [command for command in plain if command not in commands_of(script)]
+    listed = run_acls(secured, tmp_path, [each for each in commands_of(script) if each not in plain])
+    try:
+        assert set(re.findall(r"principal=(\S+), host=\S+ operation=(?:WRITE|ALL)", listed)) == {
+            "User:monitor"
+        }
+        desk = account(secured, "compliance")
+        wait_until(lambda: "no right" in monitor("publish", "-", stdin=WHITELIST, **desk).stderr, "a refusal")
+        assert monitor("tail", "alerts.data", "--no-follow", **desk).returncode == 0
+        login = {name.removeprefix("MONITOR_"): value for name, value in account(secured, "monitor").items()}
+        with OfficersServer(tmp_path, broker=login.pop("BROKER"), **login) as server:
+            firm = Firm(server)
+            firm.post(FOUR_EYES, role="compliance")
+            [proposed] = firm.post(json.loads(WHITELIST) | {"by": "the chairman"}, role="compliance")
+            applied = firm.post(review(proposed), role="colleague")[0]
+            assert (applied["kind"], applied["by"], applied["reviewed_by"]) == ("change_applied", *OFFICERS)
+            assert applied in firm.get("/v1/outputs", topics="alerts.data")["outputs"]
+            server.stop()
+    finally:
+        run_acls(secured, tmp_path, [dropped])
+
+
+def test_compliance_over_http_never_takes_the_services_own_right():
+    done = monitor("topics", "acls", "--compliance-over-http", "--principal", "compliance=User:monitor")
+
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "'User:monitor' is the service's account too" in done.stderr

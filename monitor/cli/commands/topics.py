@@ -5,7 +5,7 @@ import asyncio
 import shlex
 import sys
 
-from monitor.broker.acls import Acl, grants
+from monitor.broker.acls import Acl, desks_write, grants
 from monitor.broker.connection import check_prefix
 from monitor.broker.declarations import DAY_MS, declared_roles
 from monitor.broker.settings import LEAST_MESSAGE_BYTES
@@ -61,6 +61,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ROLE=PRINCIPAL",
         help=f"a role's account, if it is not User:ROLE; the roles are {', '.join(declared_roles())}",
     )
+    acls.add_argument(
+        "--compliance-over-http",
+        action="store_true",
+        help="let the service alone write the compliance topic, so that every `by` is a token's name",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -104,14 +109,22 @@ def _state(outcome: Outcome) -> str:
 
 def _print_acls(args: argparse.Namespace) -> int:
     check_prefix(args.prefix)
-    principals = _principals(args.principal)
+    principals = {role: [f"User:{role}"] for role in declared_roles()} | _principals(args.principal)
+    withheld = desks_write(args.prefix) if args.compliance_over_http else None
+    if withheld and (shared := set(principals["compliance"]) & set(principals["monitor"])):
+        raise UserError(f"--compliance-over-http: {quote(min(shared))} is the service's account too")
     print("# Run this with sh, followed by the flags that let kafka-acls.sh log in as an administrator:")
     print("#   sh acls.sh --bootstrap-server HOST:PORT --command-config admin.properties")
     print("set -e")
     for role, meaning in declared_roles().items():
         print(f"\n# {role}. {meaning}")
         for grant in grants(role, args.prefix):
-            print(_command(principals.get(role, [f"User:{role}"]), grant))
+            # Removed, and not just left out: an earlier script may have granted it.
+            action = "--remove --force" if grant == withheld else "--add"
+            print(_command(action, principals[role], grant))
+    if withheld:
+        print("\n# Check in this list that no account but the service's has WRITE or ALL.")
+        print(f'kafka-acls.sh "$@" --list --resource-pattern-type match --topic {withheld.names[0]}')
     return 0
 
 
@@ -128,12 +141,12 @@ def _principals(pairs: list[str]) -> dict[str, list[str]]:
     return principals
 
 
-def _command(principals: list[str], grant: Acl) -> str:
+def _command(action: str, principals: list[str], grant: Acl) -> str:
     def each(flag: str, values: list[str] | tuple[str, ...]) -> str:
         return " ".join(f"{flag} {shlex.quote(value)}" for value in values)
 
     return (
-        f'kafka-acls.sh "$@" --add {each("--allow-principal", principals)} '
+        f'kafka-acls.sh "$@" {action} {each("--allow-principal", principals)} '
         f"{each('--operation', grant.operations)} \\\n"
         f"  --resource-pattern-type {grant.pattern} {each(f'--{grant.resource}', grant.names)}"
     )
