@@ -354,6 +354,48 @@ groups:
         annotations:
           summary: "{{ or $labels.fund $labels.manager }} has {{ $value }} breach(es) past the deadline."
 
+      - alert: PretradeReplyOverdue
+        expr: |
+          max by (cluster, namespace, job, deployment, manager, fund) (
+            max_over_time(pretrade_overdue_replies[5m])
+            * on (cluster, namespace, job, instance) group_left (deployment) pretrade:worker
+          ) > 0
+        labels: {severity: critical, team: compliance}
+        annotations:
+          summary: "{{ or $labels.fund $labels.manager }} has {{ $value }} notice(s) whose reply to the custodian is overdue."
+
+      - alert: PretradeReplyDue
+        expr: |
+          max by (cluster, namespace, job, deployment, manager, fund) (
+            max_over_time(pretrade_awaited_replies[5m])
+            * on (cluster, namespace, job, instance) group_left (deployment) pretrade:worker
+          ) > 0
+          unless on (cluster, namespace, job, deployment, manager, fund) ALERTS{alertname="PretradeReplyOverdue"}
+        labels: {severity: warning, team: compliance}
+        annotations:
+          summary: "{{ or $labels.fund $labels.manager }} has {{ $value }} notice(s) to answer by the next trading day."
+
+      - alert: PretradeProposalWaiting
+        expr: |
+          max by (cluster, namespace, job, deployment, manager) (
+            max_over_time(pretrade_oldest_proposal_age_seconds[5m])
+            * on (cluster, namespace, job, instance) group_left (deployment) pretrade:worker
+          ) > 4 * 3600
+        labels: {severity: warning, team: compliance}
+        annotations:
+          summary: "A proposal of manager {{ $labels.manager }} has waited over 4 hours for its review, and is not in force."
+
+      # It is how every manager starts, and stops no order, so nobody is paged.
+      - alert: PretradeFourEyesOff
+        expr: |
+          max by (cluster, namespace, job, deployment, manager) (
+            max_over_time(pretrade_four_eyes[5m])
+            * on (cluster, namespace, job, instance) group_left (deployment) pretrade:worker
+          ) == 0
+        labels: {severity: info, team: compliance}
+        annotations:
+          summary: "Four eyes is off for manager {{ $labels.manager }}, so one person can change its limits."
+
       # A fund that borrows is short every morning, from a repo's maturity until its roll. So these two go by the
       # hour of the manager's own day: 17:00 ends interbank trading, and 14:00 leaves time to deal on an exchange.
       - alert: PretradeOverdraft

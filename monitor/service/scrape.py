@@ -13,10 +13,13 @@ from prometheus_client import CollectorRegistry, ProcessCollector, generate_late
 from monitor.engine.manager import Manager
 from monitor.engine.versions import ENGINE_VERSION
 from monitor.engine.views.calendar import coming_calendar
+from monitor.engine.views.controls.cases import count_replies
+from monitor.engine.views.controls.changes import has_four_eyes, proposals_in_brief
 from monitor.engine.views.mandates import halts_in_force, observing_funds
+from monitor.engine.views.status import fund_names
 from monitor.engine.views.summaries import CashSummary, fund_summaries, manager_summary
 from monitor.engine.views.upgrades import outdated_rulebooks
-from monitor.model.dates import at_time
+from monitor.model.dates import at_time, read_time
 from monitor.model.event_types import EVENT_TYPES
 from monitor.model.numbers import AMOUNT
 from monitor.rules.built_in import STALE
@@ -79,6 +82,11 @@ FAMILIES: dict[str, tuple[str, tuple[str, ...], str]] = {
     "halted_funds": ("gauge", ("manager",), "Funds blocked by a restore or a fault until a resume."),
     "compliance_halts": ("gauge", (*_FUND, "scope"), "Halts in force; manager-wide ones have no fund."),
     "observing": ("gauge", _FUND, "1 if the fund only observes, so that its limits stop no order."),
+    "four_eyes": ("gauge", ("manager",), "1 if changes need a second signature."),
+    "pending_proposals": ("gauge", ("manager",), "Changes that wait for a review."),
+    "oldest_proposal_age_seconds": ("gauge", ("manager",), "How long the oldest has waited; 0 with none."),
+    "awaited_replies": ("gauge", _FUND, "Custodians' notices with no reply; manager-wide ones have no fund."),
+    "overdue_replies": ("gauge", _FUND, "Those whose reply is overdue."),
     "rulebook_outdated": ("gauge", ("manager", "rulebook"), "1 if this release would change a fund's rules."),
     "journal_records": ("gauge", ("partition",), "Records that the journal keeps."),
     "journal_bytes": ("gauge", ("partition",), "Their size. On Kafka it is an estimate, for one replica."),
@@ -155,6 +163,7 @@ def _samples(worker: Worker) -> Iterator[_Sample]:
     for name, manager in managers.items():
         yield "heartbeat_timestamp_seconds", (name,), metrics.heartbeats.get(name)
         yield from _date_samples(manager, worker.guards)
+        yield from _control_samples(manager)
         yield from _manager_samples(manager)
 
 
@@ -205,6 +214,18 @@ def _date_samples(manager: Manager, guards: Guards) -> Iterator[_Sample]:
         drift = date_drift(today, coming_calendar(manager), guards, datetime.now(UTC))
         yield "date_timestamp_seconds", (manager.name,), at_time(today, "00:00").timestamp()
         yield "date_drift", (manager.name,), drift
+
+
+def _control_samples(manager: Manager) -> Iterator[_Sample]:
+    name, proposals = manager.name, proposals_in_brief(manager)
+    received = proposals[0]["received"] if proposals else None  # The journal's, so it is a time.
+    waited = max(time() - read_time(received).timestamp(), 0) if received else 0
+    yield "four_eyes", (name,), int(has_four_eyes(manager)) if fund_names(manager) else None
+    yield "pending_proposals", (name,), len(proposals)
+    yield "oldest_proposal_age_seconds", (name,), waited
+    for fund, replies in count_replies(manager).items():
+        yield "awaited_replies", (name, fund or ""), replies.awaited
+        yield "overdue_replies", (name, fund or ""), replies.overdue
 
 
 def _manager_samples(manager: Manager) -> Iterator[_Sample]:

@@ -120,6 +120,7 @@ def test_every_panel_shows_one_deployment_and_real_trouble_fires_its_alerts(conn
                 '"PretradeObserving", fund="F1"',
                 '"PretradeLetThrough", fund="F1"',
                 '"PretradeStaleValuation"',
+                '"PretradeFourEyesOff"',
                 '"PretradeOverdueBreach"',
                 '"PretradeOverdraft", fund="LEV"',
                 '"PretradePoolShort", fund="THIN", market="sse"',

@@ -1,7 +1,7 @@
 """What a scrape says of rejects, dates and storage, over a journal in memory."""
 
 import asyncio
-from datetime import datetime, time
+from datetime import UTC, datetime, time, timedelta
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
@@ -17,6 +17,7 @@ from monitor.service.scrape import scrape
 from tests.service.test_worker import memory  # noqa: F401
 from tests.support.events import as_bytes, entry, fill, opening, order
 from tests.support.server import Server
+from tests.support.signatures import FOUR_EYES, review
 from tests.web.borrowers import MILLION, borrowers, repo, roll
 
 
@@ -293,3 +294,41 @@ async def test_halts_are_counted_without_traders_names_and_are_no_fault(opened):
     assert await scraped(opened, "halted_funds") == {("default",): 0}
     await opened.send({"type": "resume", **signed, "fund": "F1"})
     assert await scraped(opened, "compliance_halts") == wide
+
+
+async def test_four_eyes_and_the_proposals_that_wait_are_gauges(marked):
+    async def gauges():
+        names = ("four_eyes", "pending_proposals", "oldest_proposal_age_seconds")
+        return [(await scraped(marked, name)).get(("default",)) for name in names]
+
+    await marked.send(*opening()[:1])
+    assert await gauges() == [None, 0, 0]
+    await marked.send(*opening()[1:])
+    assert await gauges() == [0, 0, 0]
+    await marked.send(FOUR_EYES)
+    for hours in (5, 1):
+        proposal = {"type": "list", "name": "counterparties", "add": [f"D{hours}"], "by": "Wang"}
+        await deliver(
+            marked, "compliance", proposal, (datetime.now(UTC) - timedelta(hours=hours)).isoformat()
+        )
+    on, pending, age = await gauges()
+    assert (on, pending, age // 3600) == (1, 2, 5)
+    await marked.send(review(marked.worker.managers()["default"].seq - 1))
+    on, pending, age = await gauges()
+    assert (pending, age // 3600) == (1, 1)
+
+
+async def test_a_notice_is_counted_for_its_fund_until_it_is_answered(opened):
+    async def gauges():
+        return [
+            (await scraped(opened, f"{name}_replies")).get(("F1", "default"))
+            for name in ("awaited", "overdue")
+        ]
+
+    case = {"type": "case", "fund": "F1", "rule": "issuer", "group": "ACME", "by": "Wang"}
+    await opened.send(fill("over", 500_000), {**case, "notice": "2026-03-03"})
+    assert await gauges() == [1, 0]
+    await deliver(opened, "reference", {"type": "day", "date": "2026-03-05"})
+    assert await gauges() == [1, 1]
+    await opened.send({**case, "replied": "2026-03-05"})
+    assert await gauges() == [None, None]

@@ -78,10 +78,14 @@ def case_numbered(manager: Manager, number: str) -> CaseRow | None:
     return describe_case(manager.state, file) if file else None
 
 
-def count_replies(manager: Manager) -> ReplyCount:
-    """Of the custodian's notices that have no reply yet."""
-    notices = [each for file in manager.state.cases.files.values() for each in file.awaited]
-    return ReplyCount(len(notices), sum(each.overdue for each in notices))
+def count_replies(manager: Manager) -> dict[str | None, ReplyCount]:
+    """Of the custodian's unanswered notices, by fund. None, for manager-wide rules, is always there."""
+    overdue: dict[str | None, list[bool]] = {None: []}
+    for file in manager.state.cases.files.values():
+        if file.awaited:
+            fund = case_heading(manager.state, file)["fund"]
+            overdue.setdefault(fund, []).extend(each.overdue for each in file.awaited)
+    return {fund: ReplyCount(len(flags), sum(flags)) for fund, flags in overdue.items()}
 
 
 def describe_case(state: State, file: CaseFile) -> CaseRow:

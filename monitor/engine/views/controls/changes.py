@@ -1,7 +1,7 @@
 """The policy, the proposals that wait for a review, and the log of applied changes."""
 
 from collections.abc import Iterator
-from typing import NamedTuple, TypedDict
+from typing import TypedDict
 
 import orjson
 
@@ -37,10 +37,12 @@ class LoggedRulebook(TypedDict):
     common: str
 
 
-class ProposalAge(NamedTuple):
+class ProposalBrief(Stamped):
+    change: str
     what: str
-    received: str | None
-    date: Day | None
+    name: str | None
+    fund: str | None
+    by: str | None
 
 
 def stamped(stamp: Stamp) -> Stamped:
@@ -109,9 +111,19 @@ def describe_proposal(manager: Manager, proposal: Proposal) -> ProposalRow:
     }
 
 
-def proposal_ages(manager: Manager) -> list[ProposalAge]:
-    proposals = manager.state.changes.proposals.values()
-    return [ProposalAge(each.terms.subject.what, each.stamp.received, each.stamp.date) for each in proposals]
+def proposals_in_brief(manager: Manager) -> list[ProposalBrief]:
+    """Oldest first. None is planned again, so it is cheap enough for every scrape."""
+    return [
+        {
+            "change": change,
+            "what": terms.subject.what,
+            "name": terms.name,
+            "fund": terms.fund,
+            "by": terms.by,
+            **stamped(stamp),
+        }
+        for change, (stamp, terms, *_) in manager.state.changes.proposals.items()
+    ]
 
 
 def approval_under_review(manager: Manager, event: Decoded) -> Decoded | None:
