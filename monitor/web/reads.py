@@ -8,6 +8,7 @@ from aiohttp import web
 from monitor.engine.manager import Manager
 from monitor.engine.views import status
 from monitor.engine.views.breaches import open_breaches
+from monitor.engine.views.controls.changes import has_four_eyes, proposals_in_brief
 from monitor.engine.views.instruments import InstrumentFound, search_instruments
 from monitor.engine.views.mandates import every_rule
 from monitor.engine.views.orders import LIVE_STATUSES, OrderPage
@@ -38,12 +39,13 @@ class Reads:
         self._overview = Overview()
 
     async def me(self, _: web.Request, caller: Caller) -> web.Response:
-        return json_response(caller._asdict())
+        return json_response({"name": caller.name, "roles": caller.roles})
 
     async def funds(self, request: web.Request, _: Caller) -> web.Response:
         manager = await self._directory.manager(request)
         seq, rows = await self._overview.rows(manager)
-        return view(manager, seq=seq, funds=rows)
+        four_eyes, proposals = has_four_eyes(manager), proposals_in_brief(manager)
+        return view(manager, seq=seq, funds=rows, four_eyes=four_eyes, proposals=proposals)
 
     async def fund(self, request: web.Request, _: Caller) -> web.Response:
         manager = await self._directory.manager(request)

@@ -6,6 +6,7 @@ from monitor.cli.main import main
 from tests.files.test_docs import blocks, run_page  # noqa: F401
 from tests.support.events import opening, order
 from tests.support.server import Server
+from tests.support.signatures import FOUR_EYES
 
 TERMS = opening()[4]
 SIGNED = {"by": "Wang", "reason": "Wrong\x1b[2J prices"}
@@ -67,3 +68,16 @@ def test_the_page_on_going_live_works_as_it_is_written(run_page, tmp_path, monke
     assert [each for each in outputs if each["type"] == "reject"] == []
     assert "halt_lifted" in [each.get("kind") for each in outputs]
     assert "本应拦截 2 笔" in (tmp_path / "observing.html").read_text("utf-8")
+
+
+def test_status_tells_of_four_eyes_a_waived_group_and_what_waits_for_a_review(monitor, save, world):
+    def words():
+        return monitor("status", save(world.events), "--format", "table").words
+
+    waiver = {"fund": "F", "rule": "issuer", "from_": "2026-03-03", "until": "2026-03-06", "reason": "Agreed"}
+    world.do("waiver", id="w1", group="ACME", by="Wang", **waiver)
+    assert "Four eyes are off" in words() and "issuer for ACME alone, until 2026-03-06 (w1)" in words()
+    world.do(**FOUR_EYES)
+    world.do("waiver", id="w2", by="Wang", **waiver)
+    world.do("fund", id="G", rulebooks=["house"], inception="2020-01-06", by="Wang")
+    assert "Four eyes are off" not in words() and "To review 1 proposal, not in force" in words()

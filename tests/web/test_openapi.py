@@ -13,6 +13,7 @@ from monitor.web.tokens import ROLES, Tokens
 from tests.engine.views.controls.reading import post_sample
 from tests.support.events import fill, order
 from tests.support.server import as_lines
+from tests.support.signatures import FOUR_EYES
 from tests.web.borrowers import MONDAY, borrowers
 from tests.web.fixtures import Firm, needing_approval
 
@@ -81,6 +82,9 @@ def busy_firm(embedded):
     firm.post({"type": "fill", "id": "r", "fund": "F1", **borrowing})
     observes_later = {**no_book, "mode": "observe", "effective": "2026-04-01"}
     firm.post(observes_later, {"type": "halt", "trader": "Li", "by": "Wang", "reason": "On leave"})
+    waiver = {"type": "waiver", "fund": "F1", "rule": "issuer", "group": "Another", "reason": "Agreed"}
+    waiver |= {"from": "2026-03-03", "until": "2026-03-04"}
+    firm.post(waiver | {"id": "applied"}, FOUR_EYES, waiver | {"id": "proposed"})
     post_sample(embedded, "controlled")
     return firm
 

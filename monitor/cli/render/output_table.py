@@ -22,7 +22,9 @@ STYLES = {
     "breach_closed": "green",
     "halt_started": "bold red",
     "halt_lifted": "green",
-    **dict.fromkeys(("overdraft", "cash_ahead", "collateral_short"), "red"),
+    "change_applied": "green",
+    "change_proposed": "magenta",
+    **dict.fromkeys(("overdraft", "cash_ahead", "collateral_short", "reply_overdue"), "red"),
 }
 _COLUMNS = (("seq", 6), ("fund", 10), ("request", 10), ("outcome", 17))
 _COUNTED = ("pass", "warn", "hold", "block", "alert", "reject")

@@ -6,12 +6,21 @@ from rich.text import Text
 
 from monitor.cli.render.cash import LADDER_NOTE, reading_words, show_cash
 from monitor.cli.render.output_table import printable
-from monitor.cli.render.page import Page, amount, book_totals, custodians_totals, faint, marked, titles
+from monitor.cli.render.page import (
+    Page,
+    amount,
+    book_totals,
+    counted,
+    custodians_totals,
+    faint,
+    marked,
+    titles,
+)
 from monitor.cli.render.rules_upgrade import notice_lines
 from monitor.engine.views.breaches import OpenBreach
 from monitor.engine.views.limit_use import STATES, FundLimit, GroupUse, RatioLimit, limit_gravity
 from monitor.engine.views.mandates import HaltInForce
-from monitor.engine.views.status import FundInFull, MissingFact
+from monitor.engine.views.status import FundInFull, MissingFact, WaivedGroup
 from monitor.model.dates import Day
 from monitor.model.vocabulary import OBSERVE
 from monitor.rules.limit_words import IN_TABLES, bound_words, level_words, use_words
@@ -52,6 +61,8 @@ def _show_fund(page: Page, fund: FundInFull, source: str) -> None:
         [
             ("Halted", [Text(printable(_halt(halt)), "bold red") for halt in fund["halts"]]),
             ("Mode", _mode(fund)),
+            ("To review", _proposals(fund["pending_proposals"])),
+            ("Waived", list(map(_waived, fund["waived_groups"]))),
             ("As of", f"{fund['date'] or 'before the first day'}, event {fund['seq']} of {fund['manager']}"),
             ("Replayed from", source),
             ("Valuation of", fund["valuation_date"] or "none yet"),
@@ -96,6 +107,14 @@ def _mode(fund: FundInFull) -> list[object]:
         verb = "Only observes" if coming["mode"] == OBSERVE else "Enforces"
         lines.append(f"{verb} from {coming['effective']}")
     return lines
+
+
+def _proposals(count: int) -> str | None:
+    return f"{counted(count, 'proposal')}, not in force" if count else None
+
+
+def _waived(waived: WaivedGroup) -> str:
+    return f"{waived['rule']} for {waived['group']} alone, until {waived['until']} ({waived['waiver']})"
 
 
 def _lack(lack: MissingFact) -> str:

@@ -36,6 +36,7 @@ from monitor.engine.watch.cures import HoldingFields, contributions
 from monitor.engine.watch.gap_kinds import GAP_KINDS, describe, missed_days
 from monitor.model.dates import Day
 from monitor.model.errors import UserError, quote, suggest
+from monitor.model.names import fold
 from monitor.model.numbers import money
 from monitor.model.outputs import MAX_LISTED, some_of
 from monitor.rules.checks import NotOnList, OnList
@@ -82,6 +83,13 @@ class FundHeadline(TypedDict):
     halts: list[HaltInForce]
 
 
+class WaivedGroup(TypedDict):
+    waiver: str
+    rule: str
+    group: str
+    until: Day
+
+
 class FundStatus(FundHeadline):
     date: Day | None
     seq: int
@@ -89,6 +97,8 @@ class FundStatus(FundHeadline):
     limits: list[FundLimit]
     cash_ladder: list[LadderDay]
     pledge_pools: list[PledgePool]
+    waived_groups: list[WaivedGroup]  # A limit's own `waiver` is one of the whole rule.
+    pending_proposals: int  # Of this fund, or of no one fund.
 
 
 class _OneRule(TypedDict, total=False):
@@ -140,6 +150,15 @@ def fund_status(manager: Manager, fund: str) -> FundStatus:
         "mode": terms.mode,
         "next_mode": next_mode(manager, fund),
         "halts": halts_in_force(manager, fund),
+        "waived_groups": [
+            {"waiver": each.id, "rule": each.rule, "group": each.group.spelling, "until": each.until}
+            for each in portfolio.group_waivers
+            if each.group and (rule := portfolio.rules.get(each.rule)) and rule.waivable
+        ],
+        "pending_proposals": sum(
+            fold(each.terms.fund or portfolio.name) == portfolio.key
+            for each in state.changes.proposals.values()
+        ),
     }
 
 

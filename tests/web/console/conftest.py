@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.processes import require
-from tests.support.server import Server
+from tests.support.signatures import OfficersServer
 from tests.web.console.firm import usual_funds
 
 PATIENCE_MS = 60_000
@@ -65,7 +65,7 @@ def browser():
 
 @pytest.fixture(scope="package")
 def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("console")) as running:
+    with OfficersServer(tmp_path_factory.mktemp("console")) as running:
         yield running
 
 

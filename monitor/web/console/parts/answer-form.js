@@ -1,6 +1,7 @@
 // Approves or refuses a held order, or overrides the rules that blocked one.
 
 import { newId, send } from "../data/api.js";
+import { funds } from "../data/overview.js";
 import { hasRole, session } from "../data/session.js";
 import { currentManager, managerName, refresh } from "../data/store.js";
 import { h } from "../lib/dom.js";
@@ -9,6 +10,7 @@ import { say } from "../text/language.js";
 import { outputSentence } from "../text/outputs.js";
 import { errorSentence } from "../text/sentences.js";
 import { problem } from "./basics.js";
+import { hasFourEyes, overrideAwaits, proposedOverride, wasReviewed } from "./changes.js";
 
 // Drafts outlive their form: a half-typed reason is still there after a look at another view.
 const drafts = new Map();
@@ -36,6 +38,10 @@ export function answerForm({ order, date, trader }, override = []) {
   const key = JSON.stringify([managerName(), date, order]);
   if (!drafts.has(key)) drafts.set(key, { reason: "", busy: false, problem: null, unanswered: null });
   const draft = drafts.get(key);
+  // Its own proposal counts until the funds have been read again, and then the service knows better.
+  const unconfirmed = !(funds().data?.seq >= draft.proposed?.seq) && draft.proposed;
+  const waiting = override.length > 0 && (proposedOverride({ order, date }) ?? unconfirmed);
+  if (waiting) return h("p.warn", { role: "status" }, overrideAwaits(waiting));
   const button = (style, approve, text) => {
     const onclick = (event) => answer(draft, { order, approve, override }, event.target.form);
     return h(`button.${style}`, { type: "button", "aria-disabled": String(draft.busy), onclick }, text);
@@ -45,9 +51,10 @@ export function answerForm({ order, date, trader }, override = []) {
   return h(
     "form.answer",
     { key, onsubmit: (event) => event.preventDefault() },
+    draft.proposed && h("p.muted", { role: "status" }, wasReviewed(draft.proposed)),
     reasonInput(draft, label),
     override.length
-      ? button("danger", true, say("Override", "特批放行"))
+      ? button("danger", true, hasFourEyes() ? say("Propose override", "提议特批") : say("Override", "特批放行"))
       : button("primary", true, say("Approve", "批准")),
     !override.length && button("danger", false, say("Refuse", "拒绝")),
     draft.problem && problem(draft.problem()),
@@ -102,8 +109,9 @@ async function submit(draft, approval) {
     const outputs = await send({ ...approval, id: draft.unanswered.id });
     draft.unanswered = null;
     const decision = outputs.find((output) => output.type === "decision");
-    if (!decision) return () => outputs.map((output) => outputSentence(output)).join(" ");
-    answers = [{ approval, decision }, ...answers];
+    draft.proposed = outputs.find((output) => output.kind === "change_proposed");
+    if (decision) answers = [{ approval, decision }, ...answers];
+    else if (!draft.proposed) return () => outputs.map((output) => outputSentence(output)).join(" ");
     draft.reason = "";
     return null;
   } catch (error) {

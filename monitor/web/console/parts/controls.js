@@ -3,7 +3,8 @@
 import { funds } from "../data/overview.js";
 import { h } from "../lib/dom.js";
 import { link } from "../lib/route.js";
-import { listed, say } from "../text/language.js";
+import { counted, listed, say } from "../text/language.js";
+import { overrideAwaits, proposalName, proposals, proposedOverride, proposedResume, resumeAwaits } from "./changes.js";
 
 const MOST_NAMED = 3;
 
@@ -33,7 +34,24 @@ export function managerNotices() {
         say(`Only observing, so limits stop no order: ${names}. `, `仅观察，限额不拦截指令：${names}。`),
         h("a", { href: link("funds", { state: "observing" }) }, say("Show", "查看")),
       ),
+    proposalsNotice(),
   ];
+}
+
+/** With a fund, only those that can concern it. */
+export function proposalsNotice(fund) {
+  const waiting = proposals().filter((each) => !fund || [null, fund].includes(each.fund));
+  const [count, names] = [waiting.length, some(waiting.map(proposalName))];
+  const text = say(
+    `${counted(count, "proposal")} to review, not in force: ${names}.`,
+    `${count} 项变更待复核，尚未生效：${names}。`,
+  );
+  return count > 0 && notice("hold", text);
+}
+
+export function overrideNotice(decision) {
+  const proposal = proposedOverride(decision);
+  return proposal && notice("hold", overrideAwaits(proposal));
 }
 
 export function fundNotices({ fund, mode, next_mode: next, halts = [] }) {
@@ -44,7 +62,8 @@ export function fundNotices({ fund, mode, next_mode: next, halts = [] }) {
       `${by} has halted ${scope}, since ${day} (event ${seq}): ${reason} `,
       `${by} 于 ${day}（第 ${seq} 号事件）暂停${scope}：${reason} `,
     );
-    return notice("halted", text, haltsLink(fund));
+    const resume = proposedResume(halt);
+    return notice("halted", text, resume && `${resumeAwaits(resume)} `, haltsLink(fund));
   };
   const observes = say(
     "This fund only observes: an order that would be blocked or held is approved. ",
@@ -52,6 +71,7 @@ export function fundNotices({ fund, mode, next_mode: next, halts = [] }) {
   );
   return [
     halts.map(halted),
+    proposalsNotice(fund),
     (mode === "observe" || next) && notice("observing", mode === "observe" && observes, next && comingMode(next)),
   ];
 }

@@ -205,7 +205,11 @@ function cells(limit, row) {
 }
 
 function tags(limit) {
-  const names = [limit.waiver && say("waived", "已豁免"), limit.day_end && say("day-end", "日终")];
+  const names = [
+    limit.waiver && say("waived", "已豁免"),
+    ...(limit.waived_groups ?? []).map((group) => say(`waived for ${group}`, `已豁免：${group}`)),
+    limit.day_end && say("day-end", "日终"),
+  ];
   return names.filter(Boolean).map((name) => h("span.tag", name));
 }
 

@@ -103,6 +103,8 @@ export function gapSentence(gap) {
 }
 
 export function gapEffect({ missing, rule, message }) {
+  if (missing === "four_eyes")
+    return say("No order is stopped, and one person can change the limits", "指令不受影响，但一人即可修改限额");
   if (message) return say("No order is stopped, and a breach may go unseen", "指令不受影响，但可能漏判超限");
   if (rule === "reference") return say("Every order is blocked", "所有指令均被拦截");
   if (rule === "book") return say("Purchases are held for approval", "买入指令须经审批");
@@ -120,6 +122,7 @@ export function gapRemedy({ missing, of }) {
   const event = {
     day: "day",
     resume: "resume",
+    four_eyes: "policy",
     valuation: "valuation",
     list: "list",
     abs_size: "party",
@@ -134,7 +137,7 @@ export function gapRemedy({ missing, of }) {
     collateral: "valuation (pledged), instrument (pledge_rate)",
   }[missing];
   const what = `${event ?? "instrument"}${missing === "list" ? ` (${of})` : ""}`;
-  return missing === "list" || missing === "resume"
+  return ["list", "resume", "four_eyes"].includes(missing)
     ? say(`Compliance sends the event ${what}`, `由合规部门发送 ${what} 事件`)
     : say(`The data feed sends the event ${what}`, `由数据源发送 ${what} 事件`);
 }

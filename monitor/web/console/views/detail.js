@@ -4,7 +4,8 @@ import { read } from "../data/store.js";
 import { h } from "../lib/dom.js";
 import { change, param } from "../lib/route.js";
 import { badge, facts, figure, fundLink, problem, table, whenLoaded } from "../parts/basics.js";
-import { observedNotice } from "../parts/controls.js";
+import { changeParticulars } from "../parts/changes.js";
+import { observedNotice, overrideNotice } from "../parts/controls.js";
 import { explanationOf } from "../parts/explanation.js";
 import { hitList } from "../parts/hits.js";
 import { holdingsTable } from "../parts/holdings.js";
@@ -54,7 +55,7 @@ function describe(output, close) {
       ),
       close,
     ),
-    isRequest && observedNotice(output),
+    isRequest && [observedNotice(output), overrideNotice(output)],
     isRequest ? request(output) : notice(output),
     h("details", h("summary", say("As JSON", "原始 JSON")), h("pre", JSON.stringify(output, null, 2))),
   ];
@@ -91,11 +92,15 @@ function notice(output) {
       [say("Order", "指令编号"), output.order],
       [say("Fill", "成交编号"), output.fill],
       [say("Source", "依据"), source(output)],
+      [say("Case", "事项编号"), output.case],
       [say("Opened", "发生日"), output.opened],
+      [say("Custodian's notice", "提示函日期"), output.notice],
+      [say("Reply due", "回函期限"), output.notice && output.due],
       [say("Figures from the statement of", "数据所依估值表日期"), output.cause && output.valuation_date],
       [say("What would cure it", "纠正方式"), output.cure && cureSentence(output)],
       [say("Instruments", "涉及证券"), listed(output.instruments ?? [])],
     ]),
+    output.change && changeParticulars(output),
     output.hits && hitList(output),
     output.holdings?.length > 0 &&
       holdingsTable(output.holdings, output.holdings_count, { showFund: !output.fund, cure: output.cure }),

@@ -65,7 +65,9 @@ export function fundView() {
 }
 
 // Before the first valuation the book is empty, which is no reason to call a limit kept.
-function limitsOf({ limits, valuation_date: valued }) {
+function limitsOf({ limits: all, waived_groups: waived = [], valuation_date: valued }) {
+  const groupsOf = ({ rule }) => waived.filter((each) => each.rule === rule).map(({ group }) => group);
+  const limits = all.map((limit) => ({ ...limit, waived_groups: groupsOf(limit) }));
   return valued ? limits : limits.map((limit) => ({ ...limit, state: "not_judged", headroom: null }));
 }
 

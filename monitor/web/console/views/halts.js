@@ -9,7 +9,8 @@ import { redraw } from "../lib/redraw.js";
 import { param } from "../lib/route.js";
 import { reasonInput } from "../parts/answer-form.js";
 import { card, empty, fundLink, problem, table, whenLoaded } from "../parts/basics.js";
-import { haltScope, haltsAmong } from "../parts/controls.js";
+import { hasFourEyes, proposals, proposedResume, resumeAwaits, wasReviewed } from "../parts/changes.js";
+import { haltScope, haltsAmong, proposalsNotice } from "../parts/controls.js";
 import { fundChoice, toolbar } from "../parts/filters.js";
 import { NONE } from "../text/figures.js";
 import { listed, say } from "../text/language.js";
@@ -32,6 +33,7 @@ export function haltsView() {
   if (pending?.event.manager !== managerName()) pending = null;
   return [
     toolbar(say("Halts", "暂停与恢复"), h("span.muted", meaning)),
+    proposalsNotice(),
     whenLoaded(funds(), ({ funds: rows }) => [
       card(null, hasRole("compliance") ? (pending ? confirmation(rows) : haltForm()) : onlyCompliance()),
       sent?.manager === managerName() && card(null, h("ul.answers", { role: "status" }, outcome(sent))),
@@ -89,11 +91,15 @@ function confirmation(rows) {
     h(
       isHalt ? "button.danger" : "button.primary",
       { type: "button", "aria-disabled": String(Boolean(draft.busy)), onclick: () => confirm(draft) },
-      isHalt ? say("Halt now", "确认暂停") : say("Resume now", "确认恢复"),
+      isHalt ? say("Halt now", "确认暂停") : resumeLabel(),
     ),
     h("button", { type: "button", onclick: cancel }, say("Cancel", "取消")),
     draft.problem && problem(draft.problem()),
   );
+}
+
+function resumeLabel() {
+  return hasFourEyes() ? say("Propose to resume", "提议恢复") : say("Resume now", "确认恢复");
 }
 
 /** A resume that names no trader also vouches for the books after a restore or an engine fault. */
@@ -142,13 +148,19 @@ async function submit(draft, reason) {
 }
 
 function outcome({ outputs }) {
+  const proposed = outputs.find(({ kind }) => kind === "change_proposed");
+  if (proposed) {
+    const waits = funds().data.seq < proposed.seq || proposals().some(({ change }) => change === proposed.change);
+    return h("li", { class: waits && "warn" }, waits ? resumeAwaits(proposed) : wasReviewed(proposed));
+  }
   const open = outputs.filter(({ kind }) => kind === "order_invalidated").length;
-  const told = outputs.filter(({ kind }) => kind !== "order_invalidated");
+  // The halt's own alert says all that `change_applied` does.
+  const told = outputs.filter(({ kind }) => !["order_invalidated", "change_applied"].includes(kind));
   return [
     told.map((output) => h("li", { class: output.kind === "data_suspect" && "warn" }, outputSentence(output))),
     open > 0 &&
       h("li.warn", say(`Open orders that the desk must cancel itself: ${open}`, `在途指令 ${open} 笔，须由交易员自行撤单`)),
-    !outputs.length && h("li", say("Sent. It was so already.", "已发送，此前已是该状态。")),
+    !told.length && !open && h("li", say("Sent. It was so already.", "已发送，此前已是该状态。")),
   ];
 }
 
@@ -163,6 +175,7 @@ function haltTable(halts) {
     [say("Event", "事件序号"), "number count"],
     ["", "count"],
   ];
+  const awaited = (halt) => proposedResume(halt) && h("div.warn", resumeAwaits(proposedResume(halt)));
   const row = ({ fund, trader: who, by, reason, date, seq }) =>
     h(
       "tr",
@@ -170,7 +183,7 @@ function haltTable(halts) {
       h("td", fund ? fundLink(fund) : say("All funds", "全部基金")),
       h("td", who ?? say("All traders", "全部交易员")),
       h("td", by),
-      h("td", reason),
+      h("td", reason, awaited({ fund, trader: who })),
       h("td.nowrap", date ?? NONE),
       h("td.number.muted", seq),
       h(
