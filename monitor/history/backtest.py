@@ -58,6 +58,7 @@ class _Trial:
         event = orjson.dumps({"type": "rulebook", "name": self._alias, "text": rulebook.text})
         apply_off_record(self._manager, decode(event), {COMMON: rulebook.common})
         self._funds: dict[str, Json] = {}
+        self._proposed: dict[str, Json] = {}  # Funds that get the rulebook only if that change is approved.
         self._decisions = 0
         self._found: dict[str, list[Json | BreachAlertBody]] = {
             name: [] for name in ("changed_verdicts", "changed_grounds", "breaches_opened", "breaches_spared")
@@ -73,8 +74,11 @@ class _Trial:
         if step.refused:
             self._manager.refuse(event)
             return
-        if event.fields.get("type") == "fund" and not any(out.label == "reject" for out in step.outputs):
-            event = self._with_rulebook(event)
+        labels = {output.label for output in step.outputs}
+        if event.fields.get("type") == "fund" and "reject" not in labels:
+            event = self._with_rulebook(event, str(step.manager.seq) if "change_proposed" in labels else None)
+        elif event.fields.get("type") == "review" and "change_applied" in labels:
+            self._note_approved(event.fields["change"].strip())
         outputs = self._manager.apply(event, entry.topic, entry.received, entry.attachments)
         if outputs or step.outputs:
             self._compare_breaches(step.outputs, outputs)
@@ -82,19 +86,27 @@ class _Trial:
                 for was, now in _paired_answers(step.outputs, outputs):
                     self._compare_decisions(step, was, now)
 
+    def _note_approved(self, change: str) -> None:
+        if placed := self._proposed.pop(change, None):
+            self._funds[fold(placed["fund"])] = placed
+
     def _follow_version(self, actual: Manager) -> None:
         if self._manager.version != actual.version:
             self._manager.set_version(actual.version)
 
-    def _with_rulebook(self, event: Decoded) -> Decoded:
+    def _with_rulebook(self, event: Decoded, proposal: str | None) -> Decoded:
         fund, names, replaces = fold(event.fields["id"]), event.fields["rulebooks"], self._placement.replaces
         named = self._placement.everywhere or fund in self._named
         if not named and (self._named or replaces not in names):
             return event
-        self._funds[fund] = {"fund": fund.spelling, "replaces": replaces if replaces in names else None}
+        placed = {"fund": fund.spelling, "replaces": replaces if replaces in names else None}
+        if proposal:
+            self._proposed[proposal] = placed
+        else:
+            self._funds[fund] = placed
         names = [self._alias if name == replaces else name for name in names]
         rulebooks = names if self._alias in names else [*names, self._alias]
-        return event._replace(fields={**event.fields, "rulebooks": rulebooks})
+        return decode(orjson.dumps({**event.fields, "rulebooks": rulebooks}))  # A proposal keeps the bytes.
 
     def _compare_decisions(self, step: Step, was: Output, now: Output) -> None:
         if was.repeat or not any(answer.topic == DECISIONS and not answer.repeat for answer in (was, now)):
@@ -102,13 +114,13 @@ class _Trial:
         self._decisions += 1
         if was.body == now.body:
             return
-        before, after, fields = _outcome(was), _outcome(now), step.event.fields
+        before, after, asked = _outcome(was), _outcome(now), step.event.fields["type"]
         if _grounds(before) == _grounds(after):
             return
         decision = orjson.loads((was if was.topic == DECISIONS else now).body)
         change = {name: decision[name] for name in ("seq", "date", "request", "order", "fund")}
         change |= {
-            "type": "order" if "basket" in decision else fields["type"],
+            "type": "order" if "basket" in decision else "approval" if asked == "review" else asked,
             "dry_run": decision.get("dry_run", False),
             "observed": before["observed"] or after["observed"],
         }

@@ -34,6 +34,7 @@ class RuleInWords(TypedDict, total=False):
     says: str
     in_force: str
     cure: str | None
+    waivable: bool
 
 
 class RuleSummary(RuleInWords):
@@ -112,6 +113,7 @@ def _describe_rule(rule: Rule, fields: Json, book: Rulebook) -> RuleInWords:
         "says": _ratio_words(rule, fields) if isinstance(rule, RatioRule) else check_words(rule, book.lists),
         "in_force": "; ".join(_in_force_words(rule)) or "always",
         "cure": _cure_words(rule) if isinstance(rule, RatioRule | HoldingRule) else None,
+        "waivable": rule.waivable,
     }
 
 

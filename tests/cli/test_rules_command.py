@@ -2,6 +2,7 @@ import pytest
 
 from monitor.rules.shipped import shipped_names
 from tests.support.commands import HOUSE
+from tests.support.signatures import FOUR_EYES, review
 from tests.support.world import MILLION
 
 STRICTER = HOUSE.replace('clause = "house 1"', 'clause = "house 1"\nmax = "7%"')
@@ -218,3 +219,53 @@ def test_check_has_no_warning_for_a_shipped_rulebook(monitor):
 
 def test_the_common_text_is_shown_when_a_table_is_asked_for(monitor):
     assert "[templates.issuer]" in monitor("rules", "show", "common", "--format", "table").out
+
+
+def test_a_trial_follows_proposals_and_their_reviews(monitor, save, tmp_path, world):
+    def settle(outputs, approve=True):
+        world.do(**review(outputs[0], approve))
+
+    world.do(**FOUR_EYES)
+    settle(world.do("fund", id="G", rulebooks=["house"], inception="2020-01-06", by="Wang"))
+    settle(world.do("fund", id="REFUSED", rulebooks=["house"], inception="2020-01-06", by="Wang"), False)
+    world.value({"A": 60 * MILLION}, fund="G", cash=940 * MILLION)
+    world.order("buy", "A", 200_000, id="large", fund="G")
+    world.order("buy", "A", 500_000, id="huge")
+    settle(world.approve("huge", id="yes", override=["issuer"]))
+    history = save(world.events)
+
+    def tried(text):
+        return monitor("rules", "test", write(tmp_path, "house.toml", text), history).json
+
+    same, stricter = tried(HOUSE), tried(STRICTER)
+    assert (same["decisions"], verdicts(same), same["changed_grounds"]) == (3, [], [])
+    assert [each["fund"] for each in stricter["funds"]] == ["F", "G"]
+    assert verdicts(stricter) == [("large", "pass", "block")]
+    [override] = tried(STRICTER.replace('"7%"', '"10%"\nwaivable = false'))["changed_verdicts"]
+    assert (override["type"], override["request"], override["would_be"]["verdict"]) == (
+        "approval",
+        "yes",
+        "reject",
+    )
+
+
+def test_show_tells_of_a_rule_that_cannot_be_waived_and_signs_the_event(monitor, tmp_path, world):
+    file = write(tmp_path, "house.toml", HOUSE + "waivable = false")
+    assert [rule["waivable"] for rule in monitor("rules", "show", file).json["rules"]] == [True, False]
+    assert (
+        monitor("rules", "show", file, "--format", "table").words.count("neither waived nor overridden") == 1
+    )
+
+    signature = (
+        "--by",
+        "王合规",
+        "--reason",
+        "Stricter",
+        "--confirmation",
+        "TG-7",
+        "--confirmed-on",
+        "2026-03-02",
+    )
+    applied = world.do(**monitor("rules", "show", file, "--format", "event", *signature).json)[0]
+    assert (applied["by"], applied["reason"], applied["confirmation"]["reference"]) == signature[1:6:2]
+    assert "add --format event" in monitor("rules", "show", file, *signature).err

@@ -7,6 +7,7 @@ from monitor.rules.shipped import rulebook_file, shipped_rulebook
 from tests.rules.upgrades.pinned import LEVERAGE, SHIPPED, first_texts, fund, pinned_archive, rulebook
 from tests.support.events import opening
 from tests.support.releases import left_behind
+from tests.support.signatures import FOUR_EYES
 
 OLD_TEXT = first_texts()[rulebook_file(SHIPPED)]
 EDITED = OLD_TEXT.replace('max = "3%"', 'max = "2%"')
@@ -154,3 +155,15 @@ def test_a_mistake_is_named_and_nothing_is_written(monitor, history, tmp_path, w
 
 def test_a_manager_with_no_rulebook_is_told_so(monitor, history):
     assert "has no rulebook" in monitor("rules", "upgrade", history()).err
+
+
+def test_under_four_eyes_the_events_are_signed_and_said_to_be_proposals(monitor, history):
+    source = history(rulebook(LEVERAGE), fund("G", "house"), since=[FOUR_EYES])
+    assert "a reject without --by" in monitor("rules", "upgrade", source).err
+
+    result = monitor(
+        "rules", "upgrade", source, "--format", "event", "--by", "Wang", "--reason", "New release"
+    )
+
+    assert (result.json["by"], result.json["reason"]) == ("Wang", "New release")
+    assert result.err.endswith("only a proposal until it is reviewed.\n")

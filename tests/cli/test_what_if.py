@@ -7,6 +7,8 @@ import json
 import pytest
 
 from tests.files.test_docs import blocks, run_page
+from tests.support.commands import HOUSE
+from tests.support.signatures import FOUR_EYES
 from tests.support.world import TODAY
 
 __all__ = ["run_page"]
@@ -180,3 +182,11 @@ def test_the_manuals_examples_run_and_show_what_it_says(run_page):
     shown = " ".join(run_page("what-if.md").stdout.split())
     for line in "".join(blocks("what-if.md", "text")).splitlines():
         assert " ".join(line.split()) in shown
+
+
+def test_under_four_eyes_a_tried_change_applies_without_a_signature(what_if, save, world):
+    world.do(**FOUR_EYES)
+    tighter = HOUSE.replace('"house 1"', '"house 1"\nmax = "5%"')
+    events = save([{"type": "rulebook", "name": "house", "text": tighter}], "change.jsonl")
+    outputs = what_if("scenario", "--events", events).json["outputs"]
+    assert [(each["kind"], each["group"]) for each in outputs] == [("breach_opened", "ACME")]

@@ -19,6 +19,7 @@ from tests.support.events import RECEIVED, entry, fill, opening, order
 from tests.support.releases import left_behind
 from tests.support.schemas import faults
 from tests.support.server import Server
+from tests.support.signatures import FOUR_EYES, review
 
 WRONG = "2026-03-13"
 
@@ -216,3 +217,15 @@ def test_a_folder_of_segments_is_loaded_under_an_earlier_exports_hash(monitor, a
     result = monitor(*load, kept)
     assert "the last 11 records" in result.err
     assert restored(monitor, "a")[0] == f"north:g{generation_of(result)}:8:0"
+
+
+def test_a_review_is_never_among_the_events_to_send_again(monitor, tmp_path):
+    proposal = {"type": "list", "name": "counterparties", "add": ["Dealer"], "by": "Wang"}
+    events = [*opening(), FOUR_EYES, {"type": "day", "date": WRONG}, proposal, review(9, approve=False)]
+    archive = seal(tmp_path / "a.jsonl", marked((2, events)))
+
+    told = monitor("journal", "load", archive, "--data", "a", "--before", WRONG, "--left-out", "x").out
+
+    assert orjson.loads((tmp_path / "x").read_bytes()) == proposal
+    assert "by 'Li Wei', to refuse change '9' of 'default', stood before line 2" in told
+    assert "must be reviewed again" in told

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+from monitor.cli.options.signature import add_signature_options, signature_of
 from monitor.files.fix.orders import import_fix
 from monitor.files.imports.blotter.orders import import_orders
 from monitor.files.imports.codes import Master
@@ -77,11 +78,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         command.set_defaults(**{option.replace("-", "_"): None for option in _OPTIONS})
         if kind == "list":
             command.add_argument("name", metavar="NAME", type=_checked(_name), help="such as counterparties")
+            _add_list_options(command)
         command.add_argument("file", metavar="FILE", help="the file, or - for standard input")
         for option in [*options.split(), "mapping", "manager", "strict", "verbose"]:
             command.add_argument(
                 f"--{option}", required=(kind, option) == ("valuation", "fund"), **_OPTIONS[option]
             )
+
+
+def _add_list_options(command: argparse.ArgumentParser) -> None:
+    forms = command.add_mutually_exclusive_group()
+    for form, meaning in (("add", "add its entries to the list"), ("remove", "take its names off the list")):
+        meaning += ", and leave the others"
+        forms.add_argument(f"--{form}", dest="form", action="store_const", const=form, help=meaning)
+    add_signature_options(command)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -101,7 +111,8 @@ def run(args: argparse.Namespace) -> int:
 
 def _import(job: Job, args: argparse.Namespace) -> list[Fields]:
     if args.kind == "list":
-        return import_list(job, args.name, args.effective)
+        signature = signature_of(args)
+        return [event | signature for event in import_list(job, args.name, args.effective, args.form)]
     if args.kind == "fix":
         return import_fix(job, bool(args.ignore_checksums))
     return {

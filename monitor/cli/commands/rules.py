@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from monitor.cli.commands import rules_upgrade
+from monitor.cli.options.signature import add_signature_options, signature_of
 from monitor.cli.options.source import (
     add_format_option,
     add_source_arguments,
@@ -45,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     show.add_argument("--name", help="the rulebook's name (default: the file's, without .toml)")
     show.add_argument("--manager", metavar="NAME", help="the manager that the event names")
+    add_signature_options(show)
     check = action("check", "check rulebooks, and exit 1 if one has a mistake")
     check.add_argument(
         "rulebooks", nargs="*", metavar="RULEBOOK", help=f"{_RULEBOOK_HELP} (default: all of those)"
@@ -100,6 +102,8 @@ def _list(args: argparse.Namespace) -> int:
 
 
 def _show(args: argparse.Namespace) -> int:
+    if (signature := signature_of(args)) and args.format != "event":
+        raise UserError("--by, --reason and --confirmation are for the event: add --format event")
     if args.rulebook == "common" and args.format in (None, "table", "toml"):
         sys.stdout.buffer.write(shipped_text(COMMON).encode())
         return 0
@@ -114,7 +118,7 @@ def _show(args: argparse.Namespace) -> int:
         except InvalidEvent as error:
             raise UserError(f"the rulebook's name {error}") from None
         manager = {"manager": args.manager} if args.manager else {}
-        print_json({"type": "rulebook", **manager, "name": book.name, "text": book.text})
+        print_json({"type": "rulebook", **manager, "name": book.name, "text": book.text, **signature})
     elif wants_table(args):
         from monitor.cli.render.rules import show_rulebook
 

@@ -6,15 +6,18 @@ from pathlib import Path
 
 import orjson
 
+from monitor.cli.options.signature import add_signature_options, signature_of
 from monitor.cli.options.source import add_source_arguments, open_history, print_json, wants_table
 from monitor.cli.render.output_table import printable
 from monitor.engine.manager import Manager
 from monitor.engine.versions import ENGINE_VERSION
+from monitor.engine.views.controls.changes import has_four_eyes
 from monitor.engine.views.mandates import rulebook_names
 from monitor.engine.views.upgrades import RulebookUpgrade, UpgradePlan, rulebook_upgrade
 from monitor.files.text import STDIN, display_name
 from monitor.history.sources import Source
 from monitor.model.errors import UserError, quote, suggest
+from monitor.model.wire import Fields
 from monitor.rules.shipped import shipped_names
 
 
@@ -35,16 +38,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=("table", "json", "event"),
         help="default: tables on a terminal, JSON when piped; `event` prints the events instead",
     )
+    add_signature_options(parser)
     add_source_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     if args.output == STDIN:
         raise UserError("--output takes a file: for standard output, use --format event")
-    history = open_history(args)
+    signature, history = signature_of(args), open_history(args)
     manager = history.at()
     upgrades = [rulebook_upgrade(manager, name, name in args.take_shipped) for name in _chosen(manager, args)]
-    plans, events = [upgrade.plan for upgrade in upgrades], [_event(each) for each in upgrades if each.text]
+    plans = [upgrade.plan for upgrade in upgrades]
+    events = [_event(upgrade, signature) for upgrade in upgrades if upgrade.text]
     if args.output and events:
         _write(args.output, b"".join(events))
     if args.format == "event":
@@ -60,6 +65,9 @@ def run(args: argparse.Namespace) -> int:
     for warning in _warnings(plans, manager, history.source):
         print(f"monitor: warning: {printable(warning)}", file=sys.stderr)
     print(_next_step(len(events), args), file=sys.stderr)
+    if events and has_four_eyes(manager):
+        unsigned = "" if args.by else " On Kafka it is a reject without --by."
+        print(f"Four eyes is on, so each is only a proposal until it is reviewed.{unsigned}", file=sys.stderr)
     return int(any(plan["problem"] for plan in plans))
 
 
@@ -76,10 +84,10 @@ def _chosen(manager: Manager, args: argparse.Namespace) -> list[str]:
     return [name for name in pinned if not args.rulebook or name in (*args.rulebook, *args.take_shipped)]
 
 
-def _event(upgrade: RulebookUpgrade) -> bytes:
+def _event(upgrade: RulebookUpgrade, signature: Fields) -> bytes:
     plan = upgrade.plan
     event = {"type": "rulebook", "manager": plan["manager"], "name": plan["rulebook"], "text": upgrade.text}
-    return orjson.dumps(event, option=orjson.OPT_APPEND_NEWLINE)
+    return orjson.dumps(event | signature, option=orjson.OPT_APPEND_NEWLINE)
 
 
 def _write(path: str, events: bytes) -> None:

@@ -57,6 +57,7 @@ def _rule_row(rule: RuleSummary) -> list[object]:
         rule["says"],
         faint(rule["in_force"] != "always" and f"in force: {rule['in_force']}"),
         faint(rule["cure"] and f"cure: {rule['cure']}"),
+        faint(not rule["waivable"] and "can be neither waived nor overridden"),
         faint(" ".join(str(rule["fields"].get("note", "")).split())),
     ]
     # A long citation goes with the sentences, where it can wrap.

@@ -36,15 +36,39 @@ _FORBIDS = re.compile(r"禁|不得|不可|不允许|forbid|prohibit|notallowed")
 _LOOKS_LIKE_CODE = re.compile(r"\d{6,9}|[A-Za-z]{0,2}\d{4,9}[. ][A-Za-z]{2,4}|(?i:sh|sz|ib)\d{6,9}")
 
 
-def import_list(job: Job, name: str, effective: str | None) -> list[Fields]:
-    table = _table(job)
+def import_list(job: Job, name: str, effective: str | None, form: str | None = None) -> list[Fields]:
+    """`form` is `add` or `remove`. Without it, the file is the whole list."""
+    table = _table(job, with_methods=form != "remove")
     job.name_unread_sheets(table, matters=_may_hold_entries)
+    entries = _names(job, table, name) if form == "remove" else _entries(job, table, name, effective, form)
+    if name not in _KNOWN:
+        job.summary.note(
+            f"no shipped rulebook reads a list named {quote(name)}; theirs are", ", ".join(_KNOWN)
+        )
+    job.summary.headline = f"list {name}: {count(len(entries), 'entry', 'entries')}"
+    if form:
+        job.summary.headline += f" to {form}"
+        if not entries:
+            return []
+    elif not entries:
+        job.summary.note("the list is empty: it replaces the one in force, and holds nobody")
+    listed = {form or "entries": [entry if len(entry) > 1 else entry["id"] for entry in entries.values()]}
+    return [event_of(type="list", name=name, fund=job.fund, effective=effective, **listed)]
+
+
+def _names(job: Job, table: Table, name: str) -> dict[str, Fields]:
+    """Whatever their status and dates: a row to remove often says that it has lapsed."""
+    return {fold(each): {"id": each} for row in job.rows(table) for each in _ids(job, row, name)}
+
+
+def _entries(job: Job, table: Table, name: str, effective: str | None, form: str | None) -> dict[str, Fields]:
     entries: dict[str, Fields] = {}
     for row in job.rows(table):
         ids = _ids(job, row, name)
         is_active = row.get("status", job.word_of("status")) != "inactive"
         if not is_active or not is_in_force(job, row, ", ".join(ids), effective, name in _BANS):
-            job.summary.note("not in force, so not on the list", ", ".join(ids))
+            fate = "neither added nor removed" if form else "not on the list"
+            job.summary.note(f"not in force, so {fate}", ", ".join(ids))
             continue
         for entry_id in ids:
             entry = event_of(
@@ -53,15 +77,7 @@ def import_list(job: Job, name: str, effective: str | None) -> list[Fields]:
                 max_amount=job.quantity(row, "max_amount", "contract", job.unit or _yuan_if_plain(table)),
             )
             _merge(job, entries.setdefault(fold(entry_id), entry), entry, row)
-    if name not in _KNOWN:
-        job.summary.note(
-            f"no shipped rulebook reads a list named {quote(name)}; theirs are", ", ".join(_KNOWN)
-        )
-    if not entries:
-        job.summary.note("the list is empty: it replaces the one in force, and holds nobody")
-    job.summary.headline = f"list {name}: {count(len(entries), 'entry', 'entries')}"
-    listed = [entry if len(entry) > 1 else entry["id"] for entry in entries.values()]
-    return [event_of(type="list", name=name, fund=job.fund, effective=effective, entries=listed)]
+    return entries
 
 
 def _may_hold_entries(sheet: Sheet) -> bool:
@@ -74,11 +90,12 @@ def _yuan_if_plain(table: Table) -> str | None:
     return "元" if column and label_key(column.header) == "maxamount" else None
 
 
-def _table(job: Job) -> Table:
+def _table(job: Job, with_methods: bool) -> Table:
     sheets = [sheet for sheet in job.chosen_sheets() if sheet.lines]
     is_bare = len(sheets) == 1 and not job.tables(LIST, sheets)
     table = (_bare_column(job, sheets[0]) if is_bare else None) or job.table(LIST)
-    _find_methods(job, table)
+    if with_methods:
+        _find_methods(job, table)
     return table
 
 

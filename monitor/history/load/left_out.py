@@ -8,8 +8,9 @@ from monitor.model.errors import quote
 from monitor.model.event_types import type_of
 from monitor.model.journal import RESTORED
 
-# Sent again, these would repeat a wrong date, or lift the block before the book is checked.
-_NOT_TO_RESEND = ("day", "close", "resume")
+# Sent again, these would repeat a wrong date, lift the block before the book is checked, or approve whichever
+# proposal has that `seq` by then.
+_NOT_TO_RESEND = ("day", "close", "resume", "review")
 _LINES_NAMED = 20
 
 
@@ -20,6 +21,7 @@ class LeftOut:
         self.lines: list[bytes] = []
         self._first_lines: dict[Day, int] = {}
         self._days: list[tuple[int, wire.Decoded]] = []  # Each with the line that follows it.
+        self._reviews: list[tuple[int, wire.Decoded]] = []  # Likewise.
         self._signed: list[int] = []
         self._misrouted = 0
         for each in archived(archive):
@@ -43,6 +45,8 @@ class LeftOut:
                 self._signed.append(number)
         elif row.name == "day" and wire.TICK not in (each.entry.attachments or ()):
             self._days.append((number, event))
+        elif row.name == "review":
+            self._reviews.append((number, event))
 
     def notes(self, file: str) -> list[str]:
         notes = [
@@ -51,6 +55,18 @@ class LeftOut:
         for number, event in self._days:
             date = quote(event.fields.get("date"))
             notes.append(f"A `day` of {quote(event.manager)} for {date} stood before line {number}.")
+        for number, event in self._reviews:
+            change, by = quote(event.fields.get("change")), quote(event.fields.get("by"))
+            answer = "approve" if event.fields.get("approve") is True else "refuse"
+            notes.append(
+                f"A `review` by {by}, to {answer} change {change} of {quote(event.manager)}, "
+                f"stood before line {number}."
+            )
+        if self._reviews:
+            notes.append(
+                f"No `review` is in {file}, but the proposals are, refused ones too. They get new numbers, "
+                "and must be reviewed again. Check first that four eyes is on, or they apply at once."
+            )
         if self._misrouted:
             notes.append(f"Not in {file}: {self._misrouted:,} that were rejected for their topic.")
         if signed := self._signed:
