@@ -6,7 +6,7 @@ from itertools import count
 
 import orjson
 
-from monitor.demo.firm import FUNDS, LISTED_COUNTERPARTIES, Firm
+from monitor.demo.firm import FUNDS, LISTED_COUNTERPARTIES, OFFICER, SECOND_OFFICER, Firm
 from monitor.engine.replay import Replay
 from monitor.engine.views.outputs import DecisionBody, read_decision
 from monitor.engine.views.status import FundStatus, fund_status
@@ -66,6 +66,12 @@ class TradingDesk:
             order.update(counterparty=LISTED_COUNTERPARTIES[0], settlement="dvp")
         self.send(order)
         return order
+
+    def send_with_review(self, change: Json) -> None:
+        """Under four eyes: one officer proposes it, and the other approves."""
+        (proposed,) = self.send({**change, "by": OFFICER})
+        answer = {"approve": True, "by": SECOND_OFFICER, "reason": "Checked."}
+        self.send({"type": "review", "change": orjson.loads(proposed.body)["change"], **answer})
 
     def status(self, fund: str) -> FundStatus:
         return fund_status(self._engine.managers[DEFAULT_MANAGER], fund)

@@ -16,7 +16,10 @@ MILLION = 1_000_000
 BIG_ISSUER, SECOND_ISSUER, PARENT_COMPANY = "江川城投", "云岭能源", "澜海控股"
 LEASING_COMPANY = "青禾租赁"
 LISTED_COUNTERPARTIES = ("中国工商银行", "中国银行", "交通银行")
+OFFICER, SECOND_OFFICER = "compliance-1", "compliance-2"
+_SET_UP = {"by": OFFICER, "reason": "依托管协议设置"}
 UNLISTED_COUNTERPARTY = "远帆信托"
+NEW_COUNTERPARTY = "青禾证券"
 FUTURE = "T-NEXT"
 
 _ISSUERS = [
@@ -153,7 +156,7 @@ class Firm:
             "index": list(self.sleeves["credit"]),
         }
         for name, entries in lists.items():
-            yield {"type": "list", "name": name, "entries": entries}
+            yield {"type": "list", "name": name, "entries": entries, **_SET_UP}
 
     def _terms(self, fund: str) -> Json:
         name, rulebook, _, custodian, _ = FUNDS[fund]
@@ -167,7 +170,7 @@ class Firm:
         if fund == "ANNUAL":
             opens = add_months(self.today, 5)
             terms["open_periods"] = [{"from": opens, "until": add_days(opens, 6)}]
-        return {**terms, "inception": add_months(self.today, -40)}
+        return {**terms, "inception": add_months(self.today, -40), **_SET_UP}
 
     def _valuation(self, fund: str) -> Json:
         _, _, millions, _, percents = FUNDS[fund]

@@ -23,6 +23,8 @@ _LIVE_PAUSE_SECONDS = 0.5
 class Scene(NamedTuple):
     title: str | None  # None for ordinary business.
     events: list[Json]
+    # A review names a `seq` and needs a second person's token, so it cannot be published to just any service.
+    is_portable: bool = True
 
 
 def _morning_roll(desk: TradingDesk) -> None:
@@ -69,7 +71,7 @@ def _ask_for_related_bond(desk: TradingDesk) -> Json:
 
 def _related_party(desk: TradingDesk) -> None:
     order = _ask_for_related_bond(desk)
-    answer = {"approve": True, "by": "compliance-1", "reason": "The custodian has agreed in writing."}
+    answer = {"approve": True, "by": firm.OFFICER, "reason": "The custodian has agreed in writing."}
     desk.send({"type": "approval", "id": desk.new_id("p"), "order": order["id"], **answer})
     desk.fill(order)
 
@@ -83,8 +85,25 @@ def _redeem(desk: TradingDesk) -> BreachAlertBody:
     return next(alert for alert in opened if alert["rule"] == "issuer")
 
 
+def _answer_notice(desk: TradingDesk, breach: BreachAlertBody) -> None:
+    case = {"type": "case", "fund": breach["fund"], "rule": breach["rule"], "group": breach["group"]}
+    case["by"], today = firm.OFFICER, desk.firm.today
+    desk.send({**case, "notice": today, "owner": "desk-1", "note": "The custodian asks for the cause."})
+    desk.send({**case, "replied": today, "note": "A redemption caused it. The desk will sell."})
+
+
+def _four_eyes(desk: TradingDesk) -> None:
+    desk.send({"type": "policy", "four_eyes": True, "by": firm.OFFICER, "reason": "The firm is set up."})
+    entry = {"id": firm.NEW_COUNTERPARTY, "settlement": ["dvp"]}
+    letter = {"reference": "TG-031", "date": desk.firm.today}
+    change = {"type": "list", "name": "counterparties", "add": [entry], "confirmation": letter}
+    desk.send_with_review({**change, "reason": "A new dealer."})
+
+
 def _passive_breach(desk: TradingDesk) -> None:
-    largest = _redeem(desk)["holdings"][0]
+    breach = _redeem(desk)
+    largest = breach["holdings"][0]
+    _answer_notice(desk, breach)
     desk.order("BOND-PLUS", "buy", largest["instrument"], 10_000)
     to_sell = -(-int(largest["cure_quantity"] or 0) // 10_000) * 10_000 + 10_000
     desk.fill(desk.order("BOND-PLUS", "sell", largest["instrument"], to_sell)[0])
@@ -106,6 +125,7 @@ _INCIDENTS: Incidents = {
     _settlement_day: "A sale that settles tomorrow cannot pay for a purchase that settles today.",
 }
 _MORNING = "A repo falls due, and must be rolled. The pledge pool in Shanghai has no room for it."
+_EVENING = "After the close, compliance turns on four eyes. A new counterparty then takes two signatures."
 
 
 def _open_for_business(today: Day, seed: int, id_prefix: str) -> TradingDesk:
@@ -134,19 +154,27 @@ def scenes(seed: int = DEMO_SEED) -> Iterator[Scene]:
     desk.routine(120)
     desk.send({"type": "close"})
     yield Scene(None, _take(desk))
+    _four_eyes(desk)
+    yield Scene(_EVENING, _take(desk), is_portable=False)
 
 
 def trading_day(seed: int = DEMO_SEED) -> list[Json]:
-    return [event for scene in scenes(seed) for event in scene.events]
+    return [event for scene in scenes(seed) if scene.is_portable for event in scene.events]
 
 
-def live_traffic(today: Day, id_prefix: str = "") -> Iterator[tuple[float, Json]]:
-    """Endless events, each after a pause in seconds. A breach and a held order are left to the viewer."""
+def live_traffic(today: Day, id_prefix: str = "", alone: bool = False) -> Iterator[tuple[float, Json]]:
+    """Endless events, each after a pause in seconds. A breach and a held order are left to the viewer.
+
+    `alone` says that they are a new journal's first events, so that the scene that is not portable can play.
+    """
     desk = _open_for_business(today, DEMO_SEED, id_prefix)
     _morning_roll(desk)
     desk.routine(40)
     _settlement_day(desk)
-    _redeem(desk)
+    _answer_notice(desk, _redeem(desk))
+    if alone:
+        _four_eyes(desk)
+        desk.send_with_review({"type": "policy", "four_eyes": False, "reason": "The demo has one visitor."})
     _ask_for_related_bond(desk)
     for incident in _STOPPED_ORDERS:
         incident(desk)

@@ -10,7 +10,7 @@ from monitor.broker.connection import Connection
 from monitor.broker.reader import read_journal
 from tests.chaos.faults import FAULTS, OUTSIDER, Fleet
 from tests.chaos.reckoning import discrepancies
-from tests.chaos.traffic import Client, setup, trading_days
+from tests.chaos.traffic import Client, setup, trading_days, with_controls
 from tests.support.events import probe
 from tests.support.fixtures import create_topics
 from tests.support.processes import wait_until
@@ -36,7 +36,8 @@ def run_chaos(cluster, folder, seed, rounds, events, rate, events_a_day, say=lam
     connection = Connection(cluster.address, "chaos")
     create_topics(connection)
     with Rig(connection, folder) as rig:
-        client = Client(rig, trading_days(seed, MANAGERS, events_a_day), rate)
+        traffic = with_controls(trading_days(seed, MANAGERS, events_a_day), seed, MANAGERS)
+        client = Client(rig, traffic, rate)
         fleet = Fleet(rig, cluster, client, MANAGERS, rng)
         for event in (event for manager in MANAGERS for event in setup(manager)):
             client.send(event)

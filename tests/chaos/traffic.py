@@ -11,7 +11,8 @@ import orjson
 from confluent_kafka import OFFSET_BEGINNING, TopicPartition
 
 from monitor.rules.shipped import shipped_calendar
-from tests.support.events import TODAY, opening, topic_of
+from tests.support.events import TODAY, fill, opening, topic_of
+from tests.support.signatures import FOUR_EYES, OFFICERS, review
 
 BONDS = [f"B{n}" for n in range(40)]
 # By default librdkafka waits a minute for an answer, however soon Kafka has new leaders.
@@ -77,6 +78,30 @@ def trading_days(seed, managers, events_a_day):
         yield from morning
 
 
+def with_controls(events, seed, managers):
+    """The same, signed, with edits of a list and entries in a case. Every other manager has four eyes on."""
+    rng, by = random.Random(seed), {"by": OFFICERS[0]}
+    for manager in managers[::2]:
+        yield {**FOUR_EYES, "manager": manager}
+    for manager in managers:  # Without an order, and it takes the issuer I0 into breach.
+        yield fill("breach", 500_000, instrument=BONDS[0], manager=manager)
+    for n, event in enumerate(events):
+        yield event | by if event["type"] == "list" else event
+        own = {"manager": rng.choice(managers), **by}
+        if n % 100 == 0:
+            yield {
+                "type": "list",
+                "name": "no_buy",
+                rng.choice(("add", "remove")): [rng.choice(BONDS)],
+                **own,
+            }
+        elif n % 100 == 50:
+            entry = rng.choice(
+                ({"note": f"n{n}"}, {"notice": TODAY}, {"replied": TODAY}, {"cause": "passive"})
+            )
+            yield {"type": "case", "fund": "F1", "rule": "issuer", "group": "I0", **entry, **own}
+
+
 def _order(rng, manager, n):
     terms = {"side": rng.choice(("buy", "sell")), "instrument": rng.choice(BONDS), "price": 100}
     return {
@@ -95,7 +120,7 @@ class Sent(NamedTuple):
 
 
 class Client(threading.Thread):
-    """Open loop: it keeps its rate whether or not answers come."""
+    """Open loop: it keeps its rate whether or not answers come. It reviews each proposal that it hears of."""
 
     def __init__(self, rig, events, rate):
         super().__init__(daemon=True)
@@ -105,13 +130,15 @@ class Client(threading.Thread):
         self.errors = []
         self._rig, self._events, self._rate = rig, events, rate
         self._orders = []
+        self._reviewed = set()
         self._acknowledged = {}
         self._stopping = threading.Event()
         self._producer = rig.new_producer(**{"message.timeout.ms": 0}, **LEAVES_A_HUNG_BROKER)
 
     def run(self):
         consumer = self._rig.new_consumer(**LEAVES_A_HUNG_BROKER)
-        consumer.assign([TopicPartition(self._rig.connection.topic("decisions"), 0, OFFSET_BEGINNING)])
+        topics = map(self._rig.connection.topic, ("decisions", "alerts.data"))
+        consumer.assign([TopicPartition(topic, 0, OFFSET_BEGINNING) for topic in topics])
         start, count = time.monotonic(), 0
         while not self._stopping.is_set():
             while count < (time.monotonic() - start) * self._rate:
@@ -120,8 +147,15 @@ class Client(threading.Thread):
             self._producer.poll(0)
             for message in consumer.consume(10_000, 0.02):
                 if not message.error():
-                    self.answered_at.setdefault(orjson.loads(message.value())["request"], time.monotonic())
+                    self._hear(orjson.loads(message.value()))
         consumer.close()
+
+    def _hear(self, output):
+        if output["type"] == "decision":
+            self.answered_at.setdefault(output["request"], time.monotonic())
+        elif output["kind"] == "change_proposed" and output["id"] not in self._reviewed:
+            self._reviewed.add(output["id"])
+            self.send(review(output, approve=output["seq"] % 3 > 0, manager=output["manager"]))
 
     def send(self, event):
         topic, sent = topic_of(event), Sent(orjson.dumps(event), self._acknowledged)

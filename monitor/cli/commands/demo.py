@@ -82,8 +82,9 @@ def _tell_the_day(console: Console) -> None:
 
 
 def _tell_event(console: Console, event: Json, outputs: list[Output]) -> None:
-    told = [output for output in outputs if output.topic in (DECISIONS, BREACH_ALERTS)]
-    if told:
+    of_controls = event["type"] in ("policy", "list", "review")
+    told = [output for output in outputs if of_controls or output.topic in (DECISIONS, BREACH_ALERTS)]
+    if told or event["type"] == "case":
         console.print(Padding(Text(_describe(event)), (0, 0, 0, 2), expand=False))
     for output in told:
         fields = read_output(output.body)
@@ -112,6 +113,15 @@ def _describe(event: Json) -> str:
         return f"{event['id']}  {event['fund']}: {event['side']} {event['quantity']:,} {terms}{party}{day}"
     if event["type"] == "approval":
         return f"{event['by']} approves {event['order']}: {event['reason']}"
+    if event["type"] == "case":
+        letter = "the custodian's notice" if "notice" in event else "the reply"
+        return f"{event['by']} records {letter}: {event['note']}"
+    if event["type"] == "policy":
+        return f"{event['by']} turns four eyes on"
+    if event["type"] == "list":
+        return f"{event['by']} adds {event['add'][0]['id']} to {event['name']}"
+    if event["type"] == "review":
+        return f"{event['by']} approves change {event['change']}"
     if event["type"] == "adjustment":
         return f"{event['fund']}: a {event['reason']} of {-event['cash']:,} yuan"
     return f"{event['order']} fills"

@@ -14,7 +14,7 @@ from monitor.service.backend import Backend
 
 async def play_demo(backend: Backend, on_ready: Callable[[], None]) -> None:
     ready = False
-    for seconds, event in live_traffic(DEMO_DATE):
+    for seconds, event in live_traffic(DEMO_DATE, alone=True):
         if seconds and not ready:
             ready = True
             on_ready()
