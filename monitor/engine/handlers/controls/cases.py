@@ -57,7 +57,9 @@ class CaseDesk:
             lambda: self._enter(file, earlier, None if is_repeat else entry, new),
             changes=not is_repeat,
             waits=bool(moved),
-            undoes=file.steps[0].stamp.seq,
+            is_whole=True,
+            # After a merger, the event may mean a case that is older than the one it was proposed for.
+            undoes=max([file.steps[0].stamp.seq, *map(_closing_seq, earlier)]),
         )
 
     def _files_meant(self, event: CaseUpdate) -> list[CaseFile]:
