@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.world import MILLION, alerts_of
+from tests.support.world import MILLION, TODAY, YESTERDAY, alerts_of
 
 SIGNED = {"by": "Li Wei", "reason": "agreed"}
 SECOND = {"approve": True, "by": "Chen Jing", "reason": "seen"}
@@ -42,3 +42,52 @@ def test_a_correction_proposed_for_one_issuer_does_not_move_the_breach_of_the_on
     in_breach.do("party", id="X", merges=["Y"])
 
     assert "would undo" in in_breach.refuse("review", change=change, **SECOND)
+
+
+def breaches_by_last_nights_statement(world, date=YESTERDAY):
+    """The dates on which they opened. The index fund holds only GOV."""
+    outputs = world.value({"GOV": 950 * MILLION}, fund="E", cash=50 * MILLION, date=date)
+    return [
+        alert["opened"] for alert in alerts_of(outputs, "breach_opened") if alert["rule"] == "index-floor"
+    ]
+
+
+@pytest.fixture
+def index_fund(world):
+    world.fund("E", rulebooks=["debang-dexin-lof"])
+    world.do("list", name="index", entries=["GOV"])
+    return world
+
+
+def test_an_edit_on_the_day_of_a_lists_first_version_does_not_reach_last_nights_statement(index_fund):
+    index_fund.do("list", name="index", remove=["GOV"])
+
+    assert breaches_by_last_nights_statement(index_fund) == [TODAY]
+
+
+def test_a_backdated_inherit_reaches_last_nights_statement(index_fund):
+    index_fund.do("list", name="index", fund="E", entries=["X1"])
+    index_fund.do("day", date="2026-03-04")
+    index_fund.do("list", name="index", fund="E", inherit=True, effective=TODAY)
+
+    assert breaches_by_last_nights_statement(index_fund, TODAY) == []
+
+
+def test_an_inherit_from_today_leaves_last_nights_statement_its_own_list(index_fund):
+    index_fund.do("list", name="index", fund="E", entries=["X1"])
+    index_fund.do("list", name="index", fund="E", inherit=True)
+
+    assert breaches_by_last_nights_statement(index_fund) == [YESTERDAY]
+
+
+def test_a_backdated_edit_makes_the_list_that_a_fund_did_not_have_then(index_fund):
+    index_fund.do("list", name="index", fund="E", entries=["GOV"], effective=TODAY)
+    index_fund.do("list", name="index", fund="E", remove=["GOV"], effective=YESTERDAY)
+
+    assert breaches_by_last_nights_statement(index_fund) == [YESTERDAY]
+
+
+def test_an_edit_for_tomorrow_that_comes_again_after_another_changes_nothing(world):
+    edits = [world.do("list", name="no_buy", add=[name], effective="2026-03-04")[0] for name in "XYX"]
+
+    assert [applied["unchanged"] for applied in edits] == [False, False, True]

@@ -142,15 +142,14 @@ class Mandates:
         date = effective or today
         starts = max(date, today)
         own, first = self.own_list(owner, name, starts), self.list_to_edit(owner, name, starts)
-        then = self.own_list(owner, name, date)
+        then = self.list_to_edit(owner, name, date)
         schedule = self._list_schedule(owner, name, effective)
         since = schedule.since(starts) or FIRST_DAY
-        if date < since and schedule.reaches_back and (oldest := schedule.as_of(FIRST_DAY)) is not None:
-            schedule.past.setdefault(FIRST_DAY, oldest)  # Statements from before the edit keep their list.
+        schedule.keep_oldest_before(date)
         schedule.revise_after(date, lambda roster: roster if roster is INHERITED else edit.of(roster))
         if date >= since or own is None:
             schedule.put(max(date, since), edit.of(first), today)
-        elif then is not None:
+        if date < since:
             schedule.past[date] = edit.of(then)
         for key, planned in self.planned_edits.items():
             if key[:2] == (owner, name) and key[2] >= date:
@@ -159,12 +158,13 @@ class Mandates:
             self.planned_edits[owner, name, date] = edit
         self._follow_plans(name, today)
 
-    def drop_list(self, fund: str, name: str, starts: Day, today: Day) -> None:
+    def drop_list(self, fund: str, name: str, date: Day, today: Day) -> None:
         schedule = self.lists[fund][name]
-        schedule.drop_after(starts)
-        schedule.put(starts, INHERITED, today)
+        schedule.keep_oldest_before(date)
+        schedule.drop_from(date)
+        schedule.add(date, INHERITED, today)
         plans = self.planned_edits.items()
-        self.planned_edits = {key: edit for key, edit in plans if key[:2] != (fund, name) or key[2] < starts}
+        self.planned_edits = {key: edit for key, edit in plans if key[:2] != (fund, name) or key[2] < date}
 
     def _list_schedule(self, owner: str, name: str, effective: Day | None) -> Schedule[Roster]:
         return self.lists.setdefault(owner, {}).setdefault(name, Schedule(reaches_back=effective is None))

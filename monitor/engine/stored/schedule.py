@@ -38,8 +38,14 @@ class Schedule(Generic[Item]):
         self.past = {date: revise(item) if date > day else item for date, item in self.past.items()}
         self.versions = [(date, revise(item) if date > day else item) for date, item in self.versions]
 
-    def drop_after(self, day: Day) -> None:
-        self.versions = [version for version in self.versions if version[0] <= day]
+    def drop_from(self, day: Day) -> None:
+        self.past = {date: item for date, item in self.past.items() if date < day}
+        self.versions = [version for version in self.versions if version[0] < day]
+
+    def keep_oldest_before(self, day: Day) -> None:
+        """A first version may also stand for earlier dates. A change from that day must leave it to them."""
+        if self.reaches_back and self.versions and self.versions[0][0] >= day > FIRST_DAY:
+            self.past.setdefault(FIRST_DAY, self.versions[0][1])
 
     def since(self, day: Day) -> Day | None:
         """The date of the version that is in force on a day, from today on."""

@@ -110,14 +110,15 @@ class ListChange:
         versions = [each for each in self._schedule.from_day(self._starts) if each is not INHERITED]
         hidden = self._mandates.hidden_lists(self._owner, self._name, self._starts)
         old, new = versions[0] if versions else {}, hidden[0] if hidden and versions else {}
+        changes = any(each is not INHERITED for each in self._schedule.from_day(self._date))
         return plan._replace(
             difference=lambda: self._difference(old, new, exists=False),
-            commit=lambda: self._drop(old) if versions else None,
-            changes=bool(versions),
+            commit=lambda: self._drop(old) if changes else None,
+            changes=changes,
         )
 
     def _drop(self, old: Roster) -> None:
-        self._mandates.drop_list(self._owner, self._name, self._starts, self._today)
+        self._mandates.drop_list(self._owner, self._name, self._date, self._today)
         self._orders.review_funds(self._funds())
         self._doubt_bans(list(old.values()))
         self._gaps.of_list_edit(self._owner, self._name, self._starts, ())
@@ -137,6 +138,7 @@ class ListChange:
             mandates.list_to_edit(*key, self._starts),
             *(each for each in later if each is not INHERITED),
         ]
+        creates = self._own is None or mandates.own_list(*key, self._date) is None
         # Each name by the first version in which it differs.
         after = {**dict.fromkeys(edit.remove), **{entry.id: entry for entry in edit.add}}
         pairs = [
@@ -146,14 +148,16 @@ class ListChange:
         return plan._replace(
             difference=lambda: self._with_existence(between_entries(pairs), exists=True),
             commit=lambda: self._take_edit(edit, [old for old, new in pairs if old and not new]),
-            changes=self._own is None or self._is_new_plan(edit) or any(old != new for old, new in pairs),
+            changes=creates or self._is_new_plan(edit) or any(old != new for old, new in pairs),
             waits=not (self._name in BAN_LISTS and edit.add and not self._event.remove),
         )
 
     def _is_new_plan(self, edit: ListEdit) -> bool:
         """An edit for a later day matters even if it would do nothing now: the list may change first."""
         planned = self._mandates.planned_edits.get((self._owner, self._name, self._starts))
-        return self._starts > max(self._today, self._since) or bool(planned and planned.then(edit) != planned)
+        if planned is None:
+            return self._starts > max(self._today, self._since)
+        return not {*edit.add, *edit.remove} <= {*planned.add, *planned.remove}
 
     def _edit(self) -> ListEdit:
         """A party is removed under each of its names."""

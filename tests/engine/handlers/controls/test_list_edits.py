@@ -102,7 +102,7 @@ def test_a_late_statement_sees_an_edit_only_from_its_date(world):
     world.do("list", name="pool", add=["D"], effective=TODAY)
 
     assert [names(world, day=day) for day in (YESTERDAY, TODAY, TOMORROW)] == [
-        ["A", "B"],
+        ["A"],
         ["A", "B", "D"],
         ["A", "B", "C", "D"],
     ]
