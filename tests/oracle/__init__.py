@@ -5,9 +5,10 @@ from functools import partial
 
 from tests.oracle import baskets, halts, marks, parties, reference, requests, trades, valuations
 from tests.oracle.basics import Record, Reject
+from tests.oracle.controls import cases, changes, lists
 from tests.oracle.events import read_event
 from tests.oracle.gate import would_be_blocked
-from tests.oracle.rulebooks import SHIPPED
+from tests.oracle.rulebooks import OWN_TEXTS, SHIPPED
 from tests.oracle.watch import watch
 from tests.oracle.world import World
 
@@ -46,7 +47,18 @@ class Model:
 
     def __init__(self, rulebook_texts=None):
         self.worlds = {}
-        on_rulebook = partial(reference.on_rulebook, shipped_name_of_text=rulebook_texts or {})
+        self.known_texts = OWN_TEXTS | {text: SHIPPED[name] for text, name in (rulebook_texts or {}).items()}
+        effects = {
+            "fund": then_recheck_orders(then_watch(reference.on_fund)),
+            "rulebook": then_recheck_orders(then_watch(reference.on_rulebook)),
+            "list": then_recheck_orders(then_watch(lists.on_list)),
+            "waiver": then_recheck_orders(then_watch(reference.on_waiver)),
+            "halt": halts.on_halt,
+            "resume": halts.on_resume,
+            "approval": requests.on_approval,
+            "policy": changes.on_policy,
+            "case": cases.on_case,
+        }
         self.handlers = {
             "day": then_recheck_orders(reference.on_day),
             "close": reference.on_close,
@@ -55,16 +67,11 @@ class Model:
             "party": then_watch(parties.on_party),
             "price": then_watch(marks.on_price),
             "valuation": valuations.on_valuation,
-            "fund": then_recheck_orders(then_watch(reference.on_fund)),
-            "rulebook": then_recheck_orders(then_watch(on_rulebook)),
-            "list": then_recheck_orders(then_watch(reference.on_list)),
-            "waiver": then_watch(reference.on_waiver),
-            "halt": halts.on_halt,
-            "resume": halts.on_resume,
+            **dict.fromkeys(effects, partial(changes.on_change, handlers=effects)),
+            "review": partial(changes.on_review, handlers=effects),
             "basket": baskets.on_basket,
             "order": requests.on_order,
             "amend": requests.on_amend,
-            "approval": requests.on_approval,
             "cancel": requests.on_cancel,
             "fill": trades.on_fill,
             "bust": trades.on_bust,
@@ -73,7 +80,7 @@ class Model:
 
     def world(self, manager="default"):
         if manager not in self.worlds:
-            self.worlds[manager] = World(manager, SHIPPED)
+            self.worlds[manager] = World(manager, SHIPPED, self.known_texts)
         return self.worlds[manager]
 
     def apply(self, raw):
@@ -81,6 +88,7 @@ class Model:
         world = self.world(raw.get("manager") or "default")
         world.seq += 1
         world.outputs, world.notes, world.blocked_before_early_facts = [], [], []
+        world.applied = None
         try:
             event = read_event(raw)
             if is_early(world, event):

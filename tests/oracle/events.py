@@ -120,6 +120,7 @@ MOVEMENT = checked(
     fields("instrument", instrument=text, quantity=number, pledged=number),
     lambda line: "quantity" in line or "pledged" in line,
 )
+CONFIRMED = {"by": text, "reason": text, "confirmation": fields("reference date", reference=text, date=day)}
 READERS = {
     "day": fields("date", date=day, confirm=flag),
     "close": fields(""),
@@ -150,17 +151,26 @@ READERS = {
     "fund": fields(
         "id rulebooks inception", id=text, rulebooks=each(text), inception=day, name=text, custodian=text,
         open_periods=each(period), public=flag, index_replica=flag, effective=day,
-        mode=one_of("enforce", "observe"),
+        mode=one_of("enforce", "observe"), **CONFIRMED,
     ),
-    "rulebook": fields("name text", name=text, text=text),
-    "list": fields("name entries", name=text, entries=each(entry), fund=text, effective=day),
+    "rulebook": fields("name text", name=text, text=text, **CONFIRMED),
+    "list": fields(
+        "name", name=text, entries=each(entry), add=each(entry), remove=each(entry), inherit=flag, fund=text,
+        effective=day, **CONFIRMED,
+    ),
     "approval": fields(
         "id order approve by reason", id=text, order=text, approve=flag, by=text, reason=text,
         override=each(text), date=day,
     ),
     "waiver": fields(
-        "id fund rule from until by reason", id=text, fund=text, rule=text, until=day, by=text,
-        reason=text, **{"from": day},
+        "id fund rule from until by reason", id=text, fund=text, rule=text, until=day, group=text,
+        **{"from": day}, **CONFIRMED,
+    ),
+    "policy": fields("four_eyes by reason", four_eyes=flag, by=text, reason=text),
+    "review": fields("change approve by reason", change=text, approve=flag, **CONFIRMED),
+    "case": fields(
+        "rule by", rule=text, fund=text, group=text, by=text, reason=text, note=text, owner=text, notice=day,
+        replied=day, opened=day, cause=one_of("active", "passive"),
     ),
     "halt": fields("by reason", by=text, reason=text, fund=text, trader=text),
     "resume": fields("by reason", by=text, reason=text, fund=text, trader=text),
@@ -177,7 +187,7 @@ READERS = {
     "bust": fields("id fill", id=text, fill=text, date=day, fund=text),
 }
 # fmt: on
-COMPLIANCE = ("fund", "rulebook", "list", "approval", "waiver", "halt", "resume")
+COMPLIANCE = ("fund", "rulebook", "list", "approval", "waiver", "halt", "resume", "policy", "review", "case")
 
 
 def read_event(raw):

@@ -10,7 +10,7 @@ from tests.oracle.halts import is_halted
 from tests.oracle.marks import holds_a_doubted_instrument
 from tests.oracle.order_rules import far_price, has_matured, is_market_closed
 from tests.oracle.ratios import NO_GROUP
-from tests.oracle.rulebooks import CASH, manager_wide_rules, order_rules, own_ratio_rules
+from tests.oracle.rulebooks import CASH, firm_rules, manager_wide_rules, order_rules, own_ratio_rules
 from tests.oracle.settlement.flows import EXCHANGES
 from tests.oracle.settlement.pledges import claims_of, drawn_on_pool, draws_on_pool, free_quantity, pool_of
 from tests.oracle.settlement.rolls import released_for, roll_bounds, spares_rolls
@@ -32,7 +32,8 @@ class Trial:
 
     def __init__(self, world, fund, terms, replaces=None, is_amend=False, in_basket=False, override=()):
         self.world, self.fund, self.terms = world, fund, terms
-        self.filled, self.override, self.lifted = replaces.filled if replaces else 0, override, ()
+        self.filled, self.lifted = replaces.filled if replaces else 0, ()
+        self.override = override and override - firm_rules(world, fund)
         self.holds_block = is_amend or in_basket
         # An order that is to live longer gets no allowance for what it had reserved.
         self.amended = replaces if is_amend and terms.valid_until <= replaces.terms.valid_until else None
@@ -129,7 +130,7 @@ class Trial:
         return worst_case > repos_before_maturities(self.world, self.fund)
 
     def order_rule_hits(self, order, only):
-        rules = [rule for rule in order_rules(self.world, self.fund) if only is None or rule.id in only]
+        rules = [r for r in order_rules(self.world, self.fund, order) if only is None or r.id in only]
         results = {rule.id: rule.test(self.world, self.fund, order) for rule in rules}
         return [hit(rule_id, *result) for rule_id, result in results.items() if result]
 
@@ -160,15 +161,15 @@ class Trial:
 
     def ratio_hits(self, order, only):
         world, fund = self.world, self.fund
-        own = [rule for rule in own_ratio_rules(world, fund) if not world.is_waived(fund, rule.id)]
-        binding = [(rule, [fund]) for rule in (CASH, *own)]
+        binding = [(rule, [fund]) for rule in (CASH, *own_ratio_rules(world, fund))]
         binding += [(rule, funds) for rule, _, funds in manager_wide_rules(world) if fund in funds]
         effect = effect_of(world, order, order.quantity - self.filled)
         found = defaultdict(list)
         for rule, funds in binding:
             if only is None or rule.id in only:
                 for key, (group, _) in rule.values(world, fund, effect).items():
-                    found[rule.id, key] += self.under_worst_reading(rule, funds, effect, group)
+                    if rule.sums_over or not world.is_waived(fund, rule.id, key):
+                        found[rule.id, key] += self.under_worst_reading(rule, funds, effect, group)
         worst = [max(results, key=lambda result: result[0])[1] for results in found.values() if results]
         return [result for result in worst if result]
 

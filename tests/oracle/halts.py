@@ -24,7 +24,7 @@ def tell(world, kind, scope, event):
 def on_halt(world, event):
     scope = scope_of(world, event)
     if world.halts.get(scope) == (event.by, event.reason):
-        world.note("repeat")
+        world.note("repeated halt")
         return
     world.halts[scope] = (event.by, event.reason)
     tell(world, "halt_started", scope, event)

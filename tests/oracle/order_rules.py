@@ -31,6 +31,11 @@ class OrderRule:
     id: str
     test: Callable
     kinds: frozenset | None = None  # For `scope`: what the fund may hold.
+    waivable: bool = True
+
+    @property
+    def per(self):
+        return "instrument" if self.id in ("scope", "abs-rating") else None
 
 
 def is_interbank(world, order):

@@ -78,6 +78,7 @@ def pass_on_breaches(world, absorbed):
     for heir, breaches in of_merged.items():
         if own := world.breaches.get(heir):
             world.breaches[heir] = min([own, *breaches], key=age)
+            world.breaches[heir].case, own.case.breach = own.case, world.breaches[heir]
             world.note(f"merger {'keeps' if world.breaches[heir] is own else 'backdates'} an open breach")
         else:
             # Its own breach that closed today comes back too, so that one may be the earliest.

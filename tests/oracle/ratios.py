@@ -25,7 +25,7 @@ class Ratio:
     limit: Fraction
     is_floor: bool = False
     warning: Fraction | None = None
-    grouped: bool = False
+    per: str | None = None  # What names a group: a party, a security or a side.
     counts_units: bool = False
     applies: Callable = lambda world, fund: True
     limit_while_closed: Fraction | None = None
@@ -35,6 +35,11 @@ class Ratio:
     figure: str | None = None  # `bank_cash` or `gross_assets`, if its value names one.
     counts_repos: bool = False
     is_turnover: bool = False
+    waivable: bool = True
+
+    @property
+    def grouped(self):
+        return self.per is not None
 
     def readings(self, sheets):
         if self.figure == "bank_cash":

@@ -1,10 +1,12 @@
-"""Days, instruments, and the compliance desk's terms and lists."""
+"""Days, instruments, and the compliance desk's terms, rulebooks and waivers."""
 
 from datetime import date
 
-from tests.oracle.basics import Record, fold, require
+from tests.oracle.basics import Record, Reject, fold, require
+from tests.oracle.controls.cases import tell_of_late_replies
+from tests.oracle.controls.lists import settle_edits
 from tests.oracle.events import patched
-from tests.oracle.rulebooks import CHECKS, OWN_TEXTS, SHIPPED
+from tests.oracle.rulebooks import CHECKS
 from tests.oracle.settlement.shortfalls import tell_of_cash
 from tests.oracle.watch import limits_in_force, tell_overdue, watch
 from tests.oracle.world import Fund
@@ -13,6 +15,7 @@ from tests.oracle.world import Fund
 def on_day(world, event):
     if world.today is None:
         world.today = event.date
+        settle_edits(world)
     if event.date == world.today:
         return
     require(event.date > world.today, "the date is before today")
@@ -21,6 +24,7 @@ def on_day(world, event):
     yesterdays_limits = limits_in_force(world)
     world.previous_day, world.today = world.today, event.date
     world.closed_today = {}
+    settle_edits(world)
     for order in world.orders:
         if order.terms.valid_until < world.today:
             order.expired = True
@@ -28,6 +32,7 @@ def on_day(world, event):
     world.forget_what_is_over()
     watch(world, yesterdays_limits=yesterdays_limits)
     tell_overdue(world, world.breaches.values(), world.today)
+    tell_of_late_replies(world)
 
 
 def on_close(world, event):
@@ -63,34 +68,52 @@ def versions_of(world, event, is_first):
     return [*earlier, from_when(world, event)]
 
 
-def on_fund(world, event):
+def check_fund(world, event):
     require(all(name in world.rulebooks for name in event.rulebooks), "a rulebook is unknown")
+
+
+def on_fund(world, event):
     world.mention(event.custodian)
     if fold(event.id) in world.funds:
-        world.fund(event.id).versions.append(from_when(world, event))
+        fund, new, today = world.fund(event.id), from_when(world, event), world.today or date.min
+        # Backdated terms take the place of all that came into force since.
+        fund.versions = [old for old in fund.versions if not new.effective < old.effective <= today] + [new]
     else:
         versions = [event.but(effective=date.min), from_when(world, event)]
         world.funds[fold(event.id)] = Fund(event.id, versions, covered_from=event.effective or date.min)
 
 
-def on_rulebook(world, event, shipped_name_of_text):
+def check_rulebook(world, event):
     """The model has no parser: it knows its own texts, and copies of the shipped rulebooks."""
-    known = OWN_TEXTS | {text: SHIPPED[name] for text, name in shipped_name_of_text.items()}
-    require(event.text in known, "the rulebook does not validate")
+    require(event.text in world.known_texts, "the rulebook does not validate")
+
+
+def on_rulebook(world, event):
     versions = world.rulebooks.setdefault(event.name, [])
-    versions += versions_of(world, Record(rules=known[event.text]), is_first=not versions)
+    text = Record(rules=world.known_texts[event.text], text=event.text)
+    versions += versions_of(world, text, is_first=not versions)
 
 
-def on_list(world, event):
-    if event.fund:
-        world.fund(event.fund)
-    is_first = not any((x.name, fold(x.fund)) == (event.name, fold(event.fund)) for x in world.lists)
-    world.lists += versions_of(world, event, is_first)
-
-
-def on_waiver(world, event):
-    rule = world.rules(world.fund(event.fund)).get(event.rule)
+def check_waiver(world, event):
+    """It may be sent ahead of the terms that bring its rule."""
+    fund, today = world.fund(event.fund), world.today or date.min
+    days = [today, *(terms.effective for terms in fund.versions if terms.effective > today)]
+    rules = {
+        name: rule
+        for day in [*days, max(event["from"], today)]
+        for name, rule in world.rules(fund, day).items()
+    }
+    rule = rules.get(event.rule)
     require(rule and event.rule not in CHECKS, "it is not one of the fund's rules")
     require(not getattr(rule, "sums_over", None), "a manager-wide rule cannot be waived")
     require(event["from"] <= event.until, "it ends before it begins")
-    world.waivers[event.id] = event
+    if not rule.waivable:
+        world.note("waiver of a rule that is not waivable")
+        raise Reject("the rule cannot be waived")
+    if event.group:
+        world.note(f"waiver for one {rule.per or 'group of a rule that has none'}")
+        require(rule.per, "the rule has no groups")
+
+
+def on_waiver(world, event):
+    world.waivers[event.id] = event.but(sent_on=world.today)

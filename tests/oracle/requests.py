@@ -5,7 +5,7 @@ from collections import Counter
 from tests.oracle.basics import Record, Reject, fold, require
 from tests.oracle.events import CONTRACT_SIDES, FIXED_TERMS, require_fields_of_side
 from tests.oracle.gate import Trial, hit
-from tests.oracle.rulebooks import manager_wide_rules
+from tests.oracle.rulebooks import binding_rules, firm_rules
 from tests.oracle.settlement.flows import can_settle
 from tests.oracle.world import Order, blocking_rules
 
@@ -14,7 +14,7 @@ ALERTS = {"block": "order_blocked", "hold": "order_held", "warn": "order_warned"
 
 def content(event):
     """What a repeat must match. The date is part of the id."""
-    known = {key: value for key, value in event.items() if key not in ("received", "date")}
+    known = {key: event[key] for key in event if key not in ("received", "date", "reviewed_by", "change")}
     names = ("fund", "instrument", "currency")
     return {key: fold(value) if key in names else value for key, value in known.items()}
 
@@ -172,10 +172,7 @@ def on_amend(world, event):
     answer_and_remember(world, event, result, order)
 
 
-def on_approval(world, event):
-    require(world.today, "there is no order yet")
-    if is_repeat(world, event):
-        return
+def check_approval(world, event):
     order, override = world.find_order(event.order, event.date or world.today), event.override or []
     require(order, "the order is unknown")
     if order.in_basket:
@@ -184,8 +181,11 @@ def on_approval(world, event):
     if fold(event.by) == fold(order.terms.trader):
         world.note(f"approval by the trader{'' if event.by == order.terms.trader else ', in other letters'}")
         raise Reject("a trader cannot approve their own order")
-    shared = [rule.id for rule, _, funds in manager_wide_rules(world) if order.fund in funds]
-    require(set(override) <= {*world.rules(order.fund), *shared}, "only the fund's rules can be overridden")
+    binding = {rule.id for rule in binding_rules(world, order.fund)}
+    require(set(override) <= binding, "only the fund's rules can be overridden")
+    if firm_rules(world, order.fund).intersection(override):
+        world.note("override of a rule that is not waivable")
+        raise Reject("the rule cannot be overridden")
     is_overridden = is_blocked_today(world, order) and override
     if is_overridden and order.cancelled_at is not None:
         world.note("approval of a blocked order that was cancelled")
@@ -193,9 +193,17 @@ def on_approval(world, event):
     require(order.is_held or is_overridden, "there is nothing to approve")
     if event.approve:
         require_dates_ahead(world, order.terms)
-    result = approve(world, order, frozenset(override)) if event.approve else refusal("approval")
+
+
+def on_approval(world, event):
+    if is_repeat(world, event):  # Of a proposal, it may be: the same was sent again once the policy was off.
+        world.notes.remove("repeat")
+        return
+    order = world.find_order(event.order, event.date or world.today)
+    result = approve(world, order, frozenset(event.override or [])) if event.approve else refusal("approval")
     order.take(result, world.today)
-    answer_and_remember(world, event, result, order)
+    signed = {key: event.get(key) for key in ("by", "reviewed_by", "change")}
+    answer_and_remember(world, event, {**result, **signed}, order)
 
 
 def is_blocked_today(world, order):

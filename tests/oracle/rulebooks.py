@@ -27,13 +27,17 @@ def floor(rule_id, value, percent, base, warns_at, **more):
     return r.Ratio(rule_id, r.whole(value), base, limit, is_floor=True, warning=warning, **more)
 
 
+def named(by):
+    return "security" if by is r.by_security else "party"
+
+
 def cap_each(rule_id, kinds, by, percent, base):
-    return cap(rule_id, r.held(kinds, by), percent, base, grouped=True)
+    return cap(rule_id, r.held(kinds, by), percent, base, per=named(by))
 
 
 def cap_units(rule_id, kinds, by, percent, base, sums_over=None):
     units = r.held(kinds, by, "quantity")
-    return cap(rule_id, units, percent, base, grouped=True, counts_units=True, sums_over=sums_over)
+    return cap(rule_id, units, percent, base, per=named(by), counts_units=True, sums_over=sums_over)
 
 
 def built_up(world, fund):
@@ -120,7 +124,7 @@ RULES = [
     ("D", cap("sme-total", r.held({"sme_private"}), 10, r.total_assets)),
     ("ADF", LEVERAGE),
     ("B", replace(LEVERAGE, limit_while_closed=Fraction(2))),
-    ("ABCD", cap("repo-balance", r.interbank_repos, 40, r.nav, grouped=True, counts_repos=True)),
+    ("ABCD", cap("repo-balance", r.interbank_repos, 40, r.nav, per="side", counts_repos=True)),
     ("B", replace(ILLIQUID, applies=is_open)),
     ("CD", ILLIQUID),
     ("B", cap("futures-long", r.whole(r.long_futures), 15, r.nav, day_end=True)),
@@ -226,7 +230,21 @@ check = "rate_band"
 sides = "repo"
 max = "2.75%"
 """
-OWN_TEXTS = {GROUP_RULES_TEXT: GROUP_RULES, DEALING_RULES_TEXT: DEALING_RULES}
+ANY_RULE = {rule.id: rule for rule in (*(rule for _, rule in reversed(RULES)), *GROUP_RULES)}
+
+# The same rules twice: as shipped, and with no way round them.
+FIRM_IDS = ("issuer", "restricted", "related-party", "manager-originator")
+FIRM_RULES_TEXTS = {
+    waivable: "".join(
+        f'[rules.{name}]\nuse = "{name}"\nclause = "1"\nwaivable = {str(waivable).lower()}\n'
+        for name in FIRM_IDS
+    )
+    for waivable in (True, False)
+}
+OWN_TEXTS = {GROUP_RULES_TEXT: GROUP_RULES, DEALING_RULES_TEXT: DEALING_RULES} | {
+    text: [replace(ANY_RULE[name], waivable=waivable) for name in FIRM_IDS]
+    for waivable, text in FIRM_RULES_TEXTS.items()
+}
 
 
 def own_ratio_rules(world, fund):
@@ -250,6 +268,16 @@ def manager_wide_rules(world):
     ]
 
 
-def order_rules(world, fund):
-    rules = world.rules(fund).values()
-    return [rule for rule in rules if isinstance(rule, o.OrderRule) and not world.is_waived(fund, rule.id)]
+def order_rules(world, fund, order):
+    rules = [rule for rule in world.rules(fund).values() if isinstance(rule, o.OrderRule)]
+    return [rule for rule in rules if not world.is_waived(fund, rule.id, order.instrument)]
+
+
+def binding_rules(world, fund):
+    shared = [rule for rule, _, funds in manager_wide_rules(world) if fund in funds]
+    return [*world.rules(fund).values(), *shared]
+
+
+def firm_rules(world, fund):
+    """The ids of those that can be neither waived nor overridden."""
+    return {rule.id for rule in binding_rules(world, fund) if not rule.waivable}

@@ -67,7 +67,7 @@ def departs_from(world, order, fill):
 def rules_broken(world, fund, order, fill):
     broken = [] if is_approved(order, fill) else ["unapproved"]
     if broken or departs_from(world, order, fill):
-        for rule in order_rules(world, fund):
+        for rule in order_rules(world, fund, fill):
             action, _ = rule.test(world, fund, fill) or (None, None)
             if action in ("block", "hold") and rule.id not in ("scope", "abs-rating"):
                 broken.append(rule.id)

@@ -35,6 +35,19 @@ class Finding:
     figures: dict = field(default_factory=dict)
 
 
+@dataclass(eq=False)
+class Case:
+    number: int
+    key: tuple
+    breach: "Breach"
+    closed_at: int = 0  # The `seq` of the event that last closed it.
+    owner: str | None = None
+    notices: dict = field(default_factory=dict)  # The unanswered ones, by date.
+    last_notice: date | None = None
+    replied: date | None = None
+    last_entry: list | None = None
+
+
 @dataclass
 class Breach:
     names: dict
@@ -43,6 +56,7 @@ class Breach:
     start: date
     trading_days: int | None
     overdue: bool = False
+    case: Case | None = None  # From when it first opens.
 
     def deadline(self, world):
         return None if self.trading_days is None else world.calendar.after(self.start, self.trading_days)
@@ -65,18 +79,25 @@ def ratio_findings(world, rule, funds, sheets, names):
             yield key, Finding(named, funds, world.today, rule.cure_trading_days, rule, None, excess, figures)
 
 
+def holding_cure(rule_id, instrument, opened):
+    if rule_id == "scope":
+        return max(opened, instrument.tradable_from or opened), 10
+    return add_months(instrument.rating_date or opened, 3), 0
+
+
 def holding_findings(world, fund, sheet):
-    rules, today = world.rules(fund), world.today
+    rules = world.rules(fund)
     for instrument in (line.instrument for line in sheet.lines if line.quantity > 0):
-        cures = {}
+        broken = []
         if "scope" in rules and is_out_of_scope(world, fund, instrument):
-            cures["scope"] = (max(today, instrument.tradable_from or today), 10)
+            broken.append("scope")
         if "abs-rating" in rules and instrument.kind == "abs":
             if is_below_bbb(instrument) is None:
                 yield (fund.id, "abs-rating", fold(instrument.id)), NOT_JUDGED
             elif is_below_bbb(instrument):
-                cures["abs-rating"] = (add_months(instrument.rating_date or today, 3), 0)
-        for rule_id, cure in cures.items():
+                broken.append("abs-rating")
+        for rule_id in broken:
+            cure = holding_cure(rule_id, instrument, world.today)
             names = {"fund": fund.id, "rule": rule_id, "group": instrument.id}
             yield (fund.id, rule_id, fold(instrument.id)), Finding(names, [fund], *cure, None, instrument)
 
@@ -102,19 +123,20 @@ def all_findings(world):
 
 
 def limits_in_force(world):
-    """By (whose, rule): its definitions, and whether it is waived."""
+    """By (whose, rule): its definitions, and the groups that are waived."""
     limits = {}
     for rule, owner, _ in manager_wide_rules(world):
-        limits.setdefault((pool_of(world, rule, owner), rule.id), ([], False))[0].append(rule)
+        limits.setdefault((pool_of(world, rule, owner), rule.id), ([], set()))[0].append(rule)
     for fund in world.funds.values():
         on_holdings = [rule for rule in world.rules(fund).values() if rule.id in ("scope", "abs-rating")]
         for rule in own_ratio_rules(world, fund) + on_holdings:
-            limits[fund.id, rule.id] = ([rule], world.is_waived(fund, rule.id))
+            limits[fund.id, rule.id] = ([rule], world.waived_groups(fund, rule.id))
     return limits
 
 
 def is_waived(world, finding):
-    return finding.names["fund"] is not None and world.is_waived(finding.funds[0], finding.names["rule"])
+    names = finding.names
+    return names["fund"] is not None and world.is_waived(finding.funds[0], names["rule"], names["group"])
 
 
 def has_tightened(finding, definitions):
@@ -171,6 +193,7 @@ def tell(world, kind, breach, figures=()):
     world.emit(
         "alert",
         kind=kind,
+        case=str(breach.case.number),
         cause=breach.cause,
         opened=breach.opened.isoformat(),
         deadline=deadline and deadline.isoformat(),
@@ -178,6 +201,39 @@ def tell(world, kind, breach, figures=()):
         **breach.names,
         **dict(figures),
     )
+
+
+def has_rule(world, key):
+    """Whether it is in the rulebooks, in force or not."""
+    whose, rule_id, _ = key
+    if type(whose) is str:
+        return rule_id in world.rules(world.fund(whose))
+    return any(
+        (pool_of(world, rule, owner), rule.id) == key[:2] for rule, owner, _ in manager_wide_rules(world)
+    )
+
+
+def stays_open(world, breach, at_close):
+    """Why it does, though its limit holds."""
+    if breach.names["fund"] and holds_a_doubted_instrument(world, world.fund(breach.names["fund"])):
+        return "doubt keeps a breach open"
+    return "breach awaits the close" if not at_close and awaits_the_close(world, breach) else None
+
+
+def forget_departed(world, in_question, at_close):
+    """A breach whose rule left can come back for ten trading days, unless the rule is back and finds none."""
+    limits = limits_in_force(world) if world.departed else {}
+    for key, left in list(world.departed.items()):
+        is_back = key[:2] in limits
+        if world.today > world.calendar.after(left.on, 10):
+            world.note("rule returns too late" if is_back else "rule stays away")
+        elif is_back and limits[key[:2]][1] & {None, key[2]}:
+            world.note("rule returns waived")
+        elif is_back and key not in in_question and not stays_open(world, left.breach, at_close):
+            world.note("rule returns to a cured book")
+        else:
+            continue
+        del world.departed[key]
 
 
 def watch(world, fill=None, at_close=False, yesterdays_limits=None, by_statement=False):
@@ -190,30 +246,39 @@ def watch(world, fill=None, at_close=False, yesterdays_limits=None, by_statement
         else:
             exceeded.setdefault(key, []).append(finding)
     for key in [key for key in world.breaches if key not in exceeded and key not in not_judged]:
-        own_fund = world.breaches[key].names["fund"]
-        if own_fund and holds_a_doubted_instrument(world, world.fund(own_fund)):
-            world.note("doubt keeps a breach open")
-            continue
-        if not at_close and awaits_the_close(world, world.breaches[key]):
-            world.note("breach awaits the close")
+        if why := stays_open(world, world.breaches[key], at_close):
+            world.note(why)
             continue
         world.closed_today[key] = world.breaches.pop(key)
         world.last_closed[key] = Record(breach=world.closed_today[key], on=world.today)
         if not by_statement:
             world.last_cured[key] = world.today
+        world.closed_today[key].case.closed_at = world.seq
+        if not has_rule(world, key):
+            world.departed[key] = Record(breach=world.closed_today[key], on=world.today)
         tell(world, "breach_closed", world.closed_today[key])
+    forget_departed(world, exceeded.keys() | not_judged, at_close)
     is_day_end = at_close and not world.calendar.is_workday(world.today)
     for key, findings in exceeded.items():
         worst = max(findings, key=lambda finding: finding.excess)
         by_fill = fill is not None and any(is_adverse(world, fill, finding) for finding in findings)
         is_new_day = yesterdays_limits is not None
-        before, was_waived = (yesterdays_limits or {}).get(key[:2], ([], False))
+        before, waived = (yesterdays_limits or {}).get(key[:2], ([], set()))
+        was_waived = bool(waived & {None, key[2]})
         waits_for_close = worst.rule and worst.rule.day_end and not (is_day_end or by_fill)
         if key in world.breaches:
             # One that was open through a waiver "runs its course": the waiver's end does not escalate it.
             if by_fill or (is_new_day and has_tightened(worst, before)):
                 escalate(world, world.breaches[key], worst)
+        elif key in world.departed and not waits_for_close:
+            when = " on a day" if is_new_day else " at the close" if at_close else ""
+            world.note(f"breach returns with its rule{when}")
+            if by_fill and world.departed[key].breach.cause == "passive":
+                make_active(world, world.departed[key].breach)
+            enter_breach(world, key, world.departed[key].breach, worst)
         elif not waits_for_close and not is_waived(world, worst):
+            if is_new_day and was_waived and None not in waived:
+                world.note("group's waiver ends in a breach")
             by_day = is_new_day and any(has_begun(finding, before, was_waived) for finding in findings)
             last = world.last_closed.get(key)
             if last and fill and fill.is_late_roll and last.on >= fill.date:
@@ -231,15 +296,30 @@ def open_breach(world, key, finding, is_active):
         breach = world.closed_today[key]
     else:
         breach = Breach(finding.names, "passive", world.today, finding.start, finding.trading_days)
+    enter_breach(world, key, breach, finding)
+
+
+def enter_breach(world, key, breach, finding):
+    """One that comes back with its old dates keeps its case. After a merger those may be another group's."""
+    last = next((case for case in reversed(world.cases) if case.key == key), None)
+    if not (breach.case and last and last.breach.opened == breach.opened):
+        last = Case(len(world.cases) + 1, key, breach)
+        world.cases.append(last)
+    breach.case, last.breach = last, breach
     world.breaches[key] = breach
+    world.departed.pop(key, None)
     tell(world, "breach_opened", breach, finding.figures)
+
+
+def make_active(world, breach):
+    breach.cause = "active"
+    if (breach.deadline(world) or date.max) >= world.today:
+        breach.start, breach.trading_days, breach.overdue = world.today, 0, False
 
 
 def escalate(world, breach, finding):
     if breach.cause == "passive":
-        breach.cause = "active"
-        if (breach.deadline(world) or date.max) >= world.today:
-            breach.start, breach.trading_days, breach.overdue = world.today, 0, False
+        make_active(world, breach)
         tell(world, "breach_escalated", breach, finding.figures)
 
 

@@ -1,6 +1,7 @@
 """All that one manager has been told. It holds facts only: every sum is worked out when it is needed."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
@@ -96,14 +97,15 @@ class Entry:
 
 
 class World:
-    def __init__(self, manager, rulebooks):
-        self.manager = manager
+    def __init__(self, manager, rulebooks, known_texts):
+        self.manager, self.known_texts = manager, known_texts
         self.rulebooks = {
             name: [Record(rules=rules, effective=date.min)] for name, rules in rulebooks.items()
         }
         self.seq = 0
         self.outputs = []
         self.notes = []
+        self.applied = None  # The change that this event put into effect.
         self.today = self.previous_day = None
         self.calendar = Calendar()
         self.instruments = {}
@@ -112,9 +114,13 @@ class World:
         self.mentioned = set()  # Every name that was ever used for a party, defined or not.
         self.marks = {}
         self.funds = {}
-        self.lists = []
+        self.lists = {}  # By (name, fund), then by date.
         self.waivers = {}
         self.halts = {}  # Who and why, by (fund, trader). None stands for any.
+        self.four_eyes = False
+        self.proposals = {}
+        self.revisions = Counter()  # How often each thing that compliance lays down has really changed.
+        self.cases = []
         self.orders = []
         self.early_facts = []
         self.blocked_before_early_facts = []  # Open orders, as the last `day` found them.
@@ -130,6 +136,7 @@ class World:
         self.closed_today = {}
         self.last_closed = {}
         self.last_cured = {}  # The day it last closed for another reason than a statement's arrival.
+        self.departed = {}  # Those that closed because their rule left.
 
     def emit(self, output_type, **fields):
         today = self.today and self.today.isoformat()
@@ -195,22 +202,24 @@ class World:
     def party_key(self, name):
         return fold(self.party(name).id)
 
-    def in_force(self, versions):
+    def in_force(self, versions, day=None):
         """The latest date not after today wins, then the later event."""
-        due = [version for version in versions if version.effective <= (self.today or date.min)]
+        due = [version for version in versions if version.effective <= (day or self.today or date.min)]
         return max(reversed(due), key=lambda version: version.effective, default=None)
 
     def list_for(self, fund, name):
         """The entries, or None if there is no such list."""
-        own, shared = (
-            self.in_force([x for x in self.lists if x.name == name and fold(x.fund) == owner])
-            for owner in (fold(fund.id), None)
-        )
-        if own and shared and name in LISTS_THAT_ADD_UP:
-            return own.entries + shared.entries
-        if own or shared:
-            return (own or shared).entries
-        return [Record(id=bank) for bank in CORE_BANKS] if name.startswith("core_") else None
+
+        def in_force(versions):
+            due = [day for day in versions if day <= (self.today or date.min)]
+            return versions[max(due)].entries if due else None
+
+        own, shared = (in_force(self.lists.get((name, owner), {})) for owner in (fold(fund.id), None))
+        if own is not None:
+            return own + (shared or []) if name in LISTS_THAT_ADD_UP else own
+        if shared is None and name.startswith("core_"):
+            return [Record(id=bank) for bank in CORE_BANKS]
+        return shared
 
     def entry_for_party(self, entries, name):
         return next((e for e in entries or [] if self.party_key(e.id) == self.party_key(name)), None)
@@ -232,15 +241,27 @@ class World:
     def observes(self, fund):
         return self.terms(fund).mode == "observe"
 
-    def rules(self, fund):
-        texts = [self.in_force(self.rulebooks[name]) for name in self.terms(fund).rulebooks]
+    def rules(self, fund, day=None):
+        texts = [self.in_force(self.rulebooks[name]) for name in self.in_force(fund.versions, day).rulebooks]
         return {rule.id: rule for text in texts for rule in text.rules}
 
-    def is_waived(self, fund, rule_id):
-        return any(
-            fold(w.fund) == fold(fund.id) and w.rule == rule_id and w["from"] <= self.today <= w.until
-            for w in self.waivers.values()
-        )
+    def waived_groups(self, fund, rule_id):
+        """The groups that are waived today. None stands for all of them."""
+        own = [w for w in self.waivers.values() if fold(w.fund) == fold(fund.id) and w.rule == rule_id]
+        current = [w for w in own if w["from"] <= self.today <= w.until]
+        rule = self.rules(fund).get(rule_id) if current else None
+        return {self.group_key(rule, w.group) for w in current} if rule and rule.waivable else set()
+
+    def is_waived(self, fund, rule_id, group=None):
+        return bool(self.waived_groups(fund, rule_id) & {None, fold(group)})
+
+    def group_key(self, rule, name):
+        """The group of that rule that a name stands for."""
+        if name and rule and rule.per == "party":
+            return self.party_key(name)
+        if name and rule and rule.per == "security":
+            return fold(self.instrument(name).security or name)
+        return fold(name)
 
     def is_open(self, fund):
         periods = self.terms(fund).open_periods

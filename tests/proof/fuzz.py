@@ -8,9 +8,8 @@ from monitor.engine import snapshot
 from monitor.engine.replay import Replay
 from monitor.model.wire import decode
 from monitor.rules.shipped import COMMON, rulebook_file, shipped_names, shipped_text
-from tests.oracle.rulebooks import DEALING_RULES_TEXT
-from tests.proof.engines import copy_of, encode
-from tests.proof.rig import NO_EVENT
+from tests.oracle.rulebooks import DEALING_RULES_TEXT, FIRM_RULES_TEXTS
+from tests.proof.engines import NO_EVENT, copy_of, encode
 
 # fmt: off
 ODD_VALUES = [
@@ -21,7 +20,7 @@ ODD_VALUES = [
     "20260303", "2026-W10-2", "2026-03-03T24:00:00Z", "0001-01-01T00:00:00+23:59", "2026-03-03T10:00:00",
     [], [[]], [None], [{}], [""], [0], {}, {"id": None}, {"": 0},
     "treasury_future", "stock", "long", "short", "buy_open", "repo", "ipo", "T2606", "GOV", "resume",
-    "basket", "halt", "observe",
+    "basket", "halt", "observe", "review", "case", "policy", "active", "restricted", "issuer", "1",
 ]
 ODD_TOML = [
     '""', '" "', "0", "-1", "1", "1e400", "nan", "inf", "true", "false", "[]", "[[]]", "[{}]", "{}", "[1]",
@@ -74,7 +73,7 @@ def damage_event(rng, event, samples):
 class RulebookDamager:
     def __init__(self):
         self.texts = [shipped_text(rulebook_file(name)) for name in shipped_names()]
-        self.texts.append(DEALING_RULES_TEXT)
+        self.texts += [DEALING_RULES_TEXT, FIRM_RULES_TEXTS[False]]
         everything = "\n".join([shipped_text(COMMON), *self.texts])
         prose = ("title", "title_zh", "clause", "note", "source")
         self.pairs = sorted({pair for pair in ASSIGNMENT.findall(everything) if pair[0] not in prose})

@@ -8,7 +8,23 @@ from random import Random
 from tests.proof import universe
 from tests.proof.engines import encode
 from tests.proof.fill_mixes import fill_mixes
-from tests.proof.makers import aims, baskets, cash, controls, desk, facts, feeds, parties, prices, repos, week
+from tests.proof.makers import (
+    aims,
+    baskets,
+    cases,
+    cash,
+    controls,
+    desk,
+    facts,
+    feeds,
+    four_eyes,
+    lists,
+    parties,
+    prices,
+    repos,
+    waivers,
+    week,
+)
 from tests.proof.rig import Rig
 from tests.proof.shrink import shortest_failing
 
@@ -45,6 +61,12 @@ STEPS = {
     "odd baskets": [baskets.faulty_orders] * 3 + [baskets.faulty_basket, baskets.overnight],
     "controls": [controls.observing, controls.halts],
     "amends": [controls.extensions, controls.sizes_and_rates, controls.restated_terms],
+    "edits": [lists.edits_under_open_orders, lists.edits_on_several_dates, lists.odd_edit],
+    "waivers": [waivers.group_waiver, waivers.odd_group, waivers.firm_rules],
+    "cases": [cases.entry, cases.case_history, cases.merged_cases, cases.rule_leaves_and_returns],
+    "proposals": [four_eyes.rival_proposals] * 2
+    + [four_eyes.overtaken_by_a_day, four_eyes.proposed_override],
+    "four eyes": [four_eyes.countersigned_step, four_eyes.proposed_corrections, four_eyes.proposed_override],
 }
 
 
@@ -88,11 +110,11 @@ def run_batch(number):
 
 @cache
 def sample_events(number):
-    """One run, with every step in it, and most of them twice."""
+    """One run, with every step in it, and some of them twice."""
     market = Market("sample")
     market.open_the_funds(number)
     rng = Random(number)
-    names = [*STEPS, *rng.sample([*STEPS], len(STEPS) * 2 // 3)]
+    names = [*STEPS, *rng.sample([*STEPS], len(STEPS) // 4)]
     for name in rng.sample(names, len(names)):
         market.step(name, number)
     return market.rig.events

@@ -5,7 +5,7 @@ Each check runs once the engine has answered, and before `rig.oracle` has seen t
 
 from tests.oracle.basics import fold
 from tests.oracle.halts import is_halted
-from tests.proof.engines import copy_of, decide, run, sums_of
+from tests.proof.engines import copy_of, decide, impose, sums_of
 
 
 def real_verdict(decision):
@@ -33,7 +33,7 @@ def check_observed(rig, event, decision):
         assert "would" not in decision, "a fund that enforces was observed"
         return
     engine, terms = copy_of(rig.oracle), rig.world.terms(fund)
-    run(engine, {**terms, "mode": "enforce", "effective": None})
+    impose(engine, {**terms, "mode": "enforce", "effective": None})
     [enforced] = decide(engine, event)
     assert real_verdict(decision) == enforced["verdict"], "`would` is not the enforced verdict"
     assert decision["hits"] == enforced["hits"], "observing changed the hits"
@@ -64,9 +64,9 @@ def check_amend(rig, event, decision, old):
             check_not_halted(rig, new)
 
 
-def check_approval(rig, event, decision):
+def check_approval(rig, decision):
     if is_approved(decision):
-        check_not_halted(rig, rig.world.find_order(event["order"], rig.world.today).terms)
+        check_not_halted(rig, rig.world.find_order(decision["order"], rig.world.today).terms)
 
 
 def check_no_trace(rig, before):

@@ -2,26 +2,27 @@
 
 import json
 from collections import Counter
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 
 from monitor.engine.replay import Replay
 from monitor.rules.shipped import rulebook_file, shipped_text
 from tests.oracle import Model
 from tests.oracle.basics import fold
+from tests.oracle.controls.lists import entries_on, is_edit
 from tests.oracle.events import YUAN
 from tests.oracle.gate import would_be_blocked
 from tests.oracle.rulebooks import NAMES
-from tests.proof import promises
-from tests.proof.engines import copy_of, decide, decisions_in, encode, run, sums_of
+from tests.proof import edits, promises, records
+from tests.proof.engines import NO_EVENT, copy_of, decide, decisions_in, encode, run, sums_of
 
 RULEBOOK_TEXTS = {shipped_text(rulebook_file(name)): name for name in NAMES.values()}
 REQUESTS = ("order", "amend", "approval", "basket")
 COUNTED_FIELDS = ("settle_date", "workdays", "pending", "pledge_rate", "total_assets", "rate")
-NO_EVENT = {"type": "nothing"}
 
 FIGURES = ("value", "base", "ratio", "limit")
 BREACH = ("fund", "rule", "group", "cause", "opened", "deadline", "provisional")
+CHANGE = ("change", "what", "name", "by", "reason", "reviewed_by", "review_reason", "confirmation")
 # What the contract fixes about each output. The engine's other alerts are its own.
 COMPARED = {
     "decision": (
@@ -33,6 +34,9 @@ COMPARED = {
         "basket",
         "orders",
         "blocked_by",
+        "by",
+        "reviewed_by",
+        "change",
     ),
     "reject": (),
     "order_blocked": (),
@@ -50,12 +54,17 @@ COMPARED = {
     "breach_escalated": BREACH,
     "breach_overdue": BREACH,
     "breach_closed": ("fund", "rule", "group"),
+    "deadline_changed": ("fund", "rule", "group", "deadline", "provisional"),
+    "reply_overdue": ("fund", "rule", "group", "notice", "due"),
+    "change_applied": (*CHANGE, "unchanged"),
+    "change_proposed": CHANGE,
+    "change_refused": CHANGE,
 }
 
 
 def pick(output, keys):
     def plain(key, value):
-        if key == "trader":
+        if key in ("trader", "name"):
             return fold(value)
         is_number = value is not None and key in (*FIGURES, "excess", "max_quantity", "amount")
         return f"{Decimal(value).normalize():f}" if is_number else value
@@ -69,12 +78,13 @@ def describe_hit(hit):
     return pick(hit, ("rule", "group", "action", "reason", "on", *FIGURES))
 
 
-def describe(outputs):
+def describe(event, outputs):
     """One line for each output and each hit, in no order."""
     lines = Counter()
     for output in outputs:
         label = output.get("kind", output["type"])
-        if label in COMPARED:
+        # The contract fixes this alert for a correction, and not for a calendar or a merger.
+        if label in COMPARED and (label != "deadline_changed" or event["type"] in ("case", "review")):
             line = f"{label} {pick(output, ('manager', 'seq', 'date', *COMPARED[label]))}"
             lines[line] = 1 if label == "reconciliation" else lines[line] + 1
         if label == "decision":
@@ -97,6 +107,7 @@ class Rig:
         self.events = []
         self.ids = Counter()
         self.told_invalid, self.decided = set(), set()
+        self.numbered_cases = 0
         self.reached = Counter()
 
     def on(self, days_from_today):
@@ -109,11 +120,17 @@ class Rig:
         return f"{prefix}{number}"
 
     def ask(self, order):
-        return json.loads(run(self.oracle, {**order, "id": "question", "dry_run": True})[0])
+        return self.try_out({**order, "id": "question"})[0]
 
     def ask_basket(self, orders):
         numbered = [{**order, "id": f"question {place}"} for place, order in enumerate(orders)]
-        return decide(self.oracle, {"type": "basket", "id": "question", "orders": numbered, "dry_run": True})
+        return self.try_out({"type": "basket", "id": "question", "orders": numbered})
+
+    def try_out(self, request):
+        """It takes no `seq`, or a review would name another event there."""
+        decisions = decide(self.oracle, {**request, "dry_run": True})
+        self.oracle.managers[request.get("manager") or "default"].out.seq -= 1
+        return decisions
 
     def ask_a_copy(self, request):
         return json.loads(run(copy_of(self.oracle), request)[0])
@@ -125,19 +142,26 @@ class Rig:
         was_open = set(map(id, self.world.breaches.values()))
         sums = event["type"] == "basket" and sums_of(self.engine)
         orders = {order.terms.id: order.terms for order in self.world.orders}
+        self.restricted_before = (
+            entries_on(self.world, ("restricted", None), self.world.today or date.min) or []
+        )
 
         bodies = run(self.engine, event)
         outputs = [json.loads(body) for body in bodies]
         expected = self.model.apply(event)
-        ours, theirs = describe(expected), describe(outputs)
+        ours, theirs = describe(event, expected), describe(event, outputs)
         assert ours == theirs, (
             f"only the model: {list(ours - theirs)}\nonly the engine: {list(theirs - ours)}"
         )
 
         self.check_invalidated(event, expected, outputs)
+        if event.get("manager") is None:
+            records.check(self, event, expected, outputs)
         decisions = decisions_in(outputs)
         if decisions and decisions[0]["manager"] == "default" and not self.is_old_decision(decisions[0]):
             self.check_promises(event, decisions, sums, orders)
+        if (change := self.world.applied) and event.get("manager") is None and is_edit(change):
+            edits.check_edit(self, event, change, outputs)
         run(self.oracle, event)
         self.check_restored(event, bodies)
         notes = self.model.world(event.get("manager") or "default").notes
@@ -189,7 +213,7 @@ class Rig:
         elif event["type"] == "amend":
             promises.check_amend(self, event, decision, orders.get(decision["order"]))
         else:
-            promises.check_approval(self, event, decision)
+            promises.check_approval(self, decision)
         promises.check_observed(self, event, decision)
 
     def check_restored(self, event, bodies):

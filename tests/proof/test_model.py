@@ -11,6 +11,8 @@ import pytest
 from tests.oracle import Model
 from tests.support.scenarios import SCENARIOS, read_scenario, unmet
 
+UNLISTED = ("order_", "reconciliation", "overdraft", "cash_ahead", "halt_", "change_applied")
+
 
 def test_the_model_runs_without_importing_the_product():
     script = "import sys, tests.oracle; print(*sys.modules)"
@@ -34,6 +36,4 @@ def test_the_model_gives_what_each_scenario_expects(path):
     for position, expectations in expected.items():
         assert unmet(expectations, caused[position]) == [], position
         left = [output.get("kind", output["type"]) for output in caused[position]]
-        assert all(
-            kind.startswith(("order_", "reconciliation", "overdraft", "cash_ahead", "halt_")) for kind in left
-        ), position
+        assert all(kind.startswith(UNLISTED) for kind in left), position

@@ -11,6 +11,7 @@ import pytest
 
 from monitor.engine.replay import Replay
 from tests.oracle import FACTS
+from tests.oracle.controls.changes import CONFIRMABLE
 from tests.oracle.events import READERS
 from tests.oracle.ratios import Ratio
 from tests.oracle.rulebooks import CHECKS, DEALING_RULES, GROUP_RULES, RULES
@@ -30,6 +31,7 @@ FAULTS_IN_BASKETS = (
     *("it is not an order", "it is another manager's", "it is a trial in a real basket", "price is missing"),
     "the id is taken by an order that is still open",
 )
+PROPOSALS = (*CONFIRMABLE, "policy", "resume", "approval", "case")
 MUST_REACH = {
     *(f"applied {event_type}" for event_type in READERS),
     *(f"rejected {name}" for name in ("order", "amend", "approval", "fill", "bust", "valuation", "day")),
@@ -159,6 +161,39 @@ MUST_REACH = {
     *(f"applied {name} with rate" for name in ("order", "amend", "fill")),
     "amend hit rate-band",
     "trade_violation rate-band",
+    *(f"rejected {name}" for name in ("fund", "list", "waiver", "case", "review")),
+    *(f"{name} changes nothing" for name in ("fund", "list", "policy", "resume", "case")),
+    "fund's list starts as a copy",
+    *(f"edit reaches a later {what}" for what in ("version", "edit")),
+    "replacement comes before an edit that waits",
+    *(f"inherit {what}" for what in ("drops a later version", "is the last version")),
+    "edit set beside whole lists, with a breach",
+    *(f"edit of {name} invalidates an order" for name in ("restricted", "no_buy", "counterparties", "pool")),
+    *(f"waiver for one {what}" for what in ("party", "security", "instrument", "side")),
+    "waiver for one group of a rule that has none",
+    "group's waiver ends in a breach",
+    *(f"{what} of a rule that is not waivable" for what in ("waiver", "override")),
+    *(f"proposed {name} approved" for name in PROPOSALS),
+    *(f"{name} needs no second person" for name in ("halt", "list", "case")),
+    *(f"review of {name} rejected: it has changed since" for name in set(PROPOSALS) - {"approval"}),
+    *(f"review of {name} rejected: a version has come into force since" for name in ("fund", "list")),
+    *(
+        f"review of approval rejected: it is {why}"
+        for why in ("the proposer's", "the trader's", "no longer valid")
+    ),
+    "review of case rejected: it is another breach",
+    "proposal approved once the policy is off",
+    "proposed approval is repeated",
+    *(f"review {verdict}" for verdict in ("pass", "block")),
+    *(f"case of {what} breach" for what in ("an open", "a closed")),
+    *(f"case of a manager-wide rule {how} a fund" for how in ("with", "without")),
+    *(f"breach corrected to {cause}" for cause in ("active", "passive")),
+    *(f"correction {what}" for what in ("of a closed breach", "keeps an overdue deadline")),
+    *(f"breach_overdue by {name}" for name in ("case", "review")),
+    *(f"reply {what} notice" for what in ("answers a", "is older than a", "answers an earlier breach's")),
+    *(f"reply overdue for {what} breach" for what in ("an open", "a closed")),
+    *(f"breach returns with its rule{when}" for when in ("", " on a day", " at the close")),
+    *(f"rule returns {how}" for how in ("too late", "waived", "to a cured book")),
 }
 
 

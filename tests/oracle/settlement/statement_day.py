@@ -7,7 +7,7 @@ from tests.oracle.basics import fold
 from tests.oracle.book import Book, sheet_of
 from tests.oracle.marks import Mark
 from tests.oracle.rulebooks import own_ratio_rules
-from tests.oracle.watch import NOT_JUDGED, Breach, ratio_findings, tell
+from tests.oracle.watch import NOT_JUDGED, Breach, enter_breach, ratio_findings
 
 
 def world_of(world, statement):
@@ -52,9 +52,9 @@ def limits_broken(then, fund, sheet):
     if then.today < fund.covered_from:
         return
     for rule in own_ratio_rules(then, fund):
-        if not rule.is_turnover and not then.is_waived(fund, rule.id):
+        if not rule.is_turnover:
             for group, finding in ratio_findings(then, rule, [fund], {fund: sheet}, {"fund": fund.id}):
-                if finding is not NOT_JUDGED:
+                if finding is not NOT_JUDGED and not then.is_waived(fund, rule.id, group):
                     yield (fund.id, rule.id, group), finding
 
 
@@ -83,8 +83,7 @@ def judge_own_day(world, fund, statement, expected):
             breach = Breach(finding.names, "active", statement.date, statement.date, 0)
         else:
             breach = Breach(finding.names, "passive", statement.date, statement.date, finding.trading_days)
-        world.breaches[key] = breach
-        tell(world, "breach_opened", breach, finding.figures)
+        enter_breach(world, key, breach, finding)
         opened.append(breach)
         if statement.date < world.today:
             world.note(f"late statement opens a breach, {breach.cause}")
