@@ -30,8 +30,8 @@ from tests.support.fixtures import create_topics
 from tests.support.kafka import Cluster
 from tests.support.processes import free_port, wait_until
 from tests.support.rig import Rig, Service
-from tests.support.signatures import FOUR_EYES, OFFICERS, OfficersServer, review
 from tests.web.fixtures import Firm
+from tests.web.signatures import FOUR_EYES, OFFICERS, OfficersServer, review
 
 WHITELIST = json.dumps({"type": "list", "name": "counterparties", "entries": ["Anyone"]})
 ORDER = json.dumps({"type": "order", "id": "o-1", "fund": "F", "side": "buy", "quantity": 1})

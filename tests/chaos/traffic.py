@@ -12,7 +12,7 @@ from confluent_kafka import OFFSET_BEGINNING, TopicPartition
 
 from monitor.rules.shipped import shipped_calendar
 from tests.support.events import TODAY, fill, opening, topic_of
-from tests.support.signatures import FOUR_EYES, OFFICERS, review
+from tests.web.signatures import FOUR_EYES, OFFICERS, review
 
 BONDS = [f"B{n}" for n in range(40)]
 # By default librdkafka waits a minute for an answer, however soon Kafka has new leaders.

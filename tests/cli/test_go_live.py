@@ -6,7 +6,7 @@ from monitor.cli.main import main
 from tests.files.test_docs import blocks, run_page  # noqa: F401
 from tests.support.events import opening, order
 from tests.support.server import Server
-from tests.support.signatures import FOUR_EYES
+from tests.web.signatures import FOUR_EYES
 
 TERMS = opening()[4]
 SIGNED = {"by": "Wang", "reason": "Wrong\x1b[2J prices"}

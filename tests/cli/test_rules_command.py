@@ -2,8 +2,8 @@ import pytest
 
 from monitor.rules.shipped import shipped_names
 from tests.support.commands import HOUSE
-from tests.support.signatures import FOUR_EYES, review
 from tests.support.world import MILLION
+from tests.web.signatures import FOUR_EYES, review
 
 STRICTER = HOUSE.replace('clause = "house 1"', 'clause = "house 1"\nmax = "7%"')
 

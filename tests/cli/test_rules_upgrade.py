@@ -7,7 +7,7 @@ from monitor.rules.shipped import rulebook_file, shipped_rulebook
 from tests.rules.upgrades.pinned import LEVERAGE, SHIPPED, first_texts, fund, pinned_archive, rulebook
 from tests.support.events import opening
 from tests.support.releases import left_behind
-from tests.support.signatures import FOUR_EYES
+from tests.web.signatures import FOUR_EYES
 
 OLD_TEXT = first_texts()[rulebook_file(SHIPPED)]
 EDITED = OLD_TEXT.replace('max = "3%"', 'max = "2%"')

@@ -8,8 +8,8 @@ import pytest
 
 from tests.files.test_docs import blocks, run_page
 from tests.support.commands import HOUSE
-from tests.support.signatures import FOUR_EYES
 from tests.support.world import TODAY
+from tests.web.signatures import FOUR_EYES
 
 __all__ = ["run_page"]
 

@@ -42,10 +42,12 @@ def run_page(tmp_path):
 def test_the_walk_through_reaches_a_blocked_order_and_a_report(run_page, tmp_path):
     done = run_page("onboarding.md")
     outputs = [json.loads(line) for line in done.stdout.splitlines()]
+    assert "reject" not in {out["type"] for out in outputs}
     verdicts = {out["order"]: out["verdict"] for out in outputs if out["type"] == "decision"}
     assert verdicts == {"1001": "pass", "1002": "block", "1003": "block"}
-    assert [out["kind"] for out in outputs if out["type"] != "decision"] == [
+    assert [out["kind"] for out in outputs if out.get("kind") not in (None, "change_applied")] == [
         "manager_started",
+        "data_gap",  # Four eyes is off.
         "breach_opened",
         "data_gap",  # The sample does not say what its repo has pledged.
         *["order_blocked"] * 2,

@@ -19,7 +19,7 @@ from tests.support.events import RECEIVED, entry, fill, opening, order
 from tests.support.releases import left_behind
 from tests.support.schemas import faults
 from tests.support.server import Server
-from tests.support.signatures import FOUR_EYES, review
+from tests.web.signatures import FOUR_EYES, review
 
 WRONG = "2026-03-13"
 

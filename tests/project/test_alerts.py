@@ -16,6 +16,7 @@ from tests.support.rig import CHECKOUT, Rig
 from tests.support.sample_day import EVENTS
 from tests.support.schemas import faults, read_json
 from tests.web.borrowers import borrowers, repo
+from tests.web.signatures import review
 
 ALERTS = DEPLOY / "prometheus/alerts.yml"
 UNIT_TESTS = sorted(DEPLOY.glob("prometheus/*.test.yml"))
@@ -104,7 +105,9 @@ def test_every_panel_shows_one_deployment_and_real_trouble_fires_its_alerts(conn
             assert [labels for labels, _ in listed] == [{"manager": "default"}]
             rig.send([order("malformed", -1), fill("lost", -1), order("late", date="2020-01-06")])
             halt = {"type": "halt", "by": "Wang", "reason": "Wrong prices"}
-            rig.send([opening()[4] | {"mode": "observe"}, halt | {"fund": "LEV"}, halt | {"fund": "GONE"}])
+            observes = opening()[4] | {"mode": "observe", "by": "Wang"}
+            rig.send([observes, halt | {"fund": "LEV"}, halt | {"fund": "GONE"}])
+            rig.send([review(rig.wait_for("alerts.data", kind="change_proposed", what="fund"))])
             prometheus.wait_for("pretrade_observed_decisions_total")
             rig.send([{"type": "basket", "id": "rebalance", "orders": [order("through", 10**6)]}])
             for query in queries:
@@ -120,7 +123,7 @@ def test_every_panel_shows_one_deployment_and_real_trouble_fires_its_alerts(conn
                 '"PretradeObserving", fund="F1"',
                 '"PretradeLetThrough", fund="F1"',
                 '"PretradeStaleValuation"',
-                '"PretradeFourEyesOff"',
+                '"PretradeReplyOverdue", fund="F1"',
                 '"PretradeOverdueBreach"',
                 '"PretradeOverdraft", fund="LEV"',
                 '"PretradePoolShort", fund="THIN", market="sse"',

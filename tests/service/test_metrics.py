@@ -17,8 +17,8 @@ from monitor.service.scrape import scrape
 from tests.service.test_worker import memory  # noqa: F401
 from tests.support.events import as_bytes, entry, fill, opening, order
 from tests.support.server import Server
-from tests.support.signatures import FOUR_EYES, review
 from tests.web.borrowers import MILLION, borrowers, repo, roll
+from tests.web.signatures import FOUR_EYES, review
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 from monitor.broker.connection import Connection
 from tests.support.events import opening, order
 from tests.support.fixtures import create_topics
-from tests.support.signatures import OfficersServer
+from tests.web.signatures import OfficersServer
 
 TRACE = "00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01"
 

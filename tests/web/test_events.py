@@ -9,8 +9,8 @@ from monitor.web.errors import STATUS_OF_CODE, as_refusal
 from monitor.web.events import MAX_BODY_BYTES, MAX_LINES
 from tests.support.events import fill, opening, order, replayed
 from tests.support.server import as_lines
-from tests.support.signatures import as_posted
 from tests.web.fixtures import TRACE, approval, in_both_modes, needing_approval
+from tests.web.signatures import as_posted
 
 
 def send(server, body, role="admin", **headers):

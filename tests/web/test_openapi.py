@@ -13,9 +13,9 @@ from monitor.web.tokens import ROLES, Tokens
 from tests.engine.views.controls.reading import post_sample
 from tests.support.events import fill, order
 from tests.support.server import as_lines
-from tests.support.signatures import FOUR_EYES
 from tests.web.borrowers import MONDAY, borrowers
 from tests.web.fixtures import Firm, needing_approval
+from tests.web.signatures import FOUR_EYES
 
 DOCUMENT = json.loads(OPENAPI.read_text())
 OPERATIONS = {

@@ -12,8 +12,8 @@ from monitor.web.tokens import Tokens, admin_grant, read_grants
 from tests.support.events import order
 from tests.support.processes import wait_until
 from tests.support.server import TOKENS, Server, run_monitor
-from tests.support.signatures import FOUR_EYES, OFFICERS, review
 from tests.web.fixtures import Firm, approval, in_both_modes
+from tests.web.signatures import FOUR_EYES, OFFICERS, review
 
 WANG, LI = OFFICERS
 NEW_DEALER = {"type": "list", "name": "counterparties", "add": ["Dealer"]}

@@ -19,8 +19,8 @@ from tests.support.events import opening, order, replayed
 from tests.support.processes import wait_until
 from tests.support.rig import Rig
 from tests.support.server import TOKENS, Server, as_lines, make_certificate
-from tests.support.signatures import as_posted
 from tests.web.fixtures import TRACE
+from tests.web.signatures import as_posted
 from tests.web.test_openapi import OPERATIONS, reads_controls
 
 MANAGERS = list({partition_of(name, 4): name for name in (f"基金 {n}" for n in range(30))}.values())

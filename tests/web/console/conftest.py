@@ -8,8 +8,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.processes import require
-from tests.support.signatures import OfficersServer
 from tests.web.console.firm import usual_funds
+from tests.web.signatures import OfficersServer
 
 PATIENCE_MS = 60_000
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-gpu"]

@@ -3,9 +3,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.signatures import FOUR_EYES, review
 from tests.web.console.firm import TODAY, order
 from tests.web.console.test_held_orders import answer, statuses
+from tests.web.signatures import FOUR_EYES, review
 
 MARKUP = "<img src=x onerror=alert(1)>"
 
