@@ -26,8 +26,8 @@ class Console:
         page.on("console", self._check_message)
         page.on("request", self._check_request)
 
-    def post(self, *events, manager=None):
-        outputs = self.server.post([{**event, "manager": manager or self.manager} for event in events])
+    def post(self, *events, manager=None, role="admin"):
+        outputs = self.server.post([{**event, "manager": manager or self.manager} for event in events], role)
         assert not [output for output in outputs if output["type"] == "reject"]
         return outputs
 

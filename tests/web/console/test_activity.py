@@ -13,7 +13,7 @@ def references(page):
 
 
 def test_decisions_arrive_live_once_each_and_can_be_filtered(console):
-    page = console.open("activity")
+    page, alerts = console.open("activity"), [""] * len(console.get("/v1/outputs")["outputs"])
     expect(console.row("Breach opened")).to_contain_text(
         "Passive · One issuer (甲公司): on the statement of 2026-03-02 it was 105,000,000.00 yuan, 10.5%"
     )
@@ -22,7 +22,7 @@ def test_decisions_arrive_live_once_each_and_can_be_filtered(console):
     console.post(
         fine, fine, what_if, order("A1", 500_000, id="big"), order("A1", 100, id="more", fund="OVER")
     )
-    expect(references(page)).to_have_text(["more", "big", "fine", "", "", ""])  # The last three are alerts.
+    expect(references(page)).to_have_text(["more", "big", "fine", *alerts])
     page.get_by_label("Verdict").select_option("block")
     expect(references(page)).to_have_text(["more", "big"])
     page.get_by_label("Fund", exact=True).select_option("CALM")

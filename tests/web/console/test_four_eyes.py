@@ -11,7 +11,7 @@ MARKUP = "<img src=x onerror=alert(1)>"
 
 
 def as_colleague(console, event):
-    return console.server.post([{**event, "manager": console.manager}], "colleague")
+    return console.post(event, role="colleague")
 
 
 def test_a_proposed_override_says_so_until_its_review_and_after_a_reload(console):

@@ -1,9 +1,12 @@
 """All funds, one fund's limits, breaches and gaps."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
 from tests.web.console.firm import bond, fund, order, reference
+from tests.web.signatures import FOUR_EYES, review
 
 
 def test_funds_come_worst_first_and_filters_survive_a_reload(console):
@@ -123,13 +126,15 @@ def test_gaps_name_the_valuation_list_and_issuer_and_go_when_supplied(blank):
     blank.post(*reference(), nameless, terms)
     page = blank.open("gaps")
     missing = page.locator(".gaps strong")
-    expect(missing).to_have_text(["No valuation", "No list of investment pool"])
-    blank.post(valuation, {"type": "list", "name": "pool", "entries": []})
+    expect(missing).to_have_text(["No valuation", "No list of investment pool", re.compile("^Four eyes")])
+    blank.post(valuation, {"type": "list", "name": "pool", "entries": []}, FOUR_EYES)
     page.get_by_role("button", name="中文").click()
     expect(missing).to_have_text(["X1 缺少发行人"])
     blank.post(bond("X1", "戊公司"))
     expect(page.locator("main")).to_contain_text("各基金交易所需的数据均已齐备")
-    blank.post(*fund("G", {"UNKNOWN": 1}))
+    terms, valuation = fund("G", {"UNKNOWN": 1})
+    blank.post(review(blank.post(terms)[0]), role="colleague")
+    blank.post(valuation)
     expect(blank.row("UNKNOWN")).to_contain_text("全部规则买入指令须经审批")
 
 

@@ -8,7 +8,8 @@ from playwright.sync_api import expect
 from monitor.demo import trading_day
 from tests.web.console.firm import TODAY, bond, fund, order, reference, valuation
 
-ENGLISH_WORD = re.compile(r"(?<![A-Za-z-])[a-z_]{3,}(?![A-Za-z-])")  # Not part of an id, which has a hyphen.
+# Not part of an id, which has a hyphen; nor the token's name, nor the event that turns four eyes on.
+ENGLISH_WORD = re.compile(r"(?<![A-Za-z-])(?!admin|policy`)[a-z_]{3,}(?![A-Za-z-])")
 MARKUP = "<img src=x onerror=alert(1)>/&amp;?#%\"'"
 
 
