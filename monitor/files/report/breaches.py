@@ -201,7 +201,7 @@ def _cells(context: Context, breach: _BreachRecord, state: str) -> dict[str, Cel
 def breaches(context: Context, listed: list[ListedBreach]) -> ReportSection:
     rows: Rows = [(each.cells, _CLOSED_TONES.get(each.status, "bad")) for each in listed]
     case, *of_case = (
-        f"+{name}" if any(cells.get(name) for cells, _ in rows) else ""
+        f"+{name}" if context.keeps_ladder and any(cells.get(name) for cells, _ in rows) else ""
         for name in ("case", "owner", "notice", "reply")
     )
     facts = "rule clause group limit ratio excess cause opened deadline days_left +basis"

@@ -82,7 +82,7 @@ _COLUMNS: dict[str, tuple[int, Style]] = {
     "amount": (21, "money"),
 }
 # These have text that people write, which may be of any length.
-_WRITTEN = ("reason", "second_signature", "difference", "case_text", "approval", "held_by", "cure")
+_WRITTEN = ("reason", "second_signature", "difference", "case_text", "approval", "held_by", "cure", "owner")
 
 
 class ReportedFund(NamedTuple):

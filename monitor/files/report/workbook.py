@@ -16,7 +16,8 @@ from monitor.model.errors import UserError
 _MAX_ROWS = 1_048_000
 _MAX_CELL_LENGTH = 32_767
 A4 = 9
-_MARGIN = 4  # Of a column, for its indent and for a wider font.
+_PAPER_WIDTH, _NARROW_TEXT = 180, 18  # In places. A wider sheet prints in type that is hard to read.
+_MARGIN = 3  # Of a column, for its indent and for a wider font.
 LINE_HEIGHT, _MAX_HEIGHT = 16, 409
 _MAX_LINES = _MAX_HEIGHT // LINE_HEIGHT
 _TONES: dict[Tone, dict[str, str]] = {
@@ -64,6 +65,12 @@ def _narrowed(section: ReportSection, labels: list[str]) -> ReportSection:
         lines = {line for entry in section.entries for line in text_of(entry.cells[position]).split("\n")}
         width = min(column.width, _width_for([*lines, *column.heading.split()]))
         columns.append(column._replace(width=width if position else max(width, _width_for(labels))))
+    # Text can wrap instead, where no row is cut off for its height.
+    spare = [max(0, each.width - _NARROW_TEXT) * (each.style == "text") for each in columns]
+    over = min(sum(each.width for each in columns) - _PAPER_WIDTH, sum(spare))
+    if section.may_run_on and over > 0:
+        pairs = zip(columns, spare, strict=True)
+        columns = [each._replace(width=each.width - over * own // sum(spare)) for each, own in pairs]
     return section._replace(columns=columns or section.columns)
 
 

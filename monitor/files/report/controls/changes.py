@@ -111,7 +111,10 @@ def _difference(context: Context, change: ListedChange) -> Iterator[str]:
     parts = {"added": difference["added"], "removed": difference["removed"], "changed": difference["changed"]}
     for part, names in parts.items():
         if names:
-            text, more = words["between_names"].join(names[:MAX_NAMES]), counts[part] - len(names[:MAX_NAMES])
+            shown = names[:MAX_NAMES]
+            # With no space between them, a spreadsheet breaks lines inside codes.
+            between = ", " if all(map(str.isascii, shown)) else words["between_names"]
+            text, more = between.join(shown), counts[part] - len(shown)
             yield words[f"names.{part}"].format(
                 counts[part], words["more_names"].format(text, more) if more else text
             )

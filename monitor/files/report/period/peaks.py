@@ -17,7 +17,10 @@ def highest_use(context: Context, log: PeakLog) -> ReportSection:
         if by_statement:
             cells |= {"stated_use": _use(by_statement), "stated_on": by_statement.date}
         state = "missing_data" if lacking and peak.status == "ok" else peak.status
-        status = [words.named("state", state), *[words["state.waived"]] * peak.is_waived]
+        status = [
+            words["peak_beyond"] if state == "exceeded" else words.named("state", state),
+            *[words["state.waived"]] * peak.is_waived,
+        ]
         cells["status"] = "\n".join(status + [words["days_lacking"].format(lacking)] * bool(lacking))
         rows.append((cells, TONES.get(state, "")))
     names = "fund rule clause limit group ratio highest_use date moment stated_use stated_on status"

@@ -104,6 +104,7 @@ PERIOD_WORDS = {
     "moment.breach": ("Monitor, at a breach", "监控账簿，超限时"),
     "moment.latest": ("Monitor, at the last event", "监控账簿，最新"),
     "moment.statement": ("Statement", "估值表"),
+    "peak_beyond": ("Beyond the limit", "超出限额"),
     "days_lacking": ("Days lacking data: {}", "缺数据 {} 天"),
     "unchecked.list": (
         "Fills not checked, since the fund had no related_parties list: {}",

@@ -27,7 +27,7 @@ class Letter(NamedTuple):
     language: str
     date: str  # Of the record that it was drafted from.
     draft_mark: str
-    short_title: str
+    short_title: str  # On every page. It has none of a user's text.
     title: str
     reference: Phrase
     addressee: Phrase

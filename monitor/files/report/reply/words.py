@@ -1,7 +1,7 @@
 """The reply's words, in English and Chinese. A slot may be filled by a blank."""
 
 REPLY_WORDS = {
-    "reply.sheet": ("Reply", "回函"),
+    "reply.sheet": ("Draft reply", "回函草稿"),
     "reply.draft": (
         "DRAFT: check it, and fill in each bracket, before it is signed",
         "草稿：请核对内容并填妥各【】处后再签章",

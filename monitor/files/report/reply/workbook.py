@@ -42,6 +42,7 @@ class _LetterSheet:
         sheet.set_portrait()
         sheet.set_margins(0.8, 0.8, 0.8, 0.8)
         sheet.fit_to_pages(1, 0)
+        sheet.set_header("&R&A")
         sheet.set_footer("&C&P / &N")
 
     def title(self, text: str) -> None:

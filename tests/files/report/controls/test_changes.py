@@ -72,7 +72,7 @@ def test_a_proposal_that_was_overtaken_says_so_in_chinese(firm, written):
     (pending, _) = written(firm, DAY, "--language", "zh").rows("控制变更", "变更内容", "状态")
 
     assert pending[1] == "待复核"
-    assert pending[0].startswith("删除 2 项：PARENT、OTHER\n现无法批准：")
+    assert pending[0].startswith("删除 2 项：PARENT, OTHER\n现无法批准：")
     assert "changed" not in pending[0]
 
 
