@@ -26,6 +26,7 @@ STYLES = {
     "change_proposed": "magenta",
     **dict.fromkeys(("overdraft", "cash_ahead", "collateral_short", "reply_overdue"), "red"),
 }
+_WIDE_SPACE = "\u3000"  # Chinese text has it, and Python calls it unprintable.
 _COLUMNS = (("seq", 6), ("fund", 10), ("request", 10), ("outcome", 17))
 _COUNTED = ("pass", "warn", "hold", "block", "alert", "reject")
 _COUNTED_IF_ANY = ("would hold", "would block", "basket")
@@ -33,7 +34,8 @@ _COUNTED_IF_ANY = ("would hold", "would block", "basket")
 
 def printable(text: object) -> str:
     """Users' text cannot steer the terminal."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in ("" if text is None else str(text)))
+    shown = "" if text is None else str(text)
+    return "".join(c if c.isprintable() or c == _WIDE_SPACE else repr(c)[1:-1] for c in shown)
 
 
 class OutputTable:

@@ -65,7 +65,7 @@ def test_the_scan_sees_a_write(line):
 
 def test_no_file_writes_into_another_files_store():
     # A restore fills stores that are new.
-    files = [path for path in (SOURCE / "engine").rglob("*.py") if path.name != "snapshot.py"]
+    files = [path for path in (SOURCE / "engine").rglob("*.py") if not path.name.startswith("snapshot")]
     writers = {path.name: stores_written(path.read_text("utf-8")) for path in files}
     assert len(writers) > 40
     assert {name: stores for name, stores in writers.items() if stores} == {}

@@ -30,13 +30,6 @@ class ProposalRow(ChangeFields, Stamped):
     obstacle: str | None  # Why an approval of it would be a reject now. It is a `Message`.
 
 
-class LoggedRulebook(TypedDict):
-    change: ChangeRow
-    version: str
-    text: str
-    common: str
-
-
 class ProposalBrief(Stamped):
     change: str
     what: str
@@ -75,17 +68,6 @@ def applied_changes(
 
 def _row(change: LoggedChange) -> ChangeRow:
     return {**describe_change(change.stamp.seq, change.terms, change.review), **stamped(change.stamp)}
-
-
-def rulebook_versions(manager: Manager, name: str) -> list[LoggedRulebook]:
-    """Newest first."""
-    logged = (
-        each for each in reversed(manager.state.changes.applied) if each.texts and each.terms.name == name
-    )
-    return [
-        {"change": _row(each), "version": each.texts[0], "text": each.texts[1], "common": each.texts[2]}
-        for each in logged
-    ]
 
 
 def pending_proposals(manager: Manager) -> list[ProposalRow]:

@@ -150,10 +150,10 @@ def test_each_notice_is_due_on_the_next_trading_day_and_is_told_late_once(world)
     world.do("case", **CASE, notice=TOMORROW)
 
     assert [late_replies(world, f"2026-03-{day:02}") for day in (5, 6, 9)] == [[], [TOMORROW], []]
-    assert count_replies(world.manager) == (1, 1)
+    assert count_replies(world.manager)["F"] == (1, 1)
     assert codes(world.do("case", **CASE, replied=TODAY), "suspect") == ["suspect.reply_early"]
     world.do("case", **CASE, replied="2026-03-09")
-    assert count_replies(world.manager) == (0, 0)
+    assert count_replies(world.manager) == {None: (0, 0)}
 
 
 def test_a_notice_can_still_be_answered_once_a_new_breach_has_opened(world):

@@ -3,7 +3,7 @@
 import pytest
 
 from monitor.engine.off_record import apply_off_record
-from monitor.engine.views.controls.changes import applied_changes, rulebook_versions
+from monitor.engine.views.controls.changes import applied_changes
 from monitor.model.wire import decode
 from tests.engine.handlers.controls.signing import FIRST, applied, four_eyes, house, moved, restart
 from tests.support.world import TODAY, decision_of
@@ -23,11 +23,6 @@ def test_raising_a_cap_and_putting_it_back_are_both_on_record(world):
     assert raised["received"] == "2026-03-03T10:00:00+08:00"
     assert (raised["difference"]["changed"], moved(raised)["issuer.max"]) == (["issuer"], ("10%", "100%"))
     assert (back["by"], moved(back)["issuer.max"]) == ("Officer Two", ("100%", "10%"))
-    assert [each["text"] for each in rulebook_versions(world.manager, "house")] == [
-        house(),
-        house("100%"),
-        house(),
-    ]
 
 
 def test_a_line_that_switches_another_rulebooks_rule_off_is_a_difference(world):
@@ -49,9 +44,7 @@ def test_new_terms_name_their_fields_and_the_rules_that_come_and_go(world):
 def test_a_shipped_rulebook_is_logged_when_a_fund_first_names_it(world):
     world.fund("G", ["pingan-tianli"], **FIRST)
     world.fund("H", ["pingan-tianli"])
-    assert [each["change"]["by"] for each in rulebook_versions(world.manager, "pingan-tianli")] == [
-        FIRST["by"]
-    ]
+    assert [each["by"] for each in applied_changes(world.manager, name="pingan-tianli")] == [FIRST["by"]]
 
 
 @pytest.mark.parametrize(
