@@ -116,4 +116,4 @@ def check_waiver(world, event):
 
 
 def on_waiver(world, event):
-    world.waivers[event.id] = event.but(sent_on=world.today)
+    world.waivers[event.id] = event

@@ -2,12 +2,17 @@
 
 import json
 from datetime import date
+from itertools import cycle
 
 from tests.oracle.controls.lists import entries_on, key_of
-from tests.proof.engines import copy_of, impose, run, sums_of
+from tests.oracle.world import LISTS_THAT_ADD_UP
+from tests.proof.engines import copy_of, decide, impose, run, sums_of
 
-PROBED = ("GOV", "X1", "X2", "Y1", "Y2", "NCD", "LTD", "REL", "P1")
 COUNTERPARTIES = ("中国银行", "JIA", "乙证券")
+# For each list, the purchases that show what is on it. Each counterparty has its turn.
+PROBED = dict.fromkeys(LISTS_THAT_ADD_UP, ("GOV", "X1", "Y2", "NCD", "LTD", "REL", "P1"))
+PROBED |= {"pool": ("GOV", "X1", "Y1", "Y2", "NCD", "BILL", "LTD"), "index": ("LTD",)}
+PROBED |= dict.fromkeys(("counterparties", "core_counterparties"), ("CDB",) * len(COUNTERPARTIES))
 OF_THE_EVENT = ("id", "seq")
 
 
@@ -28,54 +33,46 @@ def invalidated(outputs):
     return {(each["order_date"], each["order"], hit["rule"]) for each in alerts for hit in each["hits"]}
 
 
-def verdicts(engine, world):
-    orders = [{"side": "buy", "instrument": name, "price": world.mark(name) or 100} for name in PROBED]
-    orders += [{"side": "deposit", "maturity": date(2099, 1, 1)}] * len(COUNTERPARTIES)
-    for fund in world.funds.values():
-        for place, terms in enumerate(orders):
-            order = {
-                "type": "order",
-                "id": "probe",
-                "fund": fund.id,
-                "quantity": 10,
-                "dry_run": True,
-                **terms,
-            }
-            order |= {"counterparty": COUNTERPARTIES[place % len(COUNTERPARTIES)], "settlement": "dvp"}
-            yield {**json.loads(run(engine, order)[0]), **dict.fromkeys(OF_THE_EVENT)}
+def probes(world, edit):
+    orders = [
+        {"side": "buy", "instrument": n, "price": world.mark(n) or 100} for n in PROBED.get(edit.name, ())
+    ]
+    orders = orders or [{"side": "deposit", "maturity": date(2099, 1, 1)}] * len(COUNTERPARTIES)
+    for fund in [world.fund(edit.fund)] if edit.fund else world.funds.values():
+        for terms, counterparty in zip(orders, cycle(COUNTERPARTIES)):
+            order = {"type": "order", "id": "probe", "fund": fund.id, "quantity": 10, "dry_run": True}
+            yield {**order, **terms, "counterparty": counterparty, "settlement": "dvp"}
 
 
-def check_alike(world, edited, replaced):
-    assert sums_of(edited, in_any_order=True) == sums_of(replaced, in_any_order=True), (
-        "an edit left other sums"
-    )
-    for ours, theirs in zip(verdicts(edited, world), verdicts(replaced, world), strict=True):
+def check_alike(orders, *engines):
+    ours, theirs = (sums_of(engine, in_any_order=True) for engine in engines)
+    assert ours == theirs, "an edit left other sums"
+    for order in orders:
+        ours, theirs = ({**decide(engine, order)[0], **dict.fromkeys(OF_THE_EVENT)} for engine in engines)
         assert ours == theirs, f"after an edit {ours}, and after the whole lists {theirs}"
 
 
 def stale_orders(rig):
     """Those that any look at all the open orders would find blocked, for reasons older than the edit."""
-    ban = {"type": "list", "name": "restricted", "entries": ["unheard of"], "effective": None}
-    engine, present = copy_of(rig.oracle), rig.restricted_before
-    return invalidated(impose(engine, {**ban, "entries": [*present, *ban["entries"]]}))
+    return invalidated(impose(copy_of(rig.oracle), {"type": "list", "name": "unread", "entries": ["nobody"]}))
 
 
 def check_edit(rig, event, edit, outputs):
     """`event` is the edit, or the review that applied it. `rig.oracle` has not seen it yet."""
     world, edited, replaced = rig.world, copy_of(rig.oracle), copy_of(rig.oracle)
     run(edited, event)
-    lists = list(whole_lists(world, edit))
+    lists, orders = list(whole_lists(world, edit)), list(probes(world, edit))
     theirs = [output for whole in lists for output in impose(replaced, whole)]
     assert breach_alerts(outputs) == breach_alerts(theirs), "an edit led to other breaches"
     missed = invalidated(theirs) - invalidated(outputs)
     assert not (missed and missed - stale_orders(rig)), f"an edit did not tell of {missed}"
-    check_alike(world, edited, replaced)
+    check_alike(orders, edited, replaced)
     for day in (whole["effective"] for whole in lists if whole["effective"] > world.today):
         ours, theirs = (
             impose(each, {"type": "day", "date": day, "confirm": True}) for each in (edited, replaced)
         )
         assert breach_alerts(ours) == breach_alerts(theirs), "an edit led to other breaches on a later day"
-        check_alike(world, edited, replaced)
+        check_alike(orders, edited, replaced)
     rig.reached["edit set beside whole lists"] += 1
     rig.reached["edit set beside whole lists, with a breach"] += bool(breach_alerts(outputs))
     rig.reached[f"edit of {edit.name} invalidates an order"] += bool(invalidated(outputs))

@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from functools import cache
+from itertools import count, islice
 from random import Random
 
 from tests.proof import universe
@@ -28,7 +29,7 @@ from tests.proof.makers import (
 from tests.proof.rig import Rig
 from tests.proof.shrink import shortest_failing
 
-RUNS_IN_A_BATCH, STEPS_IN_A_RUN = 10, 40
+RUNS_IN_A_BATCH, STEPS_IN_A_RUN = 5, 40
 SHRINK_SECONDS = float(os.environ.get("PROOF_SHRINK_SECONDS", "60"))
 
 STEPS = {
@@ -68,6 +69,11 @@ STEPS = {
     + [four_eyes.overtaken_by_a_day, four_eyes.proposed_override],
     "four eyes": [four_eyes.countersigned_step, four_eyes.proposed_corrections, four_eyes.proposed_override],
 }
+# Every fifth batch is for the turns that come seldom.
+SELDOM = {
+    name: STEPS[name] for name in ("aimed orders", "more aimed orders", "amends", "repos", "baskets", "time")
+}
+SELDOM["aimed changes"] = [lists.ban_by_another_name, waivers.waived_in_a_statement, cases.manager_wide_case]
 
 
 class Market:
@@ -75,7 +81,7 @@ class Market:
 
     def __init__(self, salt):
         self.salt = salt
-        self.rig = Rig(restore_every=8)
+        self.rig = Rig(restore_every=12)
 
     def random(self, number):
         self.salt = Random(f"{self.salt} {number}").getrandbits(64)
@@ -87,18 +93,21 @@ class Market:
 
     def step(self, name, number):
         rng = self.random(number)
-        for send in STEPS[name]:
+        for send in (STEPS | SELDOM)[name]:
             send(self.rig, rng)
 
 
 def run_batch(number):
-    """Ten runs of the machine, always the same for one number. Returns what they reached."""
+    """Five runs of the machine, always the same for one number. Returns what they reached."""
     reached, rng = Counter(), Random(number)
+    # Dealt from packs, so that no step is left out by chance.
+    pack = list(SELDOM if number % 5 == 4 else STEPS)
+    names = (name for _ in count() for name in rng.sample(pack, len(pack)))
     for run in range(RUNS_IN_A_BATCH):
         market = Market(number)
         try:
             market.open_the_funds(run)
-            for name in rng.choices([*STEPS], k=STEPS_IN_A_RUN):
+            for name in islice(names, STEPS_IN_A_RUN):
                 market.step(name, run)
         except AssertionError as error:
             events = b"\n".join(map(encode, shortest_failing(market.rig.events, SHRINK_SECONDS))).decode()

@@ -2,14 +2,14 @@
 
 import json
 from collections import Counter
-from datetime import date, timedelta
+from datetime import timedelta
 from decimal import Decimal
 
 from monitor.engine.replay import Replay
 from monitor.rules.shipped import rulebook_file, shipped_text
 from tests.oracle import Model
 from tests.oracle.basics import fold
-from tests.oracle.controls.lists import entries_on, is_edit
+from tests.oracle.controls.lists import is_edit
 from tests.oracle.events import YUAN
 from tests.oracle.gate import would_be_blocked
 from tests.oracle.rulebooks import NAMES
@@ -142,9 +142,6 @@ class Rig:
         was_open = set(map(id, self.world.breaches.values()))
         sums = event["type"] == "basket" and sums_of(self.engine)
         orders = {order.terms.id: order.terms for order in self.world.orders}
-        self.restricted_before = (
-            entries_on(self.world, ("restricted", None), self.world.today or date.min) or []
-        )
 
         bodies = run(self.engine, event)
         outputs = [json.loads(body) for body in bodies]

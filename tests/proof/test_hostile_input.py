@@ -60,13 +60,17 @@ resource.setrlimit(resource.RLIMIT_CPU, (10, 10))
 from monitor.engine.replay import Replay
 replay = Replay()
 replay.apply(b'{"type": "day", "date": "2026-03-03"}')
+for event in sys.argv[1:]:
+    replay.apply(event.encode())
 for output in replay.apply(sys.stdin.buffer.read()):
     sys.stdout.buffer.write(output.body + b"\\n")
 """
 
 
-def replay_under_caps(raw):
-    done = subprocess.run([sys.executable, "-c", CAPPED_REPLAY], input=raw, capture_output=True, check=False)
+def replay_under_caps(raw, before=()):
+    """The outputs of `raw` alone."""
+    command = [sys.executable, "-c", CAPPED_REPLAY, *map(json.dumps, before)]
+    done = subprocess.run(command, input=raw, capture_output=True, check=False)
     assert done.returncode == 0, done.stderr[-2000:]
     assert len(done.stdout) < MIB
     return [json.loads(line) for line in done.stdout.splitlines()]
@@ -140,7 +144,7 @@ PAST_THE_LIMIT = {
 
 @pytest.mark.parametrize("case", AT_THE_LIMIT)
 def test_input_at_a_limit_is_applied_within_the_caps(case):
-    assert replay_under_caps(AT_THE_LIMIT[case]()) == []
+    assert {output.get("kind") for output in replay_under_caps(AT_THE_LIMIT[case]())} <= {"change_applied"}
 
 
 @pytest.mark.parametrize("case", PAST_THE_LIMIT)
@@ -159,3 +163,65 @@ def test_a_basket_past_its_limit_gets_one_answer_within_the_caps(size, answers):
     assert [each["verdict"] for each in outputs if each["type"] == "decision"] == ["block"] * answers
     reasons = [each["reason"] for each in outputs if each["type"] == "reject"]
     assert reasons == [f"orders: must have from 1 to 1000 orders, not {size}"] * (size > 1000)
+
+
+SIGNED = {"by": "Li Wei", "reason": "agreed"}
+ONE_BOND = {"fund": "F", "date": "2026-03-02", "nav": 100, "cash": 0}
+IN_BREACH = [
+    {"type": "instrument", "id": "X1", "kind": "corporate", "market": "sse", "issuer": "X"},
+    {"type": "fund", "id": "F", "rulebooks": ["zhaoshang-zhaoxing"], "inception": "2020-01-06"},
+    {"type": "valuation", **ONE_BOND, "positions": [{"instrument": "X1", "quantity": 1, "price": 100}]},
+]
+FOUR_EYES = [*IN_BREACH, {"type": "policy", "four_eyes": True, **SIGNED}]
+POOL = {"type": "list", "name": "pool", **SIGNED}
+CASE = {"type": "case", "rule": "issuer", "fund": "F", "group": "X", **SIGNED}
+REVIEW = {"type": "review", "change": "6", "approve": True, "by": "Chen Jing", "reason": "seen"}
+
+
+def names(how_many):
+    return [f"N{number}" for number in range(how_many)]
+
+
+def proposals(how_many):
+    return [*FOUR_EYES, *({**POOL, "add": [name]} for name in names(how_many))]
+
+
+def notes(how_many):
+    return [*IN_BREACH, *({**CASE, "note": name} for name in names(how_many))]
+
+
+# What came before, the event, and the first output's kind or the words of its reject.
+CHANGES = {
+    "20,000 names added": lambda: (IN_BREACH, {**POOL, "add": names(20_000)}, "change_applied"),
+    "20,000 names removed": lambda: (IN_BREACH, {**POOL, "remove": names(20_000)}, "change_applied"),
+    "20,000 names proposed": lambda: (FOUR_EYES, {**POOL, "entries": names(20_000)}, "change_proposed"),
+    "a reason of 7 MiB": lambda: (
+        FOUR_EYES,
+        {**POOL, "add": ["X"], "reason": "r" * 7 * MIB},
+        "change_proposed",
+    ),
+    "a review's reason of 7 MiB": lambda: (
+        proposals(1),
+        {**REVIEW, "reason": "r" * 7 * MIB},
+        "change_applied",
+    ),
+    "a change of a million digits": lambda: (proposals(1), {**REVIEW, "change": "6" * 10**6}, "256"),
+    "1,000 proposals": lambda: (proposals(999), {**POOL, "add": ["X"]}, "change_proposed"),
+    "1,001 proposals": lambda: (proposals(1000), {**POOL, "add": ["X"]}, "at most 1000 proposals"),
+    "a ban beside 1,000 proposals": lambda: (
+        proposals(1000),
+        {**POOL, "name": "no_buy", "add": ["X"]},
+        "change_applied",
+    ),
+    "a note of 10,000 characters": lambda: (IN_BREACH, {**CASE, "note": "注" * 10_000}, "change_applied"),
+    "a note of 10,001 characters": lambda: (IN_BREACH, {**CASE, "note": "注" * 10_001}, "10000"),
+    "500 entries in a case": lambda: (notes(499), {**CASE, "note": "more"}, "change_applied"),
+    "501 entries in a case": lambda: (notes(500), {**CASE, "note": "more"}, "500 entries"),
+}
+
+
+@pytest.mark.parametrize("case", CHANGES)
+def test_a_change_at_a_limit_is_taken_and_one_past_it_is_rejected_within_the_caps(case):
+    before, event, words = CHANGES[case]()
+    first = replay_under_caps(encode(event), before)[0]
+    assert words == first["kind"] if words.startswith("change_") else words in first["reason"]

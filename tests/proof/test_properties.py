@@ -21,7 +21,7 @@ from tests.proof.rig import COMPARED
 
 SECONDS = float(os.environ.get("PROOF_SECONDS", "0"))
 FIRST_SEED = int(os.environ.get("PROOF_SEED", "0"))
-LEAST_BATCHES, MOST_BATCHES = 3, 12
+LEAST_BATCHES, MOST_BATCHES = 5, 24
 
 HOLDING_RULES = {rule.id for _, rule in RULES if isinstance(rule, Ratio)} | {"scope", "abs-rating"}
 HITS_IN_BASKETS = ("invalid", "stale", "reference", "basket", "issuer", "cash", "oversell", "standard-bonds")

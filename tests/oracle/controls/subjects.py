@@ -58,10 +58,7 @@ def standing(world, subject):
             return world.rulebooks.get(key, [Record()])[-1].text
         case "waiver":
             old = world.waivers.get(key)
-            is_kept = old and (old.sent_on == world.today or old.until >= world.today)
-            return is_kept and old.but(
-                fund=fold(old.fund), group=fold(old.group), received=None, sent_on=None
-            )
+            return old and old.but(fund=fold(old.fund), group=fold(old.group), received=None)
         case "halt":
             return world.halts.get(key)
         case "case":

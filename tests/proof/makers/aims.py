@@ -34,6 +34,7 @@ TRADES = {
 CONTRACTS = {
     "repo-balance": {"side": "repo", "quantity": 410 * MILLION, "counterparty": "中国银行"},
     "repo-rollover": {"side": "repo", "quantity": MILLION, "counterparty": "丙信托", "extends": "R0"},
+    "repo-term": {"side": "repo", "quantity": MILLION, "counterparty": "中国银行"},
     "collateral": {"side": "reverse_repo", "quantity": MILLION, "counterparty": "PRIVATE"},
 }
 LISTS = {"pool": ["GOV", "YY", "X1", "BILL", "P1"], "restricted": ["YY"], "no-buy": ["X Holdings"]}
@@ -41,8 +42,9 @@ LISTS = {"pool": ["GOV", "YY", "X1", "BILL", "P1"], "restricted": ["YY"], "no-bu
 
 def aimed_terms(rig, rng, rule):
     if rule in CONTRACTS:
+        maturity = rig.on(370 if rule == "repo-term" else 7)
         pledge = [{"instrument": rng.choice(["GOV", "CB", "ETF"]), "quantity": 10}]
-        return {**CONTRACTS[rule], "market": "interbank", "maturity": rig.on(7), "collateral": pledge}
+        return {**CONTRACTS[rule], "market": "interbank", "maturity": maturity, "collateral": pledge}
     side, name, quantity = TRADES[rule]
     price = rig.world.mark(name) or universe.MARKS.get(name, 100)
     return {"side": side, "instrument": name, "quantity": quantity, "price": price}

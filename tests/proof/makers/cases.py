@@ -77,6 +77,15 @@ def case_history(rig, rng):
     receive(rig, fund, name, -TOO_MANY)
 
 
+def manager_wide_case(rig, rng):
+    rule = rng.choice(["manager-issue", "custodian-issue"])
+    fund = fund_with(rig, rng, rule)
+    receive(rig, fund, "Y1", TOO_MANY)
+    for named in (fund.id, any_fund(rig, rng).id, None):
+        entry(rig, rng, {"rule": rule, "fund": named, "group": rng.choice(["YY", "Y2"])})
+    receive(rig, fund, "Y1", -TOO_MANY)
+
+
 def merged_cases(rig, rng):
     """Two issuers in breach, with letters and corrections, become one."""
     fund, (heir, gone) = fund_with(rig, rng, "issuer"), rng.sample(["X", "Y"], 2)
@@ -113,7 +122,7 @@ def rule_leaves_and_returns(rig, rng):
     if rng.random() < 0.3:
         waive(rig, fund, rule, days=(0, 3))
     change_terms(rig, fund, rulebooks=[])
-    back = rig.world.calendar.after(rig.world.today, rng.choice([0, 1, 2, 10, 10, 11]))
+    back = rig.world.calendar.after(rig.world.today, rng.choice([0, 1, 2, 10, 11, 11]))
     is_scheduled, is_cured = rng.random() < 0.4, rng.random() < 0.3
     if is_cured:
         break_it(-1)

@@ -133,7 +133,7 @@ def extensions(rig, rng):
     redeem(rig, fund, amount := rng.choice([0, 20, 20]) * MILLION)
     for _ in range(rng.choice([1, 2])):
         extend(rig, rng, order)
-        if order and order.terms.valid_until > rig.world.today and rng.random() < 0.5:
+        if order and order.terms.valid_until > rig.world.today and rng.random() < 0.8:
             feeds.next_day(rig)
             extend(rig, rng, order)
     redeem(rig, fund, -amount)

@@ -71,7 +71,7 @@ def contested_maker(rig, rng, fund):
     text = {"type": "rulebook", "name": "firm"}
 
     def halt_or_resume(sender):
-        kind = rng.choice(["halt", "resume", "resume"])
+        kind = rng.choice(["halt", "resume"])
         sender.send(
             {"type": kind, **SIGNED, "reason": rng.choice(["test", "inquiry"]), **scope, "trader": "t9"}
         )
@@ -84,7 +84,7 @@ def contested_maker(rig, rng, fund):
         lambda sender: sender.send({"type": "policy", "four_eyes": rng.random() < 0.5, **SIGNED}),
         halt_or_resume,
     ]
-    return rng.choices(makers, [2, 2, 1, 1, 1, 1])[0]
+    return rng.choices(makers, [1, 2, 1, 1, 1, 2])[0]
 
 
 def review_all(rig, rng, between):

@@ -74,10 +74,8 @@ def restore(rig, name, fund):
 
 
 def edits_under_open_orders(rig, rng):
-    name, known = (
-        rng.choice([*NAMES, "restricted", "no_buy", "counterparties", "pool"]),
-        set(rig.world.orders),
-    )
+    name = rng.choice([*NAMES, "restricted", "no_buy", "counterparties", "pool", "pool", "index"])
+    known = set(rig.world.orders)
     fund = parties.fund_with(rig, rng, READ_BY.get(name, "counterparty"))
     for terms in rng.sample(list(orders_that_lists_judge(rig, rng)), 6):
         place(rig, rng.choice([fund, fund, any_fund(rig, rng)]), **terms, quantity=10, valid_until=rig.on(9))
@@ -101,6 +99,18 @@ def edits_on_several_dates(rig, rng):
             rig.send(stated)
     if rng.random() < 0.7:
         restore(rig, name, fund)
+
+
+def ban_by_another_name(rig, rng):
+    """Than the one that the open order's instrument has for itself or for its issuer."""
+    bought, banned = rng.choice([("X1", "X Holdings"), ("NCD", "JIA"), ("LTD", "瑞海"), ("Y2", "YY")])
+    known, edit = set(rig.world.orders), {"type": "list", "name": "restricted"}
+    rig.send({**edit, "remove": [banned]})
+    for fund in rig.world.funds.values():
+        place(rig, fund, **trade(rig, "buy", bought), quantity=10)
+    rig.send({**edit, "add": [banned]})
+    rig.send({**edit, "remove": [banned]})
+    cancel_all_since(rig, known)
 
 
 def odd_edit(rig, rng):

@@ -53,6 +53,18 @@ def group_waiver(rig, rng):
         receive(rig, fund, name, -TOO_MANY)
 
 
+def waived_in_a_statement(rig, rng):
+    """Last night's statement breaks the limit for a group that was waived then, or only from today."""
+    fund = fund_with(rig, rng, "abs-originator")
+    stated = feeds.statement(rig, rng, fund, rig.world.today)
+    days = rng.choice([(0, 0), (0, 0), (1, 5)])
+    waive(rig, fund, "issuer", rig.world.instrument("LTD").issuer, days)
+    waive(rig, fund, "abs-originator", rig.world.instrument("Q1").originator, days, name="h")
+    feeds.next_day(rig)
+    for each in (with_a_purchase(stated, rng), stated):
+        rig.send(each)
+
+
 def merge_and_part(rig, heir, gone):
     parties.change(rig, heir, merges=[gone])
     parties.patch(rig, heir, merges=None)
