@@ -99,7 +99,7 @@ OUTPUT_KINDS = {
         OutputKind("halt_started", DATA_ALERTS, "critical", ("Trading halted", "暂停交易"), _HALT),
         OutputKind("halt_lifted", DATA_ALERTS, "info", ("Halt lifted", "解除暂停"), _HALT),
         OutputKind("change_applied", DATA_ALERTS, "info", ("Change applied", "变更已执行"), _CHANGE),
-        OutputKind("change_proposed", DATA_ALERTS, "warning", ("Change proposed", "变更待复核"), _CHANGE),
+        OutputKind("change_proposed", DATA_ALERTS, "warning", ("Awaits review", "变更待复核"), _CHANGE),
         OutputKind("change_refused", DATA_ALERTS, "info", ("Change refused", "变更未通过复核"), _CHANGE),
         OutputKind(
             "reply_overdue",

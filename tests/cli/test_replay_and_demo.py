@@ -4,7 +4,7 @@ import os
 import pty
 import subprocess
 import sys
-from itertools import islice
+from itertools import islice, takewhile
 
 import orjson
 import pytest
@@ -129,3 +129,20 @@ def test_live_traffic_tells_the_same_story_on_any_date(today):
     assert labels.count("breach_opened") == 1 and labels.count("pass") > 50
     assert not {"reject", "trade_violation", "collateral_short"} & set(labels)
     assert not [output for output in outputs if b'"missing":"collateral"' in output.body]
+
+
+def test_the_served_demo_has_a_review_and_a_reply_and_leaves_its_visitor_free_to_act():
+    events = [
+        event for _, event in takewhile(lambda each: not each[0], live_traffic("2026-03-03", alone=True))
+    ]
+    *outputs, last = replayed([*events, {"type": "list", "name": "counterparties", "add": ["Anyone"]}])
+    applied = [orjson.loads(each.body) for each in outputs if each.label == "change_applied"]
+    assert "reject" not in {each.label for each in outputs} and all(each["by"] for each in applied)
+    assert [each["what"] for each in applied if each["reviewed_by"]] == ["list", "policy"]
+    assert [each["what"] for each in applied].count("case") == 2
+    assert last.label == "change_applied"
+
+
+def test_the_demos_printed_events_need_no_second_person():
+    printed = [*trading_day(), *(event for _, event in islice(live_traffic("2026-03-03"), 400))]
+    assert not {"policy", "review"} & {event["type"] for event in printed}

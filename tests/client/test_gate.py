@@ -16,6 +16,7 @@ from tests.support.processes import wait_until
 from tests.support.rig import Rig
 from tests.support.server import Server
 from tests.web.fixtures import Firm, approval, in_both_modes, needing_approval
+from tests.web.signatures import FOUR_EYES, review
 
 PATIENT = 90
 PAYEE = {"payee": "the registrar", "payee_account": "1", "purpose": "redemption", "sender": "ops"}
@@ -79,6 +80,20 @@ async def test_a_listener_hears_each_decision_once_and_so_learns_of_an_approval(
         ("a", "a", False),
         ("yes", "a", True),
     ]
+
+
+@in_both_modes
+async def test_under_four_eyes_a_listener_hears_of_an_override_only_at_its_review(firm):
+    heard = asyncio.Queue()
+    firm.post(FOUR_EYES)
+    async with gate_to(firm, on_decision=heard.put_nowait) as gate:
+        assert not await gate.check(order("big", 500_000))
+        [proposed] = firm.post(approval("yes", "big", override=["issuer"]), role="compliance")
+        assert await gate.check(order("meanwhile", instrument="GOV"))
+        firm.post(review(proposed), role="colleague")
+        *before, last = [await asyncio.wait_for(heard.get(), PATIENT) for _ in range(3)]
+    assert [each.request for each in before] == ["big", "meanwhile"]
+    assert (last.request, last.order, last.approved) == ("yes", "big", True)
 
 
 @in_both_modes

@@ -25,7 +25,8 @@ export function proposedResume({ fund, trader }) {
 }
 
 export function proposalName({ change, what, name, fund }) {
-  const about = [word("event", what), ...new Set([name, fund])].filter(Boolean).join(" ");
+  const kind = what === "approval" ? say("Override", "特批") : word("event", what);
+  const about = [kind, ...new Set([name, fund])].filter(Boolean).join(" ");
   return say(`change ${change} (${about})`, `第 ${change} 号变更（${about}）`);
 }
 
