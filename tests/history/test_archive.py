@@ -41,9 +41,9 @@ def day(save, world):
 
 @pytest.fixture
 def outputs(monitor, day):
-    """A pass, a block, its alert, the pass again, a reject, and the alert of the first event."""
-    started, *later = monitor("replay", day).lines
-    return [*later, started]
+    """A pass, a block, its alert, the pass again, a reject, and then the alerts of the set-up."""
+    every = monitor("replay", day).lines
+    return every[-5:] + every[:-5]
 
 
 @pytest.fixture
@@ -54,7 +54,7 @@ def lines(monitor, day):
 def test_an_export_gives_the_same_history_and_its_printed_hash_checks(monitor, save, day, outputs):
     printed = monitor("journal", "export", day, "-o", "a.jsonl").out.strip()
     result = monitor("audit", "a.jsonl", save(outputs, "out.jsonl"), "--hash", printed.upper())
-    assert findings(result) == [] and result.json["comparison"]["matched"] == 6
+    assert findings(result) == [] and result.json["comparison"]["matched"] == len(outputs)
     assert monitor("explain", "stopped", "a.jsonl").out == monitor("explain", "stopped", day).out
     words = monitor("audit", "a.jsonl", "--hash", printed, "--format", "table").words
     assert f"the same as the one given {printed}" in words and "No findings." in words
@@ -147,10 +147,10 @@ def test_a_later_format_is_refused_by_name(monitor, tmp_path, monkeypatch):
 
 
 def test_missing_differing_and_unexpected_outputs_are_each_found(monitor, save, day, outputs):
-    passed, block, alert, _, reject, started = outputs
+    passed, block, alert, _, reject, *set_up = outputs
     forged = {**passed, "id": "default:999:0"}
     published = save(
-        [passed, passed, {**block, "verdict": "pass"}, reject, started, forged, b"junk"], "out.jsonl"
+        [passed, passed, {**block, "verdict": "pass"}, reject, *set_up, forged, b"junk"], "out.jsonl"
     )
     result = monitor("audit", day, "--outputs", published)
     assert {("missing", alert["id"]), ("differs", block["id"]), ("unexpected", forged["id"])} < set(
@@ -237,6 +237,6 @@ def test_events_that_number_their_lines_are_no_archive(monitor, save, world):
     assert monitor("explain", "fine", numbered).json["status"] == "open"
 
 
-def test_an_empty_file_of_outputs_lacks_them_all(monitor, day, tmp_path):
+def test_an_empty_file_of_outputs_lacks_them_all(monitor, day, outputs, tmp_path):
     (tmp_path / "none.jsonl").touch()
-    assert [kind for kind, _ in findings(monitor("audit", day, "none.jsonl"))] == ["missing"] * 6
+    assert [kind for kind, _ in findings(monitor("audit", day, "none.jsonl"))] == ["missing"] * len(outputs)

@@ -9,6 +9,7 @@ from tests.history.test_on_kafka import flags, history
 from tests.support.events import order, probe, replayed
 from tests.support.rig import Rig
 from tests.support.server import Server
+from tests.web.signatures import as_posted
 
 
 def tamper(folder, statement):
@@ -45,13 +46,13 @@ def test_a_firm_moves_from_its_folder_to_kafka_and_the_service_carries_on(monito
     assert monitor(*load).status == 0
     with Rig(connection, tmp_path) as rig:
         service = rig.serve().ready()
-        rig.assert_published(replayed(history()))
+        rig.assert_published(replayed(as_posted(history())))
         assert service.metric("pretrade_decisions_total") == 0
         # The inbound offsets start again from 0, far behind the folder's, and must not pass for repeats.
         more = [order("o4", 50_000, manager="north"), probe("p", manager="north")]
         rig.send(more)
         assert rig.wait_for("decisions", request="p")["max_quantity"] == "200000"
-        rig.assert_published(replayed(history() + more))
+        rig.assert_published(replayed(as_posted(history()) + more))
         assert service.metric("pretrade_decisions_total") > 0
     assert findings(monitor("audit", *flags(connection))) == []
     assert "already holds other events" in monitor(*load).err

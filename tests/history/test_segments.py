@@ -20,7 +20,7 @@ from tests.support.processes import wait_until
 from tests.support.server import environment
 
 RECORDS = marked(days())
-FIXTURE_HASH = "079a0a9da4c80b240affe31c9cbd21e750288d6adf73d62d65f02bec0d596406"
+FIXTURE_HASH = "79d6c1c868dac251995a40c5003486ae28d77f724adc405a401118e4516b64f6"
 EXPORT = ("journal", "export", "--data", "data", "--archive", "archive")
 
 

@@ -12,7 +12,7 @@ import pytest
 
 from monitor.engine.partition import Partition
 from monitor.service.embedded.reader import FolderReader
-from tests.support.events import fill, opening, order, probe
+from tests.support.events import fill, opening, order, probe, replayed
 from tests.support.processes import free_port, wait_until
 from tests.support.server import Server, run_monitor
 
@@ -114,7 +114,7 @@ def test_a_restart_starts_from_the_snapshot_or_from_the_one_before_if_it_is_dama
         )
         assert server.post([probe("room")])[0]["max_quantity"] == "300000"
         server.stop()
-    assert len(stored_outputs(server)) == 3
+    assert len(stored_outputs(server)) == len(replayed(opening())) + 2
 
 
 @pytest.mark.parametrize(
