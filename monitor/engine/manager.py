@@ -122,7 +122,7 @@ class Manager:
 
     def _take(self, event: Decoded, topic: str | None, received: object, attachments: Attachments) -> None:
         state, fields = self.state, event.fields
-        self.out.raw, self.out.received = event.raw, received
+        self.out.event, self.out.received = event, received
         try:
             event_type, read, handle = self._dispatch.route(event, topic)
         except InvalidEvent as error:

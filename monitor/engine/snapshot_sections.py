@@ -254,6 +254,12 @@ SECTIONS: dict[str, Section] = {
     "changes": Section(
         tuple[LoggedChange], lambda s: zip(s.changes.applied.copy()), lambda s, each: s.changes.log(each), 10
     ),
+    "refusals": Section(
+        tuple[LoggedChange],
+        lambda s: zip(s.changes.refused.copy()),
+        lambda s, each: s.changes.log_refusal(each),
+        10,
+    ),
     "case_files": _definitions(CaseFile, lambda s: s.cases.files, lambda s, each: s.cases.put(each), 10),
     "waivers": _table(tuple[str, Waiver], lambda s: s.mandates.waivers),
     "halts": Section(tuple[str, str], _fault_rows, _load_fault),

@@ -328,6 +328,7 @@ class CaseUpdate(NamedTuple):
     opened: Date | None = None
     cause: Cause | None = None
     reason: Text | None = None
+    case: Id | None = None
 
 
 # Orders and trades.

@@ -45,7 +45,7 @@ class Stamp(NamedTuple):
 class Outbox:
     """Numbers and collects the outputs of one manager's current event."""
 
-    __slots__ = ("date", "id_prefix", "manager", "outputs", "raw", "received", "seq", "with_codes")
+    __slots__ = ("date", "event", "id_prefix", "manager", "outputs", "received", "seq", "with_codes")
 
     def __init__(self, manager: str) -> None:
         self.manager = manager
@@ -53,7 +53,7 @@ class Outbox:
         self.seq = 0
         self.date: str | None = None
         # The current event as it came, and when.
-        self.raw = b""
+        self.event = Decoded(manager, {}, b"")
         self.received: object = None
         self.outputs: list[Output] = []
         self.with_codes = False

@@ -57,6 +57,7 @@ class CaseFile(NamedTuple):
     replied: Day | None = None
     awaited: tuple[AwaitedReply, ...] = ()  # Oldest first.
     steps: tuple[CaseStep, ...] = ()
+    answered_through: Day = ""  # `replied`, or the day on which it was recorded if that is earlier.
 
 
 def step_of(kind: str, stamp: Stamp, breach: Breach) -> CaseStep:

@@ -61,13 +61,15 @@ class LoggedChange(NamedTuple):
     terms: ChangeTerms
     review: Countersignature | None = None
     texts: tuple[str, ...] = ()  # Of a rulebook: its version, its text and the common one.
+    only_confirms: bool = False  # It changed nothing, but brought the custodian's letter.
 
 
 class ChangeLog:
     def __init__(self) -> None:
         self.four_eyes = False
         self.proposals: dict[str, Proposal] = {}  # By `change`, oldest first.
-        self.applied: list[LoggedChange] = []  # Oldest first.
+        self.applied: list[LoggedChange] = []  # Oldest first, as is the next.
+        self.refused: list[LoggedChange] = []
 
     def set_policy(self, four_eyes: bool) -> None:
         self.four_eyes = four_eyes
@@ -81,14 +83,28 @@ class ChangeLog:
     def log(self, change: LoggedChange) -> None:
         self.applied.append(change)
 
+    def log_refusal(self, change: LoggedChange) -> None:
+        self.refused.append(change)
+
+    def has_letter(self, subject: ChangeSubject, letter: Confirmation) -> bool:
+        return any(
+            (each.terms.subject, each.terms.confirmation) == (subject, letter) for each in self.applied
+        )
+
     def overtaking(self, proposal: Proposal) -> LoggedChange | None:
         """The latest change to the proposal's subject since it was made."""
         since = takewhile(lambda each: each.stamp.seq > proposal.stamp.seq, reversed(self.applied))
-        return next((each for each in since if each.terms.subject == proposal.terms.subject), None)
+        real = (each for each in since if not each.only_confirms)
+        return next((each for each in real if each.terms.subject == proposal.terms.subject), None)
 
     def forget_before(self, day: Day) -> None:
         """What came after a pending proposal stays, since it may have overtaken it."""
         waiting = min((each.stamp.date or FIRST_DAY for each in self.proposals.values()), default=day)
-        dated = (each.stamp.date for each in self.applied if each.stamp.date)
-        if next(dated, day) < (first := min(day, waiting)):
-            self.applied = [each for each in self.applied if (each.stamp.date or FIRST_DAY) >= first]
+        self.applied, self.refused = _since(self.applied, min(day, waiting)), _since(self.refused, day)
+
+
+def _since(changes: list[LoggedChange], first: Day) -> list[LoggedChange]:
+    """Those from before the first `day` go with the oldest that has a date."""
+    if next((each.stamp.date for each in changes if each.stamp.date), first) >= first:
+        return changes
+    return [each for each in changes if (each.stamp.date or FIRST_DAY) >= first]

@@ -62,9 +62,9 @@ class Mandates:
         for name, own in self._lists_in_force(terms.id, day).items():
             # A fund's own list hides the manager's, but a ban list adds to it.
             lists[name] = {**lists[name], **own} if name in BAN_LISTS and name in lists else own
-        return {**self._default_lists(terms, day), **lists}
+        return {**self.default_lists(terms, day), **lists}
 
-    def _default_lists(self, terms: FundTerms, day: Day) -> dict[str, Roster]:
+    def default_lists(self, terms: FundTerms, day: Day) -> dict[str, Roster]:
         return {name: roster for book in self.rulebooks_of(terms, day) for name, roster in book.lists.items()}
 
     def own_list(self, owner: str, name: str, day: Day) -> Roster | None:
@@ -78,7 +78,7 @@ class Mandates:
         if owner != WHOLE_MANAGER and (managers := self.own_list(WHOLE_MANAGER, name, day)) is not None:
             return [] if name in BAN_LISTS else [managers]
         funds = self.terms.values() if owner == WHOLE_MANAGER else [self.terms[owner]]
-        defaults = (self._default_lists(terms, day) for each in funds if (terms := each.on(day)))
+        defaults = (self.default_lists(terms, day) for each in funds if (terms := each.on(day)))
         found: list[Roster] = []
         for roster in (lists[name] for lists in defaults if name in lists):
             if roster not in found:

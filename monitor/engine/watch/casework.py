@@ -1,5 +1,6 @@
 """Keeps each breach's case in step with its alerts, and tells of notices that nobody has answered."""
 
+from monitor.engine.derived.readings import read_group, worst_reading
 from monitor.engine.state import State
 from monitor.engine.stored.cases import CaseFile, step_of
 from monitor.engine.stored.limit_states import Breach, Group, LimitKey
@@ -11,6 +12,12 @@ from monitor.model.outputs import Outbox
 from monitor.rules.rule import Rule
 
 READING_FIELDS = ("value", "base", "ratio", "limit", "excess")
+
+# By the type of the event that closes a breach.
+CLOSERS_THAT_CURE_NOTHING = {
+    **dict.fromkeys(("fund", "rulebook", "list", "review"), "limit_changed"),
+    **dict.fromkeys(("instrument", "party"), "data_changed"),
+}
 
 _STEP_KINDS = {
     "breach_opened": "opened",
@@ -48,7 +55,12 @@ class Casework:
         parties += [limit.owner] if limit.scope == "custodian" else []
         if any(key_of(party) != party for party in parties):
             return "merged"
-        return "rule_gone" if isinstance(message, Message) and message.code == "breach.rule_gone" else "cured"
+        if isinstance(message, Message) and message.code == "breach.rule_gone":
+            return "rule_gone"
+        now = worst_reading([read_group(meter, group) for meter in self._state.meters_of(limit)])
+        if now and breach.reading and now.beyond(breach.reading.limit):
+            return "limit_changed"
+        return CLOSERS_THAT_CURE_NOTHING.get(str(self._out.event.fields.get("type")), "cured")
 
     def start_day(self) -> None:
         state, today = self._state, self._state.require_today()

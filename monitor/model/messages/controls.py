@@ -99,6 +99,35 @@ TEMPLATES = {
         "These are still on the list {list}, by the manager's list or another form of the name: {names}.",
         "以下名称仍在{list:list}中（经管理人名单或同名的其他写法）：{names}。",
     ),
+    "suspect.still_on_own": (
+        "A name that has left the manager's list {list} is still on the own list of: {funds}.",
+        "已从管理人的{list:list}中移除的名称，仍在以下基金的自有名单中：{funds}。",
+    ),
+    "suspect.list_detached": (
+        "{fund} now has a list {list} of its own, so the manager's version of {date} will not reach it. "
+        "If that change is for this fund too, send it again with `fund`.",
+        "基金 {fund} 现有自有的{list:list}，管理人名单将于 {date} 生效的变更对其不适用。"
+        "如该基金也须变更，请指定基金重新提交。",
+    ),
+    "suspect.default_hidden": (
+        "A rulebook puts these on the list {list}, but a list that was sent takes its place and lacks them, "
+        "so they are not banned: {names}. Add them with a `list` event.",
+        "规则集将以下名称列入{list:list}，但已提交的名单取代了默认名单且不含这些名称，禁令未生效：{names}。"
+        "请以名单事件添加。",
+    ),
+    "suspect.confirmation_ahead": (
+        "The custodian's confirmation {reference} is dated {date}, which is after today.",
+        "托管人确认函 {reference} 的日期 {date} 晚于当前交易日。",
+    ),
+    "suspect.reply_backdated": (
+        "The reply to the notice of {notice} in case {case} was told overdue. "
+        "Only now is it recorded, as given in time on {date}.",
+        "超限事项 {case} 中 {notice} 的提示函已提示逾期未回复，现补登为已于 {date} 按期回复。",
+    ),
+    "case.other_numbers": (
+        "must be a case of this rule, fund and group: {numbers}",
+        "须为该规则、基金和分组下的超限事项编号：{numbers}",
+    ),
     "rule.not_waivable": (
         "{rule} has `waivable = false`, so it can be neither waived nor overridden",
         "规则 {rule} 已设为不可豁免（`waivable = false`），不得豁免或特批",

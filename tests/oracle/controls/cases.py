@@ -119,7 +119,7 @@ def take_reply(world, case, replied):
         world.note(f"reply {'answers' if notice <= replied else 'is older than'} a notice")
         if notice <= replied:
             del case.notices[notice]
-    case.replied = replied
+    case.replied = min(replied, world.today)  # One that is dated ahead answers no later notice.
 
 
 def on_case(world, event):

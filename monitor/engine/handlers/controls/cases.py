@@ -9,7 +9,7 @@ from monitor.engine.stored.changes import ChangedField, ChangeDifference, Change
 from monitor.engine.stored.limit_states import Breach
 from monitor.engine.watch import suspects
 from monitor.engine.watch.breaches import Breaches
-from monitor.engine.watch.casework import case_heading
+from monitor.engine.watch.casework import case_heading, reply_due
 from monitor.model.dates import Day
 from monitor.model.errors import InvalidEvent, quote
 from monitor.model.events import CaseUpdate
@@ -38,6 +38,9 @@ class CaseDesk:
             if len(getattr(event, field) or "") > MAX_NOTE_CHARACTERS:
                 raise InvalidEvent(field, Message("field.too_long", limit=MAX_NOTE_CHARACTERS))
         file, *earlier = self._files_meant(event)
+        if event.case:
+            file, earlier = _numbered(event.case, [file, *earlier]), []
+        today = self._state.require_today()
         entry = OfficerEntry(
             event.by, reviewed_by, event.reason, *(getattr(event, each) for each in _ENTERED)
         )
@@ -47,7 +50,7 @@ class CaseDesk:
         is_repeat = not moved and entries[-1:] == [entry]
         if len(entries) >= MAX_ENTRIES and not is_repeat:
             raise InvalidEvent(None, Message("case.full", case=file.number, limit=MAX_ENTRIES))
-        entered = _between(file, _with_entry(file, entry), _ENTERED[1:])
+        entered = _between(file, _with_entry(file, entry, today), _ENTERED[1:])
         noted = (ChangedField("note", None, event.note),) if event.note else ()
         return ChangePlan(
             ChangeSubject("case", key=str(file.number)),
@@ -120,14 +123,14 @@ class CaseDesk:
     def _enter(
         self, file: CaseFile, earlier: list[CaseFile], entry: OfficerEntry | None, new: Breach | None
     ) -> None:
-        state, stamp = self._state, self._out.stamp()
+        state, stamp, today = self._state, self._out.stamp(), self._state.require_today()
         if entry:
             step = step_of("entry", stamp, new or file.breach)._replace(entry=entry)
-            state.cases.put(_with_entry(file, entry)._replace(steps=(*file.steps, step)))
-            # No event can name an earlier case, so its notices are answered through this one.
+            state.cases.put(_with_entry(file, entry, today)._replace(steps=(*file.steps, step)))
+            # An event that names no case answers the notices of earlier ones too.
             reply = entry._replace(note=None, owner=None, notice=None)
             for old in earlier:
-                if (answered := _with_entry(old, reply)).awaited != old.awaited:
+                if (answered := _with_entry(old, reply, today)).awaited != old.awaited:
                     step = step_of("entry", stamp, old.breach)._replace(entry=reply)
                     state.cases.put(answered._replace(steps=(*old.steps, step)))
             fund = state.portfolios[file.limit.owner] if file.limit.scope == "fund" else None
@@ -144,10 +147,20 @@ class CaseDesk:
             yield Message(
                 "suspect.reply_early", case=file.number, date=entry.replied, notice=awaited[0].notice
             )
+        for late in (each.notice for each in file.awaited if each.overdue):
+            if entry.replied and late <= entry.replied <= reply_due(state, late):
+                yield Message("suspect.reply_backdated", case=file.number, date=entry.replied, notice=late)
         if new and file.limit.scope == "fund":
             inception = state.portfolios[file.limit.owner].terms.inception
             if new.opened < inception:
                 yield Message("suspect.opened_early", case=file.number, date=new.opened, inception=inception)
+
+
+def _numbered(number: str, files: list[CaseFile]) -> CaseFile:
+    by_number = {str(file.number): file for file in files}
+    if number not in by_number:
+        raise InvalidEvent("case", Message("case.other_numbers", numbers=some_of(list(by_number))))
+    return by_number[number]
 
 
 def _closing_seq(file: CaseFile) -> int:
@@ -159,7 +172,7 @@ def _between(old: object, new: object, fields: tuple[str, ...]) -> tuple[Changed
     return tuple(each for each in pairs if each.was != each.now)
 
 
-def _with_entry(file: CaseFile, entry: OfficerEntry) -> CaseFile:
+def _with_entry(file: CaseFile, entry: OfficerEntry, today: Day) -> CaseFile:
     awaited, notice = file.awaited, entry.notice
     if notice and not _is_known(file, notice):
         awaited = tuple(sorted((*awaited, AwaitedReply(notice))))
@@ -167,12 +180,13 @@ def _with_entry(file: CaseFile, entry: OfficerEntry) -> CaseFile:
         owner=entry.owner or file.owner,
         notice=max(filter(None, (file.notice, notice)), default=None),
         replied=entry.replied or file.replied,
+        answered_through=min(entry.replied, today) if entry.replied else file.answered_through,
         awaited=tuple(each for each in awaited if each.notice > (entry.replied or "")),
     )
 
 
 def _is_known(file: CaseFile, notice: Day) -> bool:
     """Whether it is awaited or answered. A reply that answered one letter answers no other of its day."""
-    replied = file.replied or ""
+    replied = file.answered_through
     is_answered = replied > notice or (replied == notice and file.notice in (None, notice))
     return is_answered or any(each.notice == notice for each in file.awaited)

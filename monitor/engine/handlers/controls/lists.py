@@ -1,8 +1,8 @@
 """Lists: replacing one, editing it, and giving a fund the manager's again."""
 
-from collections.abc import Iterator
 from difflib import get_close_matches
 
+from monitor.engine.handlers.controls import list_doubts
 from monitor.engine.handlers.controls.list_reach import follow_edit
 from monitor.engine.handlers.controls.plans import ChangePlan, between_entries
 from monitor.engine.handlers.orders import OpenOrders
@@ -18,7 +18,7 @@ from monitor.model.errors import InvalidEvent, quote
 from monitor.model.events import ListEntry, NamedList
 from monitor.model.messages import Message
 from monitor.model.names import Name, fold
-from monitor.model.outputs import Outbox, some_of
+from monitor.model.outputs import Outbox
 from monitor.model.vocabulary import BAN_LISTS
 from monitor.rules.facts import Roster, roster_of
 
@@ -182,26 +182,12 @@ class ListChange:
         if self._own is None:
             self._doubt_name()
         self._doubt_bans(dropped)
-        suspects.tell(self._state, self._out, self._fund, name, self._doubt_removals(dropped))
+        state, asked = self._state, [entry.id for entry in self._event.remove or ()]
+        found = list(list_doubts.in_removal(state, owner, name, self._starts, asked, dropped))
+        if self._fund and self._own is None:
+            found += list_doubts.in_copy(state, self._fund, name, self._starts)
+        suspects.tell(state, self._out, self._fund, name, found)
         self._gaps.of_list_edit(owner, name, self._starts, [entry.id for entry in edit.add])
-
-    def _doubt_removals(self, dropped: list[ListEntry]) -> Iterator[Message]:
-        """Whoever sent it believes that these are off the list."""
-        parties, gone = self._state.reference.parties, {entry.id for entry in dropped}
-        asked = [entry.id for entry in self._event.remove or ()]
-        if unlisted := [name.spelling for name in asked if gone.isdisjoint(parties.named(name).names)]:
-            yield Message("suspect.not_listed", list=self._name, names=some_of(unlisted))
-        if self._name in BAN_LISTS:
-            bans = [
-                self._mandates.list_on(each, self._name, self._starts)
-                for each in (self._owner, WHOLE_MANAGER)
-            ]
-            staying = [
-                name for name in asked if any(parties.named(name).is_on(each, self._name) for each in bans)
-            ]
-            if staying:
-                names = some_of([name.spelling for name in staying])
-                yield Message("suspect.still_banned", list=self._name, names=names)
 
     # Doubts about any form.
 

@@ -26,6 +26,7 @@ from monitor.engine.stored.changes import (
     LoggedChange,
     Proposal,
 )
+from monitor.engine.watch import suspects
 from monitor.engine.watch.loosening import show
 from monitor.engine.watch.scan import Watch
 from monitor.model.dates import FIRST_DAY
@@ -91,16 +92,26 @@ class ChangeControl:
         if not self._is_recorded:
             plan.commit()
             return
-        terms, what = _terms_of(plan, event), plan.subject.what
-        if plan.changes and (plan.waits or what != "case"):  # A plain entry is in its case's own record.
+        terms, what, changes = _terms_of(plan, event), plan.subject.what, self._state.changes
+        letter = terms.confirmation
+        only_confirms = bool(letter and not plan.changes and not changes.has_letter(plan.subject, letter))
+        if letter and only_confirms:
+            found = ChangeDifference((ChangedField("confirmation", None, letter.reference),))
+            terms = terms._replace(difference=found)
+            changes.log(LoggedChange(self._out.stamp(), terms, review, only_confirms=True))
+        elif plan.changes and (plan.waits or what != "case"):  # A plain entry is in its case's own record.
             self._log(plan, terms, review)
-        tell = partial(self._tell_applied, terms, review, plan.changes)
+        tell = partial(self._tell_applied, terms, review, plan.changes or only_confirms)
         # The cause comes before its effects, but a decision before everything.
         for step in (plan.commit, tell) if what == "approval" else (tell, plan.commit):
             step()
 
     def _tell_applied(self, terms: ChangeTerms, review: Countersignature | None, changes: bool) -> None:
         self._out.alert("change_applied", applied_alert(self._out.seq, terms, review, changes))
+        letter, today = terms.confirmation, self._state.today
+        if letter and today and letter.date > today:
+            doubt = Message("suspect.confirmation_ahead", reference=letter.reference, date=letter.date)
+            suspects.tell(self._state, self._out, None, letter.reference, [doubt])
 
     def _log(self, plan: ChangePlan, terms: ChangeTerms, review: Countersignature | None) -> None:
         log, stamp = self._state.changes.log, self._out.stamp()
@@ -119,11 +130,11 @@ class ChangeControl:
         out, pending = self._out, self._state.changes.proposals
         if event.by is None:
             raise InvalidEvent("by", Message("change.needs_author"))
-        size = sum(len(each.raw) for each in pending.values()) + len(out.raw)
+        size = sum(len(each.raw) for each in pending.values()) + len(out.event.raw)
         if len(pending) >= MAX_PROPOSALS or size > MAX_PROPOSED_BYTES:
             cause = Message("change.too_many", limit=MAX_PROPOSALS, size=MAX_PROPOSED_BYTES >> 20)
             raise InvalidEvent(None, cause)
-        proposal = Proposal(out.stamp(), _terms_of(plan, event), out.raw, tuple(shipped.items()))
+        proposal = Proposal(out.stamp(), _terms_of(plan, event), out.event.raw, tuple(shipped.items()))
         self._state.changes.propose(proposal)
         out.alert("change_proposed", proposed_alert(proposal, plan.changes))
 
@@ -137,6 +148,7 @@ class ChangeControl:
         signature = Countersignature(proposal.stamp.seq, review.by, _kept(review.reason))
         if not review.approve:
             changes.settle(proposal)
+            changes.log_refusal(LoggedChange(self._out.stamp(), proposal.terms, signature))
             self._out.alert("change_refused", refused_alert(proposal, signature))
             return
         if fold(review.by) == fold(proposal.terms.by or ""):

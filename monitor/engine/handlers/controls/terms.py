@@ -1,5 +1,6 @@
 """Funds' terms and rulebooks."""
 
+from monitor.engine.handlers.controls import list_doubts
 from monitor.engine.handlers.controls.plans import (
     ChangePlan,
     between_records,
@@ -82,7 +83,9 @@ class TermsDesk:
         portfolio = state.portfolios.get(terms.id) or state.add_fund(terms)
         self._orders.review_funds([portfolio])
         later = loosening.in_later_terms(terms, starts, mandates.terms[terms.id])
-        found = (*loosening.in_definition(replaced, terms), *later)
+        found = [*loosening.in_definition(replaced, terms), *later]
+        if replaced is None or replaced.rulebooks != terms.rulebooks:
+            found += list_doubts.in_default_bans(state, [terms], starts)
         suspects.tell(state, self._out, portfolio, portfolio.name, found)
         self._gaps.of_sums()
         self._gaps.of_policy()
@@ -103,12 +106,14 @@ class TermsDesk:
         )
 
     def _take_rulebook(self, replaced: Rulebook | None, rulebook: Rulebook) -> None:
-        state, name = self._state, rulebook.name
-        state.mandates.add_rulebook(rulebook, state.today or FIRST_DAY)
-        self._orders.review_funds(
-            [fund for fund in state.portfolios.values() if name in fund.terms.rulebooks]
-        )
-        suspects.tell(state, self._out, None, name, loosening.in_rulebook(replaced, rulebook))
+        state, name, today = self._state, rulebook.name, self._state.today or FIRST_DAY
+        state.mandates.add_rulebook(rulebook, today)
+        funds = [fund for fund in state.portfolios.values() if name in fund.terms.rulebooks]
+        self._orders.review_funds(funds)
+        found = list(loosening.in_rulebook(replaced, rulebook))
+        if replaced and replaced.lists != rulebook.lists:
+            found += list_doubts.in_default_bans(state, [fund.terms for fund in funds], today)
+        suspects.tell(state, self._out, None, name, found)
         self._gaps.of_sums()
 
 

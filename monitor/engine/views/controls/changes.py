@@ -66,6 +66,11 @@ def applied_changes(
     return map(_row, reversed(chosen))
 
 
+def refused_changes(manager: Manager) -> Iterator[ChangeRow]:
+    """Newest first, as they were proposed. `seq` and the reviewer are those of the refusal."""
+    return map(_row, manager.state.changes.refused[::-1])
+
+
 def _row(change: LoggedChange) -> ChangeRow:
     return {**describe_change(change.stamp.seq, change.terms, change.review), **stamped(change.stamp)}
 

@@ -11,6 +11,7 @@ from tests.engine.handlers.controls.signing import (
     approve,
     codes,
     four_eyes,
+    house,
     moved,
     propose,
     refusal_of_approval,
@@ -249,3 +250,49 @@ def test_and_a_merger_meanwhile_does_not_restart_the_clock(world):
     world.do("day", date=TOMORROW)
     world.do("party", id="Y", merges=["X"])
     assert told(world.fund()) == [("breach_opened", "passive", TODAY, "2026-03-17")]
+
+
+def test_a_reply_with_a_mistyped_date_answers_no_later_notice(world):
+    assert codes(world.do("case", **CASE, replied="2026-03-30"), "suspect") == ["suspect.case_date_ahead"]
+    world.do("day", date=TOMORROW)
+    world.do("case", **CASE, notice=TOMORROW)
+    assert late_replies(world, "2026-03-06") == [TOMORROW]
+
+
+@pytest.mark.parametrize(("replied", "doubts"), [(TOMORROW, ["suspect.reply_backdated"]), ("2026-03-05", [])])
+def test_an_overdue_reply_that_is_then_recorded_as_in_time_is_told(world, replied, doubts):
+    world.do("case", **CASE, notice=TODAY)
+    world.do("day", date="2026-03-05")
+    assert codes(world.do("case", **CASE, replied=replied), "suspect") == doubts
+
+
+def test_an_earlier_case_is_reached_by_its_number(world):
+    price(world, 100)
+    world.do("day", date=TOMORROW)
+    price(world, 105)
+
+    world.do("case", **CASE, case="1", note="For the inspector.")
+
+    assert [kinds(case)[-1] for case in register(world.manager)] == ["opened", "entry"]
+    assert "2, 1" in world.refuse("case", **CASE, case="3", note="None such.")
+    assert "closed on" in world.refuse("case", **CASE, case="1", cause="active")
+
+
+def raise_the_cap_from_tomorrow(world):
+    world.fund(rulebooks=["house"], effective=TOMORROW)
+    world.do("day", date=TOMORROW)
+
+
+@pytest.mark.parametrize(
+    ("close", "because"),
+    [
+        (lambda world: world.fund(rulebooks=["house"]), "limit_changed"),
+        (raise_the_cap_from_tomorrow, "limit_changed"),
+        (lambda world: world.instrument("X1", "policy_bank"), "data_changed"),
+        (lambda world: world.fund(rulebooks=[]), "rule_gone"),
+    ],
+)
+def test_a_breach_that_closes_with_nothing_sold_is_not_cured(world, close, because):
+    world.rulebook(house("20%"))
+    close(world)
+    assert case_numbered(world.manager, "1")["closed_because"] == because

@@ -3,7 +3,12 @@
 import pytest
 
 from monitor.engine.handlers.controls import signing
-from monitor.engine.views.controls.changes import applied_changes, has_four_eyes, pending_proposals
+from monitor.engine.views.controls.changes import (
+    applied_changes,
+    has_four_eyes,
+    pending_proposals,
+    refused_changes,
+)
 from tests.engine.handlers.controls.signing import (
     FIRST,
     SECOND,
@@ -189,3 +194,28 @@ def test_only_so_many_may_wait_and_a_ban_still_applies(world, monkeypatch):
 
     assert "at most 2 proposals" in world.refuse("list", name="pool", add=["C"], **FIRST)
     assert applied(world.do("list", name="no_buy", add=["X"]))["name"] == "no_buy"
+
+
+def test_a_refusal_stays_on_record(world):
+    change = propose(world, "rulebook", name="house", text=house("100%"))
+    world.do("review", change=change, approve=False, **SECOND)
+    restart(world)
+
+    (row,) = refused_changes(world.manager)
+
+    assert [row[field] for field in ("change", "by", "reviewed_by")] == [change, FIRST["by"], SECOND["by"]]
+    assert list(applied_changes(world.manager, name="house")) == []
+
+
+def test_a_letter_that_comes_later_still_is_logged_once_and_makes_no_proposal_stale(world):
+    edit = {"name": "counterparties", "add": ["A"]}
+    approve(world, propose(world, "list", **edit))
+    whole = propose(world, "list", name="counterparties", entries=[])
+    letter = {"reference": "17", "date": TOMORROW}
+
+    first, again = (approve(world, propose(world, "list", **edit, confirmation=letter)) for _ in range(2))
+
+    assert (applied(first)["unchanged"], applied(again)["unchanged"]) == (False, True)
+    assert next(applied_changes(world.manager))["confirmation"] == letter
+    assert alerts_of(first, "data_suspect")[0]["code"] == "suspect.confirmation_ahead"
+    assert applied(approve(world, whole))["difference"]["removed"] == ["A"]

@@ -212,3 +212,29 @@ def test_a_long_list_that_is_edited_is_the_dict_that_it_would_be_and_the_old_one
             name not in plain for name in (added, removed, asked)
         ]
         assert (list(roster.items()), list(old.items())) == (list(plain.items()), before)
+
+
+def test_a_fund_whose_own_list_misses_a_change_of_the_managers_is_told(world):
+    world.do("list", name="counterparties", entries=["A", "B"])
+    world.do("list", name="counterparties", remove=["A"], effective=LATER)
+
+    detached = world.do("list", name="counterparties", fund="F", add=["C"])
+    missed = world.do("list", name="counterparties", remove=["B"])
+
+    assert [codes(each, "suspect") for each in (detached, missed)] == [
+        ["suspect.list_detached"],
+        ["suspect.still_on_own"],
+    ]
+
+
+def test_a_rulebooks_new_ban_that_a_sent_list_hides_is_told(world):
+    world.rulebook(f'[lists]\nno_buy = ["Y"]\n{WATCHED}')
+    assert codes(world.fund(rulebooks=["zhaoshang-zhaoxing", "house"]), "suspect") == []
+    world.do("list", name="no_buy", add=["Y"])
+
+    changed = world.rulebook(f'[lists]\nno_buy = ["Y", "X"]\n{WATCHED}')
+
+    for outputs in (changed, world.fund("G", ["house"])):
+        assert [alert["args"] for alert in alerts_of(outputs, "data_suspect")] == [
+            {"list": "no_buy", "names": "X"}
+        ]
