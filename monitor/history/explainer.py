@@ -20,8 +20,10 @@ from monitor.engine.partition import Partition
 from monitor.engine.questions.asking import Question
 from monitor.engine.questions.proposals import ReadingOfACopy
 from monitor.engine.views.explanation import Witness
+from monitor.engine.views.mentions import orders_named
 from monitor.files.questions import parse_question
 from monitor.history.partition_replay import Moment, PartitionReplay, Step, Wanted
+from monitor.model.dates import Day
 from monitor.model.errors import UserError
 from monitor.model.journal import Entry
 from monitor.model.outputs import Json
@@ -107,17 +109,19 @@ def answer(source: BinaryIO) -> Json:
 
 def _explain(question: Json, frames: Iterator[bytes]) -> Json:
     journal, seq, witness = _Journal(frames, question["snapshot"]), question["seq"], None
+    dates: list[Day] = []  # Of the orders that the event names.
 
     def prepare(manager: Manager, event: Decoded, entry: Entry) -> None:
         nonlocal witness
         if manager.seq == seq - 1:
             witness = Witness(manager, event, entry.topic, entry.received, question.get("order"))
+            dates[:] = (each.date for each in orders_named(manager, event))
 
     if (replay := journal.start(Wanted(question["manager"], prepare=prepare), seq)) is None:
         return {"needs_earlier": True}
     for step in journal.steps(replay):
         if step and witness:
-            return {"explanation": witness.explanation(step.outputs)}
+            return {"explanation": witness.explanation(step.outputs), "order_date": next(iter(dates), None)}
     return {"error": f"the journal ends before event {seq}"}
 
 

@@ -9,7 +9,7 @@ from monitor.engine.views.explanation import Explanation, Witness
 from monitor.engine.views.mentions import orders_in, orders_named
 from monitor.engine.views.orders import OrderStanding, order_standing
 from monitor.engine.views.outputs import AlertBody, RejectBody, read_alert, read_output, restates_decision
-from monitor.engine.views.search.answers import answers_to
+from monitor.engine.views.search.answers import ProposedOverride, answers_to, follows_undecided
 from monitor.history.replay import History, Moment, Step
 from monitor.history.stretches import Stretch, has_passed
 from monitor.model.dates import FIRST_DAY, Day
@@ -33,17 +33,6 @@ class StoryStep(TypedDict):
     outputs: list[AlertBody | RejectBody]
     changed: bool  # Whether `after` differs from the step before.
     after: OrderStanding | None
-
-
-class ProposedOverride(TypedDict):
-    change: str
-    request: object  # The approval's id.
-    status: str  # "pending", "approved" or "refused", by its review.
-    override: object
-    by: str
-    reason: str
-    reviewed_by: str | None
-    review_reason: str | None
 
 
 class OrderStory(OrderStanding):
@@ -101,8 +90,11 @@ def _linked(steps: list[StoryStep]) -> list[StoryStep]:
     """Each decision gets what compliance answered to it later."""
     explanations = [step["explanation"] for step in steps if step["explanation"]]
     decisions = [each["summary"] for each in explanations if each["summary"]]
+    proposals = _proposals(steps)
     for each in explanations:
-        each["followed_by"] = answers_to(each["summary"], decisions) if each["summary"] else []
+        summary = each["summary"]
+        each["followed_by"] = answers_to(summary, decisions) if summary else []
+        each["proposals"] = [one for one in proposals if summary and follows_undecided(summary, one)]
     return steps
 
 

@@ -11,6 +11,13 @@ import orjson
 from aiohttp import web
 
 from monitor.engine.manager import Manager
+from monitor.engine.views.search.answers import (
+    ProposedOverride,
+    can_be_answered,
+    follows_undecided,
+    undecided_overrides,
+)
+from monitor.engine.views.search.rows import FoundDecision
 from monitor.history import explainer
 from monitor.history.explainer import frame
 from monitor.model.errors import quote
@@ -133,31 +140,53 @@ class Explanations:
         self._replays = replays
         self._searches = searches
         self._directory = directory
-        self._known: dict[_Subject, Json | None] = {}
+        self._known: dict[_Subject, Json] = {}
 
     async def get(self, request: web.Request, _: Caller) -> web.Response:
         seq = whole_number(request.match_info["seq"], "seq", 2**63 - 1)
         manager = await self._directory.manager(request)
         check_has_happened(seq, manager)
         asked = _Subject(manager.name, seq, request.query.get("order") or None)
-        if asked not in self._known:
-            async with self._replays.turn(request, "explain"):
-                await self._learn(asked)
-        if (explanation := self._known[asked]) is None:
-            raise Refusal("not_found", f"event {seq} got no decision")
+        if (explanation := (await self._replayed(request, asked))["explanation"]) is None:
+            advice = f"if it proposed or refused a change, see /v1/proposals/{seq} or /v1/changes/{seq}"
+            raise Refusal("not_found", f"event {seq} got no decision; {advice}")
         if asked.order not in (None, explanation["order"]):
             raise Refusal("not_found", f"event {seq} got no decision on the order {quote(asked.order)}")
         summary = explanation["summary"]
         answers = await later_answers(self._searches, manager, summary) if summary else []
-        return view(manager, explanation={**explanation, "followed_by": answers})
+        proposals = await self._proposals(request, manager, summary) if summary else []
+        return view(manager, explanation={**explanation, "followed_by": answers, "proposals": proposals})
 
-    async def _learn(self, asked: _Subject) -> None:
+    async def _proposals(
+        self, request: web.Request, manager: Manager, decision: FoundDecision
+    ) -> list[ProposedOverride] | None:
+        """Pending and refused ones. None if a replay that one of them needs has failed."""
+        found, own_date = [], decision["order_date"] or ""
+        for order, latest, proposal in undecided_overrides(manager) if can_be_answered(decision) else ():
+            if order != decision["order"] or not follows_undecided(decision, proposal):
+                continue
+            date = own_date
+            if latest != own_date:  # On a later day, the id may be another order's.
+                try:
+                    asked = _Subject(manager.name, int(proposal["change"]), None)
+                    date = (await self._replayed(request, asked))["order_date"] or ""
+                except Refusal:
+                    return None
+            if date > own_date:
+                break
+            if date == own_date:
+                found.append(proposal)
+        return found
+
+    async def _replayed(self, request: web.Request, asked: _Subject) -> Json:
         if asked not in self._known:
-            too_old = in_the_archive(f"event {asked.seq}", "explain")
-            result, _ = await self._replays.ask(asked._asdict(), asked.seq, too_old)
-            self._known[asked] = result["explanation"]
-        if len(self._known) > _REMEMBERED:
-            del self._known[next(iter(self._known))]
+            async with self._replays.turn(request, "explain"):
+                if asked not in self._known:
+                    too_old = in_the_archive(f"event {asked.seq}", "explain")
+                    self._known[asked], _ = await self._replays.ask(asked._asdict(), asked.seq, too_old)
+                if len(self._known) > _REMEMBERED:
+                    del self._known[next(iter(self._known))]
+        return self._known[asked]
 
 
 def check_has_happened(seq: int, manager: Manager) -> None:

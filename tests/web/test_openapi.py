@@ -125,7 +125,7 @@ def test_an_answer_has_the_documented_fields_and_no_others(busy_firm, method, pa
     # An empty list would pass any schema.
     empty = [name for name, value in (body or {}).items() if value == []]
     empty = [name for name in empty if not name.startswith("funds_")]  # Those are lists of names.
-    assert empty in ([], ["lacks"], ["reasons"], ["invalidated"], ["unpriced"])
+    assert empty in ([], ["lacks"], ["reasons"], ["invalidated"], ["unpriced"], ["hints"])
 
 
 @pytest.mark.parametrize("path", ["/v1/funds", "/v1/funds/{fund}", "/v1/funds/{fund}/limits/{rule}"])

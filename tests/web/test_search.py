@@ -177,3 +177,53 @@ def test_what_the_first_release_decided_is_found_beside_what_came_later(request,
         today = server.get("/v1/funds", manager=manager)["date"]
         server.post([{"type": "day", "date": add_days(today, 1), "manager": manager}])
         assert sorted(every_id(manager)) == sorted(ids)
+
+
+def test_an_explanation_has_its_orders_pending_and_refused_overrides_and_no_other_orders(monitor, tmp_path):
+    refusal = {"type": "review", "by": "Zhao", "approve": False, "reason": "too late"}
+    events = [
+        *overridden_under_four_eyes()[:-1],
+        {"type": "day", "date": DATES[1]},
+        order("big", 600_000),
+        {**refusal, "change": "11"},
+        approval("third", "big", "Wang", override=["issuer"]),
+    ]
+    serve_into(tmp_path / "data", marked(events))
+    with Server(tmp_path) as server:
+        found = [server.get(f"/v1/explanations/{seq}")["explanation"]["proposals"] for seq in (8, 13)]
+        assert [[(each["change"], each["status"]) for each in some] for some in found] == [
+            [("9", "refused"), ("11", "refused")],
+            [("15", "pending")],
+        ]
+        assert monitor("explain", "big", server.data, "--date", DATES[0]).json["proposals"] == found[0]
+        assert server.get("/v1/changes/11")["change"]["outcome"] == "refused"
+        assert "refused by 'Zhao'" in server.request("GET", "/v1/proposals/11").json["error"]
+
+
+def test_a_slip_gets_a_hint_and_a_name_finds_what_its_id_does(monitor, tmp_path):
+    events = every_kind()
+    for event in (each for each in events if each["type"] == "fund"):
+        event["name"] = "稳健债券基金"
+    events += [{"type": "party", "id": "ACME", "name": "洱源水务有限公司"}, {"type": "party", "id": "Idle"}]
+    serve_into(tmp_path / "data", marked(events))
+    with Server(tmp_path) as server:
+        for kind, name, same in (("fund", "稳健债券基金", "F1"), ("issuer", "洱源水务", "ACME")):
+            page = server.get("/v1/decisions", **{kind: name})
+            assert page["decisions"] and page == server.get("/v1/decisions", **{kind: same})
+        for filters, meant in [
+            ({"rule": "isuer", "fund": "F1"}, {"rule": "issuer"}),
+            ({"fund": "F01", "trader": "Li Le"}, {"fund": "F1", "trader": "li lei"}),
+            (
+                {"issuer": "洱源", "instrument": "26铁道1"},
+                {"issuer": "洱源水务有限公司", "instrument": "26铁道01"},
+            ),
+            ({"officer": "王合归", "date": DATES[1]}, {"officer": "王合规"}),
+            ({"issuer": "idle", "trader": "zzz"}, {"issuer": None, "trader": None}),
+            ({"trader": "Han", "issuer": "RAIL"}, {}),
+        ]:
+            page = server.get("/v1/decisions", **filters)
+            assert {hint["filter"]: hint["did_you_mean"] for hint in page["hints"]} == meant
+            assert monitor("search", server.data, *(f"--{k}={v}" for k, v in filters.items())).json == page
+    words = monitor("search", server.data, "--rule=isuer", "--issuer=idle", "--format=table").words
+    assert "No decision at all has the rule 'isuer': did you mean 'issuer'?" in words
+    assert "'idle', though that name is known" in words

@@ -1,5 +1,6 @@
 """The API in front of several workers on Kafka."""
 
+import asyncio
 import json
 import signal
 import socket
@@ -15,6 +16,8 @@ from monitor.client import Gate
 from monitor.model.journal import partition_of
 from monitor.service.kafka.roster import Peer
 from monitor.web.relay import PASSED_HEADER, why_unfit
+from tests.history.test_on_kafka import flags
+from tests.support.commands import monitor
 from tests.support.events import opening, order, replayed
 from tests.support.processes import wait_until
 from tests.support.rig import Rig
@@ -22,6 +25,8 @@ from tests.support.server import TOKENS, Server, as_lines, make_certificate
 from tests.web.fixtures import TRACE
 from tests.web.signatures import as_posted
 from tests.web.test_openapi import OPERATIONS, reads_controls
+
+__all__ = ["monitor"]
 
 MANAGERS = list({partition_of(name, 4): name for name in (f"基金 {n}" for n in range(30))}.values())
 
@@ -50,7 +55,7 @@ def new_neighbour(name):
     return next(each for each in map(str, count()) if partition_of(each, 4) == partition_of(name, 4))
 
 
-async def test_any_worker_answers_any_call_also_while_the_owner_leaves(connection, tmp_path):
+async def test_any_worker_answers_any_call_also_while_the_owner_leaves(connection, monitor, tmp_path):
     settings = {"broker": connection.broker, "prefix": connection.prefix}
     with (
         sharing(Server(tmp_path, **settings), Server(tmp_path, **settings)) as (first, second),
@@ -81,6 +86,21 @@ async def test_any_worker_answers_any_call_also_while_the_owner_leaves(connectio
         for path, asked in [("/v1/funds/%2F%3F", name), ("/v1/funds", new_neighbour(name))]:
             passed, direct = (each.request("GET", path, manager=asked) for each in (first, second))
             assert (passed.status, passed.body) == (404, direct.body)
+        for path, asked in [
+            ("/v1/terms/F1", {}),
+            ("/v1/terms/F1", {"at": 7}),
+            ("/v1/changes", {"outcome": "all", "what": "fund"}),
+            ("/v1/decisions", {"issuer": "ACME有限公司", "limit": 2}),
+            ("/v1/decisions", {"rule": "isuer"}),
+        ]:
+            passed, direct = (each.get(path, manager=name, **asked) for each in (first, second))
+            assert passed == direct
+            assert passed.get("changes") or passed["decisions"] or passed["hints"]
+        passed, direct = (each.request("GET", "/v1/cases/9", manager=name) for each in (first, second))
+        assert (passed.status, passed.body) == (404, direct.body)
+        words = "controls", "changes", *flags(connection), "--manager", name
+        on_kafka = (await asyncio.to_thread(monitor, *words)).json  # It runs a loop of its own.
+        assert on_kafka["total"] and on_kafka == first.get("/v1/changes", manager=name)
         stated = as_lines([{"id": "o0", "quantity": 150_000, "filled": 0}, b" " * 2**21])
         passed, direct = (
             each.request("POST", "/v1/reconciliation", "oms", stated, manager=name)

@@ -10,7 +10,7 @@ from monitor.cli.options.readings import (
 )
 from monitor.cli.options.source import print_json, wants_table
 from monitor.engine.views.controls.readings import parameters_of
-from monitor.engine.views.controls.register import CASE_CAUSES, CASE_STATUSES
+from monitor.engine.views.controls.register import CASE_CAUSES, CASE_CLOSINGS, CASE_STATUSES
 from monitor.model.errors import UserError
 
 
@@ -20,6 +20,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rule", metavar="ID", help="only those of this rule")
     parser.add_argument("--group", metavar="NAME", help="only those of this issuer, or other group")
     parser.add_argument("--status", choices=CASE_STATUSES, help="default: both")
+    parser.add_argument("--closed-because", choices=CASE_CLOSINGS, help="only those that closed so")
+    parser.add_argument(
+        "--closed-late", action="store_const", const="true", help="only those closed after their deadline"
+    )
     parser.add_argument("--cause", choices=CASE_CAUSES, help="default: both")
     parser.add_argument("--owner", metavar="NAME", help="only those assigned to this person")
     add_period_options(parser, "those that were open")

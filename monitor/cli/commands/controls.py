@@ -11,7 +11,7 @@ from monitor.cli.options.readings import (
     ask_history,
 )
 from monitor.cli.options.source import date, print_json, wants_table
-from monitor.engine.views.controls.log import CHANGE_KINDS
+from monitor.engine.views.controls.log import CHANGE_KINDS, CHANGE_OUTCOMES
 from monitor.engine.views.controls.waivers import WAIVER_STATUSES
 
 _VERSION = "a version's hash, or the number of the change that brought it"
@@ -87,10 +87,11 @@ def _add_whose(parser: argparse.ArgumentParser, who: str) -> None:
 
 
 def _add_changes(parser: argparse.ArgumentParser) -> None:
-    _add_whose(parser, "made or approved")
+    _add_whose(parser, "made, approved or refused")
+    parser.add_argument("--outcome", choices=CHANGE_OUTCOMES, help="default: applied")
     parser.add_argument("--name", help="only those of this list, rulebook, fund, waiver, order or rule")
     parser.add_argument("--entry", metavar="NAME", help="only those that touched this list entry or rule")
-    add_period_options(parser, "those applied")
+    add_period_options(parser, "those applied or refused")
     add_page_options(parser)
 
 
@@ -122,7 +123,7 @@ _SUBJECTS: dict[str, tuple[str, Callable[[argparse.ArgumentParser], None]]] = {
     "waivers": ("waivers in force, to come and past", _add_waivers),
     "proposals": ("what awaits a second signature, and what each would affect", _add_proposals),
     "proposal": ("one proposal in full", _add_change),
-    "changes": ("the log of changes, newest first", _add_changes),
+    "changes": ("the log of changes and refusals, newest first", _add_changes),
     "change": ("one change in full", _add_change),
     "policy": ("whether changes need a second signature", lambda _: None),
 }

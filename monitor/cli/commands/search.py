@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
     for kind, text in filters.items():
         check_name(kind, text)
     dates = date_range(args.date, args.first, args.last)
-    manager, page = search_history(
+    manager, page, hints = search_history(
         open_history(args),
         filters,
         dates,
@@ -56,9 +56,11 @@ def run(args: argparse.Namespace) -> int:
     if wants_table(args):
         from monitor.cli.render.search import show_decisions  # rich takes a while to import.
 
-        show_decisions(page)
+        show_decisions(page, hints)
     else:
-        print_json({"manager": manager.name, "date": manager.today, "seq": manager.seq, **page})
+        print_json(
+            {"manager": manager.name, "date": manager.today, "seq": manager.seq, **page, "hints": hints}
+        )
     if page["incomplete"]:
         raise JournalError(page["incomplete"])
     return 0

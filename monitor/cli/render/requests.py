@@ -5,8 +5,8 @@ from typing import Any
 
 from monitor.engine.views.controls.changes import Stamped
 from monitor.engine.views.explanation import Explanation
+from monitor.engine.views.search.answers import ProposedOverride
 from monitor.engine.views.search.rows import FoundDecision
-from monitor.history.order_timeline import ProposedOverride
 from monitor.model.dates import BEIJING, read_time
 from monitor.model.errors import InvalidEvent
 from monitor.model.numbers import ONE, plain, read_number

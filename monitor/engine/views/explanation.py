@@ -32,7 +32,7 @@ from monitor.engine.views.lookup import find_portfolio
 from monitor.engine.views.mentions import request_decided_by
 from monitor.engine.views.outputs import DecisionBody, HitBody, read_decision
 from monitor.engine.views.requests import RecordTerms, record_terms, type_of_request
-from monitor.engine.views.search.answers import ApprovalTerms, approval_terms
+from monitor.engine.views.search.answers import ApprovalTerms, ProposedOverride, approval_terms
 from monitor.engine.views.search.recording import log_decisions
 from monitor.engine.views.search.rows import FoundDecision, shown
 from monitor.engine.views.status import RulebookVersion
@@ -130,6 +130,7 @@ class Explanation(_Grounds):
     received: str | None
     summary: FoundDecision | None  # As a search shows it, with its terms even if no rule saw them.
     followed_by: list[FoundDecision] | None  # What compliance answered later. None until it is looked for.
+    proposals: list[ProposedOverride] | None  # Later overrides that are pending or were refused. The same.
     decision: DecisionBody
 
 
@@ -216,6 +217,7 @@ class Witness:
             "received": self._received if isinstance(self._received, str) else None,
             "summary": next((row for row in rows if row["id"] == decision["id"]), None),
             "followed_by": None,
+            "proposals": None,
             **grounds,
             "decision": decision,
         }

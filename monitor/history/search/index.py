@@ -152,6 +152,13 @@ class SearchIndex:
                 if (each := block.pop())[at.SEQ] == seq and query.matches(each):
                     yield each
 
+    def keys_of(self, manager: str, kind: str) -> Iterator[str]:
+        """One seek for each, however many runs have it."""
+        query = "SELECT min(key) FROM runs WHERE manager = ? AND key > ? AND key < ?"
+        key = f"{kind}:"
+        while key := self._connection.execute(query, (manager, key, f"{kind};")).fetchone()[0]:
+            yield key
+
     def _block_with(self, manager: str, seq: int) -> list[Logged]:
         query = "SELECT data FROM blocks WHERE manager = ? AND seq <= ? ORDER BY seq DESC LIMIT 1"
         return next((unpacked(data) for [data] in self._connection.execute(query, (manager, seq))), [])

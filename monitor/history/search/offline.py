@@ -1,17 +1,20 @@
 """A search of a source of history, for a command. The last day is replayed, and the others are looked up."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import closing
 from itertools import chain
 from math import inf
 
 from monitor.engine.manager import Manager
+from monitor.engine.views.controls.paging import at_once
 from monitor.engine.views.search import recording as at
+from monitor.engine.views.search.hints import SearchHint, search_hints
 from monitor.engine.views.search.meanings import meanings
 from monitor.history.replay import History
 from monitor.history.search.finder import MOST_BYTES, Finder
 from monitor.history.search.index import IN_MEMORY, SearchIndex
 from monitor.history.search.query import LAST_SEQ, DecisionPage, DecisionQuery, clauses_of, place_before
+from monitor.history.search.unmatched import unmatched_filters
 from monitor.history.stores import Store
 from monitor.model.dates import Day
 from monitor.model.errors import UserError
@@ -36,7 +39,7 @@ def search_history(
     after: str | None,
     limit: int,
     index_file: str | None,
-) -> tuple[Manager, DecisionPage]:
+) -> tuple[Manager, DecisionPage, list[SearchHint]]:
     place_before(after, 0)  # A bad cursor is refused before any replay.
     if index_file and history.source.store is None:
         raise UserError("--index needs a source with checkpoints: --data, --broker or an archive's folder")
@@ -58,4 +61,13 @@ def search_history(
             if index_file:
                 finder.check_origin()
             most_bytes = inf if index_file else MOST_BYTES
-            return manager, finder.page(query, latest.find(query, 1, LAST_SEQ), below, most_bytes=most_bytes)
+
+            def search(asked: DecisionQuery) -> DecisionPage:
+                return finder.page(asked, latest.find(asked, 1, LAST_SEQ), below, most_bytes=most_bytes)
+
+            def keys_of(kind: str) -> Iterator[str]:
+                return chain(index.keys_of(manager.name, kind), latest.keys_of(manager.name, kind))
+
+            page = search(query)
+            unmatched = unmatched_filters(query, page, search, keys_of)
+        return manager, page, at_once(search_hints(manager, filters, unmatched, query.is_dated))

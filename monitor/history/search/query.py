@@ -14,9 +14,9 @@ from monitor.model.output_ids import Generation
 from monitor.model.wire import MAX_ID_LENGTH
 
 FILTERS = {
-    "fund": "a fund's id",
+    "fund": "a fund's id or name",
     "instrument": "an instrument's id, security or name; collateral counts too",
-    "issuer": "an issuer's, originator's or counterparty's id, name or alias",
+    "issuer": "an issuer's, originator's or counterparty's id, name or alias, with any legal suffix",
     "trader": "the order's trader",
     "officer": "who gave an approval, or reviewed it",
     "rule": "a rule that was hit, or overridden",
@@ -39,6 +39,10 @@ class DecisionQuery(NamedTuple):
     before: DecisionPlace = (LAST_SEQ, 0)
     limit: int = PAGE_ROWS
     generations: tuple[Generation, ...] = ()  # The manager's, for the decisions' ids.
+
+    @property
+    def is_dated(self) -> bool:
+        return (self.first, self.last) != ("", LAST_DAY)
 
     def matches(self, logged: Logged) -> bool:
         if place_of(logged) >= self.before or not self.first <= (logged[at.DATE] or "") <= self.last:

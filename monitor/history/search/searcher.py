@@ -17,9 +17,11 @@ from typing import IO, Any, NamedTuple
 import orjson
 
 from monitor.engine.views.search import recording as at
+from monitor.engine.views.search.rows import seqs_by_key
 from monitor.history.search.finder import MOST_BYTES, Finder
 from monitor.history.search.index import SearchIndex
-from monitor.history.search.query import LAST_SEQ, DecisionQuery
+from monitor.history.search.query import LAST_SEQ, DecisionPage, DecisionQuery
+from monitor.history.search.unmatched import unmatched_filters
 from monitor.history.stores import Store
 from monitor.model.errors import UserError
 from monitor.model.journal import JournalError
@@ -104,10 +106,18 @@ class _Searcher:
         today, rest = self._todays[name], orjson.loads(task.rest)
         if task.blocks:
             today.index.extend(name, task.blocks)
-        latest = chain(filter(query.matches, reversed(rest)), today.index.find(query, 1, LAST_SEQ))
         below = today.first_seq or (rest[0][at.SEQ] if rest else LAST_SEQ)
+
+        def search(asked: DecisionQuery) -> DecisionPage:
+            latest = chain(filter(asked.matches, reversed(rest)), today.index.find(asked, 1, LAST_SEQ))
+            return self._finder(task).page(asked, latest, below, task.seconds, MOST_BYTES)
+
+        def keys_of(kind: str) -> Iterator[str]:
+            return chain(self._index.keys_of(name, kind), today.index.keys_of(name, kind), seqs_by_key(rest))
+
         try:
-            return orjson.dumps(self._finder(task).page(query, latest, below, task.seconds, MOST_BYTES))
+            page = search(query)
+            return orjson.dumps({**page, "unmatched": unmatched_filters(query, page, search, keys_of)})
         except UserError:
             self._finders.pop(name, None)  # A trim may have outdated its list of checkpoints.
             raise

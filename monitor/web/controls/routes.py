@@ -8,10 +8,10 @@ from aiohttp import web
 from monitor.engine.manager import Manager
 from monitor.engine.views.controls.readings import ControlsReading, parameters_of
 from monitor.model.errors import UserError, quote
-from monitor.model.outputs import Json
 from monitor.model.wire import Fields
 from monitor.service.timing import Pacer
 from monitor.web.access import Directory, Endpoint, json_list, limit_of
+from monitor.web.controls.pacing import paced
 from monitor.web.errors import Refusal, json_response
 from monitor.web.explanations import Replays
 from monitor.web.tokens import Caller
@@ -76,13 +76,9 @@ def _parameters(request: web.Request, name: str) -> Fields:
 
 
 async def _read_live(reading: ControlsReading, manager: Manager) -> web.Response:
-    steps, pacer = reading.steps(manager), Pacer()
+    pacer = Pacer()
     try:
-        while True:
-            next(steps)
-            await pacer.breathe()
-    except StopIteration as stop:
-        answer: Json = stop.value
+        answer = await paced(reading.steps(manager))
     except UserError as error:
         raise Refusal("not_found", str(error)) from None
     for name, value in answer.items():

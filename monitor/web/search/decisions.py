@@ -6,6 +6,7 @@ import orjson
 from aiohttp import web
 
 from monitor.engine.manager import Manager
+from monitor.engine.views.search.hints import search_hints
 from monitor.engine.views.search.meanings import meanings
 from monitor.history.search.query import (
     FILTERS,
@@ -21,6 +22,7 @@ from monitor.model.dates import Day, read_day
 from monitor.model.errors import InvalidEvent, UserError, quote, suggest
 from monitor.service.timing import Pacer
 from monitor.web.access import Directory, filter_of, limit_of, view
+from monitor.web.controls.pacing import paced
 from monitor.web.errors import Refusal
 from monitor.web.search.process import SearchProcess
 from monitor.web.tokens import Caller
@@ -45,7 +47,13 @@ class DecisionSearch:
             raise Refusal(
                 "timeout", "older days are still being replayed for the search; ask again"
             ) from None
-        return view(manager, **orjson.loads(page))
+        found = orjson.loads(page)
+        hints = search_hints(manager, _filters(request), found.pop("unmatched"), query.is_dated)
+        return view(manager, **found, hints=await paced(hints))
+
+
+def _filters(request: web.Request) -> dict[str, str]:
+    return {kind: text for kind in FILTERS if (text := filter_of(request, kind))}
 
 
 async def _query(request: web.Request, manager: Manager) -> DecisionQuery:
@@ -55,7 +63,7 @@ async def _query(request: web.Request, manager: Manager) -> DecisionQuery:
             raise Refusal("bad_request", f"there is no filter {quote(name)}: {suggest(name, _PARAMETERS)}")
         if len(request.query.getall(name)) > 1:
             raise Refusal("bad_request", f"{name} is given twice")
-    filters = {kind: text for kind in FILTERS if (text := filter_of(request, kind))}
+    filters = _filters(request)
     if (dry_runs := filter_of(request, "dry_runs") or "false") not in ("true", "false"):
         raise Refusal("bad_request", f"dry_runs must be true or false, not {quote(dry_runs)}")
     limit, days = limit_of(request, PAGE_ROWS, MOST_ROWS), [_day(request, n) for n in ("date", "from", "to")]

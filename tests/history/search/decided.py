@@ -71,7 +71,7 @@ FOUND = [
     ({"instrument": "26铁道债"}, ["lend", "two"]),
     ({"instrument": "R"}, RAIL),
     ({"instrument": "never"}, ["unknown"]),
-    *(({"issuer": name}, RAIL) for name in ("rail", "中国铁路", "国铁集团")),
+    *(({"issuer": name}, RAIL) for name in ("rail", "中国铁路", "国铁集团", "国铁集团有限公司")),
     ({"issuer": "bank"}, ["lend"]),
     ({"issuer": "RAIL", "date": DATES[1]}, ["lend", "two"]),
     ({"issuer": "RAIL", "from": DATES[1], "to": "2026-03-08"}, ["broken", "lend", "two"]),

@@ -52,6 +52,13 @@ def test_a_pending_proposal_is_in_the_story_and_is_no_decision(monitor, save):
         in monitor("explain", "big", day, "--format=table").words
     )
     assert requests(monitor("search", day).json) == ["big"]
+    assert [each["proposals"] for each in explained(story)] == [story["proposals"]]
+    for officer, theirs in (
+        ("zhao", "are big (change 9, refused)."),
+        ("Wang", "big (change 11, pending), big"),
+    ):
+        [hint] = monitor("search", day, "--officer", officer).json["hints"]
+        assert theirs in hint["message"]
 
 
 def test_refusals_have_their_terms_and_time_and_only_a_hold_is_linked(monitor, save):

@@ -6,14 +6,22 @@ from monitor.cli.render.controls.changes import signatures, when
 from monitor.cli.render.page import Page, faint, grouped, titles
 from monitor.model.outputs import Json
 
-_CLOSINGS = {"cured": "cured", "rule_gone": "its rule left", "merged": "merged into another"}
+_CLOSINGS = {
+    "cured": "cured",
+    "limit_changed": "limit changed",
+    "data_changed": "data changed",
+    "rule_gone": "its rule left",
+    "merged": "merged into another",
+}
 _OF_AN_ENTRY = {"owner": "assigned to", "notice": "the custodian's notice of", "replied": "replied on"}
 _CLOCK = ("cause", "opened", "deadline")
 
 
 def _status(case: Json) -> Text:
     if case["status"] == "closed":
-        return Text(f"{_CLOSINGS[case['closed_because']]}", "green")
+        because, is_late = case["closed_because"], case["closed_late"]
+        style = "green" if because == "cured" and not is_late else "yellow"
+        return Text(_CLOSINGS[because] + (", late" if is_late else ""), style)
     return Text("overdue" if case["overdue"] else "open", "bold red")
 
 
@@ -33,6 +41,8 @@ def _reply(case: Json) -> Text | str | None:
             f"reply {'was due' if is_late else 'due'} {case['reply_due']}",
             "bold red" if is_late else "yellow",
         )
+    if case["reply_recorded_late"]:
+        return Text(f"replied {case['replied']}; a reply was recorded late", "yellow")
     return case["replied"] and f"replied {case['replied']}"
 
 
@@ -40,7 +50,7 @@ def show_register(page: Page, answer: Json) -> None:
     rows = [
         [
             each["case"],
-            [_whose(each), each["rule"], faint(each["group"])],
+            [_whose(each), each["rule"], faint(each["group"]), faint(each["group_name"])],
             [each["opened"], faint(each["cause"])],
             [each["deadline"], faint(each["provisional"] and "provisional")],
             [_status(each), each["closed"]],
@@ -61,7 +71,7 @@ def show_case(page: Page, answer: Json) -> None:
             ("Of", _whose(case)),
             ("Rule", [case["rule"], case["title"] and titles(case["title"], case["title_zh"])]),
             ("Clause", ", ".join(filter(None, (case["rulebook"], case["clause"])))),
-            ("Group", case["group"]),
+            ("Group", case["group"] and [case["group"], case["group_name"]]),
             ("Status", _status(case)),
             ("Opened", f"{case['opened']}, {case['cause']}"),
             ("Deadline", _deadline(case)),
@@ -84,6 +94,8 @@ def _step_lines(step: Json, earlier: Json) -> list[object]:
     lines: list[object] = [", ".join(moved) or None, faint(step["reading"] and _figures(step["reading"]))]
     if step["kind"] == "entry":
         lines += [f"{words} {step[name]}" for name, words in _OF_AN_ENTRY.items() if step[name]]
+        if step["reply_recorded_late"]:
+            lines.append(Text("recorded only after the reply was told overdue", "yellow"))
         signed = " ".join(map(str, filter(None, signatures(step))))
         lines += [
             *(step["note"] or "").splitlines(),

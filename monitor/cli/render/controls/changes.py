@@ -30,7 +30,12 @@ def subject_of(change: Json) -> str:
 
 
 def signatures(change: Json) -> list[object]:
-    return [change["by"] or faint("not named"), change["reviewed_by"] and f"✓ {change['reviewed_by']}"]
+    second = f"{'✗' if _is_refused(change) else '✓'} {change['reviewed_by']}"
+    return [change["by"] or faint("not named"), change["reviewed_by"] and second]
+
+
+def _is_refused(change: Json) -> bool:
+    return change.get("outcome") == "refused"
 
 
 def letter_of(change: Json) -> str | None:
@@ -58,6 +63,7 @@ def what_changed(change: Json) -> list[object]:
     )
     letter = letter_of(change)
     return [
+        Text(f"REFUSED: {printable(change['review_reason'])}", "bold red") if _is_refused(change) else None,
         *difference_lines(change["difference"]),
         starts and f"effective {starts}",
         faint(change["reason"]),
@@ -70,7 +76,11 @@ def changes_table(page: Page, changes: list[Json]) -> None:
         [each["change"], when(each), signatures(each), [subject_of(each), *what_changed(each)]]
         for each in changes
     )
-    page.table((">change", "=applied", "by", "what"), rows, ruled=True)
+    page.table(
+        (">change", "=settled" if any(map(_is_refused, changes)) else "=applied", "by", "what"),
+        rows,
+        ruled=True,
+    )
 
 
 def show_history(page: Page, answer: Json, flags: str) -> None:
@@ -88,6 +98,10 @@ def show_log(page: Page, answer: Json) -> None:
         changes_table(page, answer["changes"])
     else:
         page.say("The log has no such change.")
+    if refusals := answer["refusals_left_out"]:
+        page.say(
+            f"Left out: {counted(refusals, 'refused proposal')}. Add --outcome refused, or all.", "yellow"
+        )
 
 
 def show_facts(page: Page, change: Json, verb: str) -> None:
@@ -98,7 +112,7 @@ def show_facts(page: Page, change: Json, verb: str) -> None:
             (verb, Text(" ").join(Text(each) if isinstance(each, str) else each for each in _parts(change))),
             ("By", change["by"] or "not named"),
             ("Reason", change["reason"]),
-            ("Approved by", change["reviewed_by"]),
+            ("Refused by" if _is_refused(change) else "Approved by", change["reviewed_by"]),
             ("Their reason", change["review_reason"]),
             ("Effective", change["effective"]),
             ("Custodian's letter", letter_of(change)),
@@ -112,7 +126,7 @@ def _parts(change: Json) -> list[str | Text]:
 
 
 def show_change(page: Page, answer: Json) -> None:
-    show_facts(page, answer["change"], "Applied")
+    show_facts(page, answer["change"], answer["change"]["outcome"].capitalize())
 
 
 def show_policy(page: Page, answer: Json) -> None:

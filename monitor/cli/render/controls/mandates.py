@@ -70,9 +70,14 @@ def _entry_row(entry: Json, is_mixed: bool) -> list[object]:
         [entry["id"], faint(entry["known_as"])],
         ", ".join(filter(None, (*entry["settlement"], most))),
         entry["source"] if is_mixed else None,
-        _signed(entry["added"]),
+        list(filter(None, (_signed(entry["added"]), _copied(entry)))),
         _signed(entry["changed"]),
     ]
+
+
+def _copied(entry: Json) -> str | None:
+    origin = "the manager's list" if entry["copied_from"] == "manager" else "a rulebook's default"
+    return entry["copied"] and f"taken over from {origin}: {_signed(entry['copied'])}"
 
 
 def _signed(change: Json | None) -> str | None:

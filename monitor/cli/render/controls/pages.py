@@ -23,8 +23,8 @@ _PAGES: dict[str, tuple[str, Callable[[Page, Json], None]]] = {
     "proposals": ("Proposals  待复核变更", proposals.show_proposals),
     "proposal": ("Proposal {proposal[change]}  待复核变更", proposals.show_proposal),
     "policy": ("Four eyes  双人复核", changes.show_policy),
-    "cases": ("Register of breaches  违规台账", cases.show_register),
-    "case": ("Case {case[case]}  违规记录", cases.show_case),
+    "cases": ("Register of breaches  超限台账", cases.show_register),
+    "case": ("Case {case[case]}  超限记录", cases.show_case),
 }
 
 

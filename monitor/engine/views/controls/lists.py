@@ -8,9 +8,9 @@ from typing import NamedTuple
 from monitor.engine.manager import Manager
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
-from monitor.engine.stored.changes import ChangedField, LoggedChange
 from monitor.engine.stored.mandates import WHOLE_MANAGER
-from monitor.engine.views.controls.log import NAMES_IN_A_DIFFERENCE, latest_changes, logged, number_of
+from monitor.engine.views.controls.list_history import ListHistory
+from monitor.engine.views.controls.log import NAMES_IN_A_DIFFERENCE, latest_changes
 from monitor.engine.views.controls.paging import (
     EVERY_ROW,
     CountText,
@@ -31,7 +31,6 @@ from monitor.model.vocabulary import BAN_LISTS
 from monitor.rules.facts import Roster
 
 _SORTED_AT_ONCE = 1000
-_FIRST_OWN = ChangedField("own_list", "false", "true")
 
 
 class ListsQuery(NamedTuple):
@@ -184,15 +183,13 @@ def read_list(manager: Manager, query: OneListQuery) -> Paced[Json]:
         lambda key: query.after is None or key > query.after,
         lambda entry: _describe(state, entry, parts),
     )
-    owners = (WHOLE_MANAGER, fund.key) if fund else (WHOLE_MANAGER,)
-
-    def history() -> Iterator[LoggedChange | None]:
-        for change in logged(manager, "list", name):
-            yield change if change and change.terms.subject.owner in owners else None
-
-    yield from _find_authors(page["entries"], history(), day)
+    days = (day, *_later_days(state, fund, name, day))
+    own_on = next((each for each in days if _parts(state, fund, name, each).own is not None), None)
+    history = ListHistory(manager, name, fund.key if fund else None, own_on)
+    yield from history.find_copy()
+    yield from history.sign(page["entries"], day)
     coming = yield from _versions_to_come(state, fund, name, day)
-    return {**heading, **page, "to_come": coming, **(yield from latest_changes(history()))}
+    return {**heading, **page, "to_come": coming, **(yield from latest_changes(history.changes()))}
 
 
 def _why_unknown(state: State, fund: Portfolio | None, name: str) -> str:
@@ -238,41 +235,6 @@ def _describe(state: State, entry: ListEntry, parts: _ListParts) -> Json:
         "source": parts.source_of(entry.id),
         "added": None,
         "changed": None,
-    }
-
-
-def _find_authors(entries: list[Json], history: Iterator[LoggedChange | None], day: Day) -> Paced[None]:
-    """Goes back through the log until each entry's addition."""
-    own: dict[str, Json] = {}
-    managers: dict[str, Json] = {}
-    for entry in entries:
-        if entry["source"] != "rulebook":
-            (managers if entry["source"] == "manager" else own)[fold(entry["id"])] = entry
-        yield
-    for change in history:
-        if not (own or managers):
-            return
-        yield
-        if change is None or (change.terms.effective or day) > day:
-            continue
-        terms, signature = change.terms, _signature(change)
-        sought = own if terms.subject.owner else managers
-        for side in NAMES_IN_A_DIFFERENCE:
-            for name in map(fold, getattr(terms.difference, side)):
-                if name in sought and side != "removed":
-                    sought[name][side] = sought[name][side] or signature
-                if side != "changed":  # After a removal, it came back in a way that the log does not show.
-                    sought.pop(name, None)
-                yield
-        if terms.difference.fields[:1] == (_FIRST_OWN,):  # The rest came with the copy of the manager's.
-            managers, own = managers | own, {}
-
-
-def _signature(change: LoggedChange) -> Json:
-    return {
-        "change": str(number_of(change)),
-        "date": change.stamp.date,
-        "by": change.terms.by,
-        "reviewed_by": change.review and change.review.by,
-        "reason": change.terms.reason,
+        "copied": None,
+        "copied_from": None,
     }

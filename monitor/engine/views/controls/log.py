@@ -1,6 +1,8 @@
-"""The log of changes, the pending proposals, and the policy that makes them proposals."""
+"""The log of changes and refusals, the pending proposals, and the policy that makes them proposals."""
 
 from collections.abc import Iterable, Iterator
+from heapq import merge
+from itertools import repeat
 from typing import Annotated, NamedTuple
 
 from monitor.engine.handlers.controls.telling import describe_change
@@ -17,17 +19,20 @@ from monitor.model.outputs import MAX_LISTED, Json, some_of
 from monitor.model.schema import one_of
 
 CHANGE_KINDS = ("fund", "rulebook", "list", "waiver", "policy", "halt", "resume", "approval", "case")
+CHANGE_OUTCOMES = ("applied", "refused", "all")
 NAMES_IN_A_DIFFERENCE = ("added", "removed", "changed")
 LATEST_CHANGES = 20
 
 MOST_SUGGESTED = 200  # Looking for the nearest of more names would hold decisions up.
 _LARGE_PROPOSAL_BYTES = 32 * 1024
+_NOT_LOGGED = "one that was approved but changed nothing is not logged"
 
 KindOfChange = Annotated[str, one_of(CHANGE_KINDS)]
 
 
 class LogQuery(NamedTuple):
     what: KindOfChange | None = None
+    outcome: Annotated[str, one_of(CHANGE_OUTCOMES)] = "applied"
     name: Named | None = None
     fund: Id | None = None
     by: Named | None = None
@@ -62,9 +67,21 @@ def logged(manager: Manager, what: str | None, name: str | None = None) -> Itera
         yield change if what in (None, terms.subject.what) and name in (None, terms.name) else None
 
 
-def row_of(change: LoggedChange, most: int | None = MAX_LISTED) -> Json:
+def _settled(manager: Manager) -> Iterator[tuple[LoggedChange, str]]:
+    """Newest first, each with its outcome."""
+    log = manager.state.changes
+    applied, refused = zip(log.applied[::-1], repeat("applied")), zip(log.refused[::-1], repeat("refused"))
+    return merge(applied, refused, key=_settled_at, reverse=True)
+
+
+def _settled_at(row: tuple[LoggedChange, str]) -> int:
+    return row[0].stamp.seq
+
+
+def row_of(change: LoggedChange, most: int | None = MAX_LISTED, outcome: str = "applied") -> Json:
     """By default with as many names as an alert has. The counts stay whole."""
-    return {**describe_change(change.stamp.seq, change.terms, change.review, most), **stamped(change.stamp)}
+    fields = describe_change(change.stamp.seq, change.terms, change.review, most)
+    return {**fields, **stamped(change.stamp), "outcome": outcome}
 
 
 def number_of(change: LoggedChange) -> int:
@@ -90,22 +107,35 @@ def read_log(manager: Manager, query: LogQuery) -> Paced[Json]:
     def is_wanted(change: LoggedChange) -> bool:
         terms, reviewer = change.terms, change.review.by if change.review else ""
         return (
-            query.name in (None, fold(terms.name or ""))
+            query.what in (None, terms.subject.what)
+            and query.name in (None, fold(terms.name or ""))
             and fund in (None, fold(terms.fund or ""))
             and query.by in (None, fold(terms.by or ""), fold(reviewer))
             and (query.from_ or FIRST_DAY) <= (change.stamp.date or FIRST_DAY) <= (query.until or LAST_DAY)
         )
 
-    def wanted() -> Iterator[LoggedChange | None]:
-        for change in logged(manager, query.what):
-            if change is None or not is_wanted(change):
-                yield None
-            elif query.entry is None:
-                yield change
-            else:
-                yield from _if_it_touches(change, query.entry)
+    refused = 0
 
-    return (yield from page_of("changes", wanted(), query.limit, _seq, lambda seq: seq < query.after, row_of))
+    def wanted() -> Iterator[tuple[LoggedChange, str] | None]:
+        nonlocal refused
+        for change, outcome in _settled(manager):
+            if not is_wanted(change):
+                yield None
+                continue
+            for found in _if_it_touches(change, query.entry) if query.entry else (change,):
+                refused += found is not None and outcome == "refused"
+                yield (found, outcome) if found and query.outcome in (outcome, "all") else None
+            yield None
+
+    page = yield from page_of(
+        "changes",
+        wanted(),
+        query.limit,
+        _settled_at,
+        lambda seq: seq < query.after,
+        lambda row: row_of(row[0], outcome=row[1]),
+    )
+    return page | {"refusals_left_out": refused if query.outcome == "applied" else 0}
 
 
 def _if_it_touches(change: LoggedChange, entry: str) -> Iterator[LoggedChange | None]:
@@ -132,10 +162,10 @@ def _check_name(manager: Manager, what: str | None, name: str) -> Paced[None]:
         "waiver": list(mandates.waivers),
     }
     known = {fold(each): each for kind, names in standing.items() if what in (None, kind) for each in names}
-    for change in logged(manager, what):
+    for change, _ in _settled(manager):
         if fold(name) in known:
             return
-        if change and change.terms.name:
+        if what in (None, change.terms.subject.what) and change.terms.name:
             known.setdefault(fold(change.terms.name), change.terms.name)
         yield
     if fold(name) not in known:
@@ -143,11 +173,11 @@ def _check_name(manager: Manager, what: str | None, name: str) -> Paced[None]:
         raise UserError(f"no change names {quote(name)}: {advice}")
 
 
-def _numbered(manager: Manager, number: int) -> Paced[LoggedChange | None]:
+def _numbered(manager: Manager, number: int) -> Paced[tuple[LoggedChange, str] | None]:
     """The `seq` of its review finds it too."""
-    for change in logged(manager, None):
-        if change and number in (number_of(change), change.stamp.seq):
-            return change
+    for change, outcome in _settled(manager):
+        if number in (number_of(change), change.stamp.seq):
+            return change, outcome
         yield
     return None
 
@@ -156,9 +186,9 @@ def read_change(manager: Manager, query: OneChangeQuery) -> Paced[Json]:
     """With every name in its difference."""
     if str(query.change) in manager.state.changes.proposals:
         raise UserError(f"change {query.change} is still a proposal")
-    if (change := (yield from _numbered(manager, query.change))) is None:
-        raise UserError(f"the log has no change {query.change}")
-    return {"change": row_of(change, None)}
+    if (found := (yield from _numbered(manager, query.change))) is None:
+        raise UserError(f"the log has no change {query.change}: {_NOT_LOGGED}")
+    return {"change": row_of(found[0], None, found[1])}
 
 
 def has_a_large_proposal(manager: Manager) -> bool:
@@ -194,10 +224,15 @@ def read_proposal(manager: Manager, query: OneChangeQuery) -> Paced[Json]:
     pending = manager.state.changes.proposals
     if proposal := pending.get(str(query.change)):
         return {"proposal": describe_proposal(manager, proposal)}
-    if change := (yield from _numbered(manager, query.change)):
-        raise UserError(f"change {query.change} is not pending: it was applied on {change.stamp.date}")
+    if found := (yield from _numbered(manager, query.change)):
+        change, outcome = found
+        signed = f" by {quote(change.review.by)}" if change.review and outcome == "refused" else ""
+        raise UserError(
+            f"change {query.change} is not pending: it was {outcome}{signed} on {change.stamp.date}; "
+            f"see `monitor controls change {query.change}` or /v1/changes/{query.change}"
+        )
     advice = f"use one of {some_of(list(pending))}" if pending else "none is"
-    raise UserError(f"no proposal {query.change} is pending: {advice}")
+    raise UserError(f"no proposal {query.change} is pending: {advice}; {_NOT_LOGGED}")
 
 
 def read_policy(manager: Manager, _: PolicyQuery) -> Paced[Json]:

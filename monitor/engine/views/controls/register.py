@@ -5,21 +5,25 @@ from operator import itemgetter
 from typing import Annotated, NamedTuple
 
 from monitor.engine.manager import Manager
+from monitor.engine.stored.reference import PARTY_GROUPINGS
 from monitor.engine.views.breaches import open_breaches
 from monitor.engine.views.controls.cases import CaseRow, case_numbered, register
 from monitor.engine.views.controls.log import MOST_SUGGESTED
 from monitor.engine.views.controls.paging import EVERY_ROW, CountText, FlagText, Paced, page_of
+from monitor.engine.views.filing.names import full_name, reply_due
 from monitor.engine.views.lookup import require_portfolio
 from monitor.engine.views.mandates import rule_named
-from monitor.model.dates import FIRST_DAY, LAST_DAY
+from monitor.model.dates import FIRST_DAY, LAST_DAY, Day
 from monitor.model.errors import UserError, quote, suggest
 from monitor.model.fields import Date, Id, Named
 from monitor.model.names import fold
 from monitor.model.outputs import Json
 from monitor.model.schema import one_of
+from monitor.rules.rule import grouping_of
 
 CASE_STATUSES = ("open", "closed")
 CASE_CAUSES = ("active", "passive")
+CASE_CLOSINGS = ("cured", "limit_changed", "data_changed", "rule_gone", "merged")
 
 
 class RegisterQuery(NamedTuple):
@@ -27,6 +31,8 @@ class RegisterQuery(NamedTuple):
     rule: Id | None = None
     group: Named | None = None
     status: Annotated[str, one_of(CASE_STATUSES)] | None = None
+    closed_because: Annotated[str, one_of(CASE_CLOSINGS)] | None = None
+    closed_late: FlagText | None = None
     cause: Annotated[str, one_of(CASE_CAUSES)] | None = None
     owner: Named | None = None
     from_: Date | None = None  # With `until`: it was open on some day between them.
@@ -74,22 +80,73 @@ def read_register(manager: Manager, query: RegisterQuery) -> Paced[Json]:
 def _numbered_cases(manager: Manager, fund: str | None) -> Iterator[tuple[int, Json]]:
     if manager.state.switches.signed_changes:
         for case in register(manager, fund):
-            yield int(case["case"]), {name: value for name, value in case.items() if name != "record"}
+            row = _with_findings(manager, case)
+            del row["record"]
+            yield int(case["case"]), row
         return
     # Engine version 1 had no cases, but an empty register would say that there was no breach.
     breaches = sorted(open_breaches(manager, fund), key=itemgetter("opened"))
     for number, breach in reversed(list(enumerate(breaches, 1))):
-        row: Json = dict.fromkeys(name for name in CaseRow.__annotations__ if name not in ("record", "funds"))
+        row = dict.fromkeys(name for name in CaseRow.__annotations__ if name not in ("record", "funds"))
         row |= {name: value for name, value in breach.items() if name in CaseRow.__annotations__}
         if rule := rule_named(manager, breach["fund"], breach["rule"]):
             row |= {"title": rule.title, "title_zh": rule.title_zh}
-        yield number, row | {"status": "open", "awaits_reply": False, "reply_overdue": False}
+        row["group_name"] = _party_name(manager, row["group"], grouping_of(rule) if rule else None)
+        row |= dict.fromkeys(("awaits_reply", "reply_overdue", "closed_late", "reply_recorded_late"), False)
+        yield number, row | {"status": "open"}
+
+
+def _with_findings(manager: Manager, case: CaseRow) -> Json:
+    """With what a reader would otherwise have to work out from its record."""
+    file, late = manager.state.cases.files.get(int(case["case"])), _late_replies(manager, case)
+    return {
+        **case,
+        "group_name": _party_name(manager, case["group"], file.breach.per if file else None),
+        "closed_late": _closed_late(case),
+        "reply_recorded_late": bool(late),
+        "record": [
+            {**step, "reply_recorded_late": place in late} for place, step in enumerate(case["record"])
+        ],
+    }
+
+
+def _party_name(manager: Manager, group: str | None, per: str | None) -> str | None:
+    name = full_name(manager, group) if group and per in PARTY_GROUPINGS else group
+    return None if name == group else name
+
+
+def _closed_late(case: CaseRow) -> bool:
+    deadline, closed, record = case["deadline"], case["closed"], case["record"]
+    if not (deadline and closed and deadline < closed):
+        return False
+    *earlier, last = (step for step in record if step["kind"] == "closed")
+    if any(step["seq"] == last["seq"] and step["kind"] in ("opened", "reopened") for step in record):
+        # A late statement opened and closed it. It was cured before that came, at a time that is not known.
+        return deadline <= case["opened"] or any(deadline < (step["date"] or "") for step in earlier)
+    return True
+
+
+def _late_replies(manager: Manager, case: CaseRow) -> set[int]:
+    """The places in the record of those that answered a notice after it was told overdue."""
+    awaited: dict[Day, bool] = {}
+    found = set()
+    for place, step in enumerate(case["record"]):
+        if step["notice"]:
+            awaited.setdefault(step["notice"], False)
+        if step["kind"] == "reply_overdue":
+            awaited = {notice: reply_due(manager, notice) < (step["date"] or "") for notice in awaited}
+        for notice in [each for each in awaited if each <= (step["replied"] or "")]:
+            if awaited.pop(notice):
+                found.add(place)
+    return found
 
 
 def _matches(row: Json, query: RegisterQuery) -> bool:
     return (
         query.rule in (None, row["rule"])
         and query.status in (None, row["status"])
+        and query.closed_because in (None, row["closed_because"])
+        and query.closed_late in (None, row["closed_late"])
         and query.cause in (None, row["cause"])
         and query.owner in (None, fold(row["owner"] or ""))
         and query.overdue in (None, row["overdue"])
@@ -102,7 +159,7 @@ def _matches(row: Json, query: RegisterQuery) -> bool:
 def read_case(manager: Manager, query: OneCaseQuery) -> Paced[Json]:
     yield
     if case := case_numbered(manager, str(query.case)):
-        return {"case": case}
+        return {"case": _with_findings(manager, case)}
     latest = next(reversed(manager.state.cases.files), None)
     raise UserError(
         f"the register has no case {query.case}: {f'the latest is {latest}' if latest else 'it is empty'}"

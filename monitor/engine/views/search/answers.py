@@ -1,11 +1,13 @@
 """What compliance answered to an order: an approval's terms, and the link from an earlier decision."""
 
 from collections.abc import Iterable
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 from monitor.engine.manager import Manager
+from monitor.engine.stored.changes import ChangeTerms, Countersignature
 from monitor.engine.views.controls.changes import Stamped, stamped
 from monitor.engine.views.search.rows import FoundDecision
+from monitor.model.dates import Day
 from monitor.model.wire import Fields
 from monitor.rules.built_in import FIRST_CHECKS
 
@@ -19,6 +21,55 @@ class ApprovalTerms(TypedDict):
     proposed: Stamped | None
     reviewed_by: str | None
     review_reason: str | None
+
+
+class ProposedOverride(TypedDict):
+    change: str
+    request: object  # The approval's id.
+    status: str  # "pending", "approved" or "refused", by its review.
+    override: object
+    by: str
+    reason: str
+    reviewed_by: str | None
+    review_reason: str | None
+
+
+class UndecidedOverride(NamedTuple):
+    order: str
+    latest: Day | None  # Of its refusal, or else of the proposal.
+    proposal: ProposedOverride
+
+
+def undecided_overrides(manager: Manager) -> list[UndecidedOverride]:
+    """Pending and refused ones, oldest first. Neither kind has a decision, so no search finds them."""
+    log = manager.state.changes
+    every = [(stamp, terms, None) for stamp, terms, *_ in log.proposals.values()]
+    refused = [(each.stamp, each.terms, each.review) for each in log.refused]
+    found = (
+        UndecidedOverride(terms.name or "", stamp.date, _proposed(stamp.seq, terms, review))
+        for stamp, terms, review in (*every, *refused)
+        if terms.subject.what == "approval"
+    )
+    return sorted(found, key=lambda each: int(each.proposal["change"]))
+
+
+def _proposed(seq: int, terms: ChangeTerms, refusal: Countersignature | None) -> ProposedOverride:
+    return {
+        "change": str(refusal.change if refusal else seq),
+        "request": terms.subject.key,
+        "status": "refused" if refusal else "pending",
+        "override": (terms.difference.fields[0].now or "").split(", "),
+        "by": terms.by or "",
+        "reason": terms.reason or "",
+        "reviewed_by": refusal.by if refusal else None,
+        "review_reason": refusal.reason if refusal else None,
+    }
+
+
+def follows_undecided(decision: FoundDecision, proposal: ProposedOverride) -> bool:
+    """Whether a proposal on its order came after it, and brought no decision of its own."""
+    is_later = int(proposal["change"]) > decision["seq"]
+    return is_later and proposal["status"] != "approved" and can_be_answered(decision)
 
 
 def approval_terms(manager: Manager, approval: Fields, review: Fields | None) -> ApprovalTerms:

@@ -29,6 +29,7 @@ export function explanationOf(explanation) {
     );
   return [
     requestFacts(explanation),
+    proposedOverrides(explanation.proposals),
     laterAnswers(explanation.followed_by),
     explanation.orders?.length > 0 && basketOrders(explanation.orders),
     objecting.length > 0 && [h("h3", say("Rules that object", "触发的规则")), judged(objecting)],
@@ -127,6 +128,31 @@ function overridden({ override }) {
 
 function whenItCame({ seq, date, received }) {
   return `${say(`Event ${seq}`, `第 ${seq} 号事件`)} · ${date} ${timeOfDay(received)}`;
+}
+
+/** Those that are pending or were refused, and so have no decision. Null as below. */
+function proposedOverrides(proposals) {
+  if (proposals === null)
+    return h("p.muted", say("Proposed overrides could not be looked up.", "暂时无法查询特批提案。"));
+  const line = ({ change, status, by, reason, ...proposal }) =>
+    h(
+      "li",
+      h(
+        "p",
+        status === "pending"
+          ? say(`Change ${change} awaits a review`, `变更 ${change} 待复核`)
+          : say(`Change ${change} was refused`, `变更 ${change} 已被否决`),
+      ),
+      facts([
+        [say("Proposed by", "经办人"), by],
+        [say("Reason", "审批意见"), reason],
+        [say("To override", "拟特批规则"), overridden(proposal)],
+        [say("Refused by", "否决人"), proposal.reviewed_by],
+        [say("Reviewer's reason", "复核意见"), proposal.review_reason],
+      ]),
+    );
+  if (!proposals?.length) return null;
+  return [h("h3", say("Proposed overrides", "特批提案")), h("ul.judged.proposed", proposals.map(line))];
 }
 
 /** Null means that they could not be looked for. */

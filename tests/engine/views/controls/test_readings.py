@@ -98,7 +98,7 @@ def test_an_entry_says_who_added_it_and_who_last_changed_it(world, ask):
         "second",
         "first",
     ]
-    assert [ask("list", name="pool", **fund)["total_changes"] for fund in ({}, {"fund": "F"})] == [4, 5]
+    assert [ask("list", name="pool", **fund)["total_changes"] for fund in ({}, {"fund": "F"})] == [4, 4]
 
 
 def test_a_long_list_comes_in_pages_and_is_searched_by_any_name(world, ask):
