@@ -92,10 +92,17 @@ def test_a_period_of_version_1_is_put_together_from_its_outputs(sheets):
         found["Breach register"], "Case", "Rule", "Cause", "Opened", "Closed", "Cure and remarks"
     ) == [
         (
-            *(None, "One issuer [issuer]", "Passive", "2026-02-27", "2026-03-03"),
+            *(None, "One issuer [issuer]\n3.1(2)", "Passive", "2026-02-27", "2026-03-03"),
             "Within the limit again, after a fill\nIts figures are those of the period's start",
         ),
-        (None, "One issuer [issuer]", "Active", "2026-03-04", "2026-03-05", "The rule no longer applied"),
+        (
+            None,
+            "One issuer [issuer]\n3.1(2)",
+            "Active",
+            "2026-03-04",
+            "2026-03-05",
+            "The rule no longer applied",
+        ),
     ]
     assert [row["Step"] for row in found["Case records"]][:3] == ["Closed", "Reopened", "Closed"]
     assert picked(found["Changes of controls"], "What", "By") == [

@@ -7,6 +7,8 @@ import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import closing
+from copy import copy
+from functools import partial
 from pathlib import Path
 
 from monitor.cli.options import source
@@ -15,6 +17,7 @@ from monitor.engine.off_record import AboutToRefuse
 from monitor.engine.views.controls.changes import approval_under_review
 from monitor.files.report.answers import answers_to
 from monitor.files.report.compose import compose_observing_report, compose_report
+from monitor.files.report.controls.background import Background
 from monitor.files.report.day import DayLog
 from monitor.files.report.document import Report
 from monitor.files.report.observing_log import ObservingLog
@@ -119,14 +122,15 @@ def _check_options(args: argparse.Namespace) -> None:
 
 def _compose(history: History, args: argparse.Namespace) -> Report | Letter:
     first, last = args.period or (args.first, args.last)
+    look_back = partial(_look_back, copy(history))  # The first replay keeps its managers and its halts.
     if args.reply is not None:
-        return draft_reply(history.at(args.date), args.reply, args.language)
+        return draft_reply(history.at(args.date), args.reply, args.language, look_back)
     if args.observing:
         observed = _observe(history, args.date or first, args.date or last)
         return compose_observing_report(history.manager(), observed, args.fund, args.language)
     if first:
         log = _replay_period(history, first, last, args.fund)
-        return compose_period_report(history.manager(), log, args.fund, args.language)
+        return compose_period_report(history.manager(), log, args.fund, args.language, look_back)
     return compose_report(*_replay(history, args.date, args.fund), args.fund, args.language)
 
 
@@ -162,6 +166,18 @@ def _steps(
                 "review_reason": fields["reason"],
             }
         yield manager, fields, entry.received, outputs
+
+
+def _look_back(history: History, background: Background) -> None:
+    days, last = set(background.days.values()), max(background.days)
+
+    def needed(stretch: Stretch) -> bool:
+        return any(stretch.has_days(day, day, history.chosen) for day in days)
+
+    for manager, event, received, outputs in _steps(history, None, needed, background.prepare):
+        background.add(manager, event, received, outputs)
+        if manager.name == background.manager and manager.seq >= last:
+            return
 
 
 def _no_day(first: Day | None, last: Day | None) -> UserError:

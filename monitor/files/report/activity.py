@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 
+from monitor.engine.views.controls.changes import ChangeRow
 from monitor.engine.views.mandates import HaltInForce, every_waiver, halts_in_force, rules_on_requests
 from monitor.engine.views.outputs import AlertBody, DecisionBody
 from monitor.engine.views.requests import term_names
 from monitor.files.report.answers import Answered
 from monitor.files.report.context import Context, Rows, beijing_time, number
+from monitor.files.report.controls.waivers import was_cut_short
 from monitor.files.report.document import Cell, ReportSection
 from monitor.files.report.reasons import detail, reasons
 from monitor.files.report.words import LANGUAGES
@@ -96,6 +98,7 @@ def _order_words(context: Context, terms: Mapping[str, object]) -> str:
         _term(terms, name) for name in ("side", "instrument", "maturity", "counterparty", "trader")
     )
     what = f"{context.words.named('side', side)} {context.instrument(instrument) or maturity}".strip()
+    counterparty = context.party(counterparty)
     return "\n".join(filter(None, [what, counterparty, trader and context.words["trader"].format(trader)]))
 
 
@@ -212,20 +215,28 @@ def waivers(context: Context) -> ReportSection:
     rows: Rows = []
     for fund, waiver in every_waiver(context.manager):
         if context.covers(fund):
-            standing = waiver_standing(context, fund, waiver, context.date)
-            cells = waiver_cells(context, fund, waiver) | {"status": context.words.named("state", standing)}
+            change = context.waivers.change_of(waiver.id, context.manager.seq)
+            standing = waiver_standing(context, fund, waiver, change, context.date)
+            cells = waiver_cells(context, fund, waiver, change)
+            cells["status"] = context.words.named("state", standing)
             rows.append((cells, "warn" if standing == "in_force" else "muted"))
-    group = "+group" if context.keeps_ladder else ""
-    return context.section("waivers", rows, f"fund id rule {group} from until by reason status")
+    names = (
+        "+group from until sponsor reason +second_signature"
+        if context.keeps_ladder
+        else "from until by reason"
+    )
+    return context.section("waivers", rows, f"fund id rule {names} status")
 
 
-def waiver_standing(context: Context, fund: str, waiver: Waiver, day: Day) -> str:
-    if day <= waiver.until and (rule := context.rule(fund, waiver.rule)) and not rule.waivable:
+def waiver_standing(context: Context, fund: str, waiver: Waiver, change: ChangeRow | None, day: Day) -> str:
+    if day > waiver.until:
+        return "ended" if context.is_as_released or was_cut_short(change) else "expired"
+    if (rule := context.rule(fund, waiver.rule)) and not rule.waivable:
         return "not_waivable"
-    return "to_come" if day < waiver.from_ else "in_force" if day <= waiver.until else "ended"
+    return "to_come" if day < waiver.from_ else "in_force"
 
 
-def waiver_cells(context: Context, fund: str, waiver: Waiver) -> dict[str, Cell]:
+def waiver_cells(context: Context, fund: str, waiver: Waiver, change: ChangeRow | None) -> dict[str, Cell]:
     rule = context.rule(fund, waiver.rule)
     return {
         "fund": fund,
@@ -235,7 +246,11 @@ def waiver_cells(context: Context, fund: str, waiver: Waiver) -> dict[str, Cell]
         "from": waiver.from_,
         "until": waiver.until,
         "by": waiver.by,
+        "sponsor": waiver.by,
         "reason": waiver.reason,
+        "second_signature": context.signed(change["reviewed_by"], change["review_reason"])
+        if change
+        else None,
     }
 
 

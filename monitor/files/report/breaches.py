@@ -9,7 +9,8 @@ from monitor.engine.views.outputs import BreachAlertBody
 from monitor.engine.views.statements import StatedLimit
 from monitor.files.report.closings import ClosedBreach
 from monitor.files.report.context import Context, ReportedFund, Rows, figure_cells, number
-from monitor.files.report.controls.cases import case_cells, correction_remarks
+from monitor.files.report.controls.cases import closing_words, correction_remarks
+from monitor.files.report.controls.replies import case_cells, is_unanswered, notices_in, reply_remarks
 from monitor.files.report.document import Cell, ReportSection, Tone, text_of
 from monitor.model.dates import Day
 from monitor.rules.rule import ReadingFields
@@ -52,11 +53,14 @@ def _join_cases(context: Context, listed: list[ListedBreach]) -> list[ListedBrea
     by_number, earlier = {each.cells.get("case"): each for each in listed}, []
     for case in register(context.manager, context.fund):
         breach = by_number.get(case["case"])
-        if breach is None and (case["awaits_reply"] or _has_entry_on(case, context.date)):
+        if breach is None and (is_unanswered(context, case) or _has_entry_on(case, context.date)):
             earlier.append(breach := _closed_earlier(context, case))
         if breach:
-            breach.cells.update(case_cells(context, case))
-            for remark in correction_remarks(context, case["record"]):
+            notices = notices_in(context, case)
+            breach.cells.update(case_cells(context, case, notices))
+            if not breach.is_open and case["closed_because"] not in (None, "cured"):
+                _add_remark(breach.cells, closing_words(context, case["closed_because"]))
+            for remark in (*correction_remarks(context, case["record"]), *reply_remarks(context, notices)):
                 _add_remark(breach.cells, remark)
     return earlier[::-1]
 
@@ -68,7 +72,7 @@ def _has_entry_on(case: CaseRow, date: Day) -> bool:
 def _closed_earlier(context: Context, case: CaseRow) -> ListedBreach:
     words, fund = context.words, case["fund"]
     cells: dict[str, Cell] = {
-        "fund": fund or " ".join(filter(None, [words["all_funds"], case["custodian"]])),
+        "fund": fund or context.manager_wide(case["custodian"]),
         "rule": context.case_title(case),
         "clause": context.citation(fund, case["clause"], case["rulebook"]),
         "group": context.group(context.rule(fund, case["rule"]), case["group"]),
@@ -182,7 +186,7 @@ def _cells(context: Context, breach: _BreachRecord, state: str) -> dict[str, Cel
     owners = [breach["custodian"] or ""] if "custodian" in breach else breach.get("funds", [])
     opened_by = context.log.opened_by_statements.get((identity_of(breach), breach["opened"]))
     return {
-        "fund": fund or " ".join([words["all_funds"], *owners]),
+        "fund": fund or context.manager_wide(*owners),
         "case": breach.get("case"),
         "rule": context.title(fund, breach["rule"]),
         "clause": context.citation(fund, breach["clause"], breach["rulebook"]),

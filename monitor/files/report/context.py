@@ -3,16 +3,19 @@
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal, InvalidOperation
+from functools import cached_property
 from typing import NamedTuple
 
 from monitor.engine.manager import Manager
 from monitor.engine.views.controls.cases import CaseRow
-from monitor.engine.views.filing.names import has_waiver
+from monitor.engine.views.controls.changes import ChangeRow, applied_changes
+from monitor.engine.views.filing.names import full_name, has_waiver
 from monitor.engine.views.instruments import instrument_name
 from monitor.engine.views.mandates import rule_named
 from monitor.engine.views.outputs import AlertBody
 from monitor.engine.views.statements import StatedFund, judges_statements, stated_fund
 from monitor.engine.views.status import FundStatus, RulebookVersion, fund_names, fund_status
+from monitor.files.report.controls.waivers import WaiverVersions
 from monitor.files.report.day import DayLog
 from monitor.files.report.document import (
     Cell,
@@ -74,10 +77,11 @@ _COLUMNS: dict[str, tuple[int, Style]] = {
     **dict.fromkeys(("when", "notice", "reply", "reply_due", "replied", "closed_on"), (15, "short")),
     **dict.fromkeys(("stated_on", "case_step"), (15, "short")),
     **dict.fromkeys(("what", "second_signature", "held_item", "was", "became", "through"), (32, "text")),
-    **dict.fromkeys(("held_by", "related_party", "approval", "cure", "breach"), (32, "text")),
+    **dict.fromkeys(("held_by", "related_party", "approval", "breach", "reply_entry"), (32, "text")),
     **dict.fromkeys(("confirmation", "changed_fact", "moment"), (24, "text")),
     **dict.fromkeys(("highest_use", "stated_use"), (13, "number")),
-    "difference": (60, "text"),
+    **dict.fromkeys(("difference", "cure"), (60, "text")),
+    "broken_limit": (20, "text"),
     "case_text": (90, "text"),
     "amount": (21, "money"),
 }
@@ -140,6 +144,7 @@ class Context:
         # A day of version 1 keeps the report that it had, unless a later version judged its statement.
         self.by_statement = self.keeps_ladder or log.statements.is_judged_later
         self.is_as_released = not self.keeps_ladder and past_rules is None
+        self._is_of_period = past_rules is not None
         self._subjects = _subjects(manager, log, fund, self.by_statement)
         self.funds = list(self._subjects.values())
         self.statuses = [each.status for each in self.funds if each.status]
@@ -229,15 +234,51 @@ class Context:
         name = instrument_name(self.manager, code) or self._stated_names.get(code)
         return f"{code} {name}" if name else code
 
+    def party(self, party: str) -> str:
+        """As it is given, and then its `name` if that is another."""
+        name = party if self.is_as_released else full_name(self.manager, party)
+        return party if fold(name) == fold(party) else f"{party} {name}"
+
+    def anyone(self, name: str) -> str:
+        """An instrument or a party."""
+        return shown if (shown := self.instrument(name)) != name else self.party(name)
+
+    def manager_wide(self, *owners: str | None) -> str:
+        """With the custodian or the lone fund that the limit sums by."""
+        return " ".join([self.words["all_funds"], *(self.party(each) for each in owners if each is not None)])
+
     def group(self, rule: Rule | None, group: str | None) -> str | None:
         if group is None:
             return None
         if rule is STANDARD_BONDS:
             return self.words.named("market", group)
-        per = rule.per if isinstance(rule, RatioRule) else "instrument"
+        if not isinstance(rule, RatioRule):
+            return self.anyone(group)
+        if rule.per in ("security", "instrument"):
+            return self.instrument(group)
         return (
-            self.instrument(group) if per in ("security", "instrument") else self.words.named("side", group)
+            self.words.named("side", group)
+            if rule.per == "side" or self.is_as_released
+            else self.party(group)
         )
+
+    @cached_property
+    def waivers(self) -> WaiverVersions:
+        return WaiverVersions(self.manager)
+
+    @cached_property
+    def overrides(self) -> dict[str, list[ChangeRow]]:
+        """All that the engine has logged, by rule, oldest first."""
+        found: dict[str, list[ChangeRow]] = {}
+        for row in reversed(list(applied_changes(self.manager, "approval"))):
+            for each in row["difference"]["fields"]:
+                for rule in (each["to"] or "").split(", "):
+                    found.setdefault(rule, []).append(row)
+        return found
+
+    def fund_named(self, fund: str, between: str = " ") -> str:
+        subject = self._subjects.get(fold(fund))
+        return f"{subject.id}{between}{subject.name}" if subject and subject.name else fund
 
     def section(
         self,
@@ -251,9 +292,18 @@ class Context:
         shown = [name.removeprefix("+") for name in names.split() if self.by_statement or name[0] != "+"]
         shown = [name for name in shown if name != "fund" or self.fund is None or title == "funds"]
         columns = [
-            ReportColumn(self.words[name], *_COLUMNS.get(name, (15, "text")), f"+{name}" in names.split())
+            ReportColumn(
+                self.words[name],
+                *_COLUMNS.get(name, (15, "text")),
+                f"+{name}" in names.split(),
+                name in _WRITTEN,
+            )
             for name in shown
         ]
+        if self._is_of_period and "fund" in shown:
+            between = " " if by_fund else "\n"
+            rows = [(c | {"fund": self.fund_named(text_of(c["fund"]), between)}, tone) for c, tone in rows]
+            columns[shown.index("fund")] = ReportColumn(self.words["fund"], 22, "text")
         entries = [ReportRow([self._shown(cells.get(name)) for name in shown], tone) for cells, tone in rows]
         may_run_on = not self.is_as_released and any(name in _WRITTEN for name in shown)
         return ReportSection(

@@ -50,6 +50,7 @@ class ReportColumn(NamedTuple):
     width: int  # In Latin characters.
     style: Style
     is_appended: bool = False  # In a sheet it comes last, so that formulas find the others in their places.
+    is_written: bool = False  # It has sentences, so it keeps more of its width on a crowded sheet.
 
 
 class ReportRow(NamedTuple):

@@ -101,7 +101,7 @@ def _holding(context: Context, line: HeldLine) -> dict[str, Cell]:
         "holding": line["id"],
         "name": line["name"],
         "kind": words["sold_short"].format(kind) if line["is_short"] else kind,
-        "issuer": line["issuer"],
+        "issuer": line["issuer"] and context.party(line["issuer"]),
         "maturity": line["maturity"],
         "held": number(line["quantity"], "number"),
         "pledged": number(line["pledged"], "number"),
@@ -132,4 +132,6 @@ def _subject_of(context: Context, gap: MissingFact) -> str | None:
     words, subject = context.words, gap["of"]
     if subject and gap["missing"] == "collateral":
         return words["between_names"].join(words.named("market", market) for market in subject.split(", "))
-    return words.named("list", subject) if subject and gap["missing"] == "list" else subject
+    if subject and gap["missing"] == "list":
+        return words.named("list", subject)
+    return subject and context.party(subject)

@@ -304,6 +304,10 @@ _SHARED = {
     "kind": "kind",
     "market": "market",
     "party": "party",
+    "per": "party",
+    "set": "set",
+    "settlement": "settlement",
+    "unit": "unit",
 }
 # Where a report's English differs from the shared label, which is made for the console.
 _OWN_ENGLISH = {
@@ -339,6 +343,6 @@ class Words:
             return word
         if self.language == "zh":
             return chinese_word(_SHARED[family], word)
-        # In English a list goes by the name under which compliance sends it.
-        labels = None if family == "list" else labels_of(_SHARED[family], word)
+        # In English a list, a set or a unit goes by the name under which compliance sends it.
+        labels = None if family in ("list", "set", "unit") else labels_of(_SHARED[family], word)
         return _OWN_ENGLISH.get(key, labels[0]) if labels else word

@@ -16,7 +16,8 @@ from monitor.model.errors import UserError
 _MAX_ROWS = 1_048_000
 _MAX_CELL_LENGTH = 32_767
 A4 = 9
-_PAPER_WIDTH, _NARROW_TEXT = 180, 18  # In places. A wider sheet prints in type that is hard to read.
+_PAPER_WIDTH = 180  # In places. A wider sheet prints in type that is hard to read.
+_NARROW_NAMES, _NARROW_SENTENCES = 18, 42
 _MARGIN = 3  # Of a column, for its indent and for a wider font.
 LINE_HEIGHT, _MAX_HEIGHT = 16, 409
 _MAX_LINES = _MAX_HEIGHT // LINE_HEIGHT
@@ -66,7 +67,11 @@ def _narrowed(section: ReportSection, labels: list[str]) -> ReportSection:
         width = min(column.width, _width_for([*lines, *column.heading.split()]))
         columns.append(column._replace(width=width if position else max(width, _width_for(labels))))
     # Text can wrap instead, where no row is cut off for its height.
-    spare = [max(0, each.width - _NARROW_TEXT) * (each.style == "text") for each in columns]
+    spare = [
+        max(0, each.width - (_NARROW_SENTENCES if each.is_written else _NARROW_NAMES))
+        * (each.style == "text")
+        for each in columns
+    ]
     over = min(sum(each.width for each in columns) - _PAPER_WIDTH, sum(spare))
     if section.may_run_on and over > 0:
         pairs = zip(columns, spare, strict=True)

@@ -16,6 +16,19 @@ def full_name(manager: Manager, party: str) -> str:
     return facts.name.spelling if facts and facts.name else party
 
 
+def rule_in_books(manager: Manager, rulebook: str | None, rule_id: str) -> Rule | None:
+    """In the texts that the engine still has: present ones first, and of that rulebook if one is named."""
+    mandates = manager.state.mandates
+    books = (*mandates.rulebooks.values(), *reversed(mandates.past_rulebooks.values()))
+    rules = (book.rules.get(rule_id) for book in books if rulebook in (None, book.name))
+    return next(filter(None, rules), None)
+
+
+def names_group(manager: Manager, case: str, name: str) -> bool:
+    file = manager.state.cases.files[int(case)]
+    return bool(file.group and manager.state.reference.is_group(file.breach.per, file.group, fold(name)))
+
+
 def custodian_of(manager: Manager, fund: str) -> str | None:
     custodian = require_portfolio(manager.state, fund).terms.custodian
     return custodian and custodian.spelling

@@ -3,10 +3,11 @@
 from monitor.engine.handlers.controls.telling import ChangeFields, describe_change
 from monitor.engine.manager import Manager
 from monitor.engine.stored.changes import ChangeDifference, ChangeSubject, ChangeTerms, Proposal
+from monitor.engine.watch.casework import CLOSERS_THAT_CURE_NOTHING
 from monitor.model.errors import InvalidEvent
 from monitor.model.wire import Attachments, Decoded
 
-__all__ = ["ChangeFields", "unlogged_change"]
+__all__ = ["CLOSERS_THAT_CURE_NOTHING", "ChangeFields", "unlogged_change"]
 
 _CHANGES = ("fund", "rulebook", "list", "waiver", "resume")
 

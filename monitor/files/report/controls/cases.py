@@ -1,13 +1,24 @@
-"""What reports read from a case's record: its notices with their replies, and its corrections."""
+"""What reports read from a case's record: its corrections, its figures, and how it closed."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple, cast
 
-from monitor.engine.views.controls.cases import CaseRow, StepRow
+from monitor.engine.views.controls.cases import StepRow
+from monitor.engine.views.controls.changes import ChangeRow
 from monitor.files.report.context import Context
-from monitor.files.report.document import Cell
+from monitor.model.dates import Day
 from monitor.rules.rule import ReadingFields
+
+_CURING_EVENTS = ("fill", "bust", "price", "adjustment", "valuation", "day", "close")
+
+
+class Closer(NamedTuple):
+    """The event at which a breach closed."""
+
+    type: str
+    statement: Day | None = None
+    is_correction: bool = False  # Of a statement of the same date.
 
 
 class Correction(NamedTuple):
@@ -29,7 +40,7 @@ def corrections(context: Context, record: Sequence[StepRow]) -> Iterator[Correct
             yield Correction(step, words["between_names"].join(moved))
 
 
-def signers(context: Context, step: StepRow) -> str:
+def signers(context: Context, step: StepRow | ChangeRow) -> str:
     return context.words["between_signers"].join(filter(None, [step["by"], step["reviewed_by"]]))
 
 
@@ -40,13 +51,17 @@ def correction_remarks(context: Context, record: Sequence[StepRow]) -> list[str]
     ]
 
 
-def case_cells(context: Context, case: CaseRow) -> dict[str, Cell]:
-    """With its latest notice, and the reply to that."""
-    reply = case["replied"]
-    if case["awaits_reply"]:
-        key = "reply_overdue_since" if case["reply_overdue"] else "reply_due_on"
-        reply = context.words[key].format(case["reply_due"])
-    return {"case": case["case"], "owner": case["owner"], "notice": case["notice"], "reply": reply}
+def curing_words(context: Context, because: str | None, closer: Closer | None) -> str | None:
+    """What came just before a cure. `because` is as the engine has it."""
+    if because != "cured" or closer is None or closer.type not in _CURING_EVENTS:
+        return None
+    how = "correction" if closer.is_correction else closer.type
+    return context.words[f"closer.{how}"].format(closer.statement)
+
+
+def closing_words(context: Context, because: str | None, closer: Closer | None = None) -> str:
+    how = curing_words(context, because, closer)
+    return context.words["closed.by"].format(how) if how else context.words[f"closed.{because}"]
 
 
 def figures_of(step: StepRow) -> ReadingFields | None:

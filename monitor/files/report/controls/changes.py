@@ -11,14 +11,14 @@ from monitor.engine.views.controls.changes import (
     applied_changes,
     has_four_eyes,
     pending_proposals,
+    refused_changes,
 )
 from monitor.files.report.context import Context, Rows, moment_words
 from monitor.files.report.controls.control_log import ControlLog
+from monitor.files.report.controls.differences import WordedDifference
 from monitor.files.report.document import Cell, ReportSection, Tone
 from monitor.model.dates import Day
 from monitor.model.messages.chinese import in_chinese
-
-MAX_NAMES = 100  # Of each part of a difference.
 
 _TONES: dict[str, Tone] = {"refused": "muted", "pending": "warn"}
 
@@ -35,10 +35,11 @@ def changes_of(context: Context, log: ControlLog, first: Day | None, last: Day) 
     """With no `first`, what was set up before the first day is among them."""
     manager = context.manager
     applied = list(applied_changes(manager, first=first, last=last))[::-1]
+    refused = (row for row in refused_changes(manager) if (first or "") <= (row["date"] or "") <= last)
     every = [
         *(ListedChange("applied", row, is_unlogged=True) for row in log.unlogged),
         *(ListedChange("applied", row, log.proposed.get(row["change"])) for row in applied),
-        *(ListedChange("refused", row, log.proposed.get(row["change"])) for row in log.refused),
+        *(ListedChange("refused", row, log.proposed.get(row["change"])) for row in refused),
         *(ListedChange("pending", row, obstacle=row["obstacle"]) for row in pending_proposals(manager)),
     ]
     return sorted((each for each in every if _is_shown(context, each)), key=lambda each: each.row["seq"])
@@ -47,7 +48,12 @@ def changes_of(context: Context, log: ControlLog, first: Day | None, last: Day) 
 def _is_shown(context: Context, change: ListedChange) -> bool:
     """A proposal that would change nothing is shown while it waits, since someone must answer it."""
     fund = change.row["fund"]
-    if change.status == "refused" and change.proposal and change.proposal["unchanged"]:
+    if (
+        change.status == "refused"
+        and change.proposal
+        and change.proposal["unchanged"]
+        and not change.row["confirmation"]
+    ):
         return False
     return fund is None or context.covers(context.spelling(fund))
 
@@ -68,7 +74,7 @@ def changes(context: Context, listed: list[ListedChange]) -> ReportSection:
         cells: dict[str, Cell] = {
             "when": "\n".join(_when(context, change)),
             "change": row["change"],
-            "what": "\n".join(_subject(context, row)),
+            "what": "\n".join(subject_of_change(context, row)),
             "difference": "\n".join(_difference(context, change)),
             "author": row["by"] or words["not_recorded" if change.is_unlogged else "not_named"],
             "reason": row["reason"],
@@ -87,7 +93,7 @@ def _when(context: Context, change: ListedChange) -> Iterator[str]:
         yield context.words["proposed_on"].format(change.proposal["date"])
 
 
-def _subject(context: Context, row: ChangeRow | ProposalRow) -> Iterator[str]:
+def subject_of_change(context: Context, row: ChangeRow | ProposalRow) -> Iterator[str]:
     words, what, name, fund = context.words, row["what"], row["name"], row["fund"]
     title = words[f"what.{what}"].format(row["case"])
     if name and what == "list":
@@ -107,43 +113,12 @@ def _subject(context: Context, row: ChangeRow | ProposalRow) -> Iterator[str]:
 
 def _difference(context: Context, change: ListedChange) -> Iterator[str]:
     words, row = context.words, change.row
-    difference, counts = row["difference"], row["difference"]["counts"]
-    parts = {"added": difference["added"], "removed": difference["removed"], "changed": difference["changed"]}
-    for part, names in parts.items():
-        if names:
-            shown = names[:MAX_NAMES]
-            # With no space between them, a spreadsheet breaks lines inside codes.
-            between = ", " if all(map(str.isascii, shown)) else words["between_names"]
-            text, more = between.join(shown), counts[part] - len(shown)
-            yield words[f"names.{part}"].format(
-                counts[part], words["more_names"].format(text, more) if more else text
-            )
-    fields = difference["fields"][:MAX_NAMES]
-    for each in fields:
-        field, was = each["field"], each["from"]
-        now = _value(context, field, each["to"])
-        moved = now if was is None else f"{_value(context, field, was)} → {now}"
-        yield words["tally"].format(_field_name(context, row["what"], field), moved)
-    if more := counts["fields"] - len(fields):
-        yield words["more_fields"].format(more)
-    if change.status == "pending" and row["unchanged"]:
+    lines = list(WordedDifference(context, row).lines())
+    yield from lines
+    if row["confirmation"] and not lines:
+        yield words["only_confirms"]
+    elif change.status == "pending" and row["unchanged"]:
         yield words["changes_nothing"]
     if cause := change.obstacle:
         said = in_chinese({"message": cause, **codes_of(cause)}) if words.language == "zh" else cause
         yield words["cannot_approve"].format(said)
-
-
-def _field_name(context: Context, what: str, field: str) -> str:
-    """A rule's field keeps the name that it has in the rulebook."""
-    entry, dot, name = field.rpartition(".")
-    return (
-        field if what == "rulebook" and entry else f"{entry}{dot and ' '}{context.words.named('field', name)}"
-    )
-
-
-def _value(context: Context, field: str, value: str | None) -> str:
-    if not value:
-        return context.words["not_given"]
-    if field in ("cause", "mode", "four_eyes", "halted", "exists", "own_list", "public", "index_replica"):
-        return context.words.named("cause" if field == "cause" else "value", value)
-    return value

@@ -1,4 +1,4 @@
-"""What the engine's log of applied changes lacks: proposals, refusals, and all that version 1 did."""
+"""What the engine's log of changes lacks: when each was proposed, and all that version 1 did."""
 
 import orjson
 
@@ -13,7 +13,6 @@ from monitor.model.wire import Attachments, Decoded, Fields
 class ControlLog:
     def __init__(self) -> None:
         self.proposed: dict[str, ChangeRow] = {}  # By number.
-        self.refused: list[ChangeRow] = []
         self.unlogged: list[ChangeRow] = []
         self._coming: ChangeFields | None = None
 
@@ -24,13 +23,9 @@ class ControlLog:
         coming, self._coming = self._coming, None
         if coming and not is_rejected(outputs):
             self.unlogged.append(_stamped(coming, manager, received or event.get("received")))
-        for output in outputs:
-            if output.label in ("change_proposed", "change_refused"):
-                row = _stamped(read_change(output), manager, received or event.get("received"))
-                if output.label == "change_refused":
-                    self.refused.append(row)
-                else:
-                    self.proposed.setdefault(row["change"], row)
+        for output in (each for each in outputs if each.label == "change_proposed"):
+            row = _stamped(read_change(output), manager, received or event.get("received"))
+            self.proposed.setdefault(row["change"], row)
 
 
 def read_change(alert: Output) -> ChangeFields:

@@ -9,7 +9,7 @@ def held_changes(context: Context, log: HeldLog) -> ReportSection:
     words, rows = context.words, Rows()
     for date, seq, received, party, change in log.changes:
         if funds := [fund for fund in change.funds if context.covers(context.spelling(fund))]:
-            before, after = (_value(context, change.fact, each) for each in (change.before, change.after))
+            before, after = (fact_words(context, change.fact, each) for each in (change.before, change.after))
             cells: dict[str, Cell] = {
                 "when": moment_words(date, received),
                 "event": str(seq),
@@ -18,14 +18,18 @@ def held_changes(context: Context, log: HeldLog) -> ReportSection:
                 "was": before,
                 "became": after,
                 "held_by": words["between_names"].join(funds),
-                "through": words["through_party"].format(party) if party else words["through_instrument"],
+                "through": words["through_party"].format(context.party(party))
+                if party
+                else words["through_instrument"],
             }
             rows.append((cells, ""))
     names = f"when event held_item changed_fact was became through {'' if context.fund else 'held_by'}"
     return context.section("held_changes", rows, names, "held_changes_note")
 
 
-def _value(context: Context, fact: str, value: str | None) -> str:
+def fact_words(context: Context, fact: str, value: str | None) -> str:
     if value is None:
         return context.words["not_given"]
+    if fact in ("issuer", "originator", "counterparty"):
+        return context.party(value)
     return context.words.named("kind", value) if fact == "kind" else value

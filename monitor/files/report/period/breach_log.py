@@ -1,12 +1,12 @@
 """What a period's register needs beyond the engine's own: version 1's breaches, and what closed each."""
 
-from typing import NamedTuple
-
 from monitor.engine.manager import Manager
 from monitor.engine.views.breaches import open_breaches
+from monitor.engine.views.filing.unlogged import CLOSERS_THAT_CURE_NOTHING
 from monitor.engine.views.outputs import BreachAlertBody, read_breach_alert
 from monitor.engine.views.statements import latest_statement, stated_fund, taken_statement
 from monitor.engine.views.status import fund_names
+from monitor.files.report.controls.cases import Closer
 from monitor.files.report.period.filed import FiledBreach, filed_from
 from monitor.model.dates import Day
 from monitor.model.names import fold
@@ -21,14 +21,6 @@ STEP_KINDS = {
     "deadline_changed": "deadline_changed",
     "breach_closed": "closed",
 }
-
-
-class Closer(NamedTuple):
-    """The event at which a breach closed."""
-
-    type: str
-    statement: Day | None = None
-    is_correction: bool = False  # Of a statement of the same date.
 
 
 class BreachLog:
@@ -64,7 +56,7 @@ class BreachLog:
             if alert["kind"] == "breach_closed":
                 self.closers[alert["seq"]] = closer
             if "case" not in alert:
-                self._add_unnumbered(alert, received or event.get("received"))
+                self._add_unnumbered(alert, closer, received or event.get("received"))
         if closer.type == "party":
             self._follow_party(alerts)
         return alerts
@@ -81,7 +73,7 @@ class BreachLog:
                 self.opened_later.remove(alert)
         self.opened_later += opened
 
-    def _add_unnumbered(self, alert: BreachAlertBody, received: object) -> None:
+    def _add_unnumbered(self, alert: BreachAlertBody, closer: Closer, received: object) -> None:
         new, kind = filed_from(alert), STEP_KINDS[alert["kind"]]
         known = self._latest.get(new.key)
         if known and kind == "opened" and known.dates == new.dates:
@@ -90,6 +82,8 @@ class BreachLog:
             known = self._latest[new.key] = new
             self.unnumbered.append(new)
         known.take(kind, alert, received)
+        if known.closed_because == "cured":  # Version 1 records no reason, so it is given a later one's.
+            known.closed_because = CLOSERS_THAT_CURE_NOTHING.get(closer.type, "cured")
 
     def _follow_party(self, alerts: list[BreachAlertBody]) -> None:
         """A breach that goes on under a party's other name was not cured."""

@@ -4,43 +4,51 @@ from collections.abc import Iterator
 
 from monitor.engine.views.controls.cases import StepRow
 from monitor.files.report.context import Context, Rows, figure_cells, moment_words
-from monitor.files.report.controls.cases import correction_remarks, corrections, figures_of
+from monitor.files.report.controls.background import Background, exceptions_to
+from monitor.files.report.controls.cases import (
+    closing_words,
+    correction_remarks,
+    corrections,
+    figures_of,
+    signers,
+)
+from monitor.files.report.controls.replies import UNANSWERED, FiledNotice, reply_remark
 from monitor.files.report.document import Cell, ReportSection, Tone, text_of
 from monitor.files.report.period.filed import FiledBreach
 from monitor.files.report.period.log import PeriodLog
-from monitor.files.report.period.register import CONTROL_EVENTS, FiledNotice, closing_seq, status_of
+from monitor.files.report.period.register import closing_seq, status_of
 
 _TONES: dict[str, Tone] = {
     **dict.fromkeys(("open", "overdue", "reply_overdue"), "bad"),
-    **dict.fromkeys(("closed_late", "answered_late", "awaits_reply"), "warn"),
+    **dict.fromkeys(("closed_late", "answered_late", "recorded_late", "awaits_reply"), "warn"),
     "closed_earlier": "muted",
 }
-_CLOSERS = {
-    **{name: name for name in ("fill", "bust", "price", "adjustment", "valuation", "day", "close")},
-    **dict.fromkeys(("instrument", "party"), "facts"),
-    **dict.fromkeys(CONTROL_EVENTS, "controls"),
-}
 
 
-def breach_register(context: Context, log: PeriodLog, breaches: list[FiledBreach]) -> ReportSection:
+def breach_register(
+    context: Context, log: PeriodLog, breaches: list[FiledBreach], background: Background
+) -> ReportSection:
     words, rows = context.words, Rows()
     for breach in breaches:
         rule, status = context.rule(breach.fund, breach.rule), status_of(context, log, breach)
         figures, deadline = breach.figures or {}, breach.deadline or words["no_deadline"]
+        heading = _heading(context, breach)
+        # Under the rule, since the register has many columns and its remarks need the room.
+        citation = context.citation(breach.fund, breach.clause, breach.rulebook)
         cells: dict[str, Cell] = {
-            **_heading(context, breach),
-            "clause": context.citation(breach.fund, breach.clause, breach.rulebook),
-            "limit": context.bound(rule, figures.get("limit")),
+            **heading,
+            "rule": "\n".join(filter(None, [text_of(heading["rule"]), citation])),
+            "broken_limit": context.bound(rule, figures.get("limit")),
             **figure_cells(rule, figures.get("ratio"), excess=figures.get("excess")),
             "cause": words.named("cause", breach.cause),
             "opened": breach.opened,
             "deadline": words["provisional"].format(deadline) if breach.provisional else deadline,
             "closed_on": breach.closed,
-            "cure": "\n".join(_remarks(context, log, breach)),
+            "cure": "\n".join(_remarks(context, log, background, breach)),
             "status": words.named("state", status),
         }
         rows.append((cells, _TONES.get(status, "")))
-    names = "fund case rule clause group limit ratio excess cause opened deadline closed_on cure status"
+    names = "fund case rule group broken_limit ratio excess cause opened deadline closed_on cure status"
     return context.section("register", rows, names, "register_note")
 
 
@@ -48,7 +56,7 @@ def _heading(context: Context, breach: FiledBreach) -> dict[str, Cell]:
     rule, title = context.rule(breach.fund, breach.rule), context.title(breach.fund, breach.rule)
     if breach.case and not rule:
         title = context.case_title(breach.case)
-    sums_over = " ".join(filter(None, [context.words["all_funds"], breach.sums_by]))
+    sums_over = context.manager_wide(breach.sums_by or None)
     return {
         "fund": context.spelling(breach.fund) if breach.fund else sums_over,
         "case": breach.number,
@@ -57,10 +65,10 @@ def _heading(context: Context, breach: FiledBreach) -> dict[str, Cell]:
     }
 
 
-def _remarks(context: Context, log: PeriodLog, breach: FiledBreach) -> Iterator[str]:
+def _remarks(context: Context, log: PeriodLog, background: Background, breach: FiledBreach) -> Iterator[str]:
     words = context.words
     if breach.closed:
-        yield _cure(context, log, breach)
+        yield closing_words(context, breach.closed_because, log.breaches.closers.get(closing_seq(breach)))
     if later := breach.opened_later:
         yield words["recorded_later"].format(later["date"], later["valuation_date"])
     if breach.figures and not breach.has_first_figures:
@@ -69,29 +77,27 @@ def _remarks(context: Context, log: PeriodLog, breach: FiledBreach) -> Iterator[
         words["escalated_on"].format(each["date"]) for each in breach.record if each["kind"] == "escalated"
     )
     yield from correction_remarks(context, breach.record)
+    for label, text in exceptions_to(context, background, breach.case) if breach.case else ():
+        yield words["tally"].format(label, text)
 
 
-def _cure(context: Context, log: PeriodLog, breach: FiledBreach) -> str:
-    words, closer = context.words, log.breaches.closers.get(closing_seq(breach))
-    if breach.closed_because != "cured" or closer is None or closer.type not in _CLOSERS:
-        return words[f"closed.{breach.closed_because}"]
-    how = "correction" if closer.is_correction else _CLOSERS[closer.type]
-    return words["closed.by"].format(words[f"closer.{how}"].format(closer.statement))
-
-
-def notices(context: Context, found: list[FiledNotice]) -> ReportSection:
+def notices(context: Context, found: list[tuple[FiledBreach, FiledNotice]]) -> ReportSection:
     rows: Rows = []
-    for breach, date, due, replied, status in found:
+    for breach, notice in found:
+        entry = reply_remark(context, notice)
+        if notice.reply and notice.status not in UNANSWERED:
+            entry = f"{notice.reply['date']}\n{signers(context, notice.reply)}"
         cells: dict[str, Cell] = {
             **_heading(context, breach),
             "owner": breach.case and breach.case["owner"],
-            "notice": date,
-            "reply_due": due,
-            "replied": replied,
-            "status": context.words.named("state", status),
+            "notice": notice.date,
+            "reply_due": notice.due,
+            "replied": notice.replied,
+            "reply_entry": entry,
+            "status": context.words.named("state", notice.status),
         }
-        rows.append((cells, _TONES.get(status, "")))
-    names = "fund case rule group owner notice reply_due replied status"
+        rows.append((cells, _TONES.get(notice.status, "")))
+    names = "fund case rule group owner notice reply_due replied reply_entry status"
     return context.section("notices", rows, names, "notices_note")
 
 
@@ -99,7 +105,8 @@ def case_records(context: Context, breaches: list[FiledBreach]) -> ReportSection
     rows: Rows = []
     for breach in breaches:
         heading = _heading(context, breach)
-        about = [breach.number and context.words["case_number"].format(breach.number), heading["fund"]]
+        fund = context.fund_named(text_of(heading["fund"]))
+        about = [breach.number and context.words["case_number"].format(breach.number), fund]
         band = " · ".join(
             text_of(each).replace("\n", " ") for each in (*about, heading["rule"], heading["group"]) if each
         )

@@ -6,10 +6,11 @@ from monitor.engine.manager import Manager
 from monitor.files.report.activity import waiver_cells, waiver_standing
 from monitor.files.report.compose import manager_fact, subject_of
 from monitor.files.report.context import Context, Rows
+from monitor.files.report.controls.background import LookBack, look_behind
 from monitor.files.report.controls.changes import changes, changes_of, controls_fact
 from monitor.files.report.controls.held import held_changes
 from monitor.files.report.day import DayLog
-from monitor.files.report.document import Cell, Report, ReportSection
+from monitor.files.report.document import Report, ReportSection
 from monitor.files.report.period import cases, trades
 from monitor.files.report.period.log import PeriodLog
 from monitor.files.report.period.peaks import highest_use
@@ -18,12 +19,15 @@ from monitor.files.report.words import Words
 from monitor.model.dates import LAST_DAY
 
 
-def compose_period_report(manager: Manager, log: PeriodLog, fund: str | None, language: str) -> Report:
+def compose_period_report(
+    manager: Manager, log: PeriodLog, fund: str | None, language: str, look_back: LookBack
+) -> Report:
     """`manager` is as it stood at the end of the log's last day."""
     words = Words(language)
     context = Context(manager, DayLog(manager.today, manager.seq), fund, words, log.rules)
     last = context.date if log.last == LAST_DAY else log.last
     breaches = breaches_in(context, log)
+    background = look_behind(context, filter(None, (each.case for each in breaches)), look_back)
     notices = notices_of(context, breaches, log.first)
     listed = changes_of(context, log.changes, log.first if log.has_earlier_days else None, last)
     related, overrides = trades.related_trades(context, log), trades.overrides(context, log)
@@ -39,12 +43,12 @@ def compose_period_report(manager: Manager, log: PeriodLog, fund: str | None, la
             *_version_fact(words, log),
             *_statement_fact(context, log),
             (words["breaches"], _breach_counts(words, Counter(status_of(context, log, b) for b in breaches))),
-            (words["notices_fact"], _notice_counts(words, Counter(each.status for each in notices))),
+            (words["notices_fact"], _notice_counts(words, Counter(each.status for _, each in notices))),
             (words["trading_fact"], words["trading_counts"].format(*trading)),
             controls_fact(context, listed),
         ],
         [
-            cases.breach_register(context, log, breaches),
+            cases.breach_register(context, log, breaches, background),
             cases.notices(context, notices),
             cases.case_records(context, breaches),
             highest_use(context, log.peaks),
@@ -96,22 +100,20 @@ def _breach_counts(words: Words, counts: Counter[str]) -> str:
 
 def _notice_counts(words: Words, counts: Counter[str]) -> str:
     waiting = counts["awaits_reply"] + counts["reply_overdue"]
-    return words["notice_counts"].format(counts.total(), counts["answered"], counts["answered_late"], waiting)
+    text = words["notice_counts"].format(counts.total(), counts["answered"], counts["answered_late"], waiting)
+    return text + words["recorded_late_count"].format(counts["recorded_late"]) * ("recorded_late" in counts)
 
 
 def _waivers(context: Context, log: PeriodLog, last: str) -> ReportSection:
-    words, rows = context.words, Rows()
-    for (fund, waiver), replaced in [
-        *log.waivers.replaced,
-        *((w, None) for w in log.waivers.latest.values()),
-    ]:
+    words, rows, day = context.words, Rows(), last if log.has_later_days else context.date
+    for fund, waiver, seq, replaced in (*log.waivers.replaced, *log.waivers.latest.values()):
         if context.covers(context.spelling(fund)) and waiver.from_ <= last and log.first <= waiver.until:
-            standing = words.named(
-                "state", waiver_standing(context, fund, waiver, last if log.has_later_days else context.date)
-            )
-            status: Cell = words["state.replaced_on"].format(replaced) if replaced else standing
-            rows.append(
-                (waiver_cells(context, fund, waiver) | {"status": status}, "muted" if replaced else "")
-            )
+            change = context.waivers.change_of(waiver.id, seq)
+            standing = words.named("state", waiver_standing(context, fund, waiver, change, day))
+            cells = waiver_cells(context, fund, waiver, change)
+            cells["status"] = words["state.replaced_on"].format(replaced) if replaced else standing
+            rows.append((cells, "muted" if replaced else ""))
     rows.sort(key=lambda row: (str(row[0]["from"]), str(row[0]["id"])))
-    return context.section("waivers", rows, "fund id rule group from until by reason status")
+    return context.section(
+        "waivers", rows, "fund id rule group from until sponsor reason second_signature status"
+    )

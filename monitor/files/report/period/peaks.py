@@ -34,7 +34,7 @@ def _use(peak: Peak) -> Cell:
 def _cells(context: Context, peak: Peak) -> dict[str, Cell]:
     words, rule = context.words, peak.rule
     bound, title = context.bound(rule, peak.limit), context.title_of(rule, rule.id)
-    sums_over = " ".join(filter(None, [words["all_funds"], peak.owner]))
+    sums_over = context.manager_wide(peak.owner or None)
     cells: dict[str, Cell] = {
         "fund": context.spelling(peak.fund) if peak.fund else sums_over,
         "rule": f"{title}\n{sums_over}" if context.fund and not peak.fund else title,

@@ -1,24 +1,13 @@
 """A period's breaches, with their notices and replies: which they are, and where each stands."""
 
-from typing import NamedTuple
-
 from monitor.engine.views.controls.cases import register
-from monitor.engine.views.filing.names import binds_fund, reply_due
+from monitor.engine.views.filing.names import binds_fund
 from monitor.files.report.closings import closed_late
 from monitor.files.report.context import Context
+from monitor.files.report.controls.replies import UNANSWERED, FiledNotice, is_unanswered, notices_in
 from monitor.files.report.period.filed import FiledBreach, filed_case, filed_from
 from monitor.files.report.period.log import PeriodLog
 from monitor.model.dates import Day
-
-CONTROL_EVENTS = ("fund", "rulebook", "list", "review")
-
-
-class FiledNotice(NamedTuple):
-    breach: FiledBreach
-    date: Day
-    due: Day
-    replied: Day | None
-    status: str
 
 
 def breaches_in(context: Context, log: PeriodLog) -> list[FiledBreach]:
@@ -34,14 +23,14 @@ def breaches_in(context: Context, log: PeriodLog) -> list[FiledBreach]:
             every.append(breach)
         breach.take("reopened" if breach.record else "opened", alert, None)
         breach.opened_later = alert
-    found = [each for each in every if _is_of_period(each, log.first)]
+    found = [each for each in every if _is_of_period(context, each, log.first)]
     return sorted(found, key=lambda each: each.opened)
 
 
-def _is_of_period(breach: FiledBreach, first: Day) -> bool:
-    if breach.closed is None or (breach.case and breach.case["awaits_reply"]):
+def _is_of_period(context: Context, breach: FiledBreach, first: Day) -> bool:
+    if breach.closed is None or is_unanswered(context, breach.case):
         return True
-    return any((step["date"] or "") >= first for step in breach.record)
+    return any(max(step["date"] or "", step["replied"] or "") >= first for step in breach.record)
 
 
 def _binds(context: Context, breach: FiledBreach) -> bool:
@@ -76,31 +65,22 @@ def status_of(context: Context, log: PeriodLog, breach: FiledBreach) -> str:
     )
     if closed_late(breach.deadline, breach.closed, closer.statement if closer and came_with_it else None):
         return "closed_late"
-    is_cured = breach.closed_because == "cured" and not (closer and closer.type in CONTROL_EVENTS)
-    return "closed_in_time" if breach.deadline and is_cured else "closed"
+    return "closed_in_time" if breach.deadline and breach.closed_because == "cured" else "closed"
 
 
 def closing_seq(breach: FiledBreach) -> int:
     return max((step["seq"] for step in breach.record if step["kind"] == "closed"), default=0)
 
 
-def notices_of(context: Context, breaches: list[FiledBreach], first: Day) -> list[FiledNotice]:
-    """Without those that were answered before the period."""
-    found = []
-    for breach in breaches:
-        case = breach.case
-        unanswered_from = case["notice"] if case and case["awaits_reply"] else None
-        # Each with the day on which it was entered.
-        replies = sorted((day, step["date"] or "") for step in breach.record if (day := step["replied"]))
-        for date in sorted({day for step in breach.record if (day := step["notice"])}):
-            due, reply = (
-                reply_due(context.manager, date),
-                next((each for each in replies if each[0] >= date), None),
-            )
-            if reply is None or (unanswered_from and date >= unanswered_from):
-                status = "reply_overdue" if due < context.date else "awaits_reply"
-                found.append(FiledNotice(breach, date, due, None, status))
-            elif max(reply) >= first:
-                status = "answered" if reply[0] <= due else "answered_late"
-                found.append(FiledNotice(breach, date, due, reply[0], status))
-    return sorted(found, key=lambda each: each.date)
+def notices_of(
+    context: Context, breaches: list[FiledBreach], first: Day
+) -> list[tuple[FiledBreach, FiledNotice]]:
+    """Without those whose reply was both dated and recorded before the period."""
+    found = [
+        (breach, notice)
+        for breach in breaches
+        for notice in notices_in(context, breach.case)
+        if notice.status in UNANSWERED
+        or (notice.reply and max(notice.replied or "", notice.reply["date"] or "", notice.date) >= first)
+    ]
+    return sorted(found, key=lambda each: each[1].date)

@@ -11,7 +11,10 @@ def related_trades(context: Context, log: PeriodLog) -> ReportSection:
     words, rows = context.words, Rows()
     for fill, trade in sorted(log.fills.related.items(), key=lambda each: each[0].date):
         approval, tone = _approval(context, log, trade.order)
-        parties = (words["tally"].format(words.named("party", role), name) for role, name in trade.parties)
+        parties = (
+            words["tally"].format(words.named("party", role), context.anyone(name))
+            for role, name in trade.parties
+        )
         cells: dict[str, Cell] = {
             "fund": context.spelling(trade.fund),
             "date": fill.date,
@@ -35,7 +38,8 @@ def related_trades(context: Context, log: PeriodLog) -> ReportSection:
 
 def _terms(context: Context, trade: RelatedFill) -> str:
     what = context.instrument(trade.instrument) if trade.instrument else trade.maturity
-    return "\n".join(filter(None, [f"{context.words.named('side', trade.side)} {what}", trade.counterparty]))
+    counterparty = trade.counterparty and context.party(trade.counterparty)
+    return "\n".join(filter(None, [f"{context.words.named('side', trade.side)} {what}", counterparty]))
 
 
 def _approval(context: Context, log: PeriodLog, order: FilledOrder | None) -> tuple[str, Tone]:

@@ -26,6 +26,10 @@ PERIOD_WORDS = {
         "{} from custodians: {} answered in time, {} late, {} not yet",
         "托管人提示函 {} 份：按时回函 {} 份，逾期回函 {} 份，未回函 {} 份",
     ),
+    "recorded_late_count": (
+        "; {} more dated in time, but recorded only once overdue",
+        "；另有 {} 份逾期后补登（所填回函日期在期限内）",
+    ),
     "trading_fact": ("Trading", "交易"),
     "trading_counts": (
         "Related-party fills: {}; overrides: {}; violations: {}",
@@ -51,8 +55,13 @@ PERIOD_WORDS = {
         "列示报告期内曾处于未了结状态的全部超限事项，状态截至报告期末。比例和超限额为首次认定时的数据。",
     ),
     "notices_note": (
-        "A notice is to be answered by the next trading day. A reply answers every notice dated up to it.",
-        "提示函应于下一交易日内回函。一份回函视为答复其日期及之前的全部提示函。",
+        "A notice is to be answered by the next trading day. A reply answers the notices on record that "
+        "are dated up to it; a second notice of its own date, recorded after it, needs another. "
+        "A reply's date is as the officer gave it. Recorded late: it is dated in time, "
+        "but was recorded only after the monitor had told that it was overdue.",
+        "提示函应于下一交易日内回函。一份回函视为答复已登记且日期不晚于该回函的提示函；"
+        "其后登记的另一份同日提示函须另行回函。回函日期以登记人填报为准。"
+        "「逾期后补登」指回函日期在期限内，但在系统提示逾期之后才登记。",
     ),
     "case_records_note": (
         "Every step of each breach in the register, up to the period's end. "
@@ -89,6 +98,8 @@ PERIOD_WORDS = {
     "note": ("Note", "备注"),
     "reply_due": ("Reply due", "回函期限"),
     "replied": ("Replied", "回函日期"),
+    "reply_entry": ("Reply recorded", "回函登记日及登记人"),
+    "broken_limit": ("Limit", "限额"),
     "case_step": ("Step", "步骤"),
     "case_text": ("Detail", "内容"),
     "highest_use": ("Highest use", "最高占用率"),
@@ -121,6 +132,7 @@ PERIOD_WORDS = {
     "state.closed_in_time": ("Closed in time", "按期了结"),
     "state.answered": ("Answered in time", "按时回函"),
     "state.answered_late": ("Answered late", "逾期回函"),
+    "state.recorded_late": ("Recorded late", "逾期后补登"),
     "state.awaits_reply": ("Awaits a reply", "待回函"),
     "state.reply_overdue": ("Reply overdue", "回函已逾期"),
     "state.replaced_on": ("Replaced on {}", "{} 被替代"),
@@ -133,6 +145,11 @@ PERIOD_WORDS = {
     "escalated_on": ("It was passive until {}", "{} 由被动转为主动"),
     "closed.rule_gone": ("The rule no longer applied", "规则不再适用"),
     "closed.merged": ("It goes on under the party's new name", "随主体合并或更名转入另一事项"),
+    "closed.limit_changed": ("Closed by a change of the limit or its terms", "因限额或相关条款变更而了结"),
+    "closed.data_changed": (
+        "Closed by a change of instrument or party data, not by a trade",
+        "因证券或主体资料变更而了结，非经交易调整",
+    ),
     "closed.cured": ("Within the limit again", "恢复合规"),
     "closed.by": ("Within the limit again, {}", "{}恢复合规"),
     "closer.fill": ("after a fill", "成交后"),
@@ -143,8 +160,6 @@ PERIOD_WORDS = {
     "closer.correction": ("when the corrected statement of {} came", "收到更正的 {} 估值表后"),
     "closer.day": ("as the day turned", "日切时"),
     "closer.close": ("at the close", "日终时"),
-    "closer.facts": ("by a change of instrument or party data", "证券或主体资料变更后"),
-    "closer.controls": ("by a change of controls", "控制变更后"),
     "step.opened": ("Recorded", "认定超限"),
     "step.reopened": ("Reopened", "再次超限"),
     "step.escalated": ("Turned active", "转为主动"),

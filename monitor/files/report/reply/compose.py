@@ -1,49 +1,63 @@
 """Drafts a reply from a case. It says only what the record has, and leaves a blank for the rest."""
 
 from collections.abc import Iterator
-from decimal import Decimal
 
 from monitor.engine.manager import Manager
 from monitor.engine.views.breaches import open_breaches
-from monitor.engine.views.controls.cases import CaseRow, case_numbered, register
+from monitor.engine.views.controls.cases import CaseRow, StepRow, case_numbered, register
+from monitor.engine.views.controls.changes import applied_changes
+from monitor.engine.views.filing.case_facts import holding_facts, is_of_party
 from monitor.engine.views.filing.names import custodian_of, full_name
 from monitor.files.report.closings import closed_late
 from monitor.files.report.context import Context, number
-from monitor.files.report.controls.cases import corrections, figures_of
+from monitor.files.report.controls.background import LookBack, exceptions_to, look_behind
+from monitor.files.report.controls.cases import corrections, curing_words, figures_of, signers
+from monitor.files.report.controls.changes import subject_of_change
+from monitor.files.report.controls.differences import WordedDifference
+from monitor.files.report.controls.held import fact_words
+from monitor.files.report.controls.replies import UNANSWERED, current_notice, notices_in, reply_remarks
 from monitor.files.report.day import DayLog
 from monitor.files.report.document import text_of
+from monitor.files.report.reply.demands import demand_of, facts_of
 from monitor.files.report.reply.letter import Blank, Letter, LetterLine, LetterPart, Phrase, filled
 from monitor.files.report.words import Words
 from monitor.model.errors import UserError, quote
+from monitor.model.names import fold
 from monitor.model.wire import DEFAULT_MANAGER
+from monitor.rules.rule import HoldingRule
 
 _STEPS_WITH_FIGURES = ("opened", "reopened", "escalated", "closed")
 _MOST_STEPS = 8  # A price that flickers can make hundreds.
+_MOST_CHANGES = 8  # Lines of what one event changed.
 
 
-def draft_reply(manager: Manager, number: str, language: str) -> Letter:
+def draft_reply(manager: Manager, number: str, language: str, look_back: LookBack) -> Letter:
     if (case := case_numbered(manager, number.strip())) is None:
         newest = next(register(manager), None)
         known = f"the newest is {newest['case']}" if newest else "it has no cases"
         raise UserError(f"there is no case {quote(number)} as of {manager.today or 'now'}: {known}")
-    return _Draft(manager, case, Words(language)).letter()
+    return _Draft(manager, case, Words(language), look_back).letter()
 
 
 class _Draft:
     """One case's letter, part by part."""
 
-    def __init__(self, manager: Manager, case: CaseRow, words: Words) -> None:
+    def __init__(self, manager: Manager, case: CaseRow, words: Words, look_back: LookBack) -> None:
         self._manager, self._case, self._words = manager, case, words
         self._context = Context(manager, DayLog(manager.today, manager.seq), case["fund"], words, {})
         self._rule = self._context.rule(case["fund"], case["rule"])
         self._now = next((each for each in open_breaches(manager) if each.get("case") == case["case"]), None)
+        self._notices = notices_in(self._context, case)
+        self._notice = current_notice(self._notices)
+        self._background = look_behind(self._context, [case], look_back, every_step=True)
 
     def letter(self) -> Letter:
         manager, case, words, context = self._manager, self._case, self._words, self._context
         fund = context.funds[0].name or context.fund if context.fund else words["reply.our_funds"]
         custodian = custodian_of(manager, case["fund"]) if case["fund"] else case["custodian"]
         sender = None if manager.name == DEFAULT_MANAGER else full_name(manager, manager.name)
-        opening = self._line("opening", case["notice"] or self._blank("date"), self._blank("reference"))
+        notice = self._notice.date if self._notice else self._blank("date")
+        opening = self._line("opening", notice, self._blank("reference"))
         contact = self._line("contact", case["owner"] or self._blank("contact"), self._blank("enclosures"))
         return Letter(
             words.language,
@@ -102,24 +116,65 @@ class _Draft:
         # A cap that was raised must not read as the one that was broken.
         if bounds := dict.fromkeys(context.bound(self._rule, limit) or "" for limit in limits if limit):
             yield self._row(words["limit"], " → ".join(bounds))
+        if isinstance(self._rule, HoldingRule):
+            yield self._row(words["reply.demand"], demand_of(words, self._rule))
         clause = context.clause(case["clause"]) or self._blank("clause")
         in_book = self._phrase("in_book", clause, case["rulebook"]) if case["rulebook"] else [clause]
         yield LetterLine(in_book, words["clause"])
-        if group := context.group(self._rule, case["group"]):
-            yield self._row(words["reply.group"], group)
+        if group := case["group"]:
+            yield self._row(words["reply.group"], self._group(group))
+
+    def _group(self, group: str) -> str:
+        """The custodian knows a party by its name."""
+        if not is_of_party(self._manager, self._case["case"]):
+            return self._context.group(self._rule, group) or group
+        name = full_name(self._manager, group)
+        return name if fold(name) == fold(group) else self._words["named_fund"].format(name, group)
+
+    def _step(self, step: StepRow, is_of_holding: bool) -> Iterator[LetterLine]:
+        words, context = self._words, self._context
+        label = words["reply.step_on"].format(words[f"step.{step['kind']}"], step["date"])
+        if changed := list(self._changed_at(step["seq"], is_of_holding)):
+            more = len(changed) - _MOST_CHANGES
+            lines = changed[:_MOST_CHANGES] + [words["reply.more_changes"].format(more)] * (more > 0)
+            yield self._row(words["reply.changed_on"].format(step["date"]), "\n".join(lines))
+        if figures := figures_of(step):
+            yield self._row(label, context.reading(self._rule, figures))
+        elif facts := self._background.holdings.get((step["seq"], self._case["case"])):
+            yield self._row(label, facts_of(context, facts))
+
+    def _changed_at(self, seq: int, is_of_holding: bool) -> Iterator[str]:
+        """The data or the controls that the event changed. Other funds' holdings are not this letter's."""
+        words, context, case = self._words, self._context, self._case
+        for holding, fact, before, after, funds in self._background.fact_changes(seq):
+            is_ours = case["fund"] in funds if case["fund"] else True
+            if is_ours and (holding == case["group"] or not is_of_holding):
+                values = (fact_words(context, fact, each) for each in (before, after))
+                yield words["reply.fact_change"].format(
+                    context.instrument(holding), words[f"held.{fact}"], *values
+                )
+        day = self._background.days.get(seq)
+        for row in applied_changes(self._manager, first=day, last=day) if day else ():
+            if row["seq"] == seq:
+                signed = words["reply.signed_change"].format(
+                    row["change"], signers(context, row) or words["not_named"]
+                )
+                yield words["between_facts"].join([*subject_of_change(context, row), signed])
+                yield from WordedDifference(context, row).lines()
 
     def _facts(self) -> Iterator[LetterLine]:
-        words, context, now = self._words, self._context, self._now
-        yield self._line("began", self._case["opened"])
-        steps = [each for each in self._case["record"] if each["kind"] in _STEPS_WITH_FIGURES]
+        case, words, context, now = self._case, self._words, self._context, self._now
+        yield self._line("began", case["opened"])
+        steps = [each for each in case["record"] if each["kind"] in _STEPS_WITH_FIGURES]
+        is_of_holding = not any(map(figures_of, steps)) and "limit" not in (now or ())
         for step in steps[:1] + steps[1:][1 - _MOST_STEPS :]:
-            if figures := figures_of(step):
-                label = words["reply.step_on"].format(words[f"step.{step['kind']}"], step["date"])
-                yield self._row(label, context.reading(self._rule, figures))
+            yield from self._step(step, is_of_holding)
         if now is None:
             return
         if "limit" in now:
             yield self._row(words["reply.now"].format(context.date), context.reading(self._rule, now))
+        elif facts := holding_facts(self._manager, case["fund"], case["group"] or ""):
+            yield self._row(words["reply.now"].format(context.date), facts_of(context, facts))
         held = [
             words["reply.holding"].format(
                 context.instrument(each["instrument"])
@@ -145,6 +200,8 @@ class _Draft:
         for step, text in corrections(self._context, record):
             label = words["reply.correction"].format(step["date"])
             yield self._row(label, "\n".join(filter(None, [text, step["reason"]])))
+        for label, text in exceptions_to(self._context, self._background, self._case):
+            yield self._row(label, text[0].upper() + text[1:])
         yield self._line("explanation", self._blank("explanation"))
 
     def _measures(self) -> Iterator[LetterLine]:
@@ -163,21 +220,17 @@ class _Draft:
             said.append(self._phrase("overdue" if deadline and deadline < today else "open", today))
             said.append(self._phrase("plan", self._blank("date")))
         else:
-            because = "limit_changed" if self._closed_by_new_limit() else case["closed_because"]
-            said.append(self._phrase(f"closed.{because}", closed))
+            because = case["closed_because"]
+            closing = next(step for step in reversed(case["record"]) if step["kind"] == "closed")
+            how = curing_words(self._context, because, self._background.causes.get(closing["seq"]))
+            said.append(
+                self._phrase("closed.cured_by", closed, how)
+                if how
+                else self._phrase(f"closed.{because}", closed)
+            )
             if deadline and because == "cured":
                 said.append(self._phrase("late" if closed_late(deadline, closed, None) else "in_time"))
         return self._paragraph(said)
-
-    def _closed_by_new_limit(self) -> bool:
-        """Whether it closed within another limit, and outside the one that it broke."""
-        readings = [each for each in map(figures_of, self._case["record"]) if each]
-        if self._case["closed_because"] != "cured" or len(readings) < 2:
-            return False
-        first, last = readings[0], readings[-1]
-        was_above = Decimal(first["value"]) > Decimal(first["limit"]) * Decimal(first["base"])
-        room = Decimal(first["limit"]) * Decimal(last["base"]) - Decimal(last["value"])
-        return first["limit"] != last["limit"] and (room < 0 if was_above else room > 0)
 
     def _paragraph(self, sentences: list[Phrase]) -> LetterLine:
         between = self._words["between_sentences"]
@@ -186,10 +239,9 @@ class _Draft:
     def _source(self) -> str:
         case, words = self._case, self._words
         sentences = [words["reply.source"].format(case["case"], self._context.date, self._manager.seq)]
-        if case["awaits_reply"]:
-            sentences.append(words["reply.source_due"].format(case["reply_due"]))
-        elif case["notice"]:
-            sentences.append(words["reply.source_replied"].format(case["replied"]))
-        else:
+        if self._notice is None:
             sentences.append(words["reply.source_no_notice"])
-        return words["between_sentences"].join(sentences)
+        elif self._notice.status in UNANSWERED:
+            sentences.append(words["reply.source_due"].format(self._notice.due))
+        sentences += map(words["sentence"].format, reply_remarks(self._context, self._notices))
+        return self._context.legible(words["between_sentences"].join(sentences))

@@ -27,9 +27,9 @@ def test_a_cap_that_is_raised_and_put_back_shows_twice_with_both_names(firm, wri
 
     raised, restored = written(firm, DAY).sheets[CHANGES]
 
-    assert "Changed (1): issuer" in raised["Difference"]
-    assert "issuer.max: 10% → 100%" in raised["Difference"]
-    assert "issuer.max: 100% → 10%" in restored["Difference"]
+    assert "Changed (1): One issuer [issuer]" in raised["Difference"]
+    assert "One issuer [issuer] max: 10% → 100%" in raised["Difference"]
+    assert "One issuer [issuer] max: 100% → 10%" in restored["Difference"]
     assert [raised[column] for column in ("What", "By", "Reason given", "Second signature", "Status")] == [
         *("Rulebook: house", "Wang", "Asked for", "Li Wei: Checked", "Applied")
     ]
@@ -182,7 +182,7 @@ def test_a_breach_has_its_case_and_stays_listed_until_its_notice_is_answered(fir
     ]
     assert row("2026-03-06") == [("1", "Wang", DAY, "Overdue: due\n2026-03-05", "Closed earlier")]
     assert written(firm, "2026-03-06").heading["Breaches"] == "0 open, of which 0 overdue; 0 closed today"
-    assert row("2026-03-09") == [("1", "Wang", DAY, "2026-03-09", "Closed earlier")]
+    assert row("2026-03-09") == [("1", "Wang", DAY, "2026-03-09\nAnswered late", "Closed earlier")]
     assert row("2026-03-10") == []
 
 

@@ -70,8 +70,13 @@ def test_one_that_closes_as_its_rule_goes_or_its_cap_rises_is_not_called_cured_i
     firm.rulebook(HOUSE.replace("rules.issuer", "rules.other").replace('"3.1(2)"', '"3.1(2)"\nmax = "50%"'))
 
     assert month().rows(REGISTER, "Rule", "Limit", CURE, "Status") == [
-        ("One issuer [issuer]", "≤ 10% of NAV", "Within the limit again, by a change of controls", "Closed"),
-        ("One issuer [issuer]", "≤ 11% of NAV", "The rule no longer applied", "Closed"),
+        (
+            "One issuer [issuer]\n3.1(2)",
+            "≤ 10% of NAV",
+            "Closed by a change of the limit or its terms",
+            "Closed",
+        ),
+        ("One issuer [issuer]\n3.1(2)", "≤ 11% of NAV", "The rule no longer applied", "Closed"),
     ]
 
 
@@ -155,4 +160,4 @@ def test_a_funds_register_has_the_manager_wide_breaches_and_no_other_funds(firm,
 
     assert [row[0] for row in month().rows(REGISTER, "Fund")] == ["G", "Manager-wide"]
     ((rule,),) = month("2026-03", "--fund", "F").rows(REGISTER, "Rule")
-    assert rule.endswith("[issue]\nManager-wide")
+    assert rule.endswith("[issue]\nManager-wide\n4\nshared")

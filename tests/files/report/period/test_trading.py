@@ -202,7 +202,7 @@ def test_each_version_of_a_waiver_that_covered_a_day_is_listed(firm, month):
     firm.day("2026-04-01")
 
     assert month().rows("Waivers", "Id", "Until", "Status") == [
-        ("short", "2026-03-03", "Ended"),
+        ("short", "2026-03-03", "Expired"),
         ("ended early", "2026-06-30", "Replaced on 2026-03-10"),
         ("ended early", "2026-03-09", "Ended"),
     ]

@@ -98,7 +98,7 @@ def test_a_cure_is_within_the_deadline_or_after_it(firm, draft, date, said):
 
     text = draft()
 
-    assert f"The limit was met again on {date}. That was {said} the deadline." in text
+    assert f"The limit was met again on {date}, at new prices. That was {said} the deadline." in text
     assert "We expect to cure" not in text
     assert "As of 2026-03-03 the breach is still open" in draft("--date", "2026-03-03")
 
@@ -120,7 +120,8 @@ def test_a_breach_that_closed_because_its_cap_was_raised_says_so(firm, draft):
     text = draft()
 
     assert "≤ 10% of NAV → ≤ 11% of NAV" in text
-    assert "under a limit that had been changed" in text
+    assert "under a limit or terms that had been changed" in text
+    assert "One issuer [issuer] max: 10% → 11%" in text
     assert "within the deadline" not in text
 
 
