@@ -175,7 +175,8 @@ def with_damaged_rulebooks(rng, samples, damage):
     """Every fund follows one rulebook, which is replaced every few events."""
     yield encode({"type": "rulebook", "name": "damaged", "text": rng.choice(damage.texts)})
     has_funds = False
-    for event in samples:
+    # With four eyes on, no text would be put to use.
+    for event in (event for event in samples if event["type"] != "policy"):
         has_funds |= event["type"] == "fund"
         if has_funds and rng.random() < 0.4:
             yield encode({"type": "rulebook", "name": "damaged", "text": damage(rng)})

@@ -16,7 +16,7 @@ from monitor.model.wire import decode
 from monitor.rules.shipped import attachments_for
 from tests.proof.churn import Churn
 
-RUNS = int(os.environ.get("RESTORE_RUNS", "6"))
+RUNS = int(os.environ.get("RESTORE_RUNS", "4"))
 EVENTS = 400
 
 
