@@ -170,7 +170,7 @@ READERS = {
     "review": fields("change approve by reason", change=text, approve=flag, **CONFIRMED),
     "case": fields(
         "rule by", rule=text, fund=text, group=text, by=text, reason=text, note=text, owner=text, notice=day,
-        replied=day, opened=day, cause=one_of("active", "passive"),
+        replied=day, case=text, opened=day, cause=one_of("active", "passive"),
     ),
     "halt": fields("by reason", by=text, reason=text, fund=text, trader=text),
     "resume": fields("by reason", by=text, reason=text, fund=text, trader=text),

@@ -120,6 +120,7 @@ class World:
         self.four_eyes = False
         self.proposals = {}
         self.revisions = Counter()  # How often each thing that compliance lays down has really changed.
+        self.letters = []  # The confirmations on record, each with what it confirms.
         self.cases = []
         self.orders = []
         self.early_facts = []

@@ -41,8 +41,7 @@ def all_but_proposals(manager):
     sections = defaultdict(list, head=[head])
     for name, rows in pieces:
         sections[name] += rows
-    sections.pop("proposals", None)
-    return sections
+    return {name: rows for name, rows in sections.items() if name not in ("proposals", "refusals")}
 
 
 class Alone:

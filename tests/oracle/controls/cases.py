@@ -46,7 +46,9 @@ def cases_meant(world, event):
     require(found, "there is no such breach")
     owners = {owner_of(world, case) for case in found if is_open(world, case) == is_open(world, found[0])}
     require(len(owners) == 1, "it could mean the breaches of two custodians")
-    return [case for case in found if owner_of(world, case) in owners]
+    found = [c for c in found if owner_of(world, c) in owners and event.case in (None, str(c.number))]
+    require(found, "the number is not of that limit and group")
+    return found
 
 
 def check_case(world, event):
