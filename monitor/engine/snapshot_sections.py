@@ -248,6 +248,7 @@ SECTIONS: dict[str, Section] = {
     ),
     "lists": Section(tuple[str, str, str, tuple[ListEntry, ...]], _list_rows, _load_list),
     "planned_edits": _table(tuple[tuple[str, str, str], ListEdit], lambda s: s.mandates.planned_edits),
+    "beside_defaults": _table(tuple[tuple[str, str], str], lambda s: s.mandates.beside_defaults),
     "proposals": _definitions(
         Proposal, lambda s: s.changes.proposals, lambda s, each: s.changes.propose(each), 1
     ),

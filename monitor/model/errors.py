@@ -23,6 +23,10 @@ class InvalidEvent(UserError):
         return self.cause.about(self.field) if self.field else self.cause
 
 
+class BlankIsUnclear(InvalidEvent):
+    """Of a field whose blank value must not be taken as left out, as others' are."""
+
+
 def quote(value: object) -> str:
     """A user's value, short and with control characters escaped, for use in a message."""
     try:

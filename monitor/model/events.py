@@ -23,6 +23,7 @@ from monitor.model.fields import (
     Side,
     Text,
     Time,
+    WaivedGroup,
     Year,
     Yuan,
     read_not_negative,
@@ -284,7 +285,7 @@ class Waiver(NamedTuple):
     until: Date
     by: Id
     reason: Text
-    group: Annotated[Named, Needs("narrow_waivers")] | None = None
+    group: Annotated[WaivedGroup, Needs("narrow_waivers")] | None = None
     confirmation: Annotated[Confirmation, _SIGNED] | None = None
 
 

@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Annotated
 
 from monitor.model.dates import BEIJING, read_clock, read_day, read_time
-from monitor.model.errors import InvalidEvent, quote
+from monitor.model.errors import BlankIsUnclear, InvalidEvent, quote
 from monitor.model.messages import Message
 from monitor.model.names import Name, fold, read_id, read_name
 from monitor.model.numbers import ONE, read_number
@@ -58,6 +58,13 @@ def _read_text(value: object) -> str:
     return value
 
 
+def _read_group(value: object) -> Name:
+    """An empty cell must not widen a waiver to the whole rule."""
+    if type(value) is str and not value.strip():
+        raise BlankIsUnclear(None, Message("waiver.blank_group"))
+    return read_name(value)
+
+
 def _read_year(value: object) -> int:
     year = (
         int(value) if type(value) is str and value.isascii() and value.isdigit() and len(value) < 5 else value
@@ -85,6 +92,7 @@ def _read_yuan(value: object) -> None:
 
 Id = Annotated[str, read_id]
 Named = Annotated[Name, read_name]
+WaivedGroup = Annotated[Name, _read_group]
 Text = Annotated[str, _read_text]
 Flag = Annotated[bool, _read_flag]
 Date = Annotated[str, read_day]

@@ -24,6 +24,11 @@ def fold(spelling: str) -> Name:
     return name
 
 
+def person(name: str) -> str:
+    """Spaces and marks that cannot be seen do not make a second person."""
+    return "".join(each for each in fold(name) if each.isprintable() and not each.isspace())
+
+
 def _without_legal_suffix(name: str) -> str:
     suffix = next((suffix for suffix in _LEGAL_SUFFIXES if name.endswith(suffix)), "")
     return name.removesuffix(suffix) or name

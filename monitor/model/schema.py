@@ -6,7 +6,7 @@ from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, NamedTuple, TypeVar, Union, get_args, get_origin, get_type_hints
 
-from monitor.model.errors import InvalidEvent, quote, suggest
+from monitor.model.errors import BlankIsUnclear, InvalidEvent, quote, suggest
 from monitor.model.messages import Message
 
 Reader = Callable[[Any], Any]
@@ -93,7 +93,7 @@ def reader_of(
                 try:
                     values[index] = reader(value)
                 except InvalidEvent as error:
-                    if not _is_absent(value):
+                    if not _is_absent(value) or isinstance(error, BlankIsUnclear):
                         raise inside(name, error) from None
             elif strict and name not in also:
                 raise InvalidEvent(name[:60], Message("field.unknown", advice=suggest(name, readers)))

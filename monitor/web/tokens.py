@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from monitor.broker.declarations import declared_topics
 from monitor.model.errors import UserError
-from monitor.model.names import fold
+from monitor.model.names import person
 from monitor.model.output_kinds import OUTPUT_TOPICS
 from monitor.model.wire import MAX_ID_LENGTH
 
@@ -67,7 +67,7 @@ class Tokens:
     def officers(self) -> set[str]:
         """The people who can sign for compliance, told apart as the engine tells them."""
         callers = (grant.caller for grant in self.grants)
-        return {fold(each.name) for each in callers if "compliance" in each.roles and not each.is_shared}
+        return {person(each.name) for each in callers if "compliance" in each.roles and not each.is_shared}
 
 
 def admin_grant(token: str) -> Grant:

@@ -80,7 +80,9 @@ class MarketData:
         instruments = reference.define_party(party)
         merged = set(party.merges) - set(old.merges if old else ())
         inherited = state.limit_states.merge(partial(self._heir, merged)) if merged else {}
-        state.limit_states.follow_parties(reference.parties.key_of, PARTY_GROUPINGS)
+        state.limit_states.follow_parties(
+            reference.parties.key_of, PARTY_GROUPINGS, state.switches.party_changes
+        )
         self._follow_party(names, instruments)
         self._watch.breaches.tell_of_new_dates(inherited)
         suspects.tell(state, self._out, None, party.id.spelling, loosening.in_definition(old, party))

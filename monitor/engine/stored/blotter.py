@@ -1,7 +1,10 @@
 """Remembered orders and other requests. They share one space of ids for each date."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple, Protocol
+
+import orjson
 
 from monitor.model.calendar import Calendar
 from monitor.model.dates import Day, add_days
@@ -144,6 +147,18 @@ class Blotter:
         if orders is None:
             orders = self.orders[record.date] = {}
         orders[record.request.id] = record
+
+    def last_stop(self, record: OrderRecord) -> int:
+        """The `seq` of the order's own decision, or of its latest refusal."""
+        later = (answers.values() for date, answers in self.answers.items() if date >= record.date)
+        refusals = [
+            answer.decision
+            for answer in chain.from_iterable(later)
+            if isinstance(answer.request, Approval)
+            and not answer.request.approve
+            and (answer.order_date, answer.request.order) == (record.date, record.order.id)
+        ]
+        return max(int(orjson.loads(decision)["seq"]) for decision in (record.decision, *refusals))
 
     def put_answer(self, date: Day, answer: Answer) -> None:
         self.answers.setdefault(date, {})[answer.request.id] = answer

@@ -57,7 +57,7 @@ class CaseFile(NamedTuple):
     replied: Day | None = None
     awaited: tuple[AwaitedReply, ...] = ()  # Oldest first.
     steps: tuple[CaseStep, ...] = ()
-    answered_through: Day = ""  # `replied`, or the day on which it was recorded if that is earlier.
+    answered_through: Day = ""  # The latest reply's date, but never later than the day it was recorded.
 
 
 def step_of(kind: str, stamp: Stamp, breach: Breach) -> CaseStep:

@@ -1,10 +1,12 @@
 """Whether changes need a second signature, those that wait for one, and the log of applied ones."""
 
+from collections.abc import Set
 from itertools import takewhile
 from typing import NamedTuple
 
 from monitor.model.dates import FIRST_DAY, Day
 from monitor.model.events import Confirmation
+from monitor.model.names import fold
 from monitor.model.outputs import Stamp
 
 
@@ -96,6 +98,18 @@ class ChangeLog:
         since = takewhile(lambda each: each.stamp.seq > proposal.stamp.seq, reversed(self.applied))
         real = (each for each in since if not each.only_confirms)
         return next((each for each in real if each.terms.subject == proposal.terms.subject), None)
+
+    def last_adding(self, subject: ChangeSubject, names: Set[str]) -> int:
+        """The `seq` of the latest change that put one of them on a list. Only a proposal needs it."""
+        oldest = next(iter(self.proposals.values()), None)
+        for change in reversed(self.applied) if oldest else ():
+            if oldest and change.stamp.seq < oldest.stamp.seq:
+                break
+            if change.terms.subject == subject and not names.isdisjoint(
+                map(fold, change.terms.difference.added)
+            ):
+                return change.stamp.seq
+        return 0
 
     def forget_before(self, day: Day) -> None:
         """What came after a pending proposal stays, since it may have overtaken it."""

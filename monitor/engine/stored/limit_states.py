@@ -54,6 +54,7 @@ class LimitState(NamedTuple):
     past: PastBreach | None = None
     broken_as_stated: bool = False  # By the latest statement.
     left: PastBreach | None = None  # One that closed because its rule left, while that may yet come back.
+    is_heir: bool = False  # `closed_today` was open under a party that has become this one.
 
 
 QUIET = LimitState()
@@ -91,7 +92,11 @@ class LimitStates:
         for limit, group, limit_state in self:
             ahead = limit_state.told_ahead if (limit_state.told_ahead or "") > today else None
             self.put(
-                limit, group, limit_state._replace(closed_today=None, told_near_today=False, told_ahead=ahead)
+                limit,
+                group,
+                limit_state._replace(
+                    closed_today=None, told_near_today=False, told_ahead=ahead, is_heir=False
+                ),
             )
 
     def note_statement(self, fund: str, date: Day, broken: Collection[tuple[LimitKey, Group]]) -> None:
@@ -102,7 +107,9 @@ class LimitStates:
                 past = past if past and (is_broken or past.closed >= date) else None
                 self.put(limit, group, limit_state._replace(past=past, broken_as_stated=is_broken))
 
-    def follow_parties(self, party_key: Callable[[str], str], groupings: tuple[str, ...]) -> None:
+    def follow_parties(
+        self, party_key: Callable[[str], str], groupings: tuple[str, ...], marks_heirs: bool
+    ) -> None:
         """When a party turns out to have another id, its breach closes and opens again under that id.
 
         It is noted as closed today under the new id, so that it opens with its old cause and deadline.
@@ -119,6 +126,8 @@ class LimitStates:
                 heir = heir._replace(left=left)
             if not (heir.breach or heir.closed_today):
                 heir = heir._replace(closed_today=open_today)
+            if marks_heirs and limit_state.breach and not heir.breach:
+                heir = heir._replace(is_heir=True)
             self.put(new_limit, new_group, heir)
 
     def merge(

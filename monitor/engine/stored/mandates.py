@@ -25,6 +25,8 @@ class Mandates:
         self.lists: dict[str, dict[str, Schedule[Roster]]] = {}  # By fund, then by name.
         # By owner, name and date: versions to come that are an edit of whatever is in force the day before.
         self.planned_edits: dict[tuple[str, str, Day], ListEdit] = {}
+        # By owner and name: a ban list that an edit began hides no rulebook's default, until this date.
+        self.beside_defaults: dict[tuple[str, str], Day] = {}
         self.waivers: dict[str, Waiver] = {}
         self.faults: dict[str, int] = {}  # By fund: the `seq` of the fact that its book lacks.
         # For statements that come late.
@@ -62,7 +64,18 @@ class Mandates:
         for name, own in self._lists_in_force(terms.id, day).items():
             # A fund's own list hides the manager's, but a ban list adds to it.
             lists[name] = {**lists[name], **own} if name in BAN_LISTS and name in lists else own
-        return {**self.default_lists(terms, day), **lists}
+        defaults = self.default_lists(terms, day)
+        for name in BAN_LISTS if defaults else ():
+            if name in defaults and name in lists and self.keeps_defaults(terms.id, name, day):
+                lists[name] = {**defaults[name], **lists[name]}
+        return {**defaults, **lists}
+
+    def keeps_defaults(self, owner: str, name: str, day: Day) -> bool:
+        """Whether neither the owner nor the manager has a list that hides the rulebooks' defaults."""
+        return all(
+            day < self.beside_defaults.get((each, name), FIRST_DAY) or self.own_list(each, name, day) is None
+            for each in (owner, WHOLE_MANAGER)
+        )
 
     def default_lists(self, terms: FundTerms, day: Day) -> dict[str, Roster]:
         return {name: roster for book in self.rulebooks_of(terms, day) for name, roster in book.lists.items()}
@@ -76,7 +89,10 @@ class Mandates:
     def hidden_lists(self, owner: str, name: str, day: Day) -> list[Roster]:
         """What a first list of that owner would hide. A manager's may hide several rulebooks' defaults."""
         if owner != WHOLE_MANAGER and (managers := self.own_list(WHOLE_MANAGER, name, day)) is not None:
-            return [] if name in BAN_LISTS else [managers]
+            if name not in BAN_LISTS:
+                return [managers]
+            if not self.keeps_defaults(WHOLE_MANAGER, name, day):
+                return []
         funds = self.terms.values() if owner == WHOLE_MANAGER else [self.terms[owner]]
         defaults = (self.default_lists(terms, day) for each in funds if (terms := each.on(day)))
         found: list[Roster] = []
@@ -89,11 +105,18 @@ class Mandates:
         own = self.own_list(owner, name, day)
         return self._copy_of_hidden(owner, name, day) if own is None else own
 
+    def list_to_replace(self, owner: str, name: str, day: Day) -> Roster:
+        """What a whole list would take the place of."""
+        roster = self.list_to_edit(owner, name, day)
+        if name in BAN_LISTS and self.keeps_defaults(owner, name, day):
+            return {key: each[key] for each in (*self.hidden_lists(owner, name, day), roster) for key in each}
+        return roster
+
     def _copy_of_hidden(self, owner: str, name: str, day: Day) -> Roster:
-        """Of defaults that differ, what lets least through."""
-        first, *others = self.hidden_lists(owner, name, day) or [{}]
+        """Of defaults that differ, what lets least through. A ban list that an edit begins hides nothing."""
         if name in BAN_LISTS:
-            return {key: entry for roster in (first, *others) for key, entry in roster.items()}
+            return {}
+        first, *others = self.hidden_lists(owner, name, day) or [{}]
         return {key: first[key] for key in first if all(key in each for each in others)} if others else first
 
     def list_on(self, owner: str, name: str, day: Day) -> Roster:
@@ -136,7 +159,11 @@ class Mandates:
         schedule.add(effective or today, roster, today)
         self.planned_edits.pop((owner, name, effective or today), None)
         self._follow_plans(name, today)
-        return before is INHERITED or schedule.on(today) != before
+        until = self.beside_defaults.get((owner, name), FIRST_DAY)
+        if (effective or today) < until and any(each is roster for _, each in schedule.versions):
+            self.beside_defaults[owner, name] = effective or today
+        may_hide_more = today < until and any(name in book.lists for book in self.rulebooks.values())
+        return before is INHERITED or schedule.on(today) != before or may_hide_more
 
     def edit_list(self, owner: str, name: str, effective: Day | None, edit: ListEdit, today: Day) -> None:
         date = effective or today
@@ -145,6 +172,10 @@ class Mandates:
         then = self.list_to_edit(owner, name, date)
         schedule = self._list_schedule(owner, name, effective)
         since = schedule.since(starts) or FIRST_DAY
+        if own is None and name in BAN_LISTS:
+            later = (day for day, roster in schedule.versions if day > starts and roster is not INHERITED)
+            whole = (day for day in later if (owner, name, day) not in self.planned_edits)
+            self.beside_defaults[owner, name] = min(whole, default=LAST_DAY)
         schedule.keep_oldest_before(date)
         schedule.revise_after(date, lambda roster: roster if roster is INHERITED else edit.of(roster))
         if date >= since or own is None:

@@ -143,6 +143,8 @@ class Breaches:
         self, limit: LimitKey, group: Group, breach: Breach, opened: Day, cause: str
     ) -> Breach | None:
         """An open breach, had it opened on that day for that cause. None if its rule is gone."""
+        if (opened, cause) == (breach.opened, breach.cause):
+            return breach  # Worked out again, one that was escalated would fall due on the day it opened.
         state = self._state
         now = worst_reading([read_group(meter, group) for meter in state.meters_of(limit)])
         rule = now.meter.rule if now else state.rule_of(limit)
@@ -195,17 +197,26 @@ class Breaches:
             breach is None
             and seen.exceeded
             and seen.may_open
-            and not self._is_waived(limit, group, seen.rule)
+            and self._is_free_to_open(limit, group, limit_state, seen)
         ):
             old = self._coming_back(limit_state, seen)
             breach = old or self._new_breach(seen, self._state.require_today())
             self._casework.open(limit, group, breach, seen.rule, is_return=old is not None)
             return limit_state._replace(
-                breach=self._tell("breach_opened", limit, group, breach), closed_today=None, left=None
+                breach=self._tell("breach_opened", limit, group, breach),
+                closed_today=None,
+                left=None,
+                is_heir=False,
             )
         if limit_state.left and seen.rule and not self._may_yet_return(limit, group, seen):
             return limit_state._replace(left=None)
         return limit_state
+
+    def _is_free_to_open(
+        self, limit: LimitKey, group: Group, limit_state: LimitState, seen: Observation
+    ) -> bool:
+        """An open breach runs its course under a waiver, also when its party becomes another."""
+        return limit_state.is_heir or not self._is_waived(limit, group, seen.rule)
 
     def _escalated(self, breach: Breach) -> Breach:
         today = self._state.require_today()

@@ -96,8 +96,9 @@ TEMPLATES = {
         "以下名称不在{list:list}中，移除无效：{names}。请核对名称。",
     ),
     "suspect.still_banned": (
-        "These are still on the list {list}, by the manager's list or another form of the name: {names}.",
-        "以下名称仍在{list:list}中（经管理人名单或同名的其他写法）：{names}。",
+        "These are still on the list {list}, by the manager's list, a rulebook's default or another form "
+        "of the name: {names}.",
+        "以下名称仍在{list:list}中（经管理人名单、规则集默认名单或同名的其他写法）：{names}。",
     ),
     "suspect.still_on_own": (
         "A name that has left the manager's list {list} is still on the own list of: {funds}.",
@@ -131,6 +132,10 @@ TEMPLATES = {
     "rule.not_waivable": (
         "{rule} has `waivable = false`, so it can be neither waived nor overridden",
         "规则 {rule} 已设为不可豁免（`waivable = false`），不得豁免或特批",
+    ),
+    "waiver.blank_group": (
+        "is blank: name a group, or leave this out to waive the whole rule",
+        "为空：请填写分组；如需豁免整条规则，请不要填写该项",
     ),
     "waiver.no_groups": (
         "{rule} has no groups: leave this out to waive the whole rule",

@@ -62,7 +62,7 @@ class CaseDesk:
             waits=bool(moved),
             is_whole=True,
             # After a merger, the event may mean a case that is older than the one it was proposed for.
-            undoes=max([file.steps[0].stamp.seq, *map(_closing_seq, earlier)]),
+            undoes=max([file.steps[0].stamp.seq, _last_seq(file, "escalated"), *map(_closing_seq, earlier)]),
         )
 
     def _files_meant(self, event: CaseUpdate) -> list[CaseFile]:
@@ -164,7 +164,11 @@ def _numbered(number: str, files: list[CaseFile]) -> CaseFile:
 
 
 def _closing_seq(file: CaseFile) -> int:
-    return max((step.stamp.seq for step in file.steps if step.kind == "closed"), default=0)
+    return _last_seq(file, "closed")
+
+
+def _last_seq(file: CaseFile, kind: str) -> int:
+    return max((step.stamp.seq for step in file.steps if step.kind == kind), default=0)
 
 
 def _between(old: object, new: object, fields: tuple[str, ...]) -> tuple[ChangedField, ...]:
@@ -180,7 +184,7 @@ def _with_entry(file: CaseFile, entry: OfficerEntry, today: Day) -> CaseFile:
         owner=entry.owner or file.owner,
         notice=max(filter(None, (file.notice, notice)), default=None),
         replied=entry.replied or file.replied,
-        answered_through=min(entry.replied, today) if entry.replied else file.answered_through,
+        answered_through=max(file.answered_through, min(entry.replied or "", today)),
         awaited=tuple(each for each in awaited if each.notice > (entry.replied or "")),
     )
 

@@ -26,7 +26,12 @@ def in_removal(
     if unlisted := [each.spelling for each in asked if gone.isdisjoint(parties.named(each).names)]:
         yield Message("suspect.not_listed", list=name, names=some_of(unlisted))
     if name in BAN_LISTS:
-        bans = (mandates.list_on(each, name, day) for each in (owner, WHOLE_MANAGER))
+        bans = [mandates.list_on(each, name, day) for each in (owner, WHOLE_MANAGER) if asked]
+        bans += (
+            mandates.hidden_lists(owner, name, day)
+            if asked and mandates.keeps_defaults(owner, name, day)
+            else ()
+        )
         if staying := list(dict.fromkeys(each for ban in bans for each in still_on(ban))):
             yield Message("suspect.still_banned", list=name, names=some_of(staying))
     if asked and owner == WHOLE_MANAGER:
@@ -44,7 +49,7 @@ def in_copy(state: State, fund: Portfolio, name: str, day: Day) -> Iterator[Mess
 
 
 def in_default_bans(state: State, funds: Iterable[FundTerms], day: Day) -> Iterator[Message]:
-    """A rulebook's default counts only until a list is sent, and one person may have begun that list."""
+    """A rulebook's default counts only until a whole list is sent."""
     hidden: dict[str, dict[str, None]] = {}
     for terms in funds:
         defaults = state.mandates.default_lists(terms, day)

@@ -59,8 +59,11 @@ def _take_list(state: State, fund: Portfolio, name: str, touched: list[Name]) ->
     own, managers = (state.mandates.own_list(each, name, fund.today) for each in (fund.key, WHOLE_MANAGER))
     roster, before = managers if own is None else own, fund.lists[name]
     assert roster is not None
-    if name in BAN_LISTS and own is not None and managers is not None:
-        entries = {each: own.get(each) or managers.get(each) for each in touched}
+    parts = [each for each in (own, managers) if each is not None]
+    if name in BAN_LISTS and state.mandates.keeps_defaults(fund.key, name, fund.today):
+        parts += filter(None, [state.mandates.default_lists(fund.terms, fund.today).get(name)])
+    if name in BAN_LISTS and len(parts) > 1:
+        entries = {each: next((part[each] for part in parts if each in part), None) for each in touched}
         added = tuple(entry for entry in entries.values() if entry)
         roster = ListEdit(added, tuple(each for each, entry in entries.items() if not entry)).of(before)
     fund.lists[name] = roster

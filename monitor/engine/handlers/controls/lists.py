@@ -83,9 +83,17 @@ class ListChange:
         day = self._date if self._date < self._since else self._starts
         is_new_version = self._starts > max(self._today, self._since) or (*key, day) in mandates.planned_edits
         return plan._replace(
-            difference=lambda: self._difference(mandates.list_to_edit(*key, day), roster, exists=True),
+            difference=lambda: self._difference(mandates.list_to_replace(*key, day), roster, exists=True),
             commit=lambda: self._replace(roster),
-            changes=is_new_version or mandates.own_list(*key, day) != roster,
+            changes=is_new_version or mandates.own_list(*key, day) != roster or self._hides_default_ban(day),
+        )
+
+    def _hides_default_ban(self, day: Day) -> bool:
+        mandates, key = self._mandates, (self._owner, self._name)
+        return (
+            self._name in BAN_LISTS
+            and mandates.keeps_defaults(*key, day)
+            and any(mandates.hidden_lists(*key, day))
         )
 
     def _replace(self, roster: Roster) -> None:
@@ -145,9 +153,12 @@ class ListChange:
             (next((each.get(name) for each in versions if each.get(name) != new), new), new)
             for name, new in after.items()
         ]
+        dropped = [old for old, new in pairs if old and not new]
+        lifted = {entry.id for entry in dropped} if self._name in BAN_LISTS else set()
         return plan._replace(
             difference=lambda: self._with_existence(between_entries(pairs), exists=True),
-            commit=lambda: self._take_edit(edit, [old for old, new in pairs if old and not new]),
+            commit=lambda: self._take_edit(edit, dropped),
+            undoes=self._state.changes.last_adding(plan.subject, lifted) if lifted else 0,
             changes=creates or self._is_new_plan(edit) or any(old != new for old, new in pairs),
             waits=not (self._name in BAN_LISTS and edit.add and not self._event.remove),
         )

@@ -34,7 +34,7 @@ from monitor.model.errors import InvalidEvent, quote
 from monitor.model.event_types import EVENT_TYPES
 from monitor.model.events import Approval, Policy, Review
 from monitor.model.messages import Message
-from monitor.model.names import fold
+from monitor.model.names import person
 from monitor.model.outputs import Json, Outbox
 from monitor.model.schema import reader_of
 from monitor.model.wire import Attachments, decode
@@ -151,7 +151,7 @@ class ChangeControl:
             changes.log_refusal(LoggedChange(self._out.stamp(), proposal.terms, signature))
             self._out.alert("change_refused", refused_alert(proposal, signature))
             return
-        if fold(review.by) == fold(proposal.terms.by or ""):
+        if person(review.by) == person(proposal.terms.by or ""):
             raise InvalidEvent("by", Message("review.own_proposal", by=quote(review.by)))
         event, plan = self.proposed_event(proposal), self.plan_again(proposal, signature)
         self.check_is_current(proposal, plan)
@@ -229,8 +229,9 @@ class ChangeControl:
         date = approval.date or state.today or FIRST_DAY
         is_repeat = first_decision(state, approval, date) is not None
         judgement = None if is_repeat else self._approvals.judge(approval, None)
-        order = order_named(state, approval.order, date).order
-        if review and fold(review.by) == fold(order.trader or ""):
+        record = order_named(state, approval.order, date)
+        order = record.order
+        if review and person(review.by) == person(order.trader or ""):
             raise InvalidEvent("by", Message("approval.own_order", by=quote(review.by)))
         return ChangePlan(
             ChangeSubject("approval", key=approval.id),
@@ -239,6 +240,7 @@ class ChangeControl:
             lambda: ChangeDifference((ChangedField("override", None, ", ".join(approval.override)),)),
             lambda: self._decide(approval, review),
             changes=judgement is not None and judgement.candidate is not None,
+            undoes=0 if is_repeat else state.blotter.last_stop(record),
         )
 
     def _decide(self, approval: Approval, review: Countersignature | None) -> None:

@@ -296,3 +296,27 @@ def test_a_breach_that_closes_with_nothing_sold_is_not_cured(world, close, becau
     world.rulebook(house("20%"))
     close(world)
     assert case_numbered(world.manager, "1")["closed_because"] == because
+
+
+def buy_more(world):
+    world.do("fill", id="more", fund="F", side="buy", instrument="X1", quantity=1, price=105)
+
+
+def test_restating_an_escalated_breachs_dates_moves_nothing(world):
+    world.do("day", date=TOMORROW)
+    buy_more(world)
+    outputs = world.do("case", **CASE, opened=TODAY, cause="active", owner="A")
+    assert told(outputs) == [("deadline_changed", "active", TODAY, TOMORROW)]
+
+
+def test_a_proposed_correction_does_not_undo_a_later_escalation(world):
+    four_eyes(world)
+    change = propose(world, "case", **CASE, opened="2026-03-02", cause="passive")
+    buy_more(world)
+    assert "would undo" in refusal_of_approval(world, change)
+
+
+def test_an_older_reply_does_not_reopen_an_answered_notice(world):
+    for fields in ({"notice": TODAY, "replied": TODAY}, {"replied": "2026-03-02"}, {"notice": TODAY}):
+        world.do("case", **CASE, **fields)
+    assert late_replies(world, "2026-03-05") == []

@@ -95,7 +95,9 @@ def test_one_that_would_displace_a_version_that_has_since_taken_effect_is_stale(
     assert f"took effect on {TOMORROW}" in refusal_of_approval(world, change)
 
 
-@pytest.mark.parametrize("by", ["officer one", " OFFICER ONE ", "Ｏｆｆｉｃｅｒ Ｏｎｅ"])
+@pytest.mark.parametrize(
+    "by", ["officer one", " OFFICER  ONE ", "Officer\u200b One", "Ｏｆｆｉｃｅｒ Ｏｎｅ"]
+)
 def test_the_proposer_cannot_approve_in_any_spelling(world, by):
     assert "someone else" in refusal_of_approval(world, propose(world, "policy", four_eyes=False), by=by)
     assert has_four_eyes(world.manager)
@@ -219,3 +221,27 @@ def test_a_letter_that_comes_later_still_is_logged_once_and_makes_no_proposal_st
     assert next(applied_changes(world.manager))["confirmation"] == letter
     assert alerts_of(first, "data_suspect")[0]["code"] == "suspect.confirmation_ahead"
     assert applied(approve(world, whole))["difference"]["removed"] == ["A"]
+
+
+def test_an_override_that_is_dated_ahead_reaches_no_later_order(world):
+    change = propose(world, "approval", **OVERRIDE, date=TOMORROW)
+    world.do("day", date=TOMORROW)
+    world.order("buy", "Y1", 1_010_000, id="large")
+    assert "would undo" in refusal_of_approval(world, change)
+
+
+def test_an_override_does_not_undo_a_later_refusal_of_its_order(world):
+    world.do("list", name="related_parties", add=["Y"])
+    world.order("buy", "Y1", 1, id="held")
+    change = propose(world, "approval", **{**OVERRIDE, "order": "held", "override": ["related-party"]})
+    world.approve("held", approve=False)
+    assert "would undo" in refusal_of_approval(world, change)
+
+
+def test_a_removal_that_came_twice_does_not_lift_a_later_ban(world):
+    world.do("list", name="no_buy", add=["X"])
+    first, twin = (propose(world, "list", name="no_buy", remove=["X"]) for _ in range(2))
+    world.do("list", name="no_buy", add=["Y"])
+    approve(world, first)
+    world.do("list", name="no_buy", add=["x"])
+    assert "would undo" in refusal_of_approval(world, twin)

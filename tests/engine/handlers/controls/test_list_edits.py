@@ -230,7 +230,7 @@ def test_a_fund_whose_own_list_misses_a_change_of_the_managers_is_told(world):
 def test_a_rulebooks_new_ban_that_a_sent_list_hides_is_told(world):
     world.rulebook(f'[lists]\nno_buy = ["Y"]\n{WATCHED}')
     assert codes(world.fund(rulebooks=["zhaoshang-zhaoxing", "house"]), "suspect") == []
-    world.do("list", name="no_buy", add=["Y"])
+    world.do("list", name="no_buy", entries=["Y"])
 
     changed = world.rulebook(f'[lists]\nno_buy = ["Y", "X"]\n{WATCHED}')
 
@@ -238,3 +238,24 @@ def test_a_rulebooks_new_ban_that_a_sent_list_hides_is_told(world):
         assert [alert["args"] for alert in alerts_of(outputs, "data_suspect")] == [
             {"list": "no_buy", "names": "X"}
         ]
+
+
+@pytest.mark.parametrize("owner", [{}, {"fund": "F"}])
+def test_a_ban_list_that_an_edit_begins_leaves_each_funds_default_as_it_is(world, owner):
+    world.rulebook(f'[lists]\nno_buy = ["Y"]\n{WATCHED}')
+    world.fund(rulebooks=["zhaoshang-zhaoxing", "house"])
+    world.fund("G")
+    world.do("list", name="no_buy", add=["A"], **owner)
+    restart(world)
+    world.rulebook(f'[lists]\nno_buy = ["Y", "X"]\n{WATCHED}')
+
+    assert "suspect.still_banned" in codes(world.do("list", name="no_buy", add=["B"], remove=["X"], **owner))
+    assert (names(world, "no_buy"), names(world, "no_buy", fund="g")) == (
+        ["A", "B", "X", "Y"],
+        None if owner else ["A", "B"],
+    )
+    assert hits(world.ask("buy", "X1", 1)) == {"no-buy": "block"}
+
+    alert = applied(world.do("list", name="no_buy", entries=["A", "B"], **owner))
+    assert (alert["unchanged"], alert["difference"]["removed"]) == (False, ["Y", "X"])
+    assert world.ask("buy", "X1", 1)["verdict"] == "pass"

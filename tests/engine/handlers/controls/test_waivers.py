@@ -93,3 +93,18 @@ def test_the_what_ifs_set_that_group_aside_too(world):
     outcomes = {row["group"]: row["outcome"] for row in fund["limits"] if row["rule"] == "issuer"}
     assert outcomes == {"X": "waived", "Y": "breaks"}
     assert [row["group"] for row in redemption if row["rule"] == "issuer"] == ["Y"]
+
+
+def test_a_blank_group_does_not_waive_the_whole_rule(world):
+    assert world.refuse("waiver", **waiver(group=" ")).startswith("group: is blank")
+
+
+@pytest.mark.parametrize("scope", [{}, {"group": "Y"}])
+def test_an_open_breach_runs_its_course_when_its_issuer_is_merged_into_a_waived_one(world, scope):
+    world.value({"GOV": 790 * MILLION, "X1": 110 * MILLION}, cash=100 * MILLION)
+    world.do("waiver", **waiver(until=TOMORROW, **scope))
+    world.do("day", date=TOMORROW)
+
+    (heir,) = alerts_of(world.do("party", id="Y", merges=["X"]), "breach_opened")
+
+    assert (heir["group"], heir["opened"]) == ("Y", YESTERDAY)
