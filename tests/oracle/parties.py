@@ -75,6 +75,7 @@ def pass_on_breaches(world, absorbed):
         heir, renamed = heir_of(world, key, breach, is_merger=False)
         if heir not in world.breaches:
             world.closed_today.setdefault(heir, renamed)
+            world.heirs.update([heir] if key in world.breaches else [])
     for heir, breaches in of_merged.items():
         if own := world.breaches.get(heir):
             world.breaches[heir] = min([own, *breaches], key=age)
@@ -84,4 +85,5 @@ def pass_on_breaches(world, absorbed):
             # Its own breach that closed today comes back too, so that one may be the earliest.
             flicker = [world.closed_today[heir]] if heir in world.closed_today else []
             world.closed_today[heir] = min(flicker + breaches, key=age)
+            world.heirs.add(heir)
             world.note("merger passes on a breach")

@@ -23,7 +23,7 @@ def on_day(world, event):
     on_close(world, event)
     yesterdays_limits = limits_in_force(world)
     world.previous_day, world.today = world.today, event.date
-    world.closed_today = {}
+    world.closed_today, world.heirs = {}, set()
     settle_edits(world)
     for order in world.orders:
         if order.terms.valid_until < world.today:

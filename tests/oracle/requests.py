@@ -121,7 +121,7 @@ def on_order(world, event):
     elif event.dry_run:
         answer(world, event, Trial(world, world.fund(event.fund), terms).decide())
     else:
-        order = Order(terms, world.fund(event.fund))
+        order = Order(terms, world.fund(event.fund), stopped_at=world.seq)
         result = Trial(world, order.fund, terms).decide()
         order.take(result, world.today)
         world.orders.append(order)
@@ -202,6 +202,8 @@ def on_approval(world, event):
     order = world.find_order(event.order, event.date or world.today)
     result = approve(world, order, frozenset(event.override or [])) if event.approve else refusal("approval")
     order.take(result, world.today)
+    if not event.approve:
+        order.stopped_at = world.seq
     signed = {key: event.get(key) for key in ("by", "reviewed_by", "change")}
     answer_and_remember(world, event, {**result, **signed}, order)
 

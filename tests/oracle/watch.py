@@ -276,7 +276,8 @@ def watch(world, fill=None, at_close=False, yesterdays_limits=None, by_statement
             if by_fill and world.departed[key].breach.cause == "passive":
                 make_active(world, world.departed[key].breach)
             enter_breach(world, key, world.departed[key].breach, worst)
-        elif not waits_for_close and not is_waived(world, worst):
+        elif not waits_for_close and (not is_waived(world, worst) or (key in world.heirs and not by_fill)):
+            world.heirs.discard(key)
             if is_new_day and was_waived and None not in waived:
                 world.note("group's waiver ends in a breach")
             by_day = is_new_day and any(has_begun(finding, before, was_waived) for finding in findings)
@@ -320,6 +321,7 @@ def make_active(world, breach):
 def escalate(world, breach, finding):
     if breach.cause == "passive":
         make_active(world, breach)
+        world.stopped_at[id(breach.case)] = world.seq
         tell(world, "breach_escalated", breach, finding.figures)
 
 

@@ -48,6 +48,7 @@ class Order:
     expired: bool = False
     ended_on: date | None = None
     in_basket: bool = False
+    stopped_at: int = 0  # The `seq` of its arrival, or of its latest refusal.
     observed: frozenset = frozenset()  # The rules that would have blocked it, when it was approved.
 
     def take(self, result, today):
@@ -135,6 +136,8 @@ class World:
         # These are keyed by what is breached.
         self.breaches = {}
         self.closed_today = {}
+        self.heirs = set()  # Today's: those to which a party that changed has left an open breach.
+        self.stopped_at = {}  # The `seq` of the latest ban of each name, and escalation of each case.
         self.last_closed = {}
         self.last_cured = {}  # The day it last closed for another reason than a statement's arrival.
         self.departed = {}  # Those that closed because their rule left.

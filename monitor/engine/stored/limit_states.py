@@ -144,5 +144,5 @@ class LimitStates:
                 changed[limit, group] = breach
                 self.put(limit, group, heir._replace(breach=breach))
             elif not heir.breach and (not heir.closed_today or breach.age() < heir.closed_today.age()):
-                self.put(limit, group, heir._replace(closed_today=breach))
+                self.put(limit, group, heir._replace(closed_today=breach, is_heir=True))
         return changed

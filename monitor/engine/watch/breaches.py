@@ -216,7 +216,7 @@ class Breaches:
         self, limit: LimitKey, group: Group, limit_state: LimitState, seen: Observation
     ) -> bool:
         """An open breach runs its course under a waiver, also when its party becomes another."""
-        return limit_state.is_heir or not self._is_waived(limit, group, seen.rule)
+        return (limit_state.is_heir and not seen.active) or not self._is_waived(limit, group, seen.rule)
 
     def _escalated(self, breach: Breach) -> Breach:
         today = self._state.require_today()

@@ -72,6 +72,8 @@ def passive_cure(world, key, opened):
 
 def corrected(world, case, event):
     cause, opened = event.cause or case.breach.cause, event.opened or case.breach.opened
+    if (cause, opened) == (case.breach.cause, case.breach.opened):
+        return replace(case.breach)
     start, days = (opened, 0) if cause == "active" else passive_cure(world, case.key, opened)
     return replace(case.breach, cause=cause, opened=opened, start=start, trading_days=days)
 
@@ -121,7 +123,8 @@ def take_reply(world, case, replied):
         world.note(f"reply {'answers' if notice <= replied else 'is older than'} a notice")
         if notice <= replied:
             del case.notices[notice]
-    case.replied = min(replied, world.today)  # One that is dated ahead answers no later notice.
+    # One that is dated ahead answers no later notice.
+    case.replied = max(case.replied or date.min, min(replied, world.today))
 
 
 def on_case(world, event):

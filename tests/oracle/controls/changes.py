@@ -122,6 +122,15 @@ def on_change(world, event, handlers):
         put_into_effect(world, handlers, str(world.seq), event)
 
 
+def last_stop(world, event):
+    if event.type == "approval":
+        return world.find_order(event.order, event.date).stopped_at
+    if event.type == "case":
+        return world.stopped_at.get(id(cases.cases_meant(world, event)[0]), 0)
+    lifted = lists.bans_lifted(world, event) if event.type == "list" else []
+    return max((world.stopped_at.get((lists.key_of(event), name), 0) for name in lifted), default=0)
+
+
 def require_no_obstacle(world, proposal):
     """What stands in the way of an approval, whoever gives it."""
     event = proposal.event
@@ -132,6 +141,7 @@ def require_no_obstacle(world, proposal):
         CHECKS[event.type](world, event)
     except Reject:
         raise Reject("it is no longer valid") from None
+    require(last_stop(world, event) < proposal.seq, "it would lift a later stop")
     if not replaces_whole(event):
         return
     subject = subject_of(world, event)

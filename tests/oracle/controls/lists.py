@@ -119,7 +119,42 @@ def inherit(world, key, start):
         }
 
 
+def names_by_version(world, event):
+    """From the event's date on."""
+    key, start = key_of(event), event.effective or world.today or date.min
+    days = {
+        start,
+        max(start, world.today or start),
+        *(day for day in world.lists.get(key, ()) if day > start),
+    }
+    versions = {day: entries_on(world, key, day) for day in sorted(days)}
+    first = max(start, world.today or start)
+    return [
+        {fold(each.id) for each in entries or []}
+        for day, entries in versions.items()
+        if entries is not None or day == first
+    ]
+
+
+def bans_lifted(world, event):
+    if not (is_edit(event) and event.name in LISTS_THAT_ADD_UP):
+        return []
+    listed = set().union(*names_by_version(world, event))
+    return [name for name, entry in edit_in(world, event).items() if not entry and name in listed]
+
+
+def note_bans(world, event):
+    versions = names_by_version(world, event)
+    if not is_edit(event):
+        day = event.effective or world.today or date.min
+        versions = [{fold(each.id) for each in entries_on(world, key_of(event), day) or []}]
+    for name in (fold(entry.id) for entry in event.add or event.entries or []):
+        if any(name not in version for version in versions):
+            world.stopped_at[key_of(event), name] = world.seq
+
+
 def on_list(world, event):
+    note_bans(world, event)
     key, start = key_of(event), event.effective or world.today or date.min
     is_first = not world.lists.get(key)
     versions = world.lists.setdefault(key, {})

@@ -13,7 +13,7 @@ from monitor.engine.stored.list_edits import INHERITED, ListEdit
 from monitor.engine.stored.mandates import WHOLE_MANAGER
 from monitor.engine.watch import loosening, suspects
 from monitor.engine.watch.gaps import Gaps
-from monitor.model.dates import FIRST_DAY
+from monitor.model.dates import FIRST_DAY, Day
 from monitor.model.errors import InvalidEvent, quote
 from monitor.model.events import ListEntry, NamedList
 from monitor.model.messages import Message
