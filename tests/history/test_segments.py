@@ -20,7 +20,7 @@ from tests.support.processes import wait_until
 from tests.support.server import environment
 
 RECORDS = marked(days())
-FIXTURE_HASH = "79d6c1c868dac251995a40c5003486ae28d77f724adc405a401118e4516b64f6"
+FIXTURE_HASH = "bc17dfc0a58d9d3d0704317caa73a650d53b125edf0913aa300de550858935f9"
 EXPORT = ("journal", "export", "--data", "data", "--archive", "archive")
 
 

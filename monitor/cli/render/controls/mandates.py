@@ -19,7 +19,10 @@ _WAIVER_STYLES = {"in_force": "yellow", "to_come": "", "past": "dim", "void": "d
 
 
 def _source_words(row: Json) -> str:
-    return f"the default of {row['rulebook']}" if row.get("rulebook") else _SOURCES[row["source"]]
+    if not row.get("rulebook"):
+        return _SOURCES[row["source"]]
+    default = f"the default of {row['rulebook']}"
+    return default if row["source"] == "rulebook" else f"{_SOURCES[row['source']]}, and {default}"
 
 
 def show_lists(page: Page, answer: Json) -> None:
@@ -45,7 +48,10 @@ def show_list(page: Page, answer: Json) -> None:
     )
     if entries := answer["entries"]:
         columns = ("name", "terms", "=whose", "added", "changed")
-        rows = [_entry_row(each, answer["source"] == "both") for each in entries]
+        rows = [
+            _entry_row(each, answer["source"] == "both" or each["source"] != answer["source"])
+            for each in entries
+        ]
         used = [index for index in range(len(columns)) if any(row[index] for row in rows)]
         page.say("")
         page.table([columns[index] for index in used], ([row[index] for index in used] for row in rows))

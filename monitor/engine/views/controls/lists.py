@@ -63,28 +63,27 @@ class _ListParts(NamedTuple):
 
     def entries(self) -> Roster:
         """A version of a list is never changed, so events may go on while it is read."""
-        if self.own and self.managers:
-            return ChainMap(self.own, self.managers)  # type: ignore[arg-type]
-        return self.own or self.managers or self.default or {}
+        parts = [part for part in (self.own, self.managers, self.default) if part]
+        return ChainMap(*parts) if len(parts) > 1 else parts[0] if parts else {}  # type: ignore[arg-type]
 
     def source_of(self, key: str) -> str | None:
-        if self.source != "both":
-            return self.source
         is_own, is_managers = key in (self.own or {}), key in (self.managers or {})
-        return "both" if is_own and is_managers else "own" if is_own else "manager"
+        if is_own:
+            return "both" if is_managers else "own"
+        return "manager" if is_managers else "rulebook"
 
 
 def _parts(state: State, fund: Portfolio | None, name: str, day: Day) -> _ListParts:
     managers = state.mandates.own_list(WHOLE_MANAGER, name, day)
     own = state.mandates.own_list(fund.key, name, day) if fund else None
-    if own is not None:
-        return _ListParts(own, managers if name in BAN_LISTS else None)
-    if fund and managers is None:
+    if own is not None and name not in BAN_LISTS:
+        return _ListParts(own)
+    if fund and state.mandates.keeps_defaults(fund.key, name, day):
         terms = state.mandates.terms[fund.key].on(day) or fund.terms
         for book in reversed(state.mandates.rulebooks_of(terms, day)):
             if name in book.lists:
-                return _ListParts(default=book.lists[name], rulebook=book.name)
-    return _ListParts(managers=managers)
+                return _ListParts(own, managers, book.lists[name], book.name)
+    return _ListParts(own, managers)
 
 
 def _later_days(state: State, fund: Portfolio | None, name: str, day: Day) -> list[Day]:

@@ -285,3 +285,9 @@ def test_a_slip_is_an_error_and_never_an_empty_answer(world, ask, reading, field
     world.do("list", name="pool", entries=[], fund="F")
     with pytest.raises(UserError, match=cause):
         ask(reading, **fields)
+
+
+def test_a_ban_list_that_an_edit_began_is_read_with_the_default_beside_it(world, ask):
+    world.rulebook(HOUSE + '[lists]\nno_buy = ["D"]\n')
+    world.do("list", name="no_buy", add=["M"])
+    assert sources(ask("list", name="no_buy", fund="F")) == {"D": "rulebook", "M": "manager"}
