@@ -87,6 +87,7 @@ _COLUMNS: dict[str, tuple[int, Style]] = {
 }
 # These have text that people write, which may be of any length.
 _WRITTEN = ("reason", "second_signature", "difference", "case_text", "approval", "held_by", "cure", "owner")
+_REMARKS = ("remark", "cure")
 
 
 class ReportedFund(NamedTuple):
@@ -297,6 +298,7 @@ class Context:
                 *_COLUMNS.get(name, (15, "text")),
                 f"+{name}" in names.split(),
                 name in _WRITTEN,
+                name in _REMARKS,
             )
             for name in shown
         ]
@@ -305,7 +307,7 @@ class Context:
             rows = [(c | {"fund": self.fund_named(text_of(c["fund"]), between)}, tone) for c, tone in rows]
             columns[shown.index("fund")] = ReportColumn(self.words["fund"], 22, "text")
         entries = [ReportRow([self._shown(cells.get(name)) for name in shown], tone) for cells, tone in rows]
-        may_run_on = not self.is_as_released and any(name in _WRITTEN for name in shown)
+        may_run_on = not self.is_as_released and any(name in (*_WRITTEN, *_REMARKS) for name in shown)
         return ReportSection(
             self.words[title],
             columns,

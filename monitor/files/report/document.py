@@ -51,6 +51,7 @@ class ReportColumn(NamedTuple):
     style: Style
     is_appended: bool = False  # In a sheet it comes last, so that formulas find the others in their places.
     is_written: bool = False  # It has sentences, so it keeps more of its width on a crowded sheet.
+    is_remark: bool = False  # On a crowded page it goes under its row.
 
 
 class ReportRow(NamedTuple):

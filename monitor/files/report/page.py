@@ -43,6 +43,11 @@ td.short, td.figure { white-space: pre }
 footer { display: flex; gap: 4em; margin-top: 3em; break-inside: avoid }
 footer span { width: 20em; border-bottom: 1px solid }
 """
+# A report of version 1 keeps the style that it had.
+_REMARK_STYLE = """.remarked { break-after: avoid } .remarked td { border-bottom: none }
+.remarked + tr td { padding-top: 0 } .bad.remarked + tr td:last-child { font-weight: normal }
+td.label { color: #566170; text-align: right }
+"""
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _WRAP_ANYWHERE_FROM = 24
 _WHOLE_UP_TO = 12
@@ -56,7 +61,7 @@ def render_page(report: Report) -> bytes:
         *(_section(section, report) for section in report.sections),
         "<footer>" + "".join(f"<span>{escape(who)}</span>" for who in report.signatures) + "</footer>",
     ]
-    return whole_page(report.language, report.title, _STYLE, body)
+    return whole_page(report.language, report.title, _STYLE + _REMARK_STYLE * report.is_fitted, body)
 
 
 def whole_page(language: str, title: str, style: str, body: list[str]) -> bytes:
@@ -90,15 +95,26 @@ def _table(
     band: list[Cell], columns: list[ReportColumn], entries: Iterable[ReportRow], is_fitted: bool
 ) -> str:
     cell = partial(_cell, is_fitted)
+    is_crowded = len(columns) >= _SMALL_TYPE_FROM
+    below = next((n for n, each in enumerate(columns) if is_fitted and is_crowded and each.is_remark), None)
+    beside = [each for place, each in enumerate(columns) if place != below]
+
+    def row(entry: ReportRow) -> str:
+        cells = entry.cells[len(band) :]
+        remark = None if below is None else text_of(cells.pop(below))
+        own = "".join(map(cell, beside, cells))
+        if below is None or not remark:
+            return f'<tr class="{entry.tone}">{own}</tr>'
+        label = f'<td class="label" colspan="2">{escape(columns[below].heading)}</td>'
+        text = f'<td class="long" colspan="{len(beside) - 2}">{escape(remark)}</td>'
+        return f'<tr class="{entry.tone} remarked">{own}</tr><tr class="{entry.tone}">{label}{text}</tr>'
+
     above = "".join(
-        f'<tr class="band"><th colspan="{len(columns)}">{escape(text_of(c))}</th></tr>' for c in band
+        f'<tr class="band"><th colspan="{len(beside)}">{escape(text_of(c))}</th></tr>' for c in band
     )
-    head = "".join(f'<th class="{_class_of(column)}">{escape(column.heading)}</th>' for column in columns)
-    body = "\n".join(
-        f'<tr class="{entry.tone}">{"".join(map(cell, columns, entry.cells[len(band) :]))}</tr>'
-        for entry in entries
-    )
-    size = ' style="font-size: .78em"' if len(columns) >= _SMALL_TYPE_FROM else ""
+    head = "".join(f'<th class="{_class_of(column)}">{escape(column.heading)}</th>' for column in beside)
+    body = "\n".join(map(row, entries))
+    size = ' style="font-size: .78em"' if len(beside) >= _SMALL_TYPE_FROM else ""
     return f"<table{size}><thead>{above}<tr>{head}</tr></thead><tbody>\n{body}</tbody></table>"
 
 

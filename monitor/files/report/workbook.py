@@ -68,7 +68,7 @@ def _narrowed(section: ReportSection, labels: list[str]) -> ReportSection:
         columns.append(column._replace(width=width if position else max(width, _width_for(labels))))
     # Text can wrap instead, where no row is cut off for its height.
     spare = [
-        max(0, each.width - (_NARROW_SENTENCES if each.is_written else _NARROW_NAMES))
+        max(0, each.width - (_NARROW_SENTENCES if each.is_written or each.is_remark else _NARROW_NAMES))
         * (each.style == "text")
         for each in columns
     ]

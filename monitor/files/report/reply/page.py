@@ -17,7 +17,8 @@ h2 { font-size: 1.05em; margin: .6em 0 .2em; break-after: avoid }
 p { margin: .2em 0 }
 h1, p, td { white-space: pre-line }
 :lang(zh) section p { text-indent: 2em }
-.draft { border: 1px solid #b3261e; color: #b3261e; padding: .2em; text-align: center; font-size: .9em }
+.draft { border: 1px solid #b3261e; color: #b3261e; padding: .2em; text-align: center; font-size: .9em;
+         margin-right: 1px }
 .reference { text-align: center; margin-bottom: .8em }
 table { border-collapse: collapse; width: 99.8%; table-layout: fixed; margin: .3em 0; font-size: .95em }
 th, td { border: 1px solid #888; padding: .15em .5em; text-align: left; vertical-align: top }

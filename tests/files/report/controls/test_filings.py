@@ -84,7 +84,9 @@ def test_a_bond_that_is_only_relabelled_is_no_cure(firm, month, written, letter)
 
     said, text = "Closed by a change of instrument or party data, not by a trade", letter()
     assert month().rows(REGISTER, CURE, "Status") == [(said, "Closed")]
-    assert written(firm, "2026-03-03").rows("Breaches", "Remark") == [(said,)]
+    daily = written(firm, "2026-03-03")
+    assert daily.rows("Breaches", "Remark") == [(said,)]
+    assert re.search(f'>Remark</td><td class="long" colspan="\\d+">{said}</td></tr>', daily.page)
     assert re.search(r"What changed, 2026-03-03\|A 25 Acme 01: Kind \w+ → Policy bank", text)
     assert "when instrument or party data changed" in text
     assert "met again" not in text
