@@ -148,8 +148,7 @@ class Explanations:
         check_has_happened(seq, manager)
         asked = _Subject(manager.name, seq, request.query.get("order") or None)
         if (explanation := (await self._replayed(request, asked))["explanation"]) is None:
-            advice = f"if it proposed or refused a change, see /v1/proposals/{seq} or /v1/changes/{seq}"
-            raise Refusal("not_found", f"event {seq} got no decision; {advice}")
+            raise Refusal("not_found", f"event {seq} got no decision")
         if asked.order not in (None, explanation["order"]):
             raise Refusal("not_found", f"event {seq} got no decision on the order {quote(asked.order)}")
         summary = explanation["summary"]
