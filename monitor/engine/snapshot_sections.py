@@ -13,7 +13,7 @@ from monitor.engine.stored.flows import Due
 from monitor.engine.stored.halts import StandingHalt
 from monitor.engine.stored.ledger import Balances, Movement, Position
 from monitor.engine.stored.limit_states import LimitKey, LimitState
-from monitor.engine.stored.list_edits import INHERITED, ListEdit
+from monitor.engine.stored.list_edits import INHERITED, BesideDefaults, ListEdit, is_beside_defaults
 from monitor.engine.stored.marks import FillMark, MarkPrice
 from monitor.engine.stored.posted import UNNAMED_FUND, FillRecord
 from monitor.engine.stored.restores import Unjudged
@@ -132,12 +132,14 @@ def _load_busted(state: State, date: str, fill: str, funds: tuple[str, ...] | No
     state.posted.busted.setdefault(date, {})[fill] = funds or (UNNAMED_FUND,)
 
 
-def _entries_of(roster: Roster) -> tuple[ListEntry, ...] | None:
-    return None if roster is INHERITED else tuple(roster.values())
+def _stored(roster: Roster) -> tuple[tuple[ListEntry, ...] | None, bool]:
+    return None if roster is INHERITED else tuple(roster.values()), is_beside_defaults(roster)
 
 
-def _roster_from(entries: tuple[ListEntry, ...] | None) -> Roster:
-    return INHERITED if entries is None else roster_of(entries)
+def _roster_from(entries: tuple[ListEntry, ...] | None, is_beside: bool = False) -> Roster:
+    if entries is None:
+        return INHERITED
+    return BesideDefaults(roster_of(entries)) if is_beside else roster_of(entries)
 
 
 def _list_rows(state: State) -> Iterator[tuple[Any, ...]]:
@@ -147,12 +149,12 @@ def _list_rows(state: State) -> Iterator[tuple[Any, ...]]:
         for name, schedule in lists.items()
         for version in schedule.versions
     ]
-    return ((*head, _entries_of(roster)) for *head, roster in versions)
+    return ((*head, *_stored(roster)) for *head, roster in versions)
 
 
-def _load_list(state: State, owner: str, name: str, effective: str, entries: Any) -> None:
+def _load_list(state: State, owner: str, name: str, effective: str, *stored: Any) -> None:
     schedule = state.mandates.lists.setdefault(owner, {}).setdefault(name, Schedule())
-    schedule.versions.append((effective, _roster_from(entries)))
+    schedule.versions.append((effective, _roster_from(*stored)))
 
 
 def _past_terms_rows(state: State) -> list[tuple[Any, ...]]:
@@ -172,16 +174,14 @@ def _past_list_rows(state: State) -> Iterator[tuple[Any, ...]]:
         for owner, lists in state.mandates.lists.items()
         for name, schedule in lists.items()
     ]
-    return (
-        (*head, [(date, _entries_of(roster)) for date, roster in past.items()]) for *head, past in histories
-    )
+    return ((*head, [(date, *_stored(roster)) for date, roster in past.items()]) for *head, past in histories)
 
 
 def _load_past_list(state: State, owner: str, name: str, reaches_back: bool, past: Any) -> None:
     schedule = state.mandates.lists[owner][name]
     schedule.reaches_back, schedule.past = (
         reaches_back,
-        {date: _roster_from(entries) for date, entries in past},
+        {date: _roster_from(*stored) for date, *stored in past},
     )
 
 
@@ -246,9 +246,8 @@ SECTIONS: dict[str, Section] = {
         lambda s: [(book.name, book.text, book.common) for book in s.mandates.rulebooks.values()],
         _load_rulebook,
     ),
-    "lists": Section(tuple[str, str, str, tuple[ListEntry, ...]], _list_rows, _load_list),
+    "lists": Section(tuple[str, str, str, tuple[ListEntry, ...], bool], _list_rows, _load_list),
     "planned_edits": _table(tuple[tuple[str, str, str], ListEdit], lambda s: s.mandates.planned_edits),
-    "beside_defaults": _table(tuple[tuple[str, str], str], lambda s: s.mandates.beside_defaults),
     "proposals": _definitions(
         Proposal, lambda s: s.changes.proposals, lambda s, each: s.changes.propose(each), 1
     ),
@@ -302,7 +301,9 @@ SECTIONS: dict[str, Section] = {
         tuple[str, bool, tuple[tuple[str, FundTerms], ...]], _past_terms_rows, _load_past_terms
     ),
     "past_lists": Section(
-        tuple[str, str, bool, tuple[tuple[str, tuple[ListEntry, ...]], ...]], _past_list_rows, _load_past_list
+        tuple[str, str, bool, tuple[tuple[str, tuple[ListEntry, ...], bool], ...]],
+        _past_list_rows,
+        _load_past_list,
     ),
     "past_waivers": _table(tuple[str, Waiver], lambda s: s.mandates.past_waivers),
     "past_rulebooks": Section(

@@ -10,6 +10,7 @@ from monitor.model.fields import (
     Direction,
     DueTime,
     Flag,
+    GroupToWaive,
     Id,
     Kind,
     Market,
@@ -23,7 +24,6 @@ from monitor.model.fields import (
     Side,
     Text,
     Time,
-    WaivedGroup,
     Year,
     Yuan,
     read_not_negative,
@@ -285,7 +285,7 @@ class Waiver(NamedTuple):
     until: Date
     by: Id
     reason: Text
-    group: Annotated[WaivedGroup, Needs("narrow_waivers")] | None = None
+    group: Annotated[GroupToWaive, Needs("narrow_waivers")] | None = None
     confirmation: Annotated[Confirmation, _SIGNED] | None = None
 
 

@@ -92,7 +92,7 @@ def _read_yuan(value: object) -> None:
 
 Id = Annotated[str, read_id]
 Named = Annotated[Name, read_name]
-WaivedGroup = Annotated[Name, _read_group]
+GroupToWaive = Annotated[Name, _read_group]
 Text = Annotated[str, _read_text]
 Flag = Annotated[bool, _read_flag]
 Date = Annotated[str, read_day]

@@ -20,7 +20,7 @@ from tests.support.processes import wait_until
 from tests.support.server import environment
 
 RECORDS = marked(days())
-FIXTURE_HASH = "bc17dfc0a58d9d3d0704317caa73a650d53b125edf0913aa300de550858935f9"
+FIXTURE_HASH = "fe750c6e51f02b984c2584403816e22ff20153bdec8225c26dbab8f23e06afc9"
 EXPORT = ("journal", "export", "--data", "data", "--archive", "archive")
 
 

@@ -22,7 +22,7 @@ _ID = {"type": "string", "maxLength": MAX_ID_LENGTH, "pattern": r"\S"}
 _FIELD_TYPES = {
     "Id": {"description": "Matches exactly.", **_ID},
     "Named": {"description": "Matches after Unicode NFKC, trimming and case folding.", **_ID},
-    "WaivedGroup": {"description": "As Named, but blank text is a reject.", **_ID},
+    "GroupToWaive": {"description": "As Named, but blank text is a reject.", **_ID},
     "Text": {"type": "string", "pattern": r"\S"},
     "Flag": {"type": "boolean"},
     "Date": {"type": "string", "format": "date", "pattern": "^[0-9]{4}-[0-9]{2}-[0-9]{2}$"},

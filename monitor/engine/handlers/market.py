@@ -77,6 +77,8 @@ class MarketData:
         if party == old and party.id.spelling == old.id.spelling:
             return
         names = [name for facts in (old, party) if facts for name in names_of(facts)]
+        known = names_of(old) if old else (party.id,)
+        grows = any(reference.parties.is_heard_of(name) for name in names_of(party) if name not in known)
         instruments = reference.define_party(party)
         merged = set(party.merges) - set(old.merges if old else ())
         inherited = state.limit_states.merge(partial(self._heir, merged)) if merged else {}
@@ -86,6 +88,8 @@ class MarketData:
         self._follow_party(names, instruments)
         self._watch.breaches.tell_of_new_dates(inherited)
         suspects.tell(state, self._out, None, party.id.spelling, loosening.in_definition(old, party))
+        waivers = state.mandates.waivers.values() if grows else ()
+        suspects.tell(state, self._out, None, party.id.spelling, loosening.in_waived_party(party, waivers))
         self._watch.gaps.of_issuers(names)
 
     def _party_as_stored(self, event: PartyFacts | Patch, old: PartyFacts | None) -> PartyFacts:

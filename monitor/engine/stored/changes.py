@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from monitor.model.dates import FIRST_DAY, Day
 from monitor.model.events import Confirmation
-from monitor.model.names import fold
+from monitor.model.names import Name, fold
 from monitor.model.outputs import Stamp
 
 
@@ -64,6 +64,7 @@ class LoggedChange(NamedTuple):
     review: Countersignature | None = None
     texts: tuple[str, ...] = ()  # Of a rulebook: its version, its text and the common one.
     only_confirms: bool = False  # It changed nothing, but brought the custodian's letter.
+    entries: tuple[Name, ...] = ()  # Of an edit with such a letter. One letter may confirm several edits.
 
 
 class ChangeLog:
@@ -88,10 +89,9 @@ class ChangeLog:
     def log_refusal(self, change: LoggedChange) -> None:
         self.refused.append(change)
 
-    def has_letter(self, subject: ChangeSubject, letter: Confirmation) -> bool:
-        return any(
-            (each.terms.subject, each.terms.confirmation) == (subject, letter) for each in self.applied
-        )
+    def has_letter(self, subject: ChangeSubject, letter: Confirmation, entries: tuple[Name, ...]) -> bool:
+        logged = ((each.terms.subject, each.terms.confirmation, each.entries) for each in self.applied)
+        return (subject, letter, entries) in logged
 
     def overtaking(self, proposal: Proposal) -> LoggedChange | None:
         """The latest change to the proposal's subject since it was made."""

@@ -15,6 +15,14 @@ INHERITED: Roster = MappingProxyType({})
 _COPIED_NAMES = 256
 
 
+class BesideDefaults(dict[str, ListEntry]):
+    """A ban list that an edit began, and each edit of it. Unlike any other list, it hides no default."""
+
+
+def is_beside_defaults(roster: Roster | None) -> bool:
+    return isinstance(roster.base if isinstance(roster, _Overlay) else roster, BesideDefaults)
+
+
 class ListEdit(NamedTuple):
     """No name is in both."""
 
@@ -61,7 +69,7 @@ class _Overlay(Mapping[str, ListEntry]):
         self.base, self.over, self.gone, self.size = base, over, gone, size
 
     def flat(self) -> dict[str, ListEntry]:
-        entries = dict(self.base)
+        entries = BesideDefaults(self.base) if is_beside_defaults(self) else dict(self.base)
         for name in self.gone:
             del entries[name]
         entries.update(self.over)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from monitor.engine.stored.list_edits import INHERITED, ListEdit
+from monitor.engine.stored.list_edits import INHERITED, BesideDefaults, ListEdit, is_beside_defaults
 from monitor.engine.stored.schedule import Schedule
 from monitor.model.dates import FIRST_DAY, LAST_DAY, Day, add_days
 from monitor.model.events import FundTerms, Waiver
@@ -25,8 +25,6 @@ class Mandates:
         self.lists: dict[str, dict[str, Schedule[Roster]]] = {}  # By fund, then by name.
         # By owner, name and date: versions to come that are an edit of whatever is in force the day before.
         self.planned_edits: dict[tuple[str, str, Day], ListEdit] = {}
-        # By owner and name: a ban list that an edit began hides no rulebook's default, until this date.
-        self.beside_defaults: dict[tuple[str, str], Day] = {}
         self.waivers: dict[str, Waiver] = {}
         self.faults: dict[str, int] = {}  # By fund: the `seq` of the fact that its book lacks.
         # For statements that come late.
@@ -72,10 +70,8 @@ class Mandates:
 
     def keeps_defaults(self, owner: str, name: str, day: Day) -> bool:
         """Whether neither the owner nor the manager has a list that hides the rulebooks' defaults."""
-        return all(
-            day < self.beside_defaults.get((each, name), FIRST_DAY) or self.own_list(each, name, day) is None
-            for each in (owner, WHOLE_MANAGER)
-        )
+        rosters = (self.own_list(each, name, day) for each in (owner, WHOLE_MANAGER))
+        return all(roster is None or is_beside_defaults(roster) for roster in rosters)
 
     def default_lists(self, terms: FundTerms, day: Day) -> dict[str, Roster]:
         return {name: roster for book in self.rulebooks_of(terms, day) for name, roster in book.lists.items()}
@@ -105,17 +101,10 @@ class Mandates:
         own = self.own_list(owner, name, day)
         return self._copy_of_hidden(owner, name, day) if own is None else own
 
-    def list_to_replace(self, owner: str, name: str, day: Day) -> Roster:
-        """What a whole list would take the place of."""
-        roster = self.list_to_edit(owner, name, day)
-        if name in BAN_LISTS and self.keeps_defaults(owner, name, day):
-            return {key: each[key] for each in (*self.hidden_lists(owner, name, day), roster) for key in each}
-        return roster
-
     def _copy_of_hidden(self, owner: str, name: str, day: Day) -> Roster:
         """Of defaults that differ, what lets least through. A ban list that an edit begins hides nothing."""
         if name in BAN_LISTS:
-            return {}
+            return BesideDefaults()
         first, *others = self.hidden_lists(owner, name, day) or [{}]
         return {key: first[key] for key in first if all(key in each for each in others)} if others else first
 
@@ -159,11 +148,9 @@ class Mandates:
         schedule.add(effective or today, roster, today)
         self.planned_edits.pop((owner, name, effective or today), None)
         self._follow_plans(name, today)
-        until = self.beside_defaults.get((owner, name), FIRST_DAY)
-        if (effective or today) < until and any(each is roster for _, each in schedule.versions):
-            self.beside_defaults[owner, name] = effective or today
-        may_hide_more = today < until and any(name in book.lists for book in self.rulebooks.values())
-        return before is INHERITED or schedule.on(today) != before or may_hide_more
+        after = schedule.on(today)
+        is_other_kind = before is INHERITED or is_beside_defaults(before) != is_beside_defaults(after)
+        return is_other_kind or after != before
 
     def edit_list(self, owner: str, name: str, effective: Day | None, edit: ListEdit, today: Day) -> None:
         date = effective or today
@@ -172,10 +159,6 @@ class Mandates:
         then = self.list_to_edit(owner, name, date)
         schedule = self._list_schedule(owner, name, effective)
         since = schedule.since(starts) or FIRST_DAY
-        if own is None and name in BAN_LISTS:
-            later = (day for day, roster in schedule.versions if day > starts and roster is not INHERITED)
-            whole = (day for day in later if (owner, name, day) not in self.planned_edits)
-            self.beside_defaults[owner, name] = min(whole, default=LAST_DAY)
         schedule.keep_oldest_before(date)
         schedule.revise_after(date, lambda roster: roster if roster is INHERITED else edit.of(roster))
         if date >= since or own is None:
@@ -184,7 +167,11 @@ class Mandates:
             schedule.past[date] = edit.of(then)
         for key, planned in self.planned_edits.items():
             if key[:2] == (owner, name) and key[2] >= date:
-                self.planned_edits[key] = planned.then(edit) if key[2] == date else planned.without(edit)
+                # It will follow the edited list, unless the fund gives that up before then.
+                starts_anew = key[2] == date or any(
+                    date < day < key[2] and roster is INHERITED for day, roster in schedule.versions
+                )
+                self.planned_edits[key] = planned.then(edit) if starts_anew else planned.without(edit)
         if date > max(today, since):
             self.planned_edits[owner, name, date] = edit
         self._follow_plans(name, today)

@@ -9,6 +9,7 @@ from monitor.engine.portfolio import funds_under
 from monitor.engine.state import State
 from monitor.engine.stored.cases import Citation
 from monitor.engine.stored.limit_states import Breach, Group, LimitKey
+from monitor.engine.stored.reference import PARTY_GROUPINGS
 from monitor.engine.watch.cures import (
     Contribution,
     Cure,
@@ -108,7 +109,8 @@ def describe_breach(
     figures = reading.fields() if reading else ReadingFields()
     about = subject(rule, fields["group"]) if rule else limit.rule
     if closed:
-        return {**fields, **figures, **Remedies(), "message": _why_closed(now, rule).about(about)}
+        why = Message("breach.merged") if _is_merged(state, limit, group, breach) else _why_closed(now, rule)
+        return {**fields, **figures, **Remedies(), "message": why.about(about)}
     due = _due(breach)
     if is_in_doubt(state, limit) and not _is_still_broken(state, limit, group, now):
         exposure = state.portfolios[limit.owner].exposure
@@ -205,6 +207,12 @@ def _is_still_broken(state: State, limit: LimitKey, group: Group, now: GroupRead
         return now.exceeded
     held = held_as(state.portfolios[limit.owner], group or "")
     return any(limit.rule in each.posting.shape.ineligible for each in held)
+
+
+def _is_merged(state: State, limit: LimitKey, group: Group, breach: Breach) -> bool:
+    parties = [group] if group and breach.per in PARTY_GROUPINGS else []
+    parties += [limit.owner] if limit.scope == "custodian" else []
+    return state.switches.cases and any(state.reference.parties.key_of(party) != party for party in parties)
 
 
 def _why_closed(now: GroupReading | None, rule: Rule | None) -> Message:

@@ -4,7 +4,6 @@ from monitor.engine.derived.readings import read_group, worst_reading
 from monitor.engine.state import State
 from monitor.engine.stored.cases import CaseFile, step_of
 from monitor.engine.stored.limit_states import Breach, Group, LimitKey
-from monitor.engine.stored.reference import PARTY_GROUPINGS
 from monitor.engine.watch.alerts import BreachFields, LimitHeading, heading_of
 from monitor.model.dates import Day
 from monitor.model.messages import Message
@@ -19,6 +18,7 @@ CLOSERS_THAT_CURE_NOTHING = {
     **dict.fromkeys(("instrument", "party"), "data_changed"),
 }
 
+_CLOSED_BY_CODE = {"breach.merged": "merged", "breach.rule_gone": "rule_gone"}
 _STEP_KINDS = {
     "breach_opened": "opened",
     "breach_escalated": "escalated",
@@ -50,13 +50,8 @@ class Casework:
                 state.cases.close(limit, group, state.require_today(), because)
 
     def _why_closed(self, limit: LimitKey, group: Group, breach: Breach, message: str) -> str:
-        key_of = self._state.reference.parties.key_of
-        parties = [group] if group and breach.per in PARTY_GROUPINGS else []
-        parties += [limit.owner] if limit.scope == "custodian" else []
-        if any(key_of(party) != party for party in parties):
-            return "merged"
-        if isinstance(message, Message) and message.code == "breach.rule_gone":
-            return "rule_gone"
+        if isinstance(message, Message) and message.code in _CLOSED_BY_CODE:
+            return _CLOSED_BY_CODE[message.code]
         now = worst_reading([read_group(meter, group) for meter in self._state.meters_of(limit)])
         if now and breach.reading and now.beyond(breach.reading.limit):
             return "limit_changed"

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from monitor.engine.portfolio import Portfolio
 from monitor.engine.state import State
 from monitor.engine.stored.book import Slot
+from monitor.engine.stored.list_edits import INHERITED
 from monitor.engine.stored.mandates import WHOLE_MANAGER
 from monitor.engine.stored.told_gaps import Gap
 from monitor.engine.watch.gap_kinds import GAP_KINDS, describe, is_in_default, twins_of
@@ -67,8 +68,11 @@ class Gaps:
         if self._state.switches.four_eyes:
             self._examine(Gap(WHOLE_MANAGER, "four_eyes"), [fold("policy")])
 
-    def of_list_edit(self, owner: str, name: str, effective: Day, added: Iterable[Name]) -> None:
-        """An edit reaches every later version, so it leaves none of them without a name."""
+    def of_list_edit(self, owner: str, name: str, effective: Day, added: list[Name]) -> None:
+        """An edit reaches every later version, but not a day from which the fund has none."""
+        for later, roster in self._state.mandates.lists[owner][name].versions:
+            if later > effective and roster is INHERITED:
+                self._examine(Gap(owner, "later_entry", name, later), added)
         self._forget_dropped(owner, name, effective, self._state.mandates.list_on(owner, name, effective))
         if name in BAN_LISTS:
             self._examine(Gap(owner, "listed_name", name), added)

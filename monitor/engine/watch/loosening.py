@@ -1,10 +1,11 @@
 """Changes of definitions that could let more through. Each is taken as sent, and told: it may be a slip."""
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from monitor.engine.stored.marks import is_far_above
+from monitor.engine.stored.parties import names_of
 from monitor.engine.stored.schedule import Schedule
 from monitor.model.dates import LAST_DAY, Day, add_months
 from monitor.model.events import FundTerms, Instrument, OpenPeriod, PartyFacts, Waiver
@@ -136,3 +137,9 @@ def _is_eased(old: Rule, new: Rule | None) -> bool:
 def in_waiver(waiver: Waiver) -> Iterator[Message]:
     if waiver.until > add_months(waiver.from_, _WAIVER_LASTS_MONTHS):
         yield Message("suspect.waiver", rule=waiver.rule, date=waiver.until)
+
+
+def in_waived_party(party: PartyFacts, waivers: Iterable[Waiver]) -> Iterator[Message]:
+    """Of a party that has taken in another name. No officer has signed for that."""
+    if widened := [waiver.id for waiver in waivers if waiver.group in names_of(party)]:
+        yield Message("suspect.waiver_widened", name=party.id.spelling, waivers=some_of(widened))

@@ -60,6 +60,19 @@ TEMPLATES = {
         "refuse it, and propose again",
         "变更 {change} 会覆盖其提交后于 {date} 生效的版本：请否决后重新提交",
     ),
+    "review.lifts_default": (
+        "the proposal {change} would lift bans that a rulebook has brought since ({names}): "
+        "refuse it, and propose again",
+        "变更 {change} 会解除其提交后由规则集新增的禁令（{names}）：请否决后重新提交",
+    ),
+    "suspect.waiver_widened": (
+        "Another party has become one with {name}, so these waivers now cover both: {waivers}.",
+        "另一主体已与 {name} 合并，以下豁免现对两者均适用：{waivers}。",
+    ),
+    "breach.merged": (
+        "its party has become another, under whose name the breach is followed.",
+        "该主体已并入另一主体，超限转由后者继续跟踪。",
+    ),
     "review.no_confirmation": (
         "a proposed `{type}` takes no confirmation from the custodian",
         "{type:event}无需托管人确认",

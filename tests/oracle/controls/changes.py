@@ -75,8 +75,9 @@ def put_into_effect(world, handlers, change, event, review=None):
     world.revisions[subject] += differs or (counts and event.type == "list")
     if letter := (review and review.confirmation) or event.confirmation:
         # The custodian's letter may come after the change, which is then sent again to record it.
-        counts = counts or (subject, letter) not in world.letters
-        world.letters.append((subject, letter))
+        named = [fold(entry.id) for entry in (*(event.add or []), *(event.remove or []))]
+        counts = counts or (subject, letter, named) not in world.letters
+        world.letters.append((subject, letter, named))
     tell(world, "change_applied", change, event, review, unchanged=not (differs or counts))
     if not (differs or counts):
         world.note(f"{event.type} changes nothing")

@@ -86,7 +86,12 @@ def apply_edit(world, key, start, edit):
         world.note("backdated edit outlasts an inherit")
         versions[in_force] = Record(entries=hidden_by(world, key, today))
     for day, version in versions.items():
-        if day > start and "edit" in version:
+        given_up = (
+            start < at < day and "edit" not in each and each.entries is None for at, each in versions.items()
+        )
+        if day > start and "edit" in version and any(given_up):
+            versions[day] = Record(edit=version.edit | edit)
+        elif day > start and "edit" in version:
             versions[day] = Record(edit={name: new for name, new in version.edit.items() if name not in edit})
             world.note("edit reaches a later edit")
         elif day > start and version.entries is not None:

@@ -39,7 +39,8 @@ class CaseDesk:
                 raise InvalidEvent(field, Message("field.too_long", limit=MAX_NOTE_CHARACTERS))
         file, *earlier = self._files_meant(event)
         if event.case:
-            file, earlier = _numbered(event.case, [file, *earlier]), []
+            named = _numbered(event.case, [file, *earlier])
+            file, earlier = named, [each for each in (file, *earlier) if each is not named]
         today = self._state.require_today()
         entry = OfficerEntry(
             event.by, reviewed_by, event.reason, *(getattr(event, each) for each in _ENTERED)
@@ -127,7 +128,7 @@ class CaseDesk:
         if entry:
             step = step_of("entry", stamp, new or file.breach)._replace(entry=entry)
             state.cases.put(_with_entry(file, entry, today)._replace(steps=(*file.steps, step)))
-            # An event that names no case answers the notices of earlier ones too.
+            # A reply answers the notices of the limit and group's other cases too.
             reply = entry._replace(note=None, owner=None, notice=None)
             for old in earlier:
                 if (answered := _with_entry(old, reply, today)).awaited != old.awaited:

@@ -23,8 +23,7 @@ def in_removal(
     def still_on(roster: Roster) -> list[str]:
         return [each.spelling for each in asked if parties.named(each).is_on(roster, name)]
 
-    if unlisted := [each.spelling for each in asked if gone.isdisjoint(parties.named(each).names)]:
-        yield Message("suspect.not_listed", list=name, names=some_of(unlisted))
+    staying: list[str] = []
     if name in BAN_LISTS:
         bans = [mandates.list_on(each, name, day) for each in (owner, WHOLE_MANAGER) if asked]
         bans += (
@@ -34,6 +33,9 @@ def in_removal(
         )
         if staying := list(dict.fromkeys(each for ban in bans for each in still_on(ban))):
             yield Message("suspect.still_banned", list=name, names=some_of(staying))
+    missed = (each.spelling for each in asked if gone.isdisjoint(parties.named(each).names))
+    if unlisted := [each for each in missed if each not in staying]:
+        yield Message("suspect.not_listed", list=name, names=some_of(unlisted))
     if asked and owner == WHOLE_MANAGER:
         funds = state.portfolios.values()
         if keeping := [fund.name for fund in funds if still_on(mandates.list_on(fund.key, name, day))]:

@@ -82,21 +82,26 @@ class ListChange:
         # One that a later version has overtaken counts only for late statements.
         day = self._date if self._date < self._since else self._starts
         is_new_version = self._starts > max(self._today, self._since) or (*key, day) in mandates.planned_edits
+        defaults = self._default_bans(day)
+        lifted = [entry for name, entry in defaults.items() if name not in roster]
         return plan._replace(
-            difference=lambda: self._difference(mandates.list_to_replace(*key, day), roster, exists=True),
-            commit=lambda: self._replace(roster),
-            changes=is_new_version or mandates.own_list(*key, day) != roster or self._hides_default_ban(day),
+            difference=lambda: self._difference(
+                {**defaults, **mandates.list_to_edit(*key, day)}, roster, exists=True
+            ),
+            commit=lambda: self._replace(roster, lifted),
+            changes=is_new_version or mandates.own_list(*key, day) != roster or bool(defaults),
+            lifts=tuple(entry.id.spelling for entry in lifted),
         )
 
-    def _hides_default_ban(self, day: Day) -> bool:
+    def _default_bans(self, day: Day) -> dict[str, ListEntry]:
+        """Those that count until a whole list hides them."""
         mandates, key = self._mandates, (self._owner, self._name)
+        counts = self._name in BAN_LISTS and mandates.keeps_defaults(*key, day)
         return (
-            self._name in BAN_LISTS
-            and mandates.keeps_defaults(*key, day)
-            and any(mandates.hidden_lists(*key, day))
+            {name: each[name] for each in mandates.hidden_lists(*key, day) for name in each} if counts else {}
         )
 
-    def _replace(self, roster: Roster) -> None:
+    def _replace(self, roster: Roster, lifted_defaults: list[ListEntry]) -> None:
         mandates, owner, name = self._mandates, self._owner, self._name
         replaced = mandates.list_on(owner, name, self._starts)
         if mandates.add_list(owner, name, self._event.effective, roster, self._today):
@@ -105,7 +110,9 @@ class ListChange:
             self._alert("list_ignored", Message("list.ignored", list=name, date=str(self._event.effective)))
             return
         self._doubt_name()
-        self._doubt_bans([entry for entry in replaced.values() if entry.id not in roster])
+        self._doubt_bans(
+            [*(entry for entry in replaced.values() if entry.id not in roster), *lifted_defaults]
+        )
         self._gaps.of_list(owner, name, self._starts, replaced, roster)
 
     # A fund's list is removed.
@@ -129,7 +136,7 @@ class ListChange:
         self._mandates.drop_list(self._owner, self._name, self._date, self._today)
         self._orders.review_funds(self._funds())
         self._doubt_bans(list(old.values()))
-        self._gaps.of_list_edit(self._owner, self._name, self._starts, ())
+        self._gaps.of_list_edit(self._owner, self._name, self._starts, [])
 
     # Some names.
 
@@ -158,6 +165,7 @@ class ListChange:
         return plan._replace(
             difference=lambda: self._with_existence(between_entries(pairs), exists=True),
             commit=lambda: self._take_edit(edit, dropped),
+            entries=tuple(each.id for each in (*(self._event.add or ()), *(self._event.remove or ()))),
             undoes=self._state.changes.last_adding(plan.subject, lifted) if lifted else 0,
             changes=creates or self._is_new_plan(edit) or any(old != new for old, new in pairs),
             waits=not (self._name in BAN_LISTS and edit.add and not self._event.remove),
@@ -213,7 +221,7 @@ class ListChange:
 
     def _doubt_bans(self, dropped: list[ListEntry]) -> None:
         if self._name in BAN_LISTS:
-            names = [entry.id.spelling for entry in dropped]
+            names = list(dict.fromkeys(entry.id.spelling for entry in dropped))
             found = loosening.in_ban_list(self._name, names, self._starts, self._state.today)
             suspects.tell(self._state, self._out, self._fund, self._name, found)
 

@@ -9,6 +9,7 @@ from monitor.engine.stored.changes import ChangedField, ChangeDifference, Change
 from monitor.engine.watch.loosening import show
 from monitor.model.dates import FIRST_DAY, Day
 from monitor.model.events import ListEntry
+from monitor.model.names import Name
 from monitor.rules.rule import Rule
 from monitor.rules.rulebook import Rulebook
 from monitor.rules.upgrades.differences import list_changes, rule_changes
@@ -31,7 +32,9 @@ class ChangePlan(NamedTuple):
     waits: bool = True  # Whether it is only a proposal, while four eyes are on.
     effective: Day | None = None
     rulebooks: tuple[Rulebook, ...] = ()  # The texts that it brings.
+    entries: tuple[Name, ...] = ()  # Those that an edit of a list names.
     # What makes a proposal stale:
+    lifts: tuple[str, ...] = ()  # The rulebooks' default bans that it would hide.
     is_whole: bool = False  # It replaces its subject, and so would undo any later change to it.
     displaces: Day = FIRST_DAY  # The date of the version that it takes the place of.
     undoes: int = 0  # The `seq` of the latest event whose effect it would lift.

@@ -34,8 +34,8 @@ from monitor.model.errors import InvalidEvent, quote
 from monitor.model.event_types import EVENT_TYPES
 from monitor.model.events import Approval, Policy, Review
 from monitor.model.messages import Message
-from monitor.model.names import person
-from monitor.model.outputs import Json, Outbox
+from monitor.model.names import fold, person
+from monitor.model.outputs import Json, Outbox, some_of
 from monitor.model.schema import reader_of
 from monitor.model.wire import Attachments, decode
 
@@ -94,11 +94,14 @@ class ChangeControl:
             return
         terms, what, changes = _terms_of(plan, event), plan.subject.what, self._state.changes
         letter = terms.confirmation
-        only_confirms = bool(letter and not plan.changes and not changes.has_letter(plan.subject, letter))
+        only_confirms = bool(
+            letter and not plan.changes and not changes.has_letter(plan.subject, letter, plan.entries)
+        )
         if letter and only_confirms:
-            found = ChangeDifference((ChangedField("confirmation", None, letter.reference),))
+            named = tuple(name.spelling for name in plan.entries)
+            found = ChangeDifference((ChangedField("confirmation", None, letter.reference),), changed=named)
             terms = terms._replace(difference=found)
-            changes.log(LoggedChange(self._out.stamp(), terms, review, only_confirms=True))
+            changes.log(LoggedChange(self._out.stamp(), terms, review, (), True, plan.entries))
         elif plan.changes and (plan.waits or what != "case"):  # A plain entry is in its case's own record.
             self._log(plan, terms, review)
         tell = partial(self._tell_applied, terms, review, plan.changes or only_confirms)
@@ -124,7 +127,7 @@ class ChangeControl:
                 )
             log(LoggedChange(stamp, own, review, (book.version, book.text, book.common)))
         if plan.subject.what != "rulebook":
-            log(LoggedChange(stamp, terms, review))
+            log(LoggedChange(stamp, terms, review, entries=plan.entries if terms.confirmation else ()))
 
     def _propose(self, plan: ChangePlan, event: Any, shipped: Attachments) -> None:
         out, pending = self._out, self._state.changes.proposals
@@ -185,6 +188,11 @@ class ChangeControl:
         overtaking = self._state.changes.overtaking(proposal) if plan.is_whole else None
         if (later := overtaking.stamp.seq if overtaking else plan.undoes) > change:
             raise InvalidEvent("change", Message("review.overtaken", change=change, seq=later))
+        seen = set(map(fold, proposal.terms.difference.removed))
+        if unseen := [name for name in plan.lifts if fold(name) not in seen]:
+            raise InvalidEvent(
+                "change", Message("review.lifts_default", change=change, names=some_of(unseen))
+            )
         if plan.displaces > max(proposal.stamp.date or FIRST_DAY, plan.effective or FIRST_DAY):
             raise InvalidEvent("change", Message("review.displaces", change=change, date=plan.displaces))
 

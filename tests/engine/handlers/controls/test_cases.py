@@ -157,13 +157,14 @@ def test_each_notice_is_due_on_the_next_trading_day_and_is_told_late_once(world)
     assert count_replies(world.manager) == {None: (0, 0)}
 
 
-def test_a_notice_can_still_be_answered_once_a_new_breach_has_opened(world):
+@pytest.mark.parametrize("case", [None, "1", "2"])
+def test_a_notice_can_still_be_answered_once_a_new_breach_has_opened(world, case):
     world.do("case", **CASE, notice=TODAY)
     price(world, 100)
     world.do("day", date=TOMORROW)
     price(world, 105)
 
-    world.do("case", **CASE, replied=TOMORROW)
+    world.do("case", **CASE, case=case, replied=TOMORROW)
 
     assert case_numbered(world.manager, "1")["replied"] == TOMORROW
     assert late_replies(world, "2026-03-05") == []

@@ -245,3 +245,19 @@ def test_a_removal_that_came_twice_does_not_lift_a_later_ban(world):
     approve(world, first)
     world.do("list", name="no_buy", add=["x"])
     assert "would undo" in refusal_of_approval(world, twin)
+
+
+def test_a_whole_ban_list_does_not_hide_a_default_that_came_after_it(world):
+    change = propose(world, "list", name="no_buy", entries=["Y"])
+    approve(world, propose(world, "rulebook", name="house", text='[lists]\nno_buy = ["X"]\n' + house()))
+    approve(world, propose(world, "fund", **TERMS, rulebooks=["house"]))
+    assert "would lift bans" in refusal_of_approval(world, change)
+
+
+def test_one_late_letter_is_logged_with_each_edit_that_it_confirms(world):
+    for letter in ({}, {"confirmation": {"reference": "17", "date": TODAY}}):
+        for name in "AB":
+            approve(world, propose(world, "list", name="counterparties", add=[name], **letter))
+
+    confirmed = [each for each in applied_changes(world.manager) if each["confirmation"]]
+    assert [each["difference"]["changed"] for each in confirmed] == [["B"], ["A"]]

@@ -259,3 +259,25 @@ def test_a_ban_list_that_an_edit_begins_leaves_each_funds_default_as_it_is(world
     alert = applied(world.do("list", name="no_buy", entries=["A", "B"], **owner))
     assert (alert["unchanged"], alert["difference"]["removed"]) == (False, ["Y", "X"])
     assert world.ask("buy", "X1", 1)["verdict"] == "pass"
+
+
+def test_bringing_a_ban_forward_does_not_take_it_from_a_list_that_starts_anew(world):
+    world.do("list", name="no_buy", fund="F", entries=["A"])
+    world.do("list", name="no_buy", fund="F", inherit=True, effective=TOMORROW)
+    world.do("list", name="no_buy", fund="F", add=["B"], effective=LATER)
+
+    outputs = world.do("list", name="no_buy", fund="F", add=["B"])
+
+    assert [names(world, "no_buy", day) for day in (TODAY, TOMORROW, LATER)] == [["A", "B"], None, ["B"]]
+    assert "gap.later_entry" in codes(outputs)
+
+
+def test_each_version_of_a_ban_list_hides_the_default_or_not_by_how_it_began(world):
+    world.rulebook(f'[lists]\nno_buy = ["D"]\n{WATCHED}')
+    world.fund(rulebooks=["house"])
+    assert "suspect.ban_lifted" in codes(world.do("list", name="no_buy", fund="F", entries=["A"]))
+    world.do("list", name="no_buy", fund="F", inherit=True, effective=TOMORROW)
+    world.do("list", name="no_buy", fund="F", add=["B"], effective=LATER)
+    restart(world)
+
+    assert [names(world, "no_buy", day) for day in (TODAY, TOMORROW, LATER)] == [["A"], ["D"], ["B", "D"]]

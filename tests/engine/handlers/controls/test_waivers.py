@@ -108,3 +108,9 @@ def test_an_open_breach_runs_its_course_when_its_issuer_is_merged_into_a_waived_
     (heir,) = alerts_of(world.do("party", id="Y", merges=["X"]), "breach_opened")
 
     assert (heir["group"], heir["opened"]) == ("Y", YESTERDAY)
+
+
+def test_a_merger_that_widens_a_waiver_is_told(world):
+    world.do("waiver", **waiver(group="X"))
+    assert "suspect.waiver_widened" not in codes(world.do("party", id="X", aliases=["X Ltd"]))
+    assert "suspect.waiver_widened" in codes(world.do("party", id="Y", merges=["X"]))
