@@ -42,9 +42,10 @@ def apply(imported, save):
         *imported("prices", save("代码,净价\n019901.SH,100.5")).events,
     )
     # No reject, and no alert that the book misses the NAV or holds an undefined instrument.
-    others = [out for out in setup if not out.get("kind", "").startswith("breach")]
+    others = [out for out in setup if not out.get("kind", "").startswith(("breach", "change_applied"))]
     assert [(out.get("kind"), out.get("missing")) for out in others] == [
         ("manager_started", None),
+        ("data_gap", "four_eyes"),
         ("data_gap", "collateral"),  # The statement has repos, and no pledged quantities.
     ]
     assert setup[0]["kind"] == "manager_started"
