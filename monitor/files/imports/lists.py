@@ -7,6 +7,7 @@ from itertools import takewhile
 from monitor.files.imports.job import Job, event_of
 from monitor.files.imports.layouts import LIST
 from monitor.files.imports.list_dates import is_in_force
+from monitor.files.imports.list_marks import find_marks, refuse_doubtful_removals, removal_in, status_of
 from monitor.files.imports.summary import count
 from monitor.files.imports.unread import holds_figures
 from monitor.files.tables.cells import Line, Sheet, Unreadable, half_width, label_key
@@ -58,14 +59,23 @@ def import_list(job: Job, name: str, effective: str | None, form: str | None = N
 
 def _names(job: Job, table: Table, name: str) -> dict[str, Fields]:
     """Whatever their status and dates: a row to remove often says that it has lapsed."""
-    return {fold(each): {"id": each} for row in job.rows(table) for each in _ids(job, row, name)}
+    names: dict[str, Fields] = {}
+    for row in job.rows(table):
+        removal_in(job, row, "remove")
+        names.update({fold(each): {"id": each} for each in _ids(job, row, name)})
+    return names
 
 
 def _entries(job: Job, table: Table, name: str, effective: str | None, form: str | None) -> dict[str, Fields]:
     entries: dict[str, Fields] = {}
+    removed = []
     for row in job.rows(table):
-        ids = _ids(job, row, name)
-        is_active = row.get("status", job.word_of("status")) != "inactive"
+        removal, ids = removal_in(job, row, form), _ids(job, row, name)
+        if removal:
+            removed += [(fold(each), row, removal) for each in ids]
+            job.summary.note("marked as removed, so not on the list", ", ".join(ids))
+            continue
+        is_active = status_of(job, row) != "inactive"
         if not is_active or not is_in_force(job, row, ", ".join(ids), effective, name in _BANS):
             fate = "neither added nor removed" if form else "not on the list"
             job.summary.note(f"not in force, so {fate}", ", ".join(ids))
@@ -77,6 +87,7 @@ def _entries(job: Job, table: Table, name: str, effective: str | None, form: str
                 max_amount=job.quantity(row, "max_amount", "contract", job.unit or _yuan_if_plain(table)),
             )
             _merge(job, entries.setdefault(fold(entry_id), entry), entry, row)
+    refuse_doubtful_removals(removed, set(entries))
     return entries
 
 
@@ -94,6 +105,7 @@ def _table(job: Job, with_methods: bool) -> Table:
     sheets = [sheet for sheet in job.chosen_sheets() if sheet.lines]
     is_bare = len(sheets) == 1 and not job.tables(LIST, sheets)
     table = (_bare_column(job, sheets[0]) if is_bare else None) or job.table(LIST)
+    find_marks(job, table)
     if with_methods:
         _find_methods(job, table)
     return table
