@@ -74,10 +74,54 @@ def test_the_alerts_of_changes_and_cases_show_their_particulars_as_text(console,
         panel = console.open("activity", open=alert["id"]).locator(".panel")
         expect(panel.locator("header")).to_contain_text(str(alert["seq"]))
         expect(panel).to_contain_text(words)
-        assert (alert["message"] in panel.locator(".lead").inner_text()) == (locale == "en-GB")
+        if alert is not proposed:  # Its message says that it waits.
+            assert (alert["message"] in panel.locator(".lead").inner_text()) == (locale == "en-GB")
         if alert is applied:
             expect(panel.locator("dl").last).to_contain_text(MARKUP)
             expect(panel).to_contain_text(f"TG-31 · {TODAY}")
+
+
+@pytest.mark.parametrize(
+    ("locale", "waits", "again"),
+    [("en-GB", "Trading stays halted", "must be proposed again"), ("zh-CN", "交易仍然暂停", "须重新提议")],
+)
+def test_a_resume_that_is_older_than_the_halt_must_be_proposed_again(console, locale, waits, again):
+    halt = {"type": "halt", "fund": "CALM", "reason": "Wrong prices"}
+    resume = {**halt, "type": "resume", "reason": "Mended"}
+    proposed = console.post(FOUR_EYES, halt, resume)[-1]
+    row = console.open("halts").locator("table.halts tbody tr")
+    expect(row).to_contain_text(waits)
+
+    console.post({**halt, "reason": "Wrong again"})
+    expect(row).to_contain_text(again)
+    expect(row).not_to_contain_text(waits)
+    [answered] = console.server.post([{**review(proposed), "manager": console.manager}], "colleague")
+    assert answered["type"] == "reject"
+
+    console.post(resume)
+    expect(row).to_contain_text(waits)
+
+
+@pytest.mark.parametrize(
+    ("locale", "waits", "closed", "refused"),
+    [
+        ("en-GB", "Awaits review", "Review closed", "Change refused"),
+        ("zh-CN", "变更待复核", "复核已结束", "变更未通过复核"),
+    ],
+)
+def test_a_settled_proposal_stops_waiting_and_a_refusal_is_not_green(console, locale, waits, closed, refused):
+    proposed = console.post(FOUR_EYES, FOUR_EYES | {"four_eyes": False})[-1]
+    page = console.open("activity", open=proposed["id"])
+    badges = page.locator("table.activity .badge")
+    expect(badges.filter(has_text=waits)).to_have_attribute("data-tone", "warn")
+
+    as_colleague(console, review(proposed, approve=False))
+    expect(badges.filter(has_text=refused)).to_have_attribute("data-tone", "block")
+    expect(badges.filter(has_text=closed)).to_have_attribute("data-tone", "quiet")
+    expect(page.locator(".panel header .badge")).to_have_text(closed)
+    for words in (waits, "waits for a second person", "待他人复核"):
+        for part in ("table.activity", ".panel .lead"):
+            expect(page.locator(part)).not_to_contain_text(words)
 
 
 def test_four_eyes_being_off_is_a_gap_that_compliance_closes(console):

@@ -4,6 +4,7 @@ import { funds } from "../data/overview.js";
 import { h } from "../lib/dom.js";
 import { NONE } from "../text/figures.js";
 import { listed, say } from "../text/language.js";
+import { outputLabel, outputTone } from "../text/outputs.js";
 import { word } from "../text/vocabulary.js";
 import { facts, table } from "./basics.js";
 
@@ -16,12 +17,26 @@ export function proposedOverride({ order, date }) {
   return proposals().find((each) => each.what === "approval" && each.name === order && each.date === date);
 }
 
-/** Of a halt's own fund and trader. */
-export function proposedResume({ fund, trader }) {
+/** The newest of a halt's own fund and trader: an older one may have been overtaken. */
+export function proposedResume(halt) {
+  return proposals().findLast((each) => each.what === "resume" && wouldLift(each, halt));
+}
+
+function wouldLift(resume, { fund, trader }) {
   const key = (name) => name?.normalize("NFKC").trim().toLowerCase();
-  return proposals().find(
-    (each) => each.what === "resume" && key(each.fund) === key(fund) && key(each.name) === key(trader),
-  );
+  return key(resume.fund) === key(fund) && key(resume.name) === key(trader);
+}
+
+/** Of an output that is a proposal. The overview may be older than it, and then cannot tell. */
+export function isSettled({ kind, seq, change }) {
+  return kind === "change_proposed" && funds().data?.seq >= seq && !proposals().some((each) => each.change === change);
+}
+
+/** An output's tone and label as of now: its proposal may have been reviewed since. */
+export function standing(output) {
+  return isSettled(output)
+    ? ["quiet", say("Review closed", "复核已结束")]
+    : [outputTone(output), outputLabel(output)];
 }
 
 export function proposalName({ change, what, name, fund }) {
@@ -37,7 +52,14 @@ export function overrideAwaits({ change, by }) {
   );
 }
 
-export function resumeAwaits({ change, by }) {
+export function resumeAwaits(resume) {
+  const { change, by, seq } = resume;
+  const isLater = (halt) => halt.seq > seq && wouldLift(resume, halt);
+  if (funds().data?.funds.some(({ halts = [] }) => halts.some(isLater)))
+    return say(
+      `${by} proposed to resume, as change ${change}, before this halt, so that can no longer be approved. The resume must be proposed again.`,
+      `${by} 的恢复交易提议（第 ${change} 号变更）早于本次暂停，已无法复核通过，须重新提议恢复交易。`,
+    );
   return say(
     `${by} has only proposed to resume, as change ${change}. Trading stays halted until another officer approves that.`,
     `${by} 的恢复交易仅为提议（第 ${change} 号变更）。另一位合规人员复核通过前，交易仍然暂停。`,
@@ -48,6 +70,15 @@ export function wasReviewed({ change }) {
   return say(
     `Change ${change} has been reviewed. Activity has the outcome.`,
     `第 ${change} 号变更已复核，结果见“动态”。`,
+  );
+}
+
+/** In place of a settled proposal's own message, which says that it waits. */
+export function wasProposed(alert) {
+  const [name, reason] = [proposalName(alert), alert.reason ?? NONE];
+  return say(
+    `Since approved or refused: ${name}, proposed by ${alert.by}: ${reason}`,
+    `${name}此后已通过或被否决。${alert.by} 的提议理由：${reason}`,
   );
 }
 

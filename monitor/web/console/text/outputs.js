@@ -26,6 +26,7 @@ function isObserved({ verdict, would }) {
 export function outputTone(output) {
   if (isObserved(output)) return "observing";
   const kind = output.kind ?? output.type;
+  if (kind === "change_refused") return "block"; // It needs no action, but green would read as applied.
   return output.verdict ?? (Object.hasOwn(SEVERITIES, kind) ? TONES[SEVERITIES[kind]] : "warn");
 }
 

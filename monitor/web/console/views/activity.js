@@ -8,10 +8,11 @@ import { redraw } from "../lib/redraw.js";
 import { linkHere, param } from "../lib/route.js";
 import { isAiming } from "../lib/steady.js";
 import { badge, card, clipped, empty, fundLink, table, whenLoaded } from "../parts/basics.js";
+import { isSettled, standing, wasProposed } from "../parts/changes.js";
 import { choice, fundChoice, matchesSearch, searchBox, segments, toolbar } from "../parts/filters.js";
 import { timeOfDay } from "../text/figures.js";
 import { say } from "../text/language.js";
-import { VERDICT_OF_ALERT, outputLabel, outputSentence, outputTone } from "../text/outputs.js";
+import { VERDICT_OF_ALERT, outputSentence } from "../text/outputs.js";
 import { errorSentence } from "../text/sentences.js";
 import { WORDS, word } from "../text/vocabulary.js";
 
@@ -101,7 +102,7 @@ function isWanted(output) {
   const texts = () => [
     output.fund,
     referenceOf(output),
-    outputLabel(output),
+    standing(output)[1],
     details(output),
     output.request,
     ...SEARCHED_TERMS.map((name) => requestOf(output)?.terms?.[name]),
@@ -148,13 +149,13 @@ function list(outputs) {
 }
 
 function row(output) {
-  const isQuiet = output.verdict === "pass";
+  const [tone, label] = standing(output);
   return h(
     "tr",
     { key: output.id, class: param("open") === output.id && "open" },
     h("td.number", h("a.opener", { href: linkHere({ open: output.id }) }, output.seq)),
     h("td.muted.nowrap", feed.seenAt.has(output) ? timeOfDay(feed.seenAt.get(output)) : output.date),
-    h("td", badge(isQuiet ? "ok" : outputTone(output), outputLabel(output))),
+    h("td", badge(output.verdict === "pass" ? "ok" : tone, label)),
     h("td.clipped", output.fund ? fundLink(output.fund) : fundOf(output)),
     clipped(referenceOf(output), { class: "muted" }),
     clipped(details(output)),
@@ -162,7 +163,7 @@ function row(output) {
 }
 
 function details(output) {
-  return outputSentence(output, requestOf(output));
+  return isSettled(output) ? wasProposed(output) : outputSentence(output, requestOf(output));
 }
 
 // A reject carries its event as it came, so nothing about that event's fields is sure.

@@ -4,13 +4,13 @@ import { read } from "../data/store.js";
 import { h } from "../lib/dom.js";
 import { change, param } from "../lib/route.js";
 import { badge, facts, figure, fundLink, problem, table, whenLoaded } from "../parts/basics.js";
-import { changeParticulars } from "../parts/changes.js";
+import { changeParticulars, isSettled, standing, wasProposed } from "../parts/changes.js";
 import { observedNotice, overrideNotice } from "../parts/controls.js";
 import { explanationOf } from "../parts/explanation.js";
 import { hitList } from "../parts/hits.js";
 import { holdingsTable } from "../parts/holdings.js";
 import { listed, say } from "../text/language.js";
-import { VERDICT_OF_ALERT, outputLabel, outputSentence, outputTone } from "../text/outputs.js";
+import { VERDICT_OF_ALERT, outputSentence } from "../text/outputs.js";
 import { source } from "../text/rules.js";
 import { cureSentence } from "../text/sentences.js";
 import { activityFeed } from "./activity.js";
@@ -46,7 +46,7 @@ function describe(output, close) {
   return [
     h(
       "header",
-      badge(outputTone(output), outputLabel(output)),
+      badge(...standing(output)),
       output.dry_run && h("span.tag", say("what-if", "试算")),
       h(
         "span.muted",
@@ -84,7 +84,7 @@ function notice(output) {
   return [
     h(
       "p.lead",
-      output.hits ? invalidated(output) : outputSentence(output),
+      output.hits ? invalidated(output) : isSettled(output) ? wasProposed(output) : outputSentence(output),
     ),
     facts([
       [say("Fund", "基金"), output.fund && fundLink(output.fund)],

@@ -9,7 +9,7 @@ import { redraw } from "../lib/redraw.js";
 import { param } from "../lib/route.js";
 import { reasonInput } from "../parts/answer-form.js";
 import { card, empty, fundLink, problem, table, whenLoaded } from "../parts/basics.js";
-import { hasFourEyes, proposals, proposedResume, resumeAwaits, wasReviewed } from "../parts/changes.js";
+import { hasFourEyes, isSettled, proposedResume, resumeAwaits, wasReviewed } from "../parts/changes.js";
 import { haltScope, haltsAmong, proposalsNotice } from "../parts/controls.js";
 import { fundChoice, toolbar } from "../parts/filters.js";
 import { NONE } from "../text/figures.js";
@@ -150,7 +150,7 @@ async function submit(draft, reason) {
 function outcome({ outputs }) {
   const proposed = outputs.find(({ kind }) => kind === "change_proposed");
   if (proposed) {
-    const waits = funds().data.seq < proposed.seq || proposals().some(({ change }) => change === proposed.change);
+    const waits = !isSettled(proposed);
     return h("li", { class: waits && "warn" }, waits ? resumeAwaits(proposed) : wasReviewed(proposed));
   }
   const open = outputs.filter(({ kind }) => kind === "order_invalidated").length;
