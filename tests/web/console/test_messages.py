@@ -83,5 +83,6 @@ def test_every_kind_of_output_has_its_label_and_the_tone_of_its_severity(blank):
     }"""
     tones = {"critical": "block", "warning": "warn", "info": "pass"}
     blank.page.goto(blank.server.url)
-    expected = [[row.label[0], tones[row.severity]] for row in OUTPUT_KINDS.values()]
+    apart = {"change_refused": "block"}  # Green would read as applied.
+    expected = [[row.label[0], apart.get(kind, tones[row.severity])] for kind, row in OUTPUT_KINDS.items()]
     assert blank.page.evaluate(script, [*OUTPUT_KINDS, "constructor"]) == [*expected, ["constructor", "warn"]]
