@@ -16,11 +16,11 @@ from monitor.engine.views.mentions import request_decided_by
 from monitor.engine.views.search.recording import Logged, log_decisions, log_plain_order
 from monitor.model.outputs import Output
 from monitor.model.wire import Decoded, Fields
+from monitor.service.checked_data import checked_head, with_checksum
 
 LOG_FORMAT = 1
 
 _BLOCK_DECISIONS = 100  # Packing one holds up the next order for a fraction of a millisecond.
-_CRC_BYTES = 4
 
 
 def _packed(decisions: list[Logged]) -> bytes:
@@ -80,20 +80,14 @@ class DecisionLog:
     def encode(self) -> bytes:
         parts = {name: [*log.blocks, _packed(log.rest)] for name, log in self._logs.items()}
         sizes = {name: list(map(len, each)) for name, each in parts.items()}
-        head = orjson.dumps({"format": LOG_FORMAT, "since": self.since, "sizes": sizes})
-        data = b"".join((head, b"\n", *(part for each in parts.values() for part in each)))
-        return data + zlib.crc32(data).to_bytes(_CRC_BYTES)
+        head = {"format": LOG_FORMAT, "since": self.since, "sizes": sizes}
+        return with_checksum(head, chain.from_iterable(parts.values()))
 
     @classmethod
     def decode(cls, data: bytes) -> "DecisionLog":
         """Raises ValueError if it is damaged, or of another format."""
-        if not data or zlib.crc32(data[:-_CRC_BYTES]).to_bytes(_CRC_BYTES) != data[-_CRC_BYTES:]:
-            raise ValueError("its log of decisions is damaged")
-        start = data.index(b"\n") + 1
         try:
-            head = orjson.loads(data[:start])
-            if head["format"] != LOG_FORMAT:
-                raise ValueError(f"its log of decisions has format {head['format']}")
+            head, start = checked_head(data, "log of decisions", LOG_FORMAT)
             log = cls(head["since"])
             for name, sizes in head["sizes"].items():
                 parts = [data[start : (start := start + size)] for size in sizes]

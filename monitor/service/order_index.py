@@ -7,7 +7,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from hashlib import blake2b
 from typing import NamedTuple
-from zlib import crc32
 
 import orjson
 
@@ -15,6 +14,7 @@ from monitor.engine.views.mentions import Mention
 from monitor.model.dates import Day
 from monitor.model.output_kinds import DECISIONS
 from monitor.model.outputs import Output
+from monitor.service.checked_data import checked_head, with_checksum
 from monitor.service.decision_log import DecisionLog
 
 INDEX_FORMAT = 1
@@ -23,7 +23,6 @@ INDEX_FORMAT = 1
 ORDER, ANSWER, VIOLATION = "order", "answer", "violation"
 
 _HASH_BYTES = 8  # A year of a large firm's ids gives one false match in 10**11 searches.
-_CRC_BYTES = 4
 
 
 class Use(NamedTuple):
@@ -74,19 +73,13 @@ class OrderIndex:
     def encode(self) -> bytes:
         tables = [(*key, len(hashes)) for key, hashes in self._tables.items()]
         head = {"format": INDEX_FORMAT, "since": self.since, "events": self.events, "tables": tables}
-        data = b"".join((orjson.dumps(head), b"\n", *self._tables.values()))
-        return data + crc32(data).to_bytes(_CRC_BYTES)
+        return with_checksum(head, self._tables.values())
 
     @classmethod
     def decode(cls, data: bytes) -> "OrderIndex":
         """Raises ValueError if it is damaged."""
-        if len(data) <= _CRC_BYTES or crc32(data[:-_CRC_BYTES]).to_bytes(_CRC_BYTES) != data[-_CRC_BYTES:]:
-            raise ValueError("its index of orders is damaged")
-        start = data.index(b"\n") + 1
         try:
-            head = orjson.loads(data[:start])
-            if head["format"] != INDEX_FORMAT:
-                raise ValueError(f"its index of orders has format {head['format']}")
+            head, start = checked_head(data, "index of orders", INDEX_FORMAT)
             index = cls(head["since"])
             index.events = head["events"]
             for kind, manager, date, size in head["tables"]:
