@@ -1,6 +1,6 @@
 """Whether changes need a second signature, those that wait for one, and the log of applied ones."""
 
-from collections.abc import Set
+from collections.abc import Iterator, Set
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -95,21 +95,21 @@ class ChangeLog:
 
     def overtaking(self, proposal: Proposal) -> LoggedChange | None:
         """The latest change to the proposal's subject since it was made."""
-        since = takewhile(lambda each: each.stamp.seq > proposal.stamp.seq, reversed(self.applied))
-        real = (each for each in since if not each.only_confirms)
-        return next((each for each in real if each.terms.subject == proposal.terms.subject), None)
+        real = (each for each in self._after(proposal, proposal.terms.subject) if not each.only_confirms)
+        return next(real, None)
 
     def last_adding(self, subject: ChangeSubject, names: Set[str]) -> int:
         """The `seq` of the latest change that put one of them on a list. Only a proposal needs it."""
         oldest = next(iter(self.proposals.values()), None)
-        for change in reversed(self.applied) if oldest else ():
-            if oldest and change.stamp.seq < oldest.stamp.seq:
-                break
-            if change.terms.subject == subject and not names.isdisjoint(
-                map(fold, change.terms.difference.added)
-            ):
+        for change in self._after(oldest, subject) if oldest else ():
+            if not names.isdisjoint(map(fold, change.terms.difference.added)):
                 return change.stamp.seq
         return 0
+
+    def _after(self, proposal: Proposal, subject: ChangeSubject) -> Iterator[LoggedChange]:
+        """Newest first."""
+        since = takewhile(lambda each: each.stamp.seq > proposal.stamp.seq, reversed(self.applied))
+        return (each for each in since if each.terms.subject == subject)
 
     def forget_before(self, day: Day) -> None:
         """What came after a pending proposal stays, since it may have overtaken it."""

@@ -94,10 +94,15 @@ class GapFields(LimitHeading):
     message: str
 
 
+def reading_now(state: State, limit: LimitKey, group: Group) -> GroupReading | None:
+    """By the limit's gravest definition. None if it is no ratio, or is gone."""
+    return worst_reading([read_group(meter, group) for meter in state.meters_of(limit)])
+
+
 def describe_breach(
     state: State, limit: LimitKey, group: Group, breach: Breach, closed: bool = False
 ) -> BreachFields:
-    now = worst_reading([read_group(meter, group) for meter in state.meters_of(limit)])
+    now = reading_now(state, limit, group)
     rule = now.meter.rule if now else _holding_rule(state, limit)
     fields = _breach_facts(state, limit, group, breach, rule)
     reading = breach.reading

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from functools import partial
 from typing import NamedTuple
 
-from monitor.engine.derived.readings import GroupReading, read_group, worst_reading
+from monitor.engine.derived.readings import GroupReading
 from monitor.engine.state import State
 from monitor.engine.stored.book import Slot
 from monitor.engine.stored.limit_states import (
@@ -25,6 +25,7 @@ from monitor.engine.watch.alerts import (
     describe_level,
     describe_stated,
     is_in_doubt,
+    reading_now,
 )
 from monitor.engine.watch.casework import Casework
 from monitor.engine.watch.cures import held_as
@@ -146,7 +147,7 @@ class Breaches:
         if (opened, cause) == (breach.opened, breach.cause):
             return breach  # Worked out again, one that was escalated would fall due on the day it opened.
         state = self._state
-        now = worst_reading([read_group(meter, group) for meter in state.meters_of(limit)])
+        now = reading_now(state, limit, group)
         rule = now.meter.rule if now else state.rule_of(limit)
         if not isinstance(rule, RatioRule | HoldingRule):
             return None

@@ -1,10 +1,9 @@
 """Keeps each breach's case in step with its alerts, and tells of notices that nobody has answered."""
 
-from monitor.engine.derived.readings import read_group, worst_reading
 from monitor.engine.state import State
 from monitor.engine.stored.cases import CaseFile, step_of
 from monitor.engine.stored.limit_states import Breach, Group, LimitKey
-from monitor.engine.watch.alerts import BreachFields, LimitHeading, heading_of
+from monitor.engine.watch.alerts import BreachFields, LimitHeading, heading_of, reading_now
 from monitor.model.dates import Day
 from monitor.model.messages import Message
 from monitor.model.outputs import Outbox
@@ -52,7 +51,7 @@ class Casework:
     def _why_closed(self, limit: LimitKey, group: Group, breach: Breach, message: str) -> str:
         if isinstance(message, Message) and message.code in _CLOSED_BY_CODE:
             return _CLOSED_BY_CODE[message.code]
-        now = worst_reading([read_group(meter, group) for meter in self._state.meters_of(limit)])
+        now = reading_now(self._state, limit, group)
         if now and breach.reading and now.beyond(breach.reading.limit):
             return "limit_changed"
         return CLOSERS_THAT_CURE_NOTHING.get(str(self._out.event.fields.get("type")), "cured")
