@@ -108,6 +108,13 @@ def _describe(state: State, found: _Found) -> OpenBreach:
     }
 
 
+def closed_late(deadline: Day | None, closed: Day | None, only_stated_on: Day | None) -> bool:
+    """`only_stated_on` is the date of a statement that both opened and closed it, when it came."""
+    if not (deadline and closed and deadline < closed):
+        return False
+    return only_stated_on is None or deadline <= only_stated_on
+
+
 def days_left(manager: Manager, day: Day, deadline: Day | None) -> int | None:
     """In trading days, and negative once it has passed."""
     return _days_left(manager.state, day, deadline)

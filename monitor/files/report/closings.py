@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from monitor.engine.manager import Manager
-from monitor.engine.views.breaches import BreachIdentity, identity_of
+from monitor.engine.views.breaches import BreachIdentity, closed_late, identity_of
 from monitor.engine.views.outputs import BreachAlertBody, read_breach_alert
 from monitor.engine.views.statements import LatestStatement, latest_statement, stated_fund, taken_statement
 from monitor.engine.views.status import fund_names
@@ -23,13 +23,6 @@ class ClosedBreach(NamedTuple):
     def is_late(self) -> bool:
         stated = self.statement if self.was_only_stated else None
         return closed_late(self.alert["deadline"], self.alert["date"], stated)
-
-
-def closed_late(deadline: Day | None, closed: Day | None, only_stated_on: Day | None) -> bool:
-    """`only_stated_on` is the date of a statement that both opened and closed it, when it came."""
-    if not (deadline and closed and deadline < closed):
-        return False
-    return only_stated_on is None or deadline <= only_stated_on
 
 
 class Closings:

@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 
 from monitor.engine.manager import Manager
 from monitor.engine.stored.reference import PARTY_GROUPINGS
-from monitor.engine.views.breaches import open_breaches
+from monitor.engine.views.breaches import closed_late, open_breaches
 from monitor.engine.views.controls.cases import CaseRow, case_numbered, register
 from monitor.engine.views.controls.log import MOST_SUGGESTED
 from monitor.engine.views.controls.paging import EVERY_ROW, CountText, FlagText, Paced, page_of
@@ -78,7 +78,7 @@ def read_register(manager: Manager, query: RegisterQuery) -> Paced[Json]:
 
 
 def _numbered_cases(manager: Manager, fund: str | None) -> Iterator[tuple[int, Json]]:
-    if manager.state.switches.signed_changes:
+    if manager.state.switches.cases:
         for case in register(manager, fund):
             row = _with_findings(manager, case)
             del row["record"]
@@ -116,13 +116,14 @@ def _party_name(manager: Manager, group: str | None, per: str | None) -> str | N
 
 
 def _closed_late(case: CaseRow) -> bool:
-    deadline, closed, record = case["deadline"], case["closed"], case["record"]
-    if not (deadline and closed and deadline < closed):
+    deadline, record = case["deadline"], case["record"]
+    if not closed_late(deadline, case["closed"], None):
         return False
     *earlier, last = (step for step in record if step["kind"] == "closed")
     if any(step["seq"] == last["seq"] and step["kind"] in ("opened", "reopened") for step in record):
         # A late statement opened and closed it. It was cured before that came, at a time that is not known.
-        return deadline <= case["opened"] or any(deadline < (step["date"] or "") for step in earlier)
+        was_late_before = any(closed_late(deadline, step["date"], None) for step in earlier)
+        return was_late_before or closed_late(deadline, case["closed"], case["opened"])
     return True
 
 

@@ -1,8 +1,8 @@
 """A period's breaches, with their notices and replies: which they are, and where each stands."""
 
+from monitor.engine.views.breaches import closed_late
 from monitor.engine.views.controls.cases import register
 from monitor.engine.views.filing.names import binds_fund
-from monitor.files.report.closings import closed_late
 from monitor.files.report.context import Context
 from monitor.files.report.controls.replies import UNANSWERED, FiledNotice, is_unanswered, notices_in
 from monitor.files.report.period.filed import FiledBreach, filed_case, filed_from

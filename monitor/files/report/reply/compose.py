@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 
 from monitor.engine.manager import Manager
-from monitor.engine.views.breaches import open_breaches
+from monitor.engine.views.breaches import closed_late, open_breaches
 from monitor.engine.views.controls.cases import CaseRow, StepRow, case_numbered, register
 from monitor.engine.views.controls.changes import applied_changes
 from monitor.engine.views.filing.case_facts import holding_facts, is_of_party
 from monitor.engine.views.filing.names import custodian_of, full_name
-from monitor.files.report.closings import closed_late
 from monitor.files.report.context import Context, number
 from monitor.files.report.controls.background import LookBack, exceptions_to, look_behind
 from monitor.files.report.controls.cases import corrections, curing_words, figures_of, signers
